@@ -1,0 +1,92 @@
+"""Errors, warnings, and the diagnostics that results keep as data."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from types import FrameType
+from typing import Any
+
+
+class SelectiveInferenceError(ValueError):
+    """Base class of every error that this package raises."""
+
+
+class InputError(SelectiveInferenceError):
+    """An argument or a file cannot be used as given."""
+
+
+class KKTError(SelectiveInferenceError):
+    """The coefficients are so far from a lasso solution that the data lie outside their selection event."""
+
+
+class ConvergenceError(SelectiveInferenceError):
+    """A fit has no finite solution, or a solver could not reach it."""
+
+
+class SelectiveInferenceWarning(UserWarning):
+    """Base class of every warning that this package gives."""
+
+
+class KKTWarning(SelectiveInferenceWarning):
+    """The coefficients do not solve the stated lasso problem."""
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """Something to know about a result.
+
+    `code` is a stable identifier and `message` explains it. `variables` names those concerned,
+    `value` is the number that the message is about, and `warned` says whether a warning was given.
+    """
+
+    code: str
+    message: str
+    variables: tuple[Any, ...] = ()
+    value: float | None = None
+    warned: bool = False
+
+    def __str__(self) -> str:
+        return self.message
+
+
+Diagnostic.__module__ = "selectiveinference"  # pickles must not name a private module
+
+
+class Notes(list[Diagnostic]):
+    """The diagnostics gathered during one call."""
+
+    def note(
+        self, code: str, message: str, variables: Iterable[Any] = (), value: float | None = None
+    ) -> None:
+        self.append(Diagnostic(code, message, tuple(variables), value))
+
+    def warn(
+        self,
+        code: str,
+        message: str,
+        variables: Iterable[Any] = (),
+        value: float | None = None,
+        category: type[Warning] = SelectiveInferenceWarning,
+    ) -> None:
+        self.append(Diagnostic(code, message, tuple(variables), value, warned=True))
+        warnings.warn(message, category, stacklevel=_caller_depth())
+
+
+def _caller_depth() -> int:
+    """The stack level of the first frame outside the package."""
+    home = os.path.dirname(__file__) + os.sep
+    frame: FrameType | None = sys._getframe(1)
+    depth = 1
+    while frame is not None and frame.f_code.co_filename.startswith(home):
+        frame, depth = frame.f_back, depth + 1
+    return depth
+
+
+def listing(items: Iterable[Any], most: int = 8) -> str:
+    """Items for a message, with text quoted and a long list cut short."""
+    shown = [repr(str(item)) if isinstance(item, str) else str(item) for item in items]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")

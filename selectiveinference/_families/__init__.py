@@ -1,0 +1,1 @@
+"""Likelihoods. A family supplies a score and an information matrix."""

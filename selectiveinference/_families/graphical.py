@@ -1,0 +1,74 @@
+"""The Gaussian likelihood of a precision matrix. Its coefficients are the upper triangle, in row order."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from .._deferred import Array
+from .._linalg import cholesky, inverse
+
+
+class GaussianGraph:
+    """The log-likelihood (n / 2) (log det Theta - trace(S Theta))."""
+
+    quadratic = False
+
+    def __init__(self, covariance: Array, n: int) -> None:
+        self.covariance, self.n = covariance, n
+        self.first, self.second = np.triu_indices(len(covariance))
+        self.size = len(self.first)
+        self.share = np.where(self.first == self.second, 0.5, 1.0)
+
+    def matrix(self, columns: Array, beta: Array) -> Array:
+        theta = np.zeros_like(self.covariance)
+        theta[self.first[columns], self.second[columns]] = beta
+        theta[self.second[columns], self.first[columns]] = beta
+        return theta
+
+    def at(self, columns: Array, beta: Array) -> _GraphPoint:
+        return _GraphPoint(self, columns, self.matrix(columns, beta))
+
+
+class _GraphPoint:
+    def __init__(self, model: GaussianGraph, columns: Array, theta: Array) -> None:
+        self._model, self._columns, self._theta = model, columns, theta
+
+    @cached_property
+    def _fitted(self) -> Array:
+        return inverse(self._theta)
+
+    @property
+    def loss(self) -> float:
+        factor, rank = cholesky(self._theta)
+        if rank < len(factor):
+            return np.inf
+        trace = np.vdot(self._model.covariance, self._theta)
+        return float(self._model.n * (0.5 * trace - np.log(factor.diagonal()).sum()))
+
+    @property
+    def score(self) -> Array:
+        return self.all_scores()[self._columns]
+
+    def all_scores(self) -> Array:
+        model = self._model
+        return model.n * model.share * (self._fitted - model.covariance)[model.first, model.second]
+
+    def _between(self, rows: Array) -> Array:
+        model, w, columns = self._model, self._fitted, self._columns
+        w_i, w_j, k, m = (
+            w[model.first[rows]],
+            w[model.second[rows]],
+            model.first[columns],
+            model.second[columns],
+        )
+        pairs = w_i[:, k] * w_j[:, m] + w_i[:, m] * w_j[:, k]
+        return model.n * np.outer(model.share[rows], model.share[columns]) * pairs
+
+    @cached_property
+    def information(self) -> Array:
+        return self._between(self._columns)
+
+    def cross(self) -> Array:
+        return self._between(np.arange(self._model.size))

@@ -1,0 +1,1 @@
+"""Penalised fits, cross-validation, and the choice of lambda and sigma."""

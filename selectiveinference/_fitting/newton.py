@@ -1,0 +1,116 @@
+"""A penalised likelihood solved to rounding error, by Newton steps on a growing working set."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from .._deferred import Array
+from .._diagnostics import ConvergenceError, InputError, listing
+from .._families.base import Family, Likelihood
+from .._families.design import Design
+from .._families.regression import Regression
+from .._inputs.arrays import Names, labels
+from .._linalg import Singular, cholesky
+from .penalty import Penalty
+from .quadratic import ENTRY_MARGIN, dense_columns, solve_quadratic, strongest
+
+Model = TypeVar("Model", bound=Likelihood)
+
+
+class Diverges(ConvergenceError):
+    """No finite solution exists. `beta` is where the others settled, and NaN for those that run away."""
+
+    beta: Array
+
+
+@dataclass(eq=False)
+class Problem(Generic[Model]):
+    """Minimise minus the log-likelihood, plus the penalty, minus tilt'beta."""
+
+    model: Model
+    penalty: Penalty
+    names: Names = None
+    tilt: Array | None = None
+
+    def label(self, columns: Array) -> list[object]:
+        last = self.model.design.p if isinstance(self.model, Regression) else -1
+        return ["(intercept)" if j == last else labels(self.names, [j])[0] for j in columns]
+
+    def collinear(self, columns: Array, role: str = "selected") -> InputError:
+        if len(columns) == 1:
+            return InputError(
+                f"x column {listing(self.label(columns))} is {role} but is constant or carries no information"
+            )
+        return InputError(
+            f"x has duplicate or collinear {role} columns, whose coefficients cannot be told apart: "
+            f"{listing(self.label(columns))}. Drop one of them, or use a larger lambda"
+        )
+
+    def solve(self, start: Array) -> Array:
+        """The solution, at which the KKT conditions of every coefficient have been checked."""
+        beta, penalty = start.copy(), self.penalty
+        if penalty.positive:
+            beta[(beta < 0) & ~penalty.free] = 0.0
+        working = np.flatnonzero((beta != 0) | penalty.free)
+        for _ in range(200):
+            beta[working] = self._descend(working, beta[working])
+            score = self.model.at(working, beta[working]).all_scores()
+            excess = penalty.excess(score if self.tilt is None else score + self.tilt)
+            excess -= ENTRY_MARGIN * penalty.l1
+            excess[working] = 0.0
+            entering = strongest(excess, penalty.l1, max(10, np.count_nonzero(beta)))
+            if not entering.size:
+                return beta
+            working = np.union1d(working, entering)
+        raise ConvergenceError("the lasso fit did not converge; try a larger lambda")
+
+    def _descend(self, columns: Array, beta: Array) -> Array:
+        penalty = self.penalty[columns]
+        tilt = 0.0 * beta if self.tilt is None else self.tilt[columns]
+        point = self.model.at(columns, beta)
+        first = information = point.information
+        for count in range(200):
+            try:
+                u = point.score + tilt + information @ beta
+                goal = solve_quadratic(dense_columns(information), u, penalty, beta)
+            except Singular as fault:
+                if cholesky(first[np.ix_(fault.involved, fault.involved)])[1] < len(fault.involved):
+                    raise self.collinear(columns[fault.involved], "unpenalised") from None
+                raise self._diverges(columns, beta * np.nan, fault.involved) from None
+            step = goal - beta
+            gain = step @ (information @ step + penalty.ridge * step)
+            if count == 1 if self.model.quadratic else gain < 1e-11:
+                runaway = np.flatnonzero(np.abs(step) * np.sqrt(np.abs(first.diagonal())) > 0.01)
+                if runaway.size and not self.model.quadratic and penalty.free[runaway].any():
+                    raise self._diverges(columns, goal, runaway)
+                return np.where(np.abs(goal) * information.diagonal() < ENTRY_MARGIN * penalty.l1, 0.0, goal)
+            trial = self.model.at(columns, goal)
+            if not self.model.quadratic:
+                bar = point.loss + penalty.value(beta) - tilt @ beta
+                while gain > 1e-4 and not trial.loss + penalty.value(goal) - tilt @ goal < bar:
+                    goal, gain = 0.5 * (goal + beta), 0.25 * gain
+                    trial = self.model.at(columns, goal)
+                information = trial.information
+            beta, point = goal, trial
+        raise self._diverges(columns, beta * np.nan, np.abs(beta).argmax(keepdims=True))
+
+    def _diverges(self, columns: Array, beta: Array, runaway: Array) -> Diverges:
+        error = Diverges(
+            f"the coefficient of {listing(self.label(columns[runaway]))} has no finite estimate, "
+            "because x separates the outcomes; penalise or drop that column, or use a larger lambda"
+        )
+        error.beta = beta.copy()
+        error.beta[runaway] = np.nan
+        return error
+
+
+def fit_intercept(family: Family, eta: Array | None = None) -> float:
+    """The maximum likelihood intercept, with `eta` as a further offset."""
+    if eta is not None:
+        family = replace(family, offset=eta if family.offset is None else eta + family.offset)
+    model = Regression(Design(np.ones((len(family.y), 1))), family)
+    problem = Problem(model, Penalty.lasso(np.zeros(1)), ["(intercept)"])
+    return float(problem.solve(np.array([family.first_intercept()]))[0])

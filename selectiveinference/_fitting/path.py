@@ -1,0 +1,213 @@
+"""Regularisation paths on glmnet's scale: found by glmstar, then checked and finished here."""
+
+from __future__ import annotations
+
+import importlib
+import warnings
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._deferred import Array, pd
+from .._diagnostics import ConvergenceError, InputError, SelectiveInferenceError
+from .._families.base import Family
+from .._families.cox import Cox
+from .._families.design import standardized
+from .._families.regression import Regression
+from .._inputs.arrays import Names
+from .newton import Problem
+from .penalty import Penalty
+
+THRESH = 1e-13
+"""The convergence threshold of coordinate descent. Much below it, glmstar's Cox solver gives up."""
+
+
+class Path(NamedTuple):
+    """Solutions in the units of x, one column of `beta` per lambda, with lambda decreasing."""
+
+    lambdas: Array
+    a0: Array
+    beta: Array
+
+    def at(self, s: Array) -> Path:
+        """Linear interpolation in lambda. Beyond the ends, the nearest solution."""
+        place = np.interp(-s, -self.lambdas, np.arange(len(self.lambdas)))
+        left, right = np.floor(place).astype(int), np.ceil(place).astype(int)
+        a0, beta = (
+            v[..., left] + (place - left) * (v[..., right] - v[..., left]) for v in (self.a0, self.beta)
+        )
+        return Path(s, a0, beta)
+
+    def link(self, x: Any) -> Array:
+        """The linear predictor without any offset, one column per lambda."""
+        return np.asarray(x @ self.beta + self.a0)
+
+
+def _backend() -> Any:
+    try:
+        module = importlib.import_module("glmnet")
+    except ImportError as error:
+        raise SelectiveInferenceError(
+            f"glmnet paths need the glmstar package, which did not import: {error}"
+        ) from error
+    if not hasattr(module, "GaussNet"):
+        raise SelectiveInferenceError(
+            "the module named glmnet is not glmstar's: python-glmnet installs under the same name. "
+            "Uninstall it, then run: pip install --force-reinstall glmstar"
+        )
+    return module
+
+
+@dataclass(eq=False)
+class PathProblem:
+    """Minus the mean log-likelihood plus lambda * sum(f * (alpha * abs(b) + (1 - alpha) * b^2 / 2)).
+
+    As in glmnet, the factors f are rescaled to average one, columns are standardised with divisor n,
+    and for the gaussian family the ridge part is divided by the standard deviation of y.
+    """
+
+    x: Any
+    family: Family
+    factor: Array
+    alpha: float = 1.0
+    standardize: bool = True
+    intercept: bool = True
+    lower: Array | float = -np.inf
+    upper: Array | float = np.inf
+    nlambda: int = 100
+    min_ratio: float | None = None
+    thresh: float = THRESH
+    maxit: int = 1_000_000
+    names: Names = None
+
+    def rows(self, index: Array) -> PathProblem:
+        return replace(self, x=self.x[index], family=self.family.rows(index))
+
+    @property
+    def boxed(self) -> bool:
+        """Whether there are limits on the coefficients other than all penalised ones being non-negative."""
+        lower = np.broadcast_to(self.lower, len(self.factor))
+        positive = np.array_equal(lower, np.where(self.factor > 0, 0.0, -np.inf))
+        return not (np.isinf(self.upper).all() and (positive or np.isinf(lower).all()))
+
+    @cached_property
+    def model(self) -> Regression:
+        family, ones = self.family, self.intercept and self.family.has_intercept
+        centered = ones or not family.has_intercept
+        design = standardized(
+            self.x, family.weights, intercept=ones, centered=centered, scaled=self.standardize, ddof=0
+        )
+        return Regression(design, family)
+
+    @cached_property
+    def unit(self) -> Penalty:
+        """The penalty on the log-likelihood of `model` at lambda = 1."""
+        factor = self.family.total * self.factor / self.factor.mean()
+        factor = np.append(factor, [0.0] * self.model.design.intercept)
+        ridge = (1 - self.alpha) / response_scale(self.family, self.intercept)
+        return Penalty(self.alpha * factor, ridge * factor, bool(np.any(np.equal(self.lower, 0))))
+
+    def solve(self, lambdas: Array | None = None, tolerance: float = 1e-9) -> Path:
+        """The path at `lambdas` or glmnet's own. A solution is finished if its KKT error passes `tolerance`."""
+        if not self.factor.any():
+            raise InputError("penalty_factor is zero for every column, so there is no path")
+        path = self._descent(lambdas)
+        if lambdas is not None:
+            if self.boxed and len(path.lambdas) < len(lambdas):
+                raise ConvergenceError(f"glmnet did not converge at lambda = {lambdas[len(path.lambdas)]:g}")
+            path = path.at(lambdas)
+        if not np.isfinite(path.lambdas).all() or not np.isfinite(path.beta).all():
+            raise ConvergenceError(
+                "glmnet found no path: x may be constant, or unpenalised columns may fit y exactly"
+            )
+        return path if self.boxed else self.finish(path, tolerance, whole=lambdas is not None)
+
+    def finish(self, path: Path, tolerance: float = 1e-9, whole: bool = True) -> Path:
+        """The same path with exact solutions. Unless it must be `whole`, it ends where none is finite."""
+        model, design = self.model, self.model.design
+        a0, beta = path.a0.copy(), path.beta.copy()
+        reference = self.unit.l1 + self.unit.ridge
+        reference = np.where(reference > 0, reference, reference.max())
+        for k, s in enumerate(path.lambdas):
+            start, penalty = design.fitted(beta[:, k], a0[k]), self.unit * s
+            score = design.scores(model.family.at(design.predictor(start)).residual)
+            if (penalty.violation(score, start) <= tolerance * s * reference).all() and k:
+                continue
+            try:
+                beta[:, k], a0[k] = design.original(Problem(model, penalty, self.names).solve(start))
+            except ConvergenceError:
+                if whole or not k:
+                    raise
+                return Path(path.lambdas[:k], a0[:k], beta[:, :k])
+        return Path(path.lambdas, a0, beta)
+
+    def _descent(self, lambdas: Array | None) -> Path:
+        glmstar, family, x = _backend(), self.family, self.x
+        from glmnet.paths.fastnet import FastNetControl
+
+        if response_scale(family, self.intercept) == 0:
+            raise InputError("y is constant, so there is nothing to fit")
+        columns = {"y": family.y, "weight": family.counts}
+        options: dict[str, Any] = {"response_id": "y", "fit_intercept": self.intercept}
+        if isinstance(family, Cox):
+            from glmnet.cox import CoxFamily
+
+            columns = {
+                "event": 1.0 + np.unique(family.y, return_inverse=True)[1],
+                "status": family.status,
+                **columns,
+            }
+            if family.strata is not None:
+                columns["stratum"] = family.strata
+            strata = None if family.strata is None else "stratum"
+            options = {"family": CoxFamily(tie_breaking=family.ties, strata_id=strata)}
+            x = x - self.model.design.center if self.model.design.dense else x
+        if family.offset is not None:
+            columns["offset"], options["offset_id"] = family.offset, "offset"
+        kind = {"gaussian": "GaussNet", "binomial": "LogNet", "poisson": "FishNet", "cox": "CoxNet"}[
+            family.name
+        ]
+        estimator = getattr(glmstar, kind)(
+            lambda_values=lambdas,
+            lambda_min_ratio=self.min_ratio,
+            nlambda=self.nlambda,
+            alpha=self.alpha,
+            lower_limits=np.zeros(len(self.factor)) + self.lower,
+            upper_limits=np.zeros(len(self.factor)) + self.upper,
+            penalty_factor=self.factor.copy(),
+            standardize=self.standardize,
+            weight_id="weight",
+            control=FastNetControl(thresh=max(self.thresh, THRESH), maxit=self.maxit),
+            **options,
+        )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # every solution is checked afterwards
+            try:
+                estimator.fit(x.copy("F") if isinstance(x, np.ndarray) else x.copy(), pd.DataFrame(columns))
+            except (ValueError, RuntimeError) as error:
+                raise ConvergenceError(f"glmnet could not fit these data: {error}") from error
+        found = np.array(estimator.lambda_values_, dtype=float)
+        a0 = np.array(estimator.intercepts_, dtype=float) * self.model.design.intercept
+        path = Path(found, a0, np.array(estimator.coefs_).T)
+        if lambdas is None and len(found) <= 2 and np.isfinite(found).all():
+            found[0] = self._largest_lambda(path)  # glmstar extrapolates it from the next two
+        return path
+
+    def _largest_lambda(self, path: Path) -> float:
+        model, penalized = self.model, np.flatnonzero(self.factor)
+        score = model.design.scores(model.family.at(path.link(self.x)[:, 0]).residual)
+        scale = (self.unit.l1 if self.alpha else 1e-3 * self.unit.ridge)[penalized]
+        return float((np.abs(score[penalized]) / scale).max())
+
+
+def response_scale(family: Family, intercept: bool) -> float:
+    """What glmnet divides the ridge penalty by."""
+    if not family.quadratic:
+        return 1.0
+    residual = family.y - (0.0 if family.offset is None else family.offset)
+    residual = residual - intercept * family.first_intercept()
+    return float(np.sqrt(residual**2 @ family.counts / family.total)) * (
+        np.ptp(residual) > 0 or not intercept
+    )

@@ -1,0 +1,76 @@
+"""The penalty and its optimality (KKT) conditions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._deferred import Array
+from .._diagnostics import InputError
+from .._inputs import arrays, scalars
+
+
+@dataclass(frozen=True, eq=False)
+class Penalty:
+    """sum(l1 * abs(beta) + ridge * beta^2 / 2). With `positive`, penalised coefficients stay >= 0."""
+
+    l1: Array
+    ridge: Array
+    positive: bool = False
+
+    @classmethod
+    def lasso(cls, l1: Array) -> Penalty:
+        return cls(l1, np.zeros(len(l1)))
+
+    @property
+    def free(self) -> Array:
+        """The coefficients that are in the model whatever the data."""
+        return self.l1 == 0
+
+    def __getitem__(self, columns: Array) -> Penalty:
+        return Penalty(self.l1[columns], self.ridge[columns], self.positive)
+
+    def __mul__(self, factor: Array | float) -> Penalty:
+        return Penalty(self.l1 * factor, self.ridge * factor, self.positive)
+
+    def value(self, beta: Array) -> float:
+        return float(self.l1 @ np.abs(beta) + 0.5 * (self.ridge * beta) @ beta)
+
+    def signs(self, beta: Array) -> Array:
+        """The sign of each coefficient, and zero for the unpenalised ones."""
+        return np.sign(beta) * (self.l1 > 0)
+
+    def gradient(self, beta: Array) -> Array:
+        """What the score equals at the non-zero coefficients of a solution."""
+        return self.l1 * np.sign(beta) + self.ridge * beta
+
+    def excess(self, score: Array) -> Array:
+        """How far each score passes the level at which a zero coefficient would move."""
+        return (score if self.positive else np.abs(score)) - self.l1
+
+    def violation(self, score: Array, beta: Array) -> Array:
+        """How far each coefficient is from its KKT condition."""
+        moving = (beta != 0) | self.free
+        return np.where(moving, np.abs(score - self.gradient(beta)), np.maximum(self.excess(score), 0.0))
+
+
+def unit_penalty(
+    p: int,
+    intercept: bool,
+    names: arrays.Names = None,
+    *,
+    unpenalized: Any = None,
+    penalty_factor: Any = None,
+    l1_ratio: Any = 1,
+    positive: Any = False,
+) -> Penalty:
+    """The penalty at lambda = 1, from a user's options. The intercept comes last and is free."""
+    factor = np.zeros(p + intercept)
+    factor[:p] = arrays.per_column(penalty_factor, "penalty_factor", p, names)
+    factor[arrays.positions(unpenalized, "unpenalized", p, names)] = 0.0
+    ratio = scalars.number(l1_ratio, "l1_ratio", 0, 1)
+    if ratio == 0:
+        raise InputError("l1_ratio must be above 0: ridge regression selects nothing")
+    return Penalty(ratio * factor, (1 - ratio) * factor, scalars.flag(positive, "positive"))

@@ -1,0 +1,1 @@
+"""Validation of arguments, data frames and files."""

@@ -1,0 +1,184 @@
+"""Checks on vectors and matrices. The caller's arrays are read, never written."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._deferred import Array, is_pandas, is_sparse, pd, sparse
+from .._diagnostics import InputError, listing
+
+Names = Sequence[Any] | None
+
+
+def labels(names: Names, positions: Iterable[int]) -> list[Any]:
+    """The names of these columns, or their positions if the columns have no names."""
+    return [int(j) if names is None else names[j] for j in positions]
+
+
+def as_floats(value: Any, name: str) -> Array:
+    """A float64 array with NaN for every kind of missing value. It may share memory with `value`."""
+    if type(value) is np.ndarray and value.dtype == np.float64:
+        return value
+    if value is None:
+        raise InputError(f"{name} is required")
+    if is_pandas(value):
+        for label, dtype in value.dtypes.items() if value.ndim == 2 else [(None, value.dtype)]:
+            if dtype.kind not in "biuf" and not _holds_numbers(value if label is None else value[label]):
+                where = "" if label is None else f" column {label!r}"
+                raise InputError(f"{name}{where} must be numeric, but holds {dtype} values")
+        return np.asarray(value.astype("float64", errors="ignore").to_numpy(dtype=float, na_value=np.nan))
+    if isinstance(value, np.ma.MaskedArray):
+        return value.astype(float).filled(np.nan)
+    try:
+        array = np.asarray(value.toarray() if is_sparse(value) else value)
+        if array.dtype.kind in "biufO":
+            return array.astype(float, copy=False)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a rectangular array of numbers: {error}") from None
+    raise InputError(f"{name} must be numeric, but holds {array.dtype} values")
+
+
+def _holds_numbers(column: Any) -> bool:
+    kinds = ("integer", "floating", "mixed-integer-float", "boolean", "decimal", "empty")
+    return column.ndim == 1 and pd.api.types.infer_dtype(column, skipna=True) in kinds
+
+
+def require_finite(array: Any, name: str, names: Names = None) -> None:
+    values = array.data if is_sparse(array) else array
+    with np.errstate(all="ignore"):
+        if np.isfinite(values.sum()) or np.isfinite(values).all():
+            return
+    bad = ~np.isfinite(values)
+    if is_sparse(array):
+        entries = array.tocoo()
+        first = int(np.isfinite(entries.data).argmin())
+        place, found = (entries.row[first], entries.col[first]), entries.data[first]
+    else:
+        place = np.unravel_index(bad.argmax(), bad.shape)  # type: ignore[assignment]
+        found = values[place]
+    kind = "a missing value (NaN)" if np.isnan(found) else "an infinite value"
+    column = f", column {listing(labels(names, place[1:]))}" if len(place) > 1 else ""
+    others = f", and {bad.sum() - 1} more that are not finite" if bad.sum() > 1 else ""
+    raise InputError(f"{name} has {kind} at row {place[0]}{column}{others}")
+
+
+def column_names(x: Any, name: str = "x") -> Names:
+    if not (is_pandas(x) and x.ndim == 2):
+        return None
+    if x.columns.has_duplicates:
+        raise InputError(
+            f"{name} has more than one column named {listing(x.columns[x.columns.duplicated()])}"
+        )
+    return list(x.columns)
+
+
+def matrix(value: Any, name: str, *, finite: bool = True, keep_sparse: bool = False) -> tuple[Any, Names]:
+    """A matrix with at least one row and one column, and its column names if it has any."""
+    names = column_names(value, name)
+    if keep_sparse and is_sparse(value):
+        array = sparse.csc_matrix(value, dtype=float, copy=True)
+        array.sum_duplicates()
+    else:
+        array = as_floats(value, name)
+    if array.ndim != 2 or 0 in array.shape:
+        raise InputError(f"{name} must be a matrix with at least one row and column; got shape {array.shape}")
+    if finite:
+        require_finite(array, name, names)
+    return array, names
+
+
+def vector(
+    value: Any, name: str, length: int | None = None, per: str = "row of x", finite: bool = True
+) -> Array:
+    """A fresh one-dimensional array. A single column or row counts as a vector."""
+    array = as_floats(value, name)
+    if array.ndim > 2 or (array.ndim == 2 and 1 not in array.shape):
+        raise InputError(f"{name} must be a vector; got shape {array.shape}")
+    array = array.flatten()
+    if length is not None and len(array) != length:
+        raise InputError(f"{name} has length {len(array)}, but needs one value per {per} ({length})")
+    if finite:
+        require_finite(array, name)
+    return array
+
+
+def require(holds: Array, values: Array, name: str, rule: str) -> None:
+    if not holds.all():
+        at = int(holds.argmin())
+        raise InputError(f"{name} must be {rule}, but is {values[at]:g} at row {at}")
+
+
+def require_aligned(**arguments: Any) -> None:
+    """Rows are paired by position, so pandas objects must agree on what each position is."""
+    indexed = [(name, value.index) for name, value in arguments.items() if is_pandas(value)]
+    for name, index in indexed[1:]:
+        if len(index) == len(indexed[0][1]) and not index.equals(indexed[0][1]):
+            raise InputError(
+                f"the index of {name} differs from that of {indexed[0][0]}, so their rows may not match; "
+                f"reindex one by the other, or pass {name}.to_numpy() to pair them by position"
+            )
+
+
+def as_list(value: Any) -> list[Any]:
+    single = isinstance(value, str) or not isinstance(value, Iterable)
+    return [value] if single else np.ravel(value).tolist() if isinstance(value, np.ndarray) else list(value)
+
+
+def is_mapping(value: Any) -> bool:
+    """Whether this gives values by name: a dictionary, or a series indexed by text."""
+    return isinstance(value, dict) or (is_pandas(value) and value.ndim == 1 and value.index.dtype.kind == "O")
+
+
+def positions(value: Any, name: str, count: int, names: Names = None) -> Array:
+    """Columns given by name, by position from 0, or as a boolean mask, in the order given."""
+    if value is None:
+        return np.zeros(0, dtype=int)
+    items = as_list(value)
+    if len(items) == count and all(isinstance(item, bool | np.bool_) for item in items):
+        return np.flatnonzero(items)
+    lookup = {label: j for j, label in enumerate(() if names is None else names)}
+    found = []
+    for item in items:
+        numeric = isinstance(item, int | float | np.number) and not isinstance(item, bool)
+        if (numeric or isinstance(item, str)) and item in lookup:
+            found.append(lookup[item])
+        elif numeric and 0 <= item < count and item == int(item):
+            found.append(int(item))
+        else:
+            known = "" if names is None else f" or one of the names {listing(names)}"
+            raise InputError(
+                f"{name} holds {listing([item])}, which is not a position from 0 to {count - 1}{known}"
+            )
+    return np.array(found, dtype=int)
+
+
+def per_column(value: Any, name: str, count: int, names: Names = None, default: float = 1.0) -> Array:
+    """One non-negative number per column, from a number, a vector, or a mapping from column names."""
+    result = np.full(count, default)
+    if is_mapping(value):
+        value = dict(value)
+        result[positions(list(value), name, count, names)] = vector(list(value.values()), name)
+    elif value is not None:
+        result = vector(np.full(count, value) if np.ndim(value) == 0 else value, name, count, "column of x")
+    if value is not None and result.min() < 0:
+        column = listing(labels(names, [int(result.argmin())]))
+        raise InputError(f"{name} must not be negative, but is {result.min():g} for column {column}")
+    return result
+
+
+def new_rows(newx: Any, count: int, names: Names) -> Any:
+    """Rows to predict at, with the training columns. A vector is one row; a frame is matched by name."""
+    if names is not None and column_names(newx, "newx") is not None:
+        absent = [label for label in names if label not in newx.columns]
+        if absent:
+            raise InputError(f"newx lacks the column {listing(absent)}")
+        newx = newx[list(names)]
+    elif np.ndim(newx) == 1:
+        newx = vector(newx, "newx").reshape((-1, 1) if count == 1 else (1, -1))
+    rows = matrix(newx, "newx", keep_sparse=True)[0]
+    if rows.shape[1] != count:
+        raise InputError(f"newx has {rows.shape[1]} columns, but the fit has {count}")
+    return rows

@@ -1,0 +1,75 @@
+"""The one-step estimate: one Newton step from the lasso solution, in the selected model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._deferred import Array
+from .._families.base import Point
+from .._fitting.newton import Problem
+from .._fitting.penalty import Penalty
+from .._linalg import Singular, inverse, solve
+
+
+def inverse_information(problem: Problem[Any], columns: Array, point: Point, role: str = "selected") -> Array:
+    try:
+        return inverse(point.information)
+    except Singular as fault:
+        raise problem.collinear(columns[fault.involved], role) from None
+
+
+@dataclass(eq=False)
+class OneStep:
+    """A solution on its selected and unpenalised `columns`, with the quadratic approximation there.
+
+    `covariance` is the inverse information, for unit dispersion. `scores` covers every column.
+    """
+
+    problem: Problem[Any]
+    columns: Array
+    beta: Array
+    point: Point
+    covariance: Array
+    scores: Array
+
+    @classmethod
+    def at(cls, problem: Problem[Any], solution: Array) -> OneStep:
+        columns = np.flatnonzero((solution != 0) | problem.penalty.free)
+        point = problem.model.at(columns, solution[columns])
+        covariance = inverse_information(problem, columns, point)
+        return cls(problem, columns, solution[columns], point, covariance, point.all_scores())
+
+    @cached_property
+    def penalty(self) -> Penalty:
+        return self.problem.penalty[self.columns]
+
+    @cached_property
+    def sign(self) -> Array:
+        return self.penalty.signs(self.beta)
+
+    @property
+    def estimate(self) -> Array:
+        return self.beta + self.covariance @ self.scores[self.columns]
+
+    @cached_property
+    def unselected(self) -> Array:
+        return np.delete(np.arange(len(self.scores)), self.columns)
+
+    @cached_property
+    def cross(self) -> Array:
+        return self.point.cross()
+
+    def solution(self) -> Array:
+        beta = np.zeros(len(self.scores))
+        beta[self.columns] = self.beta
+        return beta
+
+    def response(self, push: Array) -> Array:
+        """How the solution moves, signs fixed, when the scores of its columns move by `push`."""
+        if not self.penalty.ridge.any():
+            return self.covariance @ push
+        return solve(self.point.information + np.diag(self.penalty.ridge), push)

@@ -1,0 +1,59 @@
+"""Seeded repetitions through joblib, with the same numbers for any number of workers."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ._diagnostics import InputError
+
+_T = TypeVar("_T")
+_PATIENCE = 5.0
+
+
+def check_jobs(n_jobs: Any) -> int | None:
+    if n_jobs is not None and (not isinstance(n_jobs, int | np.integer) or n_jobs == 0):
+        raise InputError(f"n_jobs must be None, a number of workers, or -1 for every core; got {n_jobs!r}")
+    return None if n_jobs is None else int(n_jobs)
+
+
+def generator(seed: int, purpose: str, index: int = 0) -> np.random.Generator:
+    """A stream of its own for each purpose, unrelated to the `default_rng(seed)` that made a user's data."""
+    key = int.from_bytes(purpose.encode(), "big")
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(key, index)))
+
+
+def _run(work: Callable[[Iterator[np.random.Generator]], _T], seed: int, purpose: str, draws: range) -> _T:
+    return work(generator(seed, purpose, index) for index in draws)
+
+
+def in_batches(
+    work: Callable[[Iterator[np.random.Generator]], _T],
+    count: int,
+    *,
+    batch: int,
+    seed: int,
+    purpose: str,
+    n_jobs: int | None,
+    progress: bool = True,
+) -> Iterator[_T]:
+    """`work` on each batch of `count` draws, in order. Every draw has its own generator.
+
+    A progress bar appears on standard error once the run has lasted a few seconds.
+    """
+    from joblib import Parallel, delayed
+    from tqdm import tqdm
+
+    batches = [range(start, min(start + batch, count)) for start in range(0, count, batch)]
+    results = Parallel(check_jobs(n_jobs), return_as="generator")(
+        delayed(_run)(work, seed, purpose, draws) for draws in batches
+    )
+    with tqdm(
+        total=count, desc=purpose, delay=_PATIENCE, mininterval=1, disable=not progress, file=sys.stderr
+    ) as bar:
+        for result, draws in zip(results, batches, strict=True):
+            bar.update(len(draws))
+            yield result

@@ -1,0 +1,1 @@
+"""Truncated distributions and their inversion. Nothing here knows how a selection was made."""

@@ -1,0 +1,1 @@
+"""Printouts, tables and plots."""

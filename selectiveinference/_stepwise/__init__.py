@@ -1,0 +1,1 @@
+"""Inference after forward stepwise, least angle and grouped stepwise regression."""

@@ -1,0 +1,1 @@
+"""From a table or a fitted model to a table of results."""

@@ -1,0 +1,209 @@
+"""Simulation: how often `infer` rejects and covers on a given design."""
+
+from __future__ import annotations
+
+import warnings
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._deferred import Array, is_pandas, pd
+from .._diagnostics import (
+    ConvergenceError,
+    InputError,
+    Notes,
+    SelectiveInferenceError,
+    SelectiveInferenceWarning,
+)
+from .._families.design import Design
+from .._families.regression import Regression
+from .._families.response import FAMILIES, GLMS
+from .._fitting.newton import Problem
+from .._fitting.penalty import Penalty
+from .._inputs import arrays, frames, scalars
+from .._parallel import in_batches
+from .._report.calibration import Calibration
+from .._report.inference import Inference
+from .infer import infer
+
+
+@dataclass(eq=False)
+class Scenario:
+    """A true model from which to draw data, and the options with which to analyse each draw."""
+
+    x: Any
+    beta: Any
+    family: str
+    baseline: float
+    noise: Any
+    censoring: float
+    options: dict[str, Any]
+
+    def design(self, rng: np.random.Generator) -> tuple[Any, Any, Array]:
+        """x as given, x as numbers, and the true coefficients."""
+        x = self.x(rng) if callable(self.x) else self.x
+        if is_pandas(x):
+            columns = frames.expand(
+                frames.typed(x), self.family != "cox" and not self.options.get("intercept", True), Notes()
+            )
+            matrix, names = columns.x, columns.names
+            arrays.require_finite(matrix, "x", names)
+        else:
+            matrix, names = arrays.matrix(x, "x", keep_sparse=True)
+        beta = np.zeros(matrix.shape[1])
+        if arrays.is_mapping(self.beta):
+            beta[arrays.positions(list(dict(self.beta)), "beta", len(beta), names)] = list(
+                dict(self.beta).values()
+            )
+        elif self.beta is not None:
+            beta = arrays.vector(self.beta, "beta", len(beta), "column of x")
+        return x, matrix, beta
+
+    def _per_row(self, name: str, n: int) -> Array | None:
+        return None if self.options.get(name) is None else arrays.vector(self.options[name], name, n)
+
+    def _link(self, matrix: Any, beta: Array) -> Array:
+        offset = self._per_row("offset", matrix.shape[0])
+        return self.baseline + matrix @ beta + (0.0 if offset is None else offset)
+
+    def response(self, rng: np.random.Generator, x: Any, matrix: Any, beta: Array) -> dict[str, Array]:
+        """y, and for Cox the status. A weighted row holds the mean of that many draws."""
+        eta = self._link(matrix, beta)
+        weights = self._per_row("weights", len(eta))
+        count = np.ones(len(eta)) if weights is None else weights
+        if weights is not None and (self.family == "cox" or weights.min() <= 0 or (weights % 1).any()):
+            raise InputError("weights in a simulation must be positive whole numbers, and family not 'cox'")
+        if self.family == "cox":
+            death = rng.exponential(np.exp(-eta))
+            loss = (
+                rng.exponential(np.exp(-eta.mean()), len(eta))
+                * (1 - self.censoring)
+                / max(self.censoring, 1e-300)
+            )
+            return {"y": np.minimum(death, loss), "status": (death <= loss).astype(float)}
+        mean = GLMS[self.family].mean(eta)
+        if self.family == "gaussian":
+            return {
+                "y": rng.normal(
+                    mean, (self.noise(x) if callable(self.noise) else self.noise) / np.sqrt(count)
+                )
+            }
+        return {
+            "y": (
+                rng.poisson(mean * count)
+                if self.family == "poisson"
+                else rng.binomial(count.astype(int), mean)
+            )
+            / count
+        }
+
+    def truth(self, matrix: Any, beta: Array, tested: Array) -> Array:
+        """The true coefficients of the model on `tested`: its best fit to the mean. NaN if that is unknown."""
+        if not np.delete(beta, tested).any() and (self.options.get("intercept", True) or not self.baseline):
+            return beta[tested]
+        if self.family == "cox":
+            return np.full(len(tested), np.nan)
+        kind, n = GLMS[self.family], matrix.shape[0]
+        family = kind(
+            kind.mean(self._link(matrix, beta)), self._per_row("weights", n), self._per_row("offset", n)
+        )
+        block = Design(matrix[:, tested], bool(self.options.get("intercept", True)))
+        model = Regression(replace(block, center=np.ravel(block.x.mean(axis=0)) * block.intercept), family)
+        try:
+            return Problem(model, Penalty.lasso(np.zeros(model.size))).solve(model.null_coefficients())[
+                : len(tested)
+            ]
+        except ConvergenceError:
+            return np.full(len(tested), np.nan)
+
+    def table(self, result: Inference, matrix: Any, beta: Array) -> pd.DataFrame:
+        full, signal = result.target == "full", beta[result.vars] != 0
+        truth = beta[result.vars] if full or not result.vars.size else self.truth(matrix, beta, result.vars)
+        screened = signal.sum() == np.count_nonzero(beta)
+        return (
+            result.summary()
+            .reset_index()
+            .assign(truth=truth, signal=signal, null=~signal & (full or screened))
+        )
+
+    def run(self, generators: Iterator[np.random.Generator]) -> list[pd.DataFrame | str]:
+        """For each draw its table, or the message with which `infer` refused it."""
+        outcomes: list[pd.DataFrame | str] = []
+        for rng in generators:
+            x, matrix, beta = self.design(rng)
+            data = self.response(rng, x, matrix, beta)
+            try:
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore", SelectiveInferenceWarning)
+                    result = infer(
+                        x, **data, family=self.family, seed=int(rng.integers(2**31)), **self.options
+                    )  # type: ignore[arg-type]
+                outcomes.append(self.table(result, matrix, beta))
+            except SelectiveInferenceError as error:
+                outcomes.append(str(error))
+        return outcomes
+
+
+def check_calibration(
+    x: Any,
+    beta: Any = None,
+    *,
+    family: str = "gaussian",
+    baseline: float = 0.0,
+    noise: Any = 1.0,
+    censoring: float = 0.5,
+    n_draws: int = 1000,
+    seed: int = 0,
+    n_jobs: int | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> Calibration:
+    """Simulate responses on your own design, run `infer(..., **options)` on each, and score it against the truth.
+
+    Parameters
+    ----------
+    x : the design, as for `infer`, or a function that draws one from a numpy generator.
+    beta : the true coefficients in the units of x, one per column or as a mapping from names. By default zero.
+    baseline : the true intercept.
+    noise : the gaussian noise's standard deviation, or a function of x that gives one per row. `infer`
+        estimates it, unless `sigma` is among the options.
+    censoring : for Cox, the chance that an exponential time at the average risk is censored.
+    n_draws, seed, n_jobs : the numbers depend on `seed`, and not on the number of joblib workers.
+    progress : show a bar on standard error once a run has lasted a few seconds.
+    """
+    scalars.choice(family, "family", FAMILIES)
+    noise = noise if callable(noise) else scalars.positive(noise, "noise")
+    censoring, count = scalars.number(censoring, "censoring", 0, 0.99), scalars.integer(n_draws, "n_draws", 2)
+    scenario = Scenario(x, beta, family, scalars.number(baseline, "baseline"), noise, censoring, options)
+    seed = scalars.seed_value(seed)
+    signals = np.count_nonzero(scenario.design(np.random.default_rng(seed))[2])
+    batches = in_batches(
+        scenario.run, count, batch=20, seed=seed, purpose="simulation", n_jobs=n_jobs, progress=progress
+    )
+    outcomes = [outcome for batch in batches for outcome in batch]
+    refusals, notes = Counter(outcome for outcome in outcomes if isinstance(outcome, str)), Notes()
+    if refusals.total() == count:
+        raise InputError(refusals.most_common(1)[0][0])
+    if refusals:
+        message = f"infer refused {refusals.total()} of {count} draws, most often because {refusals.most_common(1)[0][0]}."
+        notes.warn("draws_refused", message, value=refusals.total())
+    tables = {draw: table for draw, table in enumerate(outcomes) if not isinstance(table, str)}
+    tables = {draw: table for draw, table in tables.items() if len(table)} or tables
+    draws = pd.concat(tables, names=["draw", None]).reset_index("draw").reset_index(drop=True)
+    if draws["truth"].isna().any():
+        message = (
+            "Coverage leaves out the draws that missed a signal, since their true coefficients are not known."
+        )
+        notes.note("truth_unknown", message, value=float(draws["truth"].isna().mean()))
+    if not draws["null"].any():
+        notes.note("no_null_tests", "No true null was tested, so there is no rejection rate.")
+    return Calibration(
+        draws=draws,
+        n_draws=count - refusals.total(),
+        n_signals=int(signals),
+        alpha=float(options.get("alpha", 0.1)),
+        diagnostics=tuple(notes),
+    )
