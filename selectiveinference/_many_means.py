@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfcx, ndtr, ndtri
 
-from ._deferred import Array, is_pandas, pd
+from ._deferred import Array, pd
 from ._diagnostics import InputError, Notes
 from ._inputs import arrays, scalars
 from ._pivots.normal import TruncatedNormal
@@ -50,7 +50,7 @@ class ManyMeansInference(Intervals):
         lines = [*printout.opening(self.call), f"Standard deviation of noise sigma = {self.sigma:.3f}", ""]
         if self.selected_set is None or self.pv is None or self.ci is None:
             return [*lines, NOTHING_SELECTED]
-        columns = {
+        columns: dict[str, Any] = {
             "SelInd": printout.variable_column(self.names, self.selected_set),
             "MuHat": self.mu_hat[self.selected_set],
         }
@@ -118,7 +118,7 @@ def manyMeans(
         call=printout.call_text("manyMeans", "y", bh_q=bh_q, k=k),
         method="top-K" if bh_q is None else "BH(q)",
         y=values,
-        names=list(y.index) if is_pandas(y) and y.index.dtype.kind == "O" else None,  # type: ignore[union-attr]
+        names=list(pd.Series(y).index) if arrays.is_mapping(y) else None,
         mu_hat=mu_hat,
         sigma=sigma,
         alpha=alpha,

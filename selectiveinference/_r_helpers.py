@@ -20,7 +20,7 @@ def _dispatch(fit: Any, method: str, *args: Any, **options: Any) -> Any:
 
 def coef(object: Any, *args: Any, **options: Any) -> Array:
     """The coefficients of a fit from `glmnet`, `cv_glmnet`, `lar`, `fs` or `groupfs`: `object.coef(...)`."""
-    return _dispatch(object, "coef", *args, **options)  # type: ignore[no-any-return]
+    return _dispatch(object, "coef", *args, **options)
 
 
 def predict(object: Any, *args: Any, **options: Any) -> Any:

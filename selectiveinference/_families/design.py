@@ -86,7 +86,7 @@ class Design:
     def array(self) -> Array:
         """Every column as a dense array, which may be x itself."""
         if self.dense and not self.intercept and self.center is None and self.factor is None:
-            return self.x  # type: ignore[no-any-return]
+            return self.x
         return (self if self.dense else replace(self, x=self.x.toarray())).take(np.arange(self.size)).x
 
     def predictor(self, beta: Array) -> Array:

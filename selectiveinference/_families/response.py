@@ -66,7 +66,7 @@ def checked_weights(weights: Any, n: int) -> Array:
     arrays.require(weights >= 0, weights, "weights", "zero or more")
     if not weights.any():
         raise InputError("weights are all zero")
-    return weights  # type: ignore[no-any-return]
+    return weights
 
 
 def _shares(y: Any, n: int, weights: Array | None) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ from .._diagnostics import InputError
 from .._families.base import Family
 from .._families.cox import Cox
 from .._families.glm import GLM
-from .path import Path, PathProblem
+from .path import THRESH, Path, PathProblem
 
 MEASURES = {
     "gaussian": ("mse", "deviance", "mae"),
@@ -20,7 +20,6 @@ MEASURES = {
     "poisson": ("deviance", "mse", "mae"),
     "cox": ("deviance",),
 }
-_FOLD_TOLERANCE = 0.01
 _LOGIT_LIMIT = -logit(1e-5)
 
 
@@ -64,16 +63,21 @@ def _row_errors(family: GLM, eta: Array, measure: str) -> Array:
 def cross_validate(
     problem: PathProblem, folds: Array, lambdas: Array | None = None, measure: str | None = None
 ) -> Curve:
-    """Each fold has its own path, which is interpolated at the lambdas of the whole data."""
+    """Each fold has its own path, which is interpolated at the lambdas of the whole data.
+
+    To save time, solutions here are finished only if they miss their KKT conditions by 1% of lambda, or by
+    less if `thresh` is below its default. The caller finishes those that it reports.
+    """
     family = problem.family
     require_events_in_training(family, folds)
-    path = problem.solve(lambdas)
+    tolerance = float(np.clip(0.01 * problem.thresh / THRESH, 1e-9, 0.01))
+    path = problem.solve(lambdas, tolerance)
     labels = np.unique(folds)
     errors, weights = [], []
     for label in labels:
         held, kept = np.flatnonzero(folds == label), np.flatnonzero(folds != label)
         training = problem.rows(kept)
-        fit = training.solve(lambdas, _FOLD_TOLERANCE).at(path.lambdas)
+        fit = training.solve(lambdas, tolerance).at(path.lambdas)
         if isinstance(family, GLM):
             error = _row_errors(
                 family.rows(held), fit.link(problem.x[held]).T, measure or MEASURES[family.name][0]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._deferred import Array, pd
-from .._diagnostics import InputError
+from .._diagnostics import InputError, Notes
 from .._families.cox import Cox
 from .._families.response import GLMS, make_family, two_columns
 from .._inputs import arrays, scalars
@@ -242,7 +242,14 @@ def _as_fit(problem: PathProblem, path: Path, weights: Any) -> GlmnetFit:
         "strata": family.strata if isinstance(family, Cox) else None,
         "ties": family.ties if isinstance(family, Cox) else None,
     }
+    notes = Notes()
+    if problem.cut_short:
+        message = (
+            f"The path ends early, at lambda = {path.lambdas[-1]:.4g}, below which the fit did not converge."
+        )
+        notes.warn("path_cut_short", message, value=float(path.lambdas[-1]))
     return GlmnetFit(
+        diagnostics=tuple(notes),
         lambda_=path.lambdas,
         df=np.count_nonzero(path.beta, axis=0),
         a0=path.a0 if family.has_intercept else None,
@@ -330,7 +337,7 @@ def cv_glmnet(
     if len(np.unique(folds)) < 3:
         raise InputError("foldid must name at least three folds, and x must have at least three rows")
     curve = cross_validate(problem, folds, _decreasing(lambda_), measure)
-    fit = _as_fit(problem, curve.path, weights)
+    fit = _as_fit(problem, curve.path if problem.boxed else problem.finish(curve.path), weights)
     return CVGlmnetFit(
         lambda_=fit.lambda_,
         cvm=curve.mean,
@@ -343,4 +350,5 @@ def cv_glmnet(
         lambda_1se=float(fit.lambda_[curve.within_one_error]),
         foldid=folds.astype(int),
         glmnet_fit=fit,
+        diagnostics=fit.diagnostics,
     )

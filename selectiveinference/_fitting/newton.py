@@ -61,7 +61,7 @@ class Problem(Generic[Model]):
             excess = penalty.excess(score if self.tilt is None else score + self.tilt)
             excess -= ENTRY_MARGIN * penalty.l1
             excess[working] = 0.0
-            entering = strongest(excess, penalty.l1, max(10, np.count_nonzero(beta)))
+            entering = strongest(excess, penalty.l1, max(10, int(np.count_nonzero(beta))))
             if not entering.size:
                 return beta
             working = np.union1d(working, entering)
@@ -95,7 +95,7 @@ class Problem(Generic[Model]):
                     trial = self.model.at(columns, goal)
                 information = trial.information
             beta, point = goal, trial
-        raise self._diverges(columns, beta * np.nan, np.abs(beta).argmax(keepdims=True))
+        raise self._diverges(columns, beta * np.nan, np.array([np.abs(beta).argmax()]))
 
     def _diverges(self, columns: Array, beta: Array, runaway: Array) -> Diverges:
         error = Diverges(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -22,6 +22,9 @@ from .penalty import Penalty
 
 THRESH = 1e-13
 """The convergence threshold of coordinate descent. Much below it, glmstar's Cox solver gives up."""
+
+_WIDE_THRESH = 1e-9
+"""Near saturation, descent crawls below this, and Newton steps finish a solution far sooner."""
 
 
 class Path(NamedTuple):
@@ -81,6 +84,7 @@ class PathProblem:
     thresh: float = THRESH
     maxit: int = 1_000_000
     names: Names = None
+    cut_short: bool = field(default=False, init=False)
 
     def rows(self, index: Array) -> PathProblem:
         return replace(self, x=self.x[index], family=self.family.rows(index))
@@ -140,6 +144,7 @@ class PathProblem:
             except ConvergenceError:
                 if whole or not k:
                     raise
+                self.cut_short = True
                 return Path(path.lambdas[:k], a0[:k], beta[:, :k])
         return Path(path.lambdas, a0, beta)
 
@@ -169,6 +174,7 @@ class PathProblem:
         kind = {"gaussian": "GaussNet", "binomial": "LogNet", "poisson": "FishNet", "cox": "CoxNet"}[
             family.name
         ]
+        floor = THRESH if x.shape[0] >= 3 * x.shape[1] else _WIDE_THRESH
         estimator = getattr(glmstar, kind)(
             lambda_values=lambdas,
             lambda_min_ratio=self.min_ratio,
@@ -179,15 +185,16 @@ class PathProblem:
             penalty_factor=self.factor.copy(),
             standardize=self.standardize,
             weight_id="weight",
-            control=FastNetControl(thresh=max(self.thresh, THRESH), maxit=self.maxit),
+            control=FastNetControl(thresh=max(self.thresh, floor), maxit=self.maxit),
             **options,
         )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # every solution is checked afterwards
+        with warnings.catch_warnings(record=True) as complaints:
+            warnings.simplefilter("always")
             try:
                 estimator.fit(x.copy("F") if isinstance(x, np.ndarray) else x.copy(), pd.DataFrame(columns))
             except (ValueError, RuntimeError) as error:
                 raise ConvergenceError(f"glmnet could not fit these data: {error}") from error
+        self.cut_short = lambdas is None and any("larger" in str(item.message) for item in complaints)
         found = np.array(estimator.lambda_values_, dtype=float)
         a0 = np.array(estimator.intercepts_, dtype=float) * self.model.design.intercept
         path = Path(found, a0, np.array(estimator.coefs_).T)

@@ -88,13 +88,14 @@ def _minimize_on_face(face: Array, linear: Array, active: Array, sign: Array, be
             move, limit = _downhill(null_direction(gram, rank), slope, s, linear[at]), np.inf
         closing = s * move < 0
         reach = np.where(closing, -b / np.where(closing, move, 1.0), np.inf)
-        first = reach.min()
+        first = float(reach.min())
         if first >= limit:
             if limit == np.inf:
                 raise Unbounded(np.sort(at[move != 0]))
             beta[at] = b + move
             break
-        step, leaving = first * move, reach == first
+        step: Array = first * move
+        leaving = reach == first
         if first > 0 and limit == 1:  # dropping every coefficient that crosses zero often gains more
             bold = np.where(reach < 1, -b, move)
             if bold @ (slope - 0.5 * gram @ bold) > step @ (slope - 0.5 * gram @ step):

@@ -70,11 +70,9 @@ RStream.__module__ = "selectiveinference"
 
 
 def as_stream(seed: Any) -> RStream:
-    return (
-        seed
-        if isinstance(seed, RStream)
-        else RStream(seed if np.isscalar(seed) else scalars.seed_value(seed))
-    )  # type: ignore[arg-type]
+    if isinstance(seed, RStream):
+        return seed
+    return RStream(seed if isinstance(seed, int) else scalars.seed_value(seed))
 
 
 def draw_folds(n: int, nfolds: int, seed: Any) -> Array:

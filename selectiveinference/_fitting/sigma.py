@@ -63,8 +63,9 @@ def lasso_sigma(problem: PathProblem, seed: Any) -> tuple[float, int]:
     curve = cross_validate(problem, draw_folds(n, 10, stream))
     df = np.count_nonzero(curve.path.beta, axis=0) + problem.intercept
     best = int(np.where(family.total - df > 1, curve.mean, np.inf).argmin())
-    eta = problem.x @ curve.path.beta[:, best] + curve.path.a0[best]
-    return sigma_from_loss(family, family.loss(eta), family.total - df[best] - 1), int(df[best])
+    fit = problem.finish(curve.path.at(curve.path.lambdas[[best]]))
+    count = int(np.count_nonzero(fit.beta)) + problem.intercept
+    return sigma_from_loss(family, family.loss(fit.link(problem.x)[:, 0]), family.total - count - 1), count
 
 
 def r_default_sigma(sigma: Any, x: Any, family: Family, intercept: bool, notes: Notes) -> float:

@@ -31,7 +31,7 @@ def as_floats(value: Any, name: str) -> Array:
                 raise InputError(f"{name}{where} must be numeric, but holds {dtype} values")
         return np.asarray(value.astype("float64", errors="ignore").to_numpy(dtype=float, na_value=np.nan))
     if isinstance(value, np.ma.MaskedArray):
-        return value.astype(float).filled(np.nan)
+        return np.ma.filled(value.astype(float), np.nan)
     try:
         array = np.asarray(value.toarray() if is_sparse(value) else value)
         if array.dtype.kind in "biufO":

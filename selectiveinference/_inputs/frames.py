@@ -67,7 +67,7 @@ def as_numbers(column: pd.Series, name: str, required: bool = False) -> Array | 
     parsed = ~np.isnan(numbers)
     words = column.notna().to_numpy() & ~parsed
     if not words.any():
-        return numbers  # type: ignore[no-any-return]
+        return numbers
     if required or parsed.sum() >= words.sum() or len(np.unique(numbers[parsed])) > 5:
         others = f" (and {words.sum() - 1} more)" if words.sum() > 1 else ""
         advice = "" if required else ". Correct it, or declare the column categorical"
@@ -163,7 +163,7 @@ def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes) -> Predict
     )
 
 
-def missing_by_column(x: Any, names: arrays.Names) -> tuple[Array, dict[Any, int]]:
+def _missing_by_column(x: Any, names: arrays.Names) -> tuple[Array, dict[Any, int]]:
     """Which rows of x lack a value, and how many values each column lacks."""
     if is_sparse(x):
         lacking = x.copy()
@@ -176,6 +176,25 @@ def missing_by_column(x: Any, names: arrays.Names) -> tuple[Array, dict[Any, int
     rows, counts = (np.ravel(lacking.sum(axis=axis)) for axis in (1, 0))
     found = np.flatnonzero(counts)
     return rows > 0, dict(zip(arrays.labels(names, found), counts[found].astype(int).tolist(), strict=True))
+
+
+def complete_rows(x: Any, names: arrays.Names, others: dict[str, Array], missing: str, notes: Notes) -> Array:
+    """The mask of rows with no missing value in x or `others`. Unless `missing` is "drop", all must be."""
+    incomplete, by_column = _missing_by_column(x, names)
+    counts = [f"{count} in column {listing([label])}" for label, count in by_column.items()]
+    for name, values in others.items():
+        lacking = np.isnan(values).reshape(len(incomplete), -1).any(axis=1)
+        incomplete |= lacking
+        counts += [f"{lacking.sum()} in {name}"] * bool(lacking.any())
+    if counts:
+        where = ", ".join(counts[:30]) + ", ..." * (len(counts) > 30)
+        found = f"{incomplete.sum()} of {len(incomplete)} rows have missing values ({where})"
+        if missing == "raise" or incomplete.all():
+            raise InputError(
+                found + ("" if incomplete.all() else "; pass missing='drop' to use the complete rows")
+            )
+        notes.note("rows_dropped", f"{found}, and were left out.", by_column, int(incomplete.sum()))
+    return ~incomplete
 
 
 def events(column: pd.Series, name: str, event: Any, notes: Notes) -> Array:

@@ -293,4 +293,4 @@ def _r_information(tested: TestedModel) -> Array:
     if model.design.intercept:
         change[-1, :-1] = -model.design.center[tested.columns[:-1]]
         change = change[np.arange(-1, len(change) - 1)]
-    return model.family.total * change @ tested.covariance @ change.T  # type: ignore[no-any-return]
+    return model.family.total * change @ tested.covariance @ change.T

@@ -58,7 +58,7 @@ def _pseudo_inverse_rows(design: Design, local: Local, wanted: Array) -> Array:
     _, values, right = np.linalg.svd(root, full_matrices=False)
     kept = values > 1e-9 * values[0]
     own = right[kept][:, wanted].T
-    return own / values[kept] ** 2 @ right[kept] / (own**2).sum(axis=1)[:, None]  # type: ignore[no-any-return]
+    return own / values[kept] ** 2 @ right[kept] / (own**2).sum(axis=1)[:, None]
 
 
 def _inverse_rows(

@@ -50,7 +50,7 @@ class _Fold:
     def split(self, residual: Array) -> tuple[Array, Array]:
         return self._design.scores(residual * ~self._held), self._design.scores(residual * self._held)
 
-    def _error(self, active: Array, value: Array, slope: Array, drift: Array) -> tuple[float, float, float]:
+    def _error(self, active: Array, value: Array, slope: Array, drift: Array) -> tuple[Array, ...]:
         """The validation error as a polynomial in t, less the part that is the same for every lambda."""
         gram = self._validation(active)[active]
         fitted, v, dv = gram @ value, self._v[active], drift[active]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import log, log1p, pi, sqrt
+from typing import Any
 
 import numpy as np
 from scipy.special import erfcx, ndtri
@@ -98,7 +99,7 @@ class TruncatedNormal(Pivot):
         """The distance from each estimate to its nearest limit, in standard errors."""
         return np.fmin.reduce(np.fmin(np.abs(self.lower), np.abs(self.upper)), axis=1)
 
-    def r_fields(self, side: Array, alpha: float, lattice: Lattice | None) -> dict[str, Array]:
+    def r_fields(self, side: Array, alpha: float, lattice: Lattice | None) -> dict[str, Any]:
         """R's view of single intervals: each target is negated where `side` is -1, and tested upward.
 
         `pv`, `vlo` and `vup` stay on that scale, and `ci` and `tailarea` are turned back. Where `side` is 0

@@ -187,7 +187,10 @@ class GraphicalLassoInference(Result):
         return summary_table(index, self.coef0, self.sd, self.pv, self.ci, self.alpha).rename_axis("edge")
 
     def _heading(self) -> list[str]:
-        return [f"Testing results at rho = {self.rho:.3f}, with alpha = {self.alpha:.3f}"]
+        return [
+            f"Testing results at rho = {self.rho:.3f}, with alpha = {self.alpha:.3f}",
+            "Estimates are entries of the precision matrix, and p-values are one-sided in the direction selected.",
+        ]
 
     def _lines(self) -> list[str]:
         lines = [*printout.opening(self.call), *self._heading(), ""]
@@ -195,12 +198,7 @@ class GraphicalLassoInference(Result):
             return [*lines, "No edges were selected."]
         ends = {f"Var{k + 1}": printout.variable_column(self.names, self.edges[:, k]) for k in (0, 1)}
         columns = printout.coefficient_columns(self.coef0, self.coef0 / self.sd, self.pv, self.ci)
-        lines += printout.table({**ends, **columns, **printout.tail_columns(self.tailarea, True)})
-        return [
-            *lines,
-            "",
-            "Note: coefficients shown are entries of the precision matrix, with one-sided p-values",
-        ]
+        return lines + printout.table({**ends, **columns, **printout.tail_columns(self.tailarea, True)})
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The network. An edge is solid where its interval excludes zero, and coloured by its sign."""

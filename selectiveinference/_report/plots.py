@@ -197,7 +197,7 @@ def coefficient_path(
             ax.text(
                 1.01,
                 height,
-                str(names[j]),
+                str(names[int(j)]),
                 transform=ax.transAxes,
                 va="center",
                 color=colours[j],

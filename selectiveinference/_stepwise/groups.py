@@ -153,7 +153,9 @@ def groupfs(
     response -= by * intercept
 
     state, rss = GroupWalk(working, codes), [float(response @ response)]
-    aic, order, ranks, rises = [criterion.aic(rss[0], intercept)], [], [], 0
+    aic, rises = [criterion.aic(rss[0], intercept)], 0
+    order: list[int] = []
+    ranks: list[int] = []
     while len(order) < limit and state.rank.any() and not 0 < aicstop <= rises:
         multiplier, addend = criterion.terms(state.rank)
         left = rss[-1] - state.explained(state.project(response)[:, None, None]).ravel()

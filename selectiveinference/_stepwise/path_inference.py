@@ -100,7 +100,7 @@ def forwardStop(pv: ArrayLike, alpha: float = 0.1) -> int:
         return int(count[-np.cumsum(np.log1p(-values)) / count <= level].max(initial=0))
 
 
-def _knot_tests(path: StepwisePath, found: Walk, sigma: float, notes: Notes) -> dict[str, Array]:
+def _knot_tests(path: StepwisePath, found: Walk, sigma: float, notes: Notes) -> dict[str, Any]:
     """The spacing test, its modified form, and the covariance test."""
     assert path.lambda_ is not None and path.mp is not None
     k = len(found.steps)

@@ -69,7 +69,7 @@ class Scenario:
         offset = self._per_row("offset", matrix.shape[0])
         return self.baseline + matrix @ beta + (0.0 if offset is None else offset)
 
-    def response(self, rng: np.random.Generator, x: Any, matrix: Any, beta: Array) -> dict[str, Array]:
+    def response(self, rng: np.random.Generator, x: Any, matrix: Any, beta: Array) -> dict[str, Any]:
         """y, and for Cox the status. A weighted row holds the mean of that many draws."""
         eta = self._link(matrix, beta)
         weights = self._per_row("weights", len(eta))

@@ -117,7 +117,7 @@ def infer_from(
     )
     slopes = objective.slopes / (1.0 if scale is None else scale)
     start = problem.model.design.fitted(
-        slopes[layout.kept], objective.level - (0.0 if center is None else center @ slopes)
+        slopes[layout.kept], objective.level - (0.0 if center is None else float(center @ slopes))
     )
     for remark in objective.remarks:
         notes.note("model", remark)

@@ -40,6 +40,7 @@ def _named_columns(x: Any, given: dict[str, Any]) -> tuple[Any, dict[str, Any], 
 
 def _as_table(value: Any, name: str, n: int, outcome: bool, event: Any, notes: Notes) -> Any:
     """A per-row argument as an array with NaN where it is missing."""
+    values: Any
     if two_columns(value):
         values = arrays.as_floats(value, name)
     else:
@@ -79,6 +80,7 @@ def prepare(
     x = x.to_frame() if is_pandas(x) and x.ndim == 1 else x
     x, given, called = _named_columns(x, {name: value for name, value in given.items() if value is not None})
     arrays.require_aligned(x=x, **given)
+    names: arrays.Names
     if is_pandas(x) and x.size and not all(dtype.kind in "biuf" for dtype in x.dtypes):
         x, names = frames.typed(x), list(x.columns)
     else:
@@ -94,26 +96,13 @@ def prepare(
     if strata is not None:
         rows["strata"] = stratum_codes(strata, n)
 
-    incomplete, by_column = frames.missing_by_column(x, names)
-    counts = [
-        f"{count} in {listing([label]) if names else f'column {label}'}" for label, count in by_column.items()
-    ]
-    for name, values in rows.items():
-        lacking = np.isnan(values).reshape(n, -1).any(axis=1)
-        incomplete |= lacking
-        counts += [f"{lacking.sum()} in {called.get(name, name)}"] * bool(lacking.any())
-    if counts:
-        found = f"{incomplete.sum()} of {n} rows have missing values ({', '.join(counts[:30])}{', ...' * (len(counts) > 30)})"
-        if missing == "raise" or incomplete.all():
-            raise InputError(
-                found + ("" if incomplete.all() else "; pass missing='drop' to use the complete rows")
-            )
-        notes.note("rows_dropped", f"{found}, and were left out.", by_column, int(incomplete.sum()))
+    kept = frames.complete_rows(
+        x, names, {called.get(name, name): v for name, v in rows.items()}, missing, notes
+    )
     if "trials" in rows:
         rows["y"] = _successes_and_failures(family, rows["y"], rows.pop("trials"))
     elif family == "binomial" and rows["y"].ndim == 2:
         notes.note("two_column_response", "The two columns of y are read as successes and failures.")
-    kept = ~incomplete
     if not kept.all():
         x, rows = x[kept], {name: values[kept] for name, values in rows.items()}
 
@@ -129,7 +118,7 @@ def prepare(
     if response.total < 3:
         what = "x has" if response.weights is None else "weights count repeats of a row, and add up to"
         raise InputError(f"{what} {response.total:g} observations; at least 3 are needed")
-    return Prepared(predictors, response, int(incomplete.sum()))
+    return Prepared(predictors, response, int(n - kept.sum()))
 
 
 def _successes_and_failures(family: str, y: Any, trials: Any) -> Any:
