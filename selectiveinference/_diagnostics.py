@@ -59,9 +59,7 @@ Diagnostic.__module__ = "selectiveinference"  # pickles must not name a private 
 class Notes(list[Diagnostic]):
     """The diagnostics gathered during one call."""
 
-    def note(
-        self, code: str, message: str, variables: Iterable[Any] = (), value: float | None = None
-    ) -> None:
+    def note(self, code: str, message: str, variables: Iterable[Any] = (), value: float | None = None) -> None:
         self.append(Diagnostic(code, message, tuple(variables), value))
 
     def warn(

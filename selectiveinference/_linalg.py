@@ -36,13 +36,18 @@ def solve_factored(factor: Array, right: Array) -> Array:
     return lapack.dpotrs(factor, right, lower=1)[0] if right.size else right.copy()
 
 
+def main_terms(direction: Array, gram: Array) -> Array:
+    """A combination of columns that vanishes, without the terms that are only rounding error."""
+    size = np.abs(direction) * np.sqrt(np.abs(gram.diagonal()))
+    return np.where(size >= 1e-8 * size.max(), direction, 0.0)
+
+
 def null_direction(gram: Array, rank: int) -> Array:
     """The combination that vanishes because column `rank` lies in the span of those before it."""
     direction = np.zeros(len(gram))
     direction[:rank] = -solve_factored(cholesky(gram[:rank, :rank])[0], gram[:rank, rank])
     direction[rank] = 1.0
-    size = np.abs(direction) * np.sqrt(np.abs(gram.diagonal()))
-    direction[:rank][size[:rank] <= 1e-8 * size.max()] = 0.0
+    direction[:rank] = main_terms(direction, gram)[:rank]
     return direction
 
 
@@ -61,7 +66,11 @@ def inverse(gram: Array) -> Array:
     if not gram.size:
         return gram.copy()
     root = lapack.dtrtri(factorize(gram), lower=1)[0]
-    return root.T @ root
+    found = root.T @ root
+    inflation = found.diagonal() * gram.diagonal()
+    if inflation.max() * COLLINEAR > 1:  # a dependence that rounding hid from the factorisation
+        raise Singular(np.flatnonzero(main_terms(found[inflation.argmax()], gram)))
+    return found
 
 
 def independent_columns(gram: Array) -> Array:

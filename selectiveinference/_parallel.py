@@ -51,9 +51,7 @@ def in_batches(
     results = Parallel(check_jobs(n_jobs), return_as="generator")(
         delayed(_run)(work, seed, purpose, draws) for draws in batches
     )
-    with tqdm(
-        total=count, desc=purpose, delay=_PATIENCE, mininterval=1, disable=not progress, file=sys.stderr
-    ) as bar:
+    with tqdm(total=count, desc=purpose, delay=_PATIENCE, mininterval=1, disable=not progress, file=sys.stderr) as bar:
         for result, draws in zip(results, batches, strict=True):
             bar.update(len(draws))
             yield result

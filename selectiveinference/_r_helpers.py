@@ -56,17 +56,11 @@ def scale(x: Any, center: bool | ArrayLike = True, scale: bool | ArrayLike = Tru
         divisor = np.sqrt(np.nansum(values**2, axis=0) / np.maximum(count - 1, 1))
         flat = np.flatnonzero(divisor <= 1e-14 * largest)
         if flat.size:
-            raise InputError(
-                f"x column {listing(arrays.labels(names, flat))} is constant and cannot be scaled"
-            )
+            raise InputError(f"x column {listing(arrays.labels(names, flat))} is constant and cannot be scaled")
         values /= divisor
     if not is_pandas(x):
         return values.reshape(given.shape)
-    return (
-        pd.DataFrame(values, x.index, x.columns)
-        if x.ndim == 2
-        else pd.Series(values[:, 0], x.index, name=x.name)
-    )
+    return pd.DataFrame(values, x.index, x.columns) if x.ndim == 2 else pd.Series(values[:, 0], x.index, name=x.name)
 
 
 def Surv(time: ArrayLike, status: ArrayLike) -> Array:

@@ -59,9 +59,7 @@ def _law(Z: Any, A: Any, b: Any, eta: Any, Sigma: Any) -> tuple[TruncatedNormal,
     if Sigma is not None:
         Sigma = arrays.matrix(np.atleast_2d(Sigma), "Sigma")[0]
         if Sigma.shape != (len(Z), len(Z)) or np.abs(Sigma - Sigma.T).max() > 1e-6 * np.abs(Sigma).max():
-            raise InputError(
-                f"Sigma must be a symmetric {len(Z)} by {len(Z)} matrix; got shape {Sigma.shape}"
-            )
+            raise InputError(f"Sigma must be a symmetric {len(Z)} by {len(Z)} matrix; got shape {Sigma.shape}")
         direction, terms = Sigma @ eta, np.abs(Sigma) @ terms
     if not eta @ direction > 0:
         raise InputError("eta' Sigma eta must be positive: eta is zero, or Sigma is not a covariance matrix")
@@ -80,18 +78,10 @@ def _law(Z: Any, A: Any, b: Any, eta: Any, Sigma: Any) -> tuple[TruncatedNormal,
         move = 0.0
     law = TruncatedNormal(estimate + move * sd, sd, *linear_limits(slack + move * rate, rate[:, None]))
     vlo, vup = law.sets()[0][0].tolist()
-    return law, {
-        "vlo": vlo,
-        "vup": vup,
-        "sd": sd.item(),
-        "estimate": estimate.item(),
-        "diagnostics": (*notes,),
-    }
+    return law, {"vlo": vlo, "vup": vup, "sd": sd.item(), "estimate": estimate.item(), "diagnostics": (*notes,)}
 
 
-def TG_limits(
-    Z: ArrayLike, A: ArrayLike, b: ArrayLike, eta: ArrayLike, Sigma: ArrayLike | None = None
-) -> TGLimits:
+def TG_limits(Z: ArrayLike, A: ArrayLike, b: ArrayLike, eta: ArrayLike, Sigma: ArrayLike | None = None) -> TGLimits:
     """The range of eta'Z over which A Z <= b holds, the rest of Z being fixed. `Sigma=None` is the identity."""
     return TGLimits(**_law(Z, A, b, eta, Sigma)[1])
 

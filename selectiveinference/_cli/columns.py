@@ -27,22 +27,15 @@ class Columns:
             if getattr(options, role) is not None
         }
         self._strata, categorical = self._listed("strata"), self._listed("categorical")
-        taken, chosen = (
-            [*self._roles.values(), *self._strata, *self._listed("drop")],
-            self._listed("predictors"),
-        )
+        taken, chosen = ([*self._roles.values(), *self._strata, *self._listed("drop")], self._listed("predictors"))
         twice = [name for name in dict.fromkeys(taken) if (taken + chosen).count(name) > 1]
         if twice:
-            raise InputError(
-                f"column {listing(twice)} is given two different parts; each column can have one"
-            )
+            raise InputError(f"column {listing(twice)} is given two different parts; each column can have one")
         names = chosen or [name for name in self._table.frame.columns if name not in taken]
         if not names:
             raise InputError("no columns are left as predictors")
         decimal = {"point": ".", "comma": ","}.get(options.decimal, options.decimal)
-        self._frame = self._table.typed(
-            [*names, *self._roles.values(), *self._strata], categorical, decimal, notes
-        )
+        self._frame = self._table.typed([*names, *self._roles.values(), *self._strata], categorical, decimal, notes)
         for name in [*names, *self._strata]:
             column = self._frame[name]
             if column.isna().all():
@@ -100,7 +93,5 @@ class Columns:
             return bool(max(levels)) if column.dtype.kind == "b" else int(max(levels))
         if len(levels) > 1 and not ("weights" in self._roles and min(levels) >= 0 and max(levels) <= 1):
             shown = listing(f"{level:g}" for level in sorted(levels))
-            raise InputError(
-                f"column {column.name!r} has the values {shown}; say which is the event with --event"
-            )
+            raise InputError(f"column {column.name!r} has the values {shown}; say which is the event with --event")
         return None

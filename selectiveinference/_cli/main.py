@@ -50,9 +50,7 @@ def _graph(options: Namespace, notes: Notes) -> GraphicalLassoInference:
     given = _given(options)
     for name in given.keys() - _FOR_GRAPHS:
         advice = ", which takes --rho" * (name == "lambda_")
-        raise InputError(
-            f"--{name.rstrip('_').replace('_', '-')} does not apply to --family graphical{advice}"
-        )
+        raise InputError(f"--{name.rstrip('_').replace('_', '-')} does not apply to --family graphical{advice}")
     if options.rho is None:
         raise InputError("--rho is required for --family graphical")
     x = Columns(options, notes).x
@@ -77,11 +75,7 @@ def _picture(result: Inference | GraphicalLassoInference, options: Namespace) ->
     import matplotlib
 
     matplotlib.use("agg")
-    ax = (
-        result.plot(exponentiate=bool(options.exponentiate))
-        if isinstance(result, Inference)
-        else result.plot()
-    )
+    ax = result.plot(exponentiate=bool(options.exponentiate)) if isinstance(result, Inference) else result.plot()
     picture, figure = io.BytesIO(), ax.figure
     assert isinstance(figure, matplotlib.figure.Figure)
     figure.savefig(picture, format=options.plot.lower()[-3:], dpi=150)
@@ -118,19 +112,12 @@ def _run(options: Namespace) -> None:
     heading = result._heading()
     settings: dict[str, Any]
     if isinstance(result, Inference):
-        table, settings = (
-            result.summary(bool(options.exponentiate)),
-            {"exponentiate": bool(options.exponentiate)},
-        )
+        table, settings = (result.summary(bool(options.exponentiate)), {"exponentiate": bool(options.exponentiate)})
         if options.exponentiate:
-            heading.append(
-                f"Estimates and intervals are {RATIOS[result.family]}s; std_error is on the log scale."
-            )
+            heading.append(f"Estimates and intervals are {RATIOS[result.family]}s; std_error is on the log scale.")
     else:
         table, settings = result.summary(), {"family": "graphical", "alternative": "one-sided"}
-    kind = options.format or {".csv": "csv", ".json": "json"}.get(
-        os.path.splitext(options.output or "")[1].lower()
-    )
+    kind = options.format or {".csv": "csv", ".json": "json"}.get(os.path.splitext(options.output or "")[1].lower())
     if kind in ("csv", "json"):
         text = export.as_csv(table) if kind == "csv" else export.as_json(result, table, **settings)
     else:
@@ -152,9 +139,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding="utf-8")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter(
-                "ignore", SelectiveInferenceWarning
-            )  # they are printed from the diagnostics
+            warnings.simplefilter("ignore", SelectiveInferenceWarning)  # they are printed from the diagnostics
             _run(parser().parse_args(arguments))
     except SelectiveInferenceError as error:
         _tell("selectiveinference: error", error)

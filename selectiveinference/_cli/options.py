@@ -49,9 +49,7 @@ def parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    made.add_argument(
-        "file", metavar="FILE", help="delimited text, .xlsx, .rds or .RData; - for standard input"
-    )
+    made.add_argument("file", metavar="FILE", help="delimited text, .xlsx, .rds or .RData; - for standard input")
     made.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     switch = argparse.BooleanOptionalAction
 
@@ -84,13 +82,7 @@ def parser() -> argparse.ArgumentParser:
     add("--rho", type=float, help="the penalty of the graphical lasso")
     add("--standardize", action=switch, help="default: yes, except for the graphical lasso")
     add("--intercept", action=switch, help="default: yes")
-    add(
-        "--penalty-factor",
-        metavar="COLUMN=VALUE",
-        nargs="+",
-        action="extend",
-        help="multiply these columns' penalty",
-    )
+    add("--penalty-factor", metavar="COLUMN=VALUE", nargs="+", action="extend", help="multiply these columns' penalty")
     add("--l1-ratio", metavar="VALUE", type=float, help="the elastic net's share of L1 penalty (default: 1)")
     add("--positive", action="store_true", default=None, help="keep penalised coefficients at zero or above")
     add("--ties", choices=("efron", "breslow"), help="for cox (default: efron)")

@@ -55,7 +55,8 @@ class Likelihood(Protocol):
 class Local:
     """The gradient and curvature of a log-likelihood in the linear predictor.
 
-    `curvature` is the diagonal of minus the Hessian, and None stands for ones.
+    `curvature` is the diagonal of minus the Hessian, and None stands for ones. For Cox, whose Hessian is not
+    diagonal, it is each row's expected number of events, as in the equivalent Poisson model.
     """
 
     residual: Array
@@ -67,6 +68,11 @@ class Local:
 
     def information(self, design: Design) -> Array:
         return design.gram(self.curvature)
+
+    def leverage(self, columns: Array, covariance: Array) -> Array:
+        """The diagonal of the hat matrix, given the inverse information of these columns."""
+        spread = np.einsum("ij,ij->i", columns @ covariance, columns)
+        return spread if self.curvature is None else spread * self.curvature
 
     def contributions(self, columns: Array) -> Array:
         """Each row's share of the score of each column."""

@@ -51,8 +51,10 @@ class _RiskSets:
 
 @dataclass(eq=False)
 class _CoxLocal(Local):
+    curvature: Array
     sets: _RiskSets
     eta: Array
+    strata: Array | None
 
     def apply(self, vectors: Array) -> Array:
         if not vectors.size:
@@ -64,8 +66,15 @@ class _CoxLocal(Local):
         columns = design.array()
         gram = columns.T @ self.apply(columns)
         # A column that is constant within every risk set has information made of rounding error alone.
-        live = gram.diagonal() > 1e-12 * np.einsum("ij,ij->j", columns, columns) * self.curvature.mean()  # type: ignore[union-attr]
+        live = gram.diagonal() > 1e-12 * np.einsum("ij,ij->j", columns, columns) * self.curvature.mean()
         return 0.5 * (gram + gram.T) * np.outer(live, live)
+
+    def leverage(self, columns: Array, covariance: Array) -> Array:
+        """That of a Poisson model with an intercept for each stratum, which stands for its baseline hazard."""
+        strata = np.zeros(len(columns), dtype=int) if self.strata is None else self.strata
+        sums = np.column_stack([np.bincount(strata, self.curvature * column) for column in columns.T])
+        means = sums / np.maximum(np.bincount(strata, self.curvature), 1e-300)[:, None]
+        return super().leverage(columns - means[strata], covariance)
 
     def contributions(self, columns: Array) -> Array:
         sets = self.sets
@@ -103,5 +112,6 @@ class Cox(Family):
 
     def at(self, eta: Array) -> Local:
         found, sets = self._evaluate(eta), self._sets
-        residual, curvature = sets.collect(-0.5 * found.gradient), sets.collect(0.5 * found.diag_hessian)
-        return _CoxLocal(residual, np.maximum(curvature, 0.0), sets, found.linear_predictor)
+        residual = sets.collect(-0.5 * found.gradient)
+        expected = np.maximum(self.status * self.counts - residual, 0.0)
+        return _CoxLocal(residual, expected, sets, found.linear_predictor, self.strata)

@@ -64,6 +64,8 @@ class Design:
         return self._taken[1]
 
     def _gather(self, columns: Array) -> Array:
+        if not self.p:
+            return np.ones((self.n, len(columns)))
         within = np.minimum(columns, self.p - 1)
         block = self.x.take(within, axis=1) if self.x.flags.c_contiguous else self.x[:, within]
         if columns.size and columns[-1] == self.p:
@@ -134,17 +136,13 @@ class Design:
         """The weighted sum of squares of each column."""
         weights = np.ones(self.n) if weights is None else weights
         if self.dense:
-            return sum(
-                (weights[rows] @ self.rows(rows).array() ** 2 for rows in self.row_blocks()), np.zeros(1)
-            )
+            return sum((weights[rows] @ self.rows(rows).array() ** 2 for rows in self.row_blocks()), np.zeros(1))
         center = np.zeros(self.p) if self.center is None else self.center
         column = np.repeat(np.arange(self.p), np.diff(self.x.indptr))
         stored = weights[self.x.indices]
         total = np.bincount(column, stored * (self.x.data - center[column]) ** 2, self.p)
         total = total + np.maximum(weights.sum() - np.bincount(column, stored, self.p), 0.0) * center**2
-        return np.append(
-            total * (1.0 if self.factor is None else self.factor**2), [weights.sum()] * self.intercept
-        )
+        return np.append(total * (1.0 if self.factor is None else self.factor**2), [weights.sum()] * self.intercept)
 
     def row_squares(self) -> Array:
         """The sum of squares of each row."""
@@ -152,9 +150,7 @@ class Design:
             return np.concatenate([(self.rows(rows).array() ** 2).sum(axis=1) for rows in self.row_blocks()])
         center = np.zeros(self.p) if self.center is None else self.center
         weight = np.ones(self.p) if self.factor is None else self.factor**2
-        return (
-            self.x.power(2) @ weight - 2 * (self.x @ (center * weight)) + center**2 @ weight + self.intercept
-        )
+        return self.x.power(2) @ weight - 2 * (self.x @ (center * weight)) + center**2 @ weight + self.intercept
 
     def original(self, beta: Array) -> tuple[Array, float]:
         """The slopes and the intercept for x as given."""

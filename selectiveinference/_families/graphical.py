@@ -57,12 +57,7 @@ class _GraphPoint:
 
     def _between(self, rows: Array) -> Array:
         model, w, columns = self._model, self._fitted, self._columns
-        w_i, w_j, k, m = (
-            w[model.first[rows]],
-            w[model.second[rows]],
-            model.first[columns],
-            model.second[columns],
-        )
+        w_i, w_j, k, m = (w[model.first[rows]], w[model.second[rows]], model.first[columns], model.second[columns])
         pairs = w_i[:, k] * w_j[:, m] + w_i[:, m] * w_j[:, k]
         return model.n * np.outer(model.share[rows], model.share[columns]) * pairs
 

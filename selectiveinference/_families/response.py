@@ -51,9 +51,7 @@ def make_family(
     if family == "binomial":
         _check_outcomes(y, weights)
         if not 0 < seen.sum() < len(seen):
-            raise InputError(
-                f"y is {seen[0]:g} in every row; family='binomial' needs both events and non-events"
-            )
+            raise InputError(f"y is {seen[0]:g} in every row; family='binomial' needs both events and non-events")
     elif family == "poisson":
         arrays.require(y >= 0, y, "y", "a count for family='poisson'")
         if not seen.any():

@@ -43,9 +43,7 @@ def require_events_in_training(family: Family, folds: Array) -> None:
     events = family.status if isinstance(family, Cox) else family.y
     for outcome in [events, 1 - events][: 1 + (family.name == "binomial")]:
         if len(np.unique(folds[outcome * family.counts > 0])) < 2:
-            raise InputError(
-                "y has too few events or non-events to cross-validate: one fold holds all of them"
-            )
+            raise InputError("y has too few events or non-events to cross-validate: one fold holds all of them")
 
 
 def _row_errors(family: GLM, eta: Array, measure: str) -> Array:
@@ -79,9 +77,7 @@ def cross_validate(
         training = problem.rows(kept)
         fit = training.solve(lambdas, tolerance).at(path.lambdas)
         if isinstance(family, GLM):
-            error = _row_errors(
-                family.rows(held), fit.link(problem.x[held]).T, measure or MEASURES[family.name][0]
-            ).T
+            error = _row_errors(family.rows(held), fit.link(problem.x[held]).T, measure or MEASURES[family.name][0]).T
             weight = family.counts[held]
             if len(folds) >= 3 * len(labels):  # with fewer rows per fold, each row is its own group
                 error, weight = (weight @ error / (weight.sum() or 1.0))[None], weight.sum(keepdims=True)
@@ -94,6 +90,4 @@ def cross_validate(
         weights.append(weight)
     error, weight = np.vstack(errors), np.concatenate(weights)
     mean = np.average(error, axis=0, weights=weight)
-    return Curve(
-        path, mean, np.sqrt(np.average((error - mean) ** 2, axis=0, weights=weight) / (len(weight) - 1))
-    )
+    return Curve(path, mean, np.sqrt(np.average((error - mean) ** 2, axis=0, weights=weight) / (len(weight) - 1)))

@@ -61,9 +61,7 @@ class GlmnetFit(Result):
         if not scalars.flag(exact, "exact"):
             return path
         problem = self._problem(x, y, **again)
-        return (
-            problem.solve(np.unique(wanted)[::-1]).at(wanted) if problem.boxed else problem.finish(path, 0.0)
-        )
+        return problem.solve(np.unique(wanted)[::-1]).at(wanted) if problem.boxed else problem.finish(path, 0.0)
 
     def coef(self, s: Any = None, exact: bool = False, x: Any = None, y: Any = None, **again: Any) -> Array:
         """Coefficients at `s`, intercept first except for Cox: a vector for one `s`, else a column for each.
@@ -215,9 +213,7 @@ def path_problem(
         lower=_limits(lower_limits, "lower_limits", p, -1),
         upper=_limits(upper_limits, "upper_limits", p, 1),
         nlambda=scalars.integer(nlambda, "nlambda"),
-        min_ratio=None
-        if lambda_min_ratio is None
-        else scalars.fraction(lambda_min_ratio, "lambda_min_ratio"),
+        min_ratio=None if lambda_min_ratio is None else scalars.fraction(lambda_min_ratio, "lambda_min_ratio"),
         thresh=scalars.positive(thresh, "thresh"),
         maxit=scalars.integer(maxit, "maxit", 1, 2**31 - 1),
         names=names,
@@ -227,9 +223,7 @@ def path_problem(
 def _as_fit(problem: PathProblem, path: Path, weights: Any) -> GlmnetFit:
     family = problem.family
     losses = np.array([family.loss(eta) for eta in path.link(problem.x).T])
-    null = family.loss(
-        np.full(len(family.y), fit_intercept(family) if problem.model.design.intercept else 0.0)
-    )
+    null = family.loss(np.full(len(family.y), fit_intercept(family) if problem.model.design.intercept else 0.0))
     settings = {
         "weights": None if weights is None else arrays.vector(weights, "weights"),
         "offset": family.offset,
@@ -244,9 +238,7 @@ def _as_fit(problem: PathProblem, path: Path, weights: Any) -> GlmnetFit:
     }
     notes = Notes()
     if problem.cut_short:
-        message = (
-            f"The path ends early, at lambda = {path.lambdas[-1]:.4g}, below which the fit did not converge."
-        )
+        message = f"The path ends early, at lambda = {path.lambdas[-1]:.4g}, below which the fit did not converge."
         notes.warn("path_cut_short", message, value=float(path.lambdas[-1]))
     return GlmnetFit(
         diagnostics=tuple(notes),
@@ -326,9 +318,7 @@ def cv_glmnet(
     """
     problem = path_problem(x, y, family, weights=weights, offset=offset, **options)
     n, measures = problem.x.shape[0], MEASURES[family]
-    measure = (
-        measures[0] if type_measure == "default" else scalars.choice(type_measure, "type_measure", measures)
-    )
+    measure = measures[0] if type_measure == "default" else scalars.choice(type_measure, "type_measure", measures)
     if foldid is None:
         folds = draw_folds(n, scalars.integer(nfolds, "nfolds", 3, max(n, 3)), seed)
     else:

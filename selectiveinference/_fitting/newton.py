@@ -40,6 +40,11 @@ class Problem(Generic[Model]):
         return ["(intercept)" if j == last else labels(self.names, [j])[0] for j in columns]
 
     def collinear(self, columns: Array, role: str = "selected") -> InputError:
+        if isinstance(self.model, Regression) and len(columns) > self.model.design.n - self.model.design.intercept:
+            return InputError(
+                f"there are too many {role} coefficients for the {self.model.design.n} rows of x, so they "
+                "cannot be told apart" + "; use a larger lambda" * (role == "selected")
+            )
         if len(columns) == 1:
             return InputError(
                 f"x column {listing(self.label(columns))} is {role} but is constant or carries no information"
@@ -72,6 +77,11 @@ class Problem(Generic[Model]):
         tilt = 0.0 * beta if self.tilt is None else self.tilt[columns]
         point = self.model.at(columns, beta)
         first = information = point.information
+        step = 0.0 * beta
+
+        def moving() -> Array:
+            return np.flatnonzero(np.abs(step) * np.sqrt(np.abs(first.diagonal())) > 0.01)
+
         for count in range(200):
             try:
                 u = point.score + tilt + information @ beta
@@ -79,11 +89,11 @@ class Problem(Generic[Model]):
             except Singular as fault:
                 if cholesky(first[np.ix_(fault.involved, fault.involved)])[1] < len(fault.involved):
                     raise self.collinear(columns[fault.involved], "unpenalised") from None
-                raise self._diverges(columns, beta * np.nan, fault.involved) from None
+                raise self._diverges(columns, beta, np.union1d(fault.involved, moving())) from None
             step = goal - beta
             gain = step @ (information @ step + penalty.ridge * step)
             if count == 1 if self.model.quadratic else gain < 1e-11:
-                runaway = np.flatnonzero(np.abs(step) * np.sqrt(np.abs(first.diagonal())) > 0.01)
+                runaway = moving()
                 if runaway.size and not self.model.quadratic and penalty.free[runaway].any():
                     raise self._diverges(columns, goal, runaway)
                 return np.where(np.abs(goal) * information.diagonal() < ENTRY_MARGIN * penalty.l1, 0.0, goal)

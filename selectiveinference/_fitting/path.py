@@ -38,9 +38,7 @@ class Path(NamedTuple):
         """Linear interpolation in lambda. Beyond the ends, the nearest solution."""
         place = np.interp(-s, -self.lambdas, np.arange(len(self.lambdas)))
         left, right = np.floor(place).astype(int), np.ceil(place).astype(int)
-        a0, beta = (
-            v[..., left] + (place - left) * (v[..., right] - v[..., left]) for v in (self.a0, self.beta)
-        )
+        a0, beta = (v[..., left] + (place - left) * (v[..., right] - v[..., left]) for v in (self.a0, self.beta))
         return Path(s, a0, beta)
 
     def link(self, x: Any) -> Array:
@@ -123,9 +121,7 @@ class PathProblem:
                 raise ConvergenceError(f"glmnet did not converge at lambda = {lambdas[len(path.lambdas)]:g}")
             path = path.at(lambdas)
         if not np.isfinite(path.lambdas).all() or not np.isfinite(path.beta).all():
-            raise ConvergenceError(
-                "glmnet found no path: x may be constant, or unpenalised columns may fit y exactly"
-            )
+            raise ConvergenceError("glmnet found no path: x may be constant, or unpenalised columns may fit y exactly")
         return path if self.boxed else self.finish(path, tolerance, whole=lambdas is not None)
 
     def finish(self, path: Path, tolerance: float = 1e-9, whole: bool = True) -> Path:
@@ -159,11 +155,7 @@ class PathProblem:
         if isinstance(family, Cox):
             from glmnet.cox import CoxFamily
 
-            columns = {
-                "event": 1.0 + np.unique(family.y, return_inverse=True)[1],
-                "status": family.status,
-                **columns,
-            }
+            columns = {"event": 1.0 + np.unique(family.y, return_inverse=True)[1], "status": family.status, **columns}
             if family.strata is not None:
                 columns["stratum"] = family.strata
             strata = None if family.strata is None else "stratum"
@@ -171,9 +163,7 @@ class PathProblem:
             x = x - self.model.design.center if self.model.design.dense else x
         if family.offset is not None:
             columns["offset"], options["offset_id"] = family.offset, "offset"
-        kind = {"gaussian": "GaussNet", "binomial": "LogNet", "poisson": "FishNet", "cox": "CoxNet"}[
-            family.name
-        ]
+        kind = {"gaussian": "GaussNet", "binomial": "LogNet", "poisson": "FishNet", "cox": "CoxNet"}[family.name]
         floor = THRESH if x.shape[0] >= 3 * x.shape[1] else _WIDE_THRESH
         estimator = getattr(glmstar, kind)(
             lambda_values=lambdas,
@@ -215,6 +205,4 @@ def response_scale(family: Family, intercept: bool) -> float:
         return 1.0
     residual = family.y - (0.0 if family.offset is None else family.offset)
     residual = residual - intercept * family.first_intercept()
-    return float(np.sqrt(residual**2 @ family.counts / family.total)) * (
-        np.ptp(residual) > 0 or not intercept
-    )
+    return float(np.sqrt(residual**2 @ family.counts / family.total)) * (np.ptp(residual) > 0 or not intercept)

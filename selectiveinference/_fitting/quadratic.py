@@ -14,7 +14,7 @@ import numpy as np
 
 from .._deferred import Array
 from .._diagnostics import ConvergenceError
-from .._linalg import ROUNDING, Singular, cholesky, null_direction, solve_factored
+from .._linalg import COLLINEAR, ROUNDING, Singular, cholesky, main_terms, null_direction, solve_factored
 from .penalty import Penalty
 
 Columns = Callable[[Array], Array]
@@ -48,20 +48,24 @@ def solve_quadratic(columns: Columns, u: Array, penalty: Penalty, start: Array |
     """The minimiser, with exact zeros and linearly independent active columns."""
     beta = np.zeros(len(u)) if start is None else start.copy()
     active = np.concatenate([np.flatnonzero(penalty.free), np.flatnonzero((beta != 0) & ~penalty.free)])
-    sign = penalty.signs(beta)
+    sign, settled = penalty.signs(beta), None
     for _ in range(50 * len(u) + 100):
         block = columns(active)
         kept = _minimize_on_face(_face(block, active, penalty), u - penalty.l1 * sign, active, sign, beta)
-        block, previous, active = block[:, kept], active, active[kept]
+        block, active = block[:, kept], active[kept]
         score = u - block @ beta[active]
         noise = 1e-13 * (np.abs(u) + np.abs(block) @ np.abs(beta[active]))
         excess = penalty.excess(score) - ENTRY_MARGIN * penalty.l1 - noise
         excess[active] = 0.0
         entering = strongest(excess, penalty.l1, max(8, len(active)))
-        if not entering.size or np.array_equal(np.concatenate([active, entering]), previous):
+        if not entering.size:
             return beta
+        if settled is not None and np.array_equal(active, settled):  # none that entered could move
+            if (excess <= 1e-4 * penalty.l1).all():
+                return beta
+            break
         sign[entering] = np.sign(score[entering])
-        active = np.concatenate([active, entering])
+        settled, active = active, np.concatenate([active, entering])
     raise ConvergenceError("the lasso did not converge; the columns may be almost collinear")
 
 
@@ -79,6 +83,8 @@ def _minimize_on_face(face: Array, linear: Array, active: Array, sign: Array, be
         factor, rank = cholesky(gram)
         if rank == len(kept):
             move, limit = solve_factored(factor, slope), 1.0
+            if slope @ move < COLLINEAR * (move**2 @ gram.diagonal()):  # only rounding let it factorise
+                move, limit = main_terms(move, gram), np.inf
         else:
             waiting = np.flatnonzero((b == 0) & (s != 0))
             if waiting.size > 1:  # too many entered at once
@@ -94,7 +100,7 @@ def _minimize_on_face(face: Array, linear: Array, active: Array, sign: Array, be
                 raise Unbounded(np.sort(at[move != 0]))
             beta[at] = b + move
             break
-        step: Array = first * move
+        step: Array = np.multiply(first, move)
         leaving = reach == first
         if first > 0 and limit == 1:  # dropping every coefficient that crosses zero often gains more
             bold = np.where(reach < 1, -b, move)

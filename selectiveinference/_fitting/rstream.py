@@ -25,10 +25,7 @@ class RStream:
             word = (69069 * word + 1) % 2**32
             words.append(word)
         self._bits = np.random.MT19937(0)
-        self._bits.state = {
-            "bit_generator": "MT19937",
-            "state": {"key": np.array(words[51:], np.uint32), "pos": 624},
-        }
+        self._bits.state = {"bit_generator": "MT19937", "state": {"key": np.array(words[51:], np.uint32), "pos": 624}}
 
     def runif(self, n: int, min: float = 0.0, max: float = 1.0) -> Array:
         """`n` uniform draws between `min` and `max`."""

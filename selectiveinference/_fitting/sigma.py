@@ -47,9 +47,7 @@ def least_squares_sigma(x: Any, family: Family, intercept: bool) -> float:
     kept = independent_columns(gram)
     beta = Regression(design, family).null_coefficients()
     for _ in range(2):  # the second pass recovers the digits that the normal equations lose
-        beta[kept] += solve(
-            gram[np.ix_(kept, kept)], design.scores(family.at(design.predictor(beta)).residual)[kept]
-        )
+        beta[kept] += solve(gram[np.ix_(kept, kept)], design.scores(family.at(design.predictor(beta)).residual)[kept])
     return sigma_from_loss(family, family.loss(design.predictor(beta)), family.total - len(kept))
 
 
@@ -74,9 +72,7 @@ def r_default_sigma(sigma: Any, x: Any, family: Family, intercept: bool, notes: 
         return scalars.positive(sigma, "sigma")
     if family.total >= 2 * x.shape[1]:
         return least_squares_sigma(x, family, intercept)
-    sigma = sigma_from_loss(
-        family, family.loss(np.full(len(family.y), family.first_intercept())), family.total - 1
-    )
+    sigma = sigma_from_loss(family, family.loss(np.full(len(family.y), family.first_intercept())), family.total - 1)
     message = (
         f"p > n/2, so the standard deviation of y ({sigma:.4g}) stands in for sigma. "
         "That is too large if there is any signal; consider estimateSigma"
@@ -94,18 +90,11 @@ def best_sigma(x: Any, family: Family, intercept: bool, seed: int) -> tuple[floa
 
 
 def estimateSigma(
-    x: Any,
-    y: ArrayLike,
-    intercept: bool = True,
-    standardize: bool = True,
-    *,
-    seed: int | RStream | None = None,
+    x: Any, y: ArrayLike, intercept: bool = True, standardize: bool = True, *, seed: int | RStream | None = None
 ) -> SigmaEstimate:
     """Estimate the noise level from the lasso at the ten-fold cross-validated lambda. It suits p > n/2.
 
     `sigmahat` is sqrt(RSS / (n - df - 1)). `seed=k` draws the folds that R draws after `set.seed(k)`.
     """
-    sigma, df = lasso_sigma(
-        path_problem(x, y, "gaussian", intercept=intercept, standardize=standardize), seed
-    )
+    sigma, df = lasso_sigma(path_problem(x, y, "gaussian", intercept=intercept, standardize=standardize), seed)
     return SigmaEstimate(sigmahat=sigma, df=df)

@@ -100,9 +100,7 @@ def theory_lambda(model: Regression, unit: Penalty, nsim: int | None = None, see
     elif family.has_intercept:
         draws = _draws_by_column(design, variance, unit.l1, nsim or 4000, seed)
     else:  # the baseline hazard absorbs a constant
-        draws = _draws_by_column(
-            replace(design, intercept=True), variance, np.append(unit.l1, 0), nsim or 4000, seed
-        )
+        draws = _draws_by_column(replace(design, intercept=True), variance, np.append(unit.l1, 0), nsim or 4000, seed)
     largest = np.concatenate([np.zeros(0), *(np.abs(scores).max(axis=0) for scores in draws)])
     if not largest.any():
         raise InputError("x has no penalised column that varies, so there is nothing to select")
@@ -157,9 +155,7 @@ def estimateLambda(
         sigma = best_sigma(x, found, ones, 0)[0] if found.quadratic and y is not None else 1.0
     centered, scaled = ones or not found.has_intercept, scalars.flag(standardize, "standardize")
     design = standardized(x, found.weights, intercept=ones, centered=centered, scaled=scaled)
-    unit = unit_penalty(
-        p, ones, names, unpenalized=unpenalized, penalty_factor=penalty_factor, l1_ratio=l1_ratio
-    )
+    unit = unit_penalty(p, ones, names, unpenalized=unpenalized, penalty_factor=penalty_factor, l1_ratio=l1_ratio)
     count = None if nsim is None else scalars.integer(nsim, "nsim")
     base = theory_lambda(Regression(design, found), unit, count, scalars.integer(seed, "seed", 0))
     return scalars.positive(multiplier, "multiplier") * scalars.positive(sigma, "sigma") * base

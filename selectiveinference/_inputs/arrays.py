@@ -57,7 +57,7 @@ def require_finite(array: Any, name: str, names: Names = None) -> None:
         first = int(np.isfinite(entries.data).argmin())
         place, found = (entries.row[first], entries.col[first]), entries.data[first]
     else:
-        place = np.unravel_index(bad.argmax(), bad.shape)  # type: ignore[assignment]
+        place = np.unravel_index(bad.argmax(), bad.shape)
         found = values[place]
     kind = "a missing value (NaN)" if np.isnan(found) else "an infinite value"
     column = f", column {listing(labels(names, place[1:]))}" if len(place) > 1 else ""
@@ -69,9 +69,7 @@ def column_names(x: Any, name: str = "x") -> Names:
     if not (is_pandas(x) and x.ndim == 2):
         return None
     if x.columns.has_duplicates:
-        raise InputError(
-            f"{name} has more than one column named {listing(x.columns[x.columns.duplicated()])}"
-        )
+        raise InputError(f"{name} has more than one column named {listing(x.columns[x.columns.duplicated()])}")
     return list(x.columns)
 
 
@@ -90,9 +88,7 @@ def matrix(value: Any, name: str, *, finite: bool = True, keep_sparse: bool = Fa
     return array, names
 
 
-def vector(
-    value: Any, name: str, length: int | None = None, per: str = "row of x", finite: bool = True
-) -> Array:
+def vector(value: Any, name: str, length: int | None = None, per: str = "row of x", finite: bool = True) -> Array:
     """A fresh one-dimensional array. A single column or row counts as a vector."""
     array = as_floats(value, name)
     if array.ndim > 2 or (array.ndim == 2 and 1 not in array.shape):
@@ -149,9 +145,7 @@ def positions(value: Any, name: str, count: int, names: Names = None) -> Array:
             found.append(int(item))
         else:
             known = "" if names is None else f" or one of the names {listing(names)}"
-            raise InputError(
-                f"{name} holds {listing([item])}, which is not a position from 0 to {count - 1}{known}"
-            )
+            raise InputError(f"{name} holds {listing([item])}, which is not a position from 0 to {count - 1}{known}")
     return np.array(found, dtype=int)
 
 

@@ -59,8 +59,7 @@ def decimal_mark(table: pd.DataFrame, separator: str | None, notes: Notes) -> st
         (mark,) = proof
         for other in doubt.keys() - {mark}:
             notes.warn(
-                "thousands",
-                f"The decimal mark is a {_NAMES[mark]}, so where {doubt[other]}, it is read as thousands.",
+                "thousands", f"The decimal mark is a {_NAMES[mark]}, so where {doubt[other]}, it is read as thousands."
             )
         return mark
     unclear = doubt.get(",") or (doubt.get(".") if separator == ";" else None)
@@ -84,9 +83,9 @@ def parse(column: pd.Series, decimal: str) -> pd.Series:
         return column.map(values).astype(float)
     folded = {word.casefold() for word in words}
     if folded <= {"true", "false"} and len(words) == sum(value == value for value in values.values()):
-        return column.map(
-            {text: text.casefold() == "true" if text in words else None for text in values}
-        ).astype("boolean")
+        return column.map({text: text.casefold() == "true" if text in words else None for text in values}).astype(
+            "boolean"
+        )
     if any(folded <= set(pair) for pair in EVENT_WORDS):  # Yes, yes and YES are one level
         spelling = {word.casefold(): word for word in column[column.isin(words)].value_counts().index[::-1]}
         values |= {word: spelling[word.casefold()] for word in words}

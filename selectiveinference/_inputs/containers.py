@@ -55,13 +55,7 @@ def _pick(available: Collection[str], wanted: str | None, kind: str) -> str:
 
 def _text(value: Any) -> str:
     if isinstance(value, float):  # an exponent keeps 1.234 from looking like a thousand and more
-        return (
-            f"{value:.0f}"
-            if value.is_integer()
-            else f"{value!r}e0"
-            if "e" not in repr(value)
-            else repr(value)
-        )
+        return f"{value:.0f}" if value.is_integer() else f"{value!r}e0" if "e" not in repr(value) else repr(value)
     return "" if value is None else str(value).strip()
 
 
@@ -101,9 +95,7 @@ def r_frame(data: bytes, name: str | None) -> pd.DataFrame:
     workspace = data.startswith(b"RD")
 
     def dates(values: Any, _: Any) -> Any:
-        return pd.to_datetime(
-            pd.Series(values, dtype=float), unit="s"
-        ).to_numpy()  # only ever refused or dropped
+        return pd.to_datetime(pd.Series(values, dtype=float), unit="s").to_numpy()  # only ever refused or dropped
 
     classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": dates, "POSIXct": dates}
     try:

@@ -40,8 +40,7 @@ def decode(data: bytes, encoding: str | None, notes: Notes) -> str:
             raise InputError(f"the file is not valid {encoding} ({error}); give --encoding") from None
         text = data.decode("latin-1").translate(_windows_1252())
         notes.note(
-            "encoding",
-            "The file is not UTF-8, so it is read as Windows-1252. If names look wrong, give --encoding.",
+            "encoding", "The file is not UTF-8, so it is read as Windows-1252. If names look wrong, give --encoding."
         )
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
@@ -62,9 +61,7 @@ def _guess_separator(text: str) -> str:
 
     def agreement(separator: str) -> int:
         try:
-            widths = Counter(
-                len(row) for row in islice(_reader(text[:_SAMPLE], separator), 200) if len(row) > 1
-            )
+            widths = Counter(len(row) for row in islice(_reader(text[:_SAMPLE], separator), 200) if len(row) > 1)
         except csv.Error:
             return 0
         return max(widths.values(), default=0)
@@ -77,9 +74,7 @@ def split(text: str, separator: str | None, most_cells: int) -> tuple[list[Row],
     """The rows, with each cell trimmed, and the separator."""
     if declared := re.match(r'"?sep=(.)"?[ \t,;]*(?=[\r\n])', text, re.IGNORECASE):  # Excel's hint
         separator, text = separator or declared[1], text[declared.end() :]
-    separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(separator or "", separator) or _guess_separator(
-        text
-    )
+    separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(separator or "", separator) or _guess_separator(text)
     if len(separator) != 1 or separator in '"\r\n':
         raise InputError(f"--separator must be one character, 'tab' or 'space'; got {separator!r}")
     if text.count(separator) + text.count("\n") > most_cells:

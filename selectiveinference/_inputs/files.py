@@ -46,9 +46,7 @@ class Table:
         matches = [name] if name in names else [label for label in names if _key(label) == _key(name)]
         if len(matches) != 1:
             problem = (
-                f"could be any of {listing(matches)}"
-                if matches
-                else f"is not among the columns {listing(names, 25)}"
+                f"could be any of {listing(matches)}" if matches else f"is not among the columns {listing(names, 25)}"
             )
             raise InputError(f"{option} {name!r} {problem}")
         return str(matches[0])
@@ -62,9 +60,7 @@ class Table:
         mark = decimal or cells.decimal_mark(self.frame[plain], self.separator, notes)
         return pd.DataFrame(
             {
-                name: cells.as_levels(self.frame[name])
-                if name in categorical
-                else cells.parse(self.frame[name], mark)
+                name: cells.as_levels(self.frame[name]) if name in categorical else cells.parse(self.frame[name], mark)
                 for name in names
             }
         )
@@ -82,12 +78,7 @@ def refuse_numbered_rows(column: pd.Series) -> None:
 
 
 def read_table(
-    path: str,
-    notes: Notes,
-    *,
-    encoding: str | None = None,
-    separator: str | None = None,
-    sheet: str | None = None,
+    path: str, notes: Notes, *, encoding: str | None = None, separator: str | None = None, sheet: str | None = None
 ) -> Table:
     """The format is told from the contents. `-` is standard input."""
     too_large = InputError(f"{path} holds more than {MOST_BYTES:,} bytes, which is the limit")
@@ -101,9 +92,7 @@ def read_table(
     if len(data) > MOST_BYTES:
         raise too_large
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{path} is an old .xls or password-protected workbook; save it as plain .xlsx or CSV"
-        )
+        raise InputError(f"{path} is an old .xls or password-protected workbook; save it as plain .xlsx or CSV")
     if containers.is_r_file(data):
         table = Table(containers.r_frame(data, sheet), text=False)
     elif data.startswith(b"PK\x03\x04"):
@@ -115,9 +104,7 @@ def read_table(
         table = Table(_as_frame(rows, "line", notes), separator=separator)
     names = table.frame.columns
     if names.has_duplicates:
-        raise InputError(
-            f"the file has more than one column named {listing(names[names.duplicated()].unique())}"
-        )
+        raise InputError(f"the file has more than one column named {listing(names[names.duplicated()].unique())}")
     return table
 
 
@@ -142,9 +129,7 @@ def _as_frame(rows: list[Row], unit: str, notes: Notes) -> pd.DataFrame:
         notes.note("title", f"The header is on {unit} {rows[first][0]}; the text above it is skipped.")
     (header_line, header), body = rows[first], rows[first + 1 :]
     if not body or all(cells.looks_numeric(name) for name in header if name):
-        raise InputError(
-            f"the file needs a header of column names above its data, but {unit} {header_line} is not one"
-        )
+        raise InputError(f"the file needs a header of column names above its data, but {unit} {header_line} is not one")
     if all(len(row) == len(header) + 1 and row[0] for _, row in body) and any(row[-1] for _, row in body):
         header = ["", *header]  # write.table gives the row names no heading
     width = max(at for at, name in enumerate(header) if name) + 1
@@ -152,7 +137,8 @@ def _as_frame(rows: list[Row], unit: str, notes: Notes) -> pd.DataFrame:
         if len(row) < width or any(row[width:]):
             found = len(row) if len(row) < width else max(at for at, text in enumerate(row) if text) + 1
             raise InputError(
-                f"{unit} {line} has {found} cells, starting {row[0][:40]!r}, but the header on {unit} {header_line} has {width}"
+                f"{unit} {line} has {found} cells, starting {row[0][:40]!r}, "
+                f"but the header on {unit} {header_line} has {width}"
             )
     line, last = body[-1]
     label = next(text for text in last if text)

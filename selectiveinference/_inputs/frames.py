@@ -44,9 +44,7 @@ def as_factor(column: pd.Series, name: str) -> pd.Categorical:
         factor = column.array
     else:
         text = column.astype(object).map(str, na_action="ignore")
-        factor = pd.Categorical(
-            text, sorted(text.dropna().unique(), key=lambda level: (level.casefold(), level))
-        )
+        factor = pd.Categorical(text, sorted(text.dropna().unique(), key=lambda level: (level.casefold(), level)))
     if len(factor.categories) > MOST_LEVELS:
         raise InputError(
             f"{name} has {len(factor.categories)} levels, and the limit is {MOST_LEVELS}; drop or group it"
@@ -71,9 +69,7 @@ def as_numbers(column: pd.Series, name: str, required: bool = False) -> Array | 
     if required or parsed.sum() >= words.sum() or len(np.unique(numbers[parsed])) > 5:
         others = f" (and {words.sum() - 1} more)" if words.sum() > 1 else ""
         advice = "" if required else ". Correct it, or declare the column categorical"
-        raise InputError(
-            f"{name} must hold numbers, but has {cell(column, int(words.argmax()))}{others}{advice}"
-        )
+        raise InputError(f"{name} must hold numbers, but has {cell(column, int(words.argmax()))}{others}{advice}")
     return None
 
 
@@ -94,9 +90,7 @@ class Predictors:
         items, given, made = arrays.as_list(value), self.given or (), list(self.names or ())
         own = [item for item in items if isinstance(item, str) and item in made and item not in given]
         whole = arrays.positions([item for item in items if item not in own], argument, self.count, given)
-        return np.union1d(
-            np.flatnonzero(np.isin(self.source, whole)), [made.index(item) for item in own]
-        ).astype(int)
+        return np.union1d(np.flatnonzero(np.isin(self.source, whole)), [made.index(item) for item in own]).astype(int)
 
     def per_column(self, value: Any, argument: str) -> Array:
         """One number per column, from one per column of the user's x or a mapping from names."""
@@ -150,17 +144,13 @@ def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes) -> Predict
         blocks.append(values)
     if len(set(names)) < len(names):
         clash = pd.Index(names)[pd.Index(names).duplicated()]
-        raise InputError(
-            f"x has a column named {listing(clash)}, which is also an indicator's name; rename it"
-        )
+        raise InputError(f"x has a column named {listing(clash)}, which is also an indicator's name; rename it")
     if references:
         notes.note(
             "reference_levels",
             f"Indicators are relative to {', '.join(references[:20])}{', ...' * (len(references) > 20)}.",
         )
-    return Predictors(
-        np.hstack(blocks, dtype=float), names, list(frame.columns), np.array(source), frame.shape[1]
-    )
+    return Predictors(np.hstack(blocks, dtype=float), names, list(frame.columns), np.array(source), frame.shape[1])
 
 
 def _missing_by_column(x: Any, names: arrays.Names) -> tuple[Array, dict[Any, int]]:
@@ -190,9 +180,7 @@ def complete_rows(x: Any, names: arrays.Names, others: dict[str, Array], missing
         where = ", ".join(counts[:30]) + ", ..." * (len(counts) > 30)
         found = f"{incomplete.sum()} of {len(incomplete)} rows have missing values ({where})"
         if missing == "raise" or incomplete.all():
-            raise InputError(
-                found + ("" if incomplete.all() else "; pass missing='drop' to use the complete rows")
-            )
+            raise InputError(found + ("" if incomplete.all() else "; pass missing='drop' to use the complete rows"))
         notes.note("rows_dropped", f"{found}, and were left out.", by_column, int(incomplete.sum()))
     return ~incomplete
 
@@ -205,10 +193,7 @@ def events(column: pd.Series, name: str, event: Any, notes: Notes) -> Array:
     values = column.astype(object) if numbers is None else pd.Series(numbers)
     keys = values.map(_level_key, na_action="ignore")
     spelling = dict(zip(keys.dropna().iloc[::-1], values.dropna().iloc[::-1], strict=True))
-    shown = {
-        key: f"{level:g}" if isinstance(level, float) else str(level)
-        for key, level in sorted(spelling.items())
-    }
+    shown = {key: f"{level:g}" if isinstance(level, float) else str(level) for key, level in sorted(spelling.items())}
     if event is not None:
         chosen = _level_key(event)
         if chosen not in shown:
@@ -216,14 +201,10 @@ def events(column: pd.Series, name: str, event: Any, notes: Notes) -> Array:
     else:
         known = [pair[1] for pair in (*EVENT_WORDS, ("0", "1")) if set(shown) <= set(pair)]
         if not known and not (is_categorical(column) and len(shown) == 2):
-            raise InputError(
-                f"{name} has the levels {listing(shown.values())}; say which is the event with event="
-            )
+            raise InputError(f"{name} has the levels {listing(shown.values())}; say which is the event with event=")
         chosen = known[0] if known else _level_key(column.cat.remove_unused_categories().cat.categories[1])
     rest = ", ".join([level for key, level in shown.items() if key != chosen][:10])
-    notes.note(
-        "event_level", f"The event is {name} = {shown.get(chosen, chosen)}, against {rest or 'nothing'}."
-    )
+    notes.note("event_level", f"The event is {name} = {shown.get(chosen, chosen)}, against {rest or 'nothing'}.")
     return np.where(keys.isna(), np.nan, keys == chosen)
 
 

@@ -49,9 +49,7 @@ class Ladder:
 
         def solved(rung: int, start: Array | None) -> Array | None:
             try:
-                return solve_quadratic(
-                    columns, unit, Penalty.lasso(np.full(p, self.bound / self.factor**rung)), start
-                )
+                return solve_quadratic(columns, unit, Penalty.lasso(np.full(p, self.bound / self.factor**rung)), start)
             except (Singular, ConvergenceError):
                 return None
 
@@ -86,19 +84,13 @@ def _gram_columns(x: Array) -> Columns:
     return InformationColumns(Design(x), Local(np.zeros(len(x)), None))
 
 
-def debiased_targets(
-    fit: OneStep, columns: Array, y: Array, sigma: float, max_try: int
-) -> tuple[Targets, Array]:
+def debiased_targets(fit: OneStep, columns: Array, y: Array, sigma: float, max_try: int) -> tuple[Targets, Array]:
     """Full-model gaussian targets for p > n, and the contrasts in y that give them."""
     design = fit.problem.model.design
     x, block = design.x - design.x.mean(axis=0) * design.intercept, design.take(fit.columns).array()
     theta = Ladder.default(design.size, design.n, max_try).rows(_gram_columns(x), design.p, columns)
     pseudo_inverse, correction = fit.covariance @ block.T, theta @ x.T
-    contrasts = (
-        pseudo_inverse[np.searchsorted(fit.columns, columns)]
-        + correction
-        - correction @ block @ pseudo_inverse
-    )
+    contrasts = pseudo_inverse[np.searchsorted(fit.columns, columns)] + correction - correction @ block @ pseudo_inverse
     variance, with_scores = sigma**2 * (contrasts**2).sum(axis=1), sigma**2 * design.scores(contrasts.T)
     return Targets.from_covariance(fit, columns, contrasts @ y, variance, with_scores), contrasts
 

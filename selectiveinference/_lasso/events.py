@@ -65,9 +65,7 @@ def model_sets(fit: OneStep, targets: Targets) -> list[Array]:
     return sets
 
 
-def _part_selected(
-    fit: OneStep, stretch: Stretch, leak: Array | float, move: Array
-) -> tuple[float, float] | None:
+def _part_selected(fit: OneStep, stretch: Stretch, leak: Array | float, move: Array) -> tuple[float, float] | None:
     if len(stretch.active) < len(fit.columns):
         return None
     score = (fit.scores - fit.cross @ (stretch.value - fit.beta)) / (1 + 2 * ENTRY_MARGIN)
@@ -91,10 +89,7 @@ def twins(fit: OneStep) -> list[tuple[int, int]]:
     if design.center is not None:
         units = [block - block.mean(axis=0) for block in units]
     selected, others = (block / np.maximum(np.linalg.norm(block, axis=0), 1e-300) for block in units)
-    return [
-        (bound[i], suspects[j])
-        for i, j in zip(*np.nonzero(np.abs(selected.T @ others) > 1 - 1e-11), strict=True)
-    ]
+    return [(bound[i], suspects[j]) for i, j in zip(*np.nonzero(np.abs(selected.T @ others) > 1 - 1e-11), strict=True)]
 
 
 def check_unique(fit: OneStep, notes: Notes | None = None) -> None:
@@ -105,6 +100,4 @@ def check_unique(fit: OneStep, notes: Notes | None = None) -> None:
         message = f"x has duplicate columns, so the lasso's choice between them is arbitrary: {named}"
         if notes is None:
             raise InputError(f"{message}. Drop one of each pair")
-        notes.warn(
-            "duplicate_columns", f"{message}. Each estimate stands for the pair.", [a for a, _ in pairs]
-        )
+        notes.warn("duplicate_columns", f"{message}. Each estimate stands for the pair.", [a for a, _ in pairs])

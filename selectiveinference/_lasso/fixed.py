@@ -95,18 +95,14 @@ def fixedLassoInf(
     arrays.require_aligned(x=x, y=y, status=status, weights=weights, offset=offset, strata=strata)
     matrix, names = arrays.matrix(x, "x", finite=False)
     n, p = matrix.shape
-    response = make_family(
-        family, n, y, status=status, weights=weights, offset=offset, strata=strata, ties=ties
-    )
+    response = make_family(family, n, y, status=status, weights=weights, offset=offset, strata=strata, ties=ties)
     lambda_, alpha = scalars.positive(lambda_, "lambda_"), scalars.fraction(alpha, "alpha")
     lattice = scalars.lattice(interval, gridrange)
     ones = scalars.flag(intercept, "intercept") and response.has_intercept
     extra = arrays.positions(add_targets, "add_targets", p, names)
     full = scalars.choice(type, "type", ("partial", "full")) == "full"
     if full and not response.quadratic:
-        raise InputError(
-            "type='full' needs family='gaussian'; for others use ROSI, or infer(condition='variable')"
-        )
+        raise InputError("type='full' needs family='gaussian'; for others use ROSI, or infer(condition='variable')")
     wide = full and p > n
     if wide and (weights is not None or covariance != "model" or extra.size):
         raise InputError("type='full' with p > n cannot be combined with weights, covariance or add_targets")
@@ -114,13 +110,7 @@ def fixedLassoInf(
         raise InputError("type='full' with an intercept and p = n has more coefficients than rows; use ROSI")
     slopes, level = _coefficients(beta, p, response, ones, wide)
     unit = unit_penalty(
-        p,
-        ones,
-        names,
-        unpenalized=unpenalized,
-        penalty_factor=penalty_factor,
-        l1_ratio=l1_ratio,
-        positive=positive,
+        p, ones, names, unpenalized=unpenalized, penalty_factor=penalty_factor, l1_ratio=l1_ratio, positive=positive
     )
 
     notes = Notes()
@@ -130,9 +120,7 @@ def fixedLassoInf(
             arrays.require_finite(matrix, "x", names)
         sigma = r_default_sigma(sigma, matrix, response, ones, notes)
         noise = noise.with_sigma(sigma)
-    problem, start, negligible = _problem(
-        matrix, names, response, unit * lambda_, slopes, level, ones, tol_beta
-    )
+    problem, start, negligible = _problem(matrix, names, response, unit * lambda_, slopes, level, ones, tol_beta)
     fit = verified(
         problem,
         start,
@@ -140,9 +128,7 @@ def fixedLassoInf(
         Handoff(matrix, response, slopes, level, lambda_, unit[np.arange(p)]),
         notes,
         tolerance=scalars.number(tol_kkt, "tol_kkt", 0),
-        dispersion=noise.dispersion
-        if sigma is not None or not response.quadratic
-        else float(response.y.var()) or 1.0,
+        dispersion=noise.dispersion if sigma is not None or not response.quadratic else float(response.y.var()) or 1.0,
         either_tie_rule=family == "cox" and ties is None,
         whole_event=full or bool(extra.size) or noise.kind != "model" or l1_ratio != 1,
     )
@@ -172,9 +158,7 @@ def fixedLassoInf(
     side = np.abs(sign) * np.sign(targets.estimate) if family == "binomial" else sign
     flag_near_limits(law.margin(), lambda near: arrays.labels(names, shown[near]), notes)
     if verbose:
-        print(
-            "".join(f"Inference for variable {label} ...\n" for label in arrays.labels(names, shown)), end=""
-        )
+        print("".join(f"Inference for variable {label} ...\n" for label in arrays.labels(names, shown)), end="")
     return FixedLassoInference(
         call=call_text("fixedLassoInf", "x", "y", "beta", lambda_=lambda_, family=family),
         family=family,
@@ -209,9 +193,7 @@ def _coefficients(beta: Any, p: int, family: Family, ones: bool, wide: bool) -> 
             advice = ". The intercept was left in: pass beta[1:]"
             if family.quadratic and np.isin(family.y, (0, 1)).all():
                 advice += ", or if this is a logistic fit, pass family='binomial'"
-        raise InputError(
-            f"beta has length {len(values)}, but this {family.name} problem needs {p + leading}{advice}"
-        )
+        raise InputError(f"beta has length {len(values)}, but this {family.name} problem needs {p + leading}{advice}")
     if not ones:
         return values, 0.0
     return values[leading:], None if family.quadratic else float(values[0])

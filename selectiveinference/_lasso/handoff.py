@@ -52,11 +52,7 @@ class Handoff:
 
     def _implied(self, scores: Array) -> float:
         active = (self.slopes != 0) & ~self.unit.free
-        return (
-            float(np.median(scores[active] / self.unit.gradient(self.slopes)[active]))
-            if active.any()
-            else 0.0
-        )
+        return float(np.median(scores[active] / self.unit.gradient(self.slopes)[active])) if active.any() else 0.0
 
     def _variants(self) -> Iterator[tuple[str, str, Handoff]]:
         """Problems that the user may have fitted instead, each with what to say about it."""
@@ -88,40 +84,26 @@ class Handoff:
                 replace(self, level=None),
             )
         elif family.has_intercept:
-            yield (
-                "intercept",
-                "beta was fitted without an intercept. Pass intercept=False",
-                replace(self, level=0.0),
-            )
+            yield ("intercept", "beta was fitted without an intercept. Pass intercept=False", replace(self, level=0.0))
             if self.level is not None:
-                yield (
-                    "intercept",
-                    "the first entry of beta is not the fit's intercept",
-                    replace(self, level=None),
-                )
+                yield ("intercept", "the first entry of beta is not the fit's intercept", replace(self, level=None))
         yield (
             "intercept",
             "beta starts with the intercept and lacks its last entry. Drop the first entry instead: beta[1:]",
-            replace(
-                self, slopes=np.append(self.slopes[1:], 0.0), level=None if family.has_intercept else 0.0
-            ),
+            replace(self, slopes=np.append(self.slopes[1:], 0.0), level=None if family.has_intercept else 0.0),
         )
         for name in (name for name in GLMS if name != family.name):
             try:
-                other = make_family(
-                    name, len(family.y), family.y, weights=family.weights, offset=family.offset
-                )
+                other = make_family(name, len(family.y), family.y, weights=family.weights, offset=family.offset)
             except SelectiveInferenceError:
                 continue
-            message = (
-                f"beta is a {name} fit, but family is {family.name!r}. Give the same family to both calls"
-            )
+            message = f"beta is a {name} fit, but family is {family.name!r}. Give the same family to both calls"
             yield "family", message, replace(self, family=other, level=None)
         if family.quadratic and unit.ridge.any():
             spread = response_scale(family, self.level is None) or 1.0
             yield (
                 "ridge_scale",
-                f"glmnet divides a gaussian ridge penalty by the standard deviation of y ({spread:.4g}). Use infer_from",
+                f"glmnet divides a gaussian ridge penalty by sd(y) = {spread:.4g}. Use infer_from",
                 replace(self, unit=Penalty(unit.l1, unit.ridge / spread, unit.positive)),
             )
 
@@ -135,11 +117,7 @@ class Handoff:
                 continue
             implied = variant._implied(scores)
             enough = np.count_nonzero(variant.slopes) > bool(code)  # one slope fits any story at some lambda
-            trials = [
-                (self.lambda_, tolerance),
-                (n * self.lambda_, tolerance),
-                (implied * enough, tolerance / 2),
-            ]
+            trials = [(self.lambda_, tolerance), (n * self.lambda_, tolerance), (implied * enough, tolerance / 2)]
             for rank, (lambda_, allowed) in enumerate(trials):
                 if lambda_ > 0 and (misfit := variant._misfit(scores, lambda_)) <= allowed:
                     found.append((rank, bool(code) and rank > 0, misfit, code, message, implied or lambda_))

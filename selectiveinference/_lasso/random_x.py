@@ -40,10 +40,7 @@ class Covariance:
         if sigma is not None and not family.quadratic:
             raise InputError(f"sigma belongs to family='gaussian', but family is {family.name!r}")
         if sigma is not None and kind != "model":
-            notes.note(
-                "sigma_unused",
-                f"With covariance={kind!r}, standard errors come from the residuals, not sigma.",
-            )
+            notes.note("sigma_unused", f"With covariance={kind!r}, standard errors come from the residuals, not sigma.")
         resamples = scalars.integer(n_boot, "n_boot", 50)
         return cls(kind, 1.0, resamples, 0 if seed is None else scalars.seed_value(seed), check_jobs(n_jobs))
 
@@ -64,21 +61,13 @@ class Covariance:
             raise InputError(f"covariance={self.kind!r} is zero, because the selected columns fit y exactly")
         return Targets.from_covariance(tested.fit, columns, tested.estimate[places], variance, with_scores)
 
-    def _bootstrap(
-        self, model: Regression, tested: TestedModel, places: Array, notes: Notes
-    ) -> tuple[Array, Array]:
+    def _bootstrap(self, model: Regression, tested: TestedModel, places: Array, notes: Notes) -> tuple[Array, Array]:
         if not np.allclose(model.family.counts, model.family.counts.round()):
-            raise InputError(
-                "covariance='bootstrap' resamples observations, so weights must be whole numbers"
-            )
+            raise InputError("covariance='bootstrap' resamples observations, so weights must be whole numbers")
         beta = tested.fit.solution()[tested.columns]
-        work = partial(
-            _resample, model, tested.columns, beta, tested.estimate - beta, tested.point.cross(), places
-        )
+        work = partial(_resample, model, tested.columns, beta, tested.estimate - beta, tested.point.cross(), places)
         totals = [np.zeros(())] * 4
-        for sums in in_batches(
-            work, self.resamples, batch=50, seed=self.seed, purpose="bootstrap", n_jobs=self.n_jobs
-        ):
+        for sums in in_batches(work, self.resamples, batch=50, seed=self.seed, purpose="bootstrap", n_jobs=self.n_jobs):
             totals = [total + part for total, part in zip(totals, sums, strict=True)]
         count, steps, squares, products = totals
         lost = self.resamples - int(count)
@@ -89,9 +78,7 @@ class Covariance:
             )
         if lost:
             notes.note(
-                "resamples_lost",
-                f"{lost} bootstrap resamples had collinear columns and were left out.",
-                value=lost,
+                "resamples_lost", f"{lost} bootstrap resamples had collinear columns and were left out.", value=lost
             )
         mean = steps / count
         covariance = (products[:, :-1] - np.outer(products[:, -1], mean)) / (count - 1)
@@ -103,11 +90,8 @@ def _sandwich(model: Regression, tested: TestedModel, places: Array) -> tuple[Ar
     point = model.at(tested.columns, tested.estimate)
     block, counts = point.block.array(), model.family.counts
     share = np.divide(1.0, counts, out=np.zeros(len(counts)), where=counts > 0)
-    curvature = model.at(tested.columns, tested.fit.solution()[tested.columns]).local.curvature
-    leverage = np.einsum("ij,ij->i", block @ tested.covariance, block) * (
-        1.0 if curvature is None else curvature
-    )
-    leverage *= np.minimum(share, 1.0)
+    at_solution = model.at(tested.columns, tested.fit.solution()[tested.columns]).local
+    leverage = at_solution.leverage(block, tested.covariance) * np.minimum(share, 1.0)
     if not model.family.has_intercept:  # a partial likelihood has no hat matrix, and this stand-in can pass 1
         leverage = np.minimum(leverage, 0.75)
     if leverage.max() > 1 - 1e-8:

@@ -39,9 +39,7 @@ def randomized_pivot(
     along = basis.T @ gamma
     across, sharpness = gamma - basis @ along, np.linalg.norm(along, axis=0)
     direction = along / np.maximum(sharpness, 1e-300)
-    lower, upper = linear_limits(
-        fit.sign * fit.beta, -fit.sign[:, None] * np.linalg.solve(triangle, direction)
-    )
+    lower, upper = linear_limits(fit.sign * fit.beta, -fit.sign[:, None] * np.linalg.solve(triangle, direction))
     observed = white @ basis @ direction
     return BlurredNormal(
         estimate,
@@ -90,9 +88,7 @@ class RandomizedTargets(Result):
 
     def summary(self) -> pd.DataFrame:
         """One row per target."""
-        return pd.DataFrame(
-            {"estimate": self.observed_target, "std_error": np.sqrt(self.cov_target.diagonal())}
-        )
+        return pd.DataFrame({"estimate": self.observed_target, "std_error": np.sqrt(self.cov_target.diagonal())})
 
 
 @result_type
@@ -121,21 +117,14 @@ class RandomizedLassoInference(Intervals):
         estimate, sd = self.targets.summary().to_numpy().T
         shown = np.arange(len(sd)) if self.vars is None else self.vars
         columns = printout.coefficient_columns(estimate, estimate / sd, self.pvalues, self.ci)
-        return [
-            *self._heading(),
-            "",
-            *printout.table({"Var": printout.variable_column(self.names, shown), **columns}),
-        ]
+        return [*self._heading(), "", *printout.table({"Var": printout.variable_column(self.names, shown), **columns})]
 
 
 def _problem(
     x: Array, y: Any, family: str, lam: Array, ridge: float, tilt: Array, names: arrays.Names
 ) -> Problem[Regression]:
     return Problem(
-        Regression(Design(x), make_family(family, len(x), y)),
-        Penalty(lam, np.full(len(lam), ridge)),
-        names,
-        tilt,
+        Regression(Design(x), make_family(family, len(x), y)), Penalty(lam, np.full(len(lam), ridge)), names, tilt
     )
 
 
@@ -266,20 +255,14 @@ def randomizedLassoInf(
     if sigma is not None and (given.family != "gaussian" or targets is not None):
         raise InputError("sigma applies only to the default targets of family='gaussian'")
     n, p = given.X.shape
-    problem = _problem(
-        given.X, given.y, given.family, given.lam, given.ridge_term, given.perturb, given.names
-    )
+    problem = _problem(given.X, given.y, given.family, given.lam, given.ridge_term, given.perturb, given.names)
     fit = OneStep.at(problem, given.soln)
     columns, coef, point = _refit(problem, given.soln)
     cross = point.cross()
     if targets is None:
         dispersion = 1.0
         if given.family == "gaussian":
-            found = (
-                sigma_from_loss(problem.model.family, point.loss, n - len(columns))
-                if sigma is None
-                else sigma
-            )
+            found = sigma_from_loss(problem.model.family, point.loss, n - len(columns)) if sigma is None else sigma
             dispersion = scalars.positive(found, "sigma") ** 2
         covariance = dispersion * inverse_information(problem, columns, point)
         chosen = RandomizedTargets(

@@ -61,9 +61,7 @@ def _pseudo_inverse_rows(design: Design, local: Local, wanted: Array) -> Array:
     return own / values[kept] ** 2 @ right[kept] / (own**2).sum(axis=1)[:, None]
 
 
-def _inverse_rows(
-    problem: Problem[Regression], local: Local, wanted: Array, method: str
-) -> tuple[Columns, Array]:
+def _inverse_rows(problem: Problem[Regression], local: Local, wanted: Array, method: str) -> tuple[Columns, Array]:
     """The information, and for each target a row that stands for that row of its inverse."""
     design, family = problem.model.design, problem.model.family
     columns: Columns = InformationColumns(design, local)
@@ -80,9 +78,7 @@ def _inverse_rows(
         weight = np.einsum("ji,ij->j", rows, columns(wanted))
         if not weight.all():
             empty = listing(problem.label(wanted[weight == 0]))
-            raise InputError(
-                f"debiasing_method='JM' finds no estimate for {empty}; use debiasing_method='BN'"
-            )
+            raise InputError(f"debiasing_method='JM' finds no estimate for {empty}; use debiasing_method='BN'")
         return columns, rows if exact is not None else rows / weight[:, None]
     if exact is not None:
         return columns, exact[wanted]
@@ -91,9 +87,7 @@ def _inverse_rows(
     return columns, _pseudo_inverse_rows(design, local, wanted)
 
 
-def selection_gaps(
-    problem: Problem[Regression], beta: Array, wanted: Array, method: str, dispersion: float
-) -> Gaps:
+def selection_gaps(problem: Problem[Regression], beta: Array, wanted: Array, method: str, dispersion: float) -> Gaps:
     """`method` is "exact", "JM" or "BN". The last is exact too whenever the information has an inverse."""
     design, penalty = problem.model.design, problem.penalty
     if not wanted.size:
@@ -153,15 +147,9 @@ def ROSI(
     scalars.choice(solver, "solver", ("QP", "glmnet"))
     method = scalars.choice(debiasing_method, "debiasing_method", ("JM", "BN"))
     method = method if scalars.flag(use_debiased, "use_debiased") or n <= p else "exact"
-    unit, notes, active = (
-        unit_penalty(p, False, names, penalty_factor=penalty_factor),
-        Notes(),
-        np.flatnonzero(beta),
-    )
+    unit, notes, active = (unit_penalty(p, False, names, penalty_factor=penalty_factor), Notes(), np.flatnonzero(beta))
     if method == "JM" and p >= n:
-        notes.warn(
-            "jm_wide", "With p >= n, JM debiasing rejects true nulls too often. Use debiasing_method='BN'."
-        )
+        notes.warn("jm_wide", "With p >= n, JM debiasing rejects true nulls too often. Use debiasing_method='BN'.")
     claim = Handoff(x, response, beta, 0.0, lambda_, unit)
     if (misfit := claim.misfit()) > 0.1:
         cause = claim.explain(0.1)
@@ -176,9 +164,7 @@ def ROSI(
     law, missing = gaps.law(), np.where(gaps.inside, np.nan, 0.0)
     if gaps.inside.any():
         lost = problem.label(active[gaps.inside])
-        message = (
-            f"observation not within the truncation limits! soln and lambda_ disagree for {listing(lost)}."
-        )
+        message = f"observation not within the truncation limits! soln and lambda_ disagree for {listing(lost)}."
         notes.warn("outside_event", message, lost)
     return ROSIInference(
         call=call_text("ROSI", "X", "y", "soln", lambda_=lambda_, family=family),
@@ -189,9 +175,7 @@ def ROSI(
         lower_trunc=gaps.lower,
         upper_trunc=gaps.upper,
         pvalues=law.p_values() + missing,
-        intervals=law.interval(1 - level) + missing[:, None]
-        if scalars.flag(construct_ci, "construct_ci")
-        else None,
+        intervals=law.interval(1 - level) + missing[:, None] if scalars.flag(construct_ci, "construct_ci") else None,
         dispersion=dispersion,
         lambda_=lambda_,
         level=level,

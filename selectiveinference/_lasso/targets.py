@@ -70,10 +70,8 @@ class TestedModel:
     def targets(self, columns: Array, dispersion: float) -> Targets:
         """These coefficients, with the covariance that the likelihood implies."""
         places = np.searchsorted(self.columns, columns)
-        covariance, variance = (
-            dispersion * self.covariance[:, places],
-            dispersion * self.covariance.diagonal()[places],
-        )
+        covariance = dispersion * self.covariance[:, places]
+        variance = dispersion * self.covariance.diagonal()[places]
         if self.point is self.fit.point:
             sd = np.sqrt(variance)
             return Targets(columns, self.estimate[places], sd, covariance / sd)

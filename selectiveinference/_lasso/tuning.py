@@ -4,6 +4,9 @@ The folds and the grid do not depend on the signal. The folds are fitted and sco
 approximation at the null fit, which for the gaussian family is ordinary cross-validation. As the data move
 along a line, each validation error is then piecewise quadratic, so the set where the same lambda wins is
 a union of intervals.
+
+For a binary response that argument does not calibrate in small samples. There lambda is chosen on a copy of the
+data with added noise, and the inference is conditional on the whole copy.
 """
 
 from __future__ import annotations
@@ -11,6 +14,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtr
 
 from .._deferred import Array
 from .._families.base import Local
@@ -19,7 +23,10 @@ from .._families.regression import InformationColumns, Regression, RegressionPoi
 from .._fitting.newton import Problem
 from .._fitting.penalty import Penalty
 from .._fitting.quadratic import follow, solve_quadratic
+from .._fitting.theory import null_variance
 from .._linalg import drop_rounding
+from .._parallel import generator
+from .._pivots.normal import GivenNoisyCopy, TruncatedNormal
 from .._pivots.sets import complement, including, negative_parts, quadratic_roots
 from .one_step import OneStep
 from .targets import Targets
@@ -54,27 +61,17 @@ class _Fold:
         """The validation error as a polynomial in t, less the part that is the same for every lambda."""
         gram = self._validation(active)[active]
         fitted, v, dv = gram @ value, self._v[active], drift[active]
-        return (
-            value @ (0.5 * fitted - v),
-            slope @ (fitted - v) - value @ dv,
-            slope @ (0.5 * gram @ slope - dv),
-        )
+        return (value @ (0.5 * fitted - v), slope @ (fitted - v) - value @ dv, slope @ (0.5 * gram @ slope - dv))
 
     def errors(self) -> Array:
         return np.array(
-            [
-                self._error(a, beta[a], 0 * a, self._v)[0]
-                for beta in self._solutions
-                for a in [np.flatnonzero(beta)]
-            ]
+            [self._error(a, beta[a], 0 * a, self._v)[0] for beta in self._solutions for a in [np.flatnonzero(beta)]]
         )
 
     def along(self, level: int, du: Array, dv: Array, stop: float) -> Array:
         """One row (end, c0, c1, c2) for each quadratic piece of the error, from t = 0 to `stop`."""
         stretches = follow(self._training, self._u, du, self._penalties[level], self._solutions[level], stop)
-        return np.array(
-            [(piece.end, *self._error(piece.active, piece.value, piece.slope, dv)) for piece in stretches]
-        )
+        return np.array([(piece.end, *self._error(piece.active, piece.value, piece.slope, dv)) for piece in stretches])
 
 
 def _total(parts: list[Array]) -> Array:
@@ -83,30 +80,63 @@ def _total(parts: list[Array]) -> Array:
     return np.column_stack([ends, sum(part[np.searchsorted(part[:, 0], ends), 1:] for part in parts)])
 
 
+def _grid(problem: Problem[Regression], base: float) -> Array:
+    """The candidates. A normal approximation needs events to spare, so small samples lose the lowest ones.
+
+    Below `base`, the variables expected by chance may not pass half the total variance of the response.
+    """
+    design, family, unit = problem.model.design, problem.model.family, problem.penalty
+    if family.quadratic:
+        return base * GRID
+    variance = null_variance(family, design.intercept)
+    threshold = base * (unit.l1 / np.sqrt(design.squares(variance)))[~unit.free]
+    by_chance = 2 * ndtr(-np.outer(GRID, threshold)).sum(axis=1)
+    return base * GRID[(GRID >= 1) | (by_chance <= variance.sum() / 2)]
+
+
 class Tuning:
     """The lambda that cross-validation picks from `GRID * base`. Ties go to the largest."""
 
-    def __init__(self, problem: Problem[Regression], base: float, folds: Array) -> None:
+    def __init__(self, problem: Problem[Regression], base: float, folds: Array, seed: int) -> None:
         """`problem` holds the penalty at lambda = 1."""
         model, unit = problem.model, problem.penalty
         start = replace(problem, penalty=unit * 1e100).solve(model.null_coefficients())
         null, design = model.family.at(model.design.predictor(start)), model.design
+        variance = np.ones(design.n) if null.curvature is None else null.curvature
+        self._noise: Local | None = None
+        if model.family.name == "binomial":  # the copy is scaled back to the variance of the data
+            self._noise = Local(generator(seed, "tuning").normal(0.0, np.sqrt(variance)), variance)
+            null = Local((null.residual + self._noise.residual) / np.sqrt(2), variance)
         if not model.family.has_intercept:  # the baseline hazard absorbs a constant
             design = replace(design, intercept=True)
             unit = Penalty(np.append(unit.l1, 0.0), np.append(unit.ridge, 0.0), unit.positive)
-        penalties = [unit * (base * multiple) for multiple in GRID]
+        self._grid = _grid(problem, base)
+        penalties = [unit * value for value in self._grid]
         self._folds = [_Fold(design, null, folds == label, penalties) for label in np.unique(folds)]
         errors = sum(fold.errors() for fold in self._folds)
-        self._size = float(
-            null.residual @ null.residual / (1.0 if null.curvature is None else null.curvature.mean())
-        )
+        self._size = float(null.residual @ null.residual / variance.mean())
         self._best = int(np.argmin(drop_rounding(errors - np.min(errors), self._size)))
-        self.lambda_ = float(base * GRID[self._best])
+        self.lambda_ = float(self._grid[self._best])
 
-    def restrict(self, fit: OneStep, targets: Targets, sets: list[Array]) -> list[Array]:
-        """The part of each target's set on which cross-validation makes the same choice."""
+    @property
+    def randomized(self) -> bool:
+        return self._noise is not None
+
+    def law(self, fit: OneStep, targets: Targets, sets: list[Array]) -> TruncatedNormal:
+        """The law of targets that lie in `sets`, given also that cross-validation makes the same choice."""
         assert isinstance(fit.point, RegressionPoint)
         directions = fit.point.local.apply(fit.point.block.predictor(targets.move))
+        if self._noise is None:
+            return TruncatedNormal.on_sets(targets.estimate, targets.sd, self._restrict(directions, sets))
+        assert self._noise.curvature is not None
+        scaled = directions / np.where(self._noise.curvature > 0, self._noise.curvature, np.inf)[:, None]
+        return GivenNoisyCopy(
+            TruncatedNormal.on_sets(targets.estimate, targets.sd, sets),
+            stiffness=(scaled * directions).sum(axis=0),
+            pull=-self._noise.residual @ scaled,
+        )
+
+    def _restrict(self, directions: Array, sets: list[Array]) -> list[Array]:
         restricted = []
         for direction, allowed in zip(directions.T, sets, strict=True):
             excluded = [complement(allowed)]
@@ -122,15 +152,12 @@ class Tuning:
         drifts = [fold.split(direction) for fold in self._folds]
 
         def curve(level: int, end: float) -> Array:
-            return _total(
-                [fold.along(level, *drift, end) for fold, drift in zip(self._folds, drifts, strict=True)]
-            )
+            return _total([fold.along(level, *drift, end) for fold, drift in zip(self._folds, drifts, strict=True)])
 
         chosen, lost = curve(self._best, stop), np.zeros((0, 2))
-        for level in sorted(set(range(len(GRID))) - {self._best}, key=lambda k: abs(k - self._best)):
-            open_until = complement(lost, 0.0, stop)[:, 1].max(
-                initial=0.0
-            )  # no need to look where it has lost
+        for level in sorted(set(range(len(self._grid))) - {self._best}, key=lambda k: abs(k - self._best)):
+            # There is no need to look where the chosen lambda has already lost.
+            open_until = complement(lost, 0.0, stop)[:, 1].max(initial=0.0)
             if open_until == 0:
                 break
             rival = curve(level, open_until)

@@ -22,8 +22,7 @@ _LOOSE = Explanation(
     "Fit with a smaller thresh, and use coef(..., exact=True)",
 )
 _UNKNOWN = Explanation(
-    "unknown",
-    "no usual mix-up explains it. Check that x, y, family, weights and lambda_ are those of the fit",
+    "unknown", "no usual mix-up explains it. Check that x, y, family, weights and lambda_ are those of the fit"
 )
 
 
@@ -112,9 +111,7 @@ def verified(
     larger = not exact and cause.code == "lambda" and (cause.implied_lambda or 0.0) > claim.lambda_
     if outside and solution is None and (whole_event or not larger):
         raise KKTError(f"the data lie outside the selection event, because {message}")
-    notes.warn(
-        f"kkt_{cause.code}", message, value=cause.implied_lambda or verdict.violation, category=KKTWarning
-    )
+    notes.warn(f"kkt_{cause.code}", message, value=cause.implied_lambda or verdict.violation, category=KKTWarning)
     return _resolved(fit, solution, notes) if solution is not None and verdict.outside else fit
 
 
@@ -131,14 +128,8 @@ def _solution_nearby(problem: Problem[Regression], beta: Array, violation: float
 def selection_change(problem: Problem[Regression], before: Array, after: Array) -> tuple[list[object], str]:
     """The penalised variables whose sign differs between two solutions, and a phrase that lists them."""
     old, new = problem.penalty.signs(before), problem.penalty.signs(after)
-    kinds = {
-        "added": (old == 0) & (new != 0),
-        "dropped": (old != 0) & (new == 0),
-        "changed the sign of": old * new < 0,
-    }
-    phrases = [
-        f"{verb} {listing(problem.label(np.flatnonzero(at)))}" for verb, at in kinds.items() if at.any()
-    ]
+    kinds = {"added": (old == 0) & (new != 0), "dropped": (old != 0) & (new == 0), "changed the sign of": old * new < 0}
+    phrases = [f"{verb} {listing(problem.label(np.flatnonzero(at)))}" for verb, at in kinds.items() if at.any()]
     return problem.label(np.flatnonzero(old != new)), " and ".join(phrases)
 
 

@@ -112,3 +112,19 @@ class TruncatedNormal(Pivot):
         ci, tailarea = unflip(side, *law.interval_and_tails(alpha, lattice))
         vlo, vup = law.estimate + self.sd * lower, law.estimate + self.sd * upper
         return {"pv": law.p_values(np.abs(side)), "ci": ci, "tailarea": tailarea, "vlo": vlo, "vup": vup}
+
+
+class GivenNoisyCopy(TruncatedNormal):
+    """The same estimates, given also a copy of the data with independent normal noise.
+
+    That multiplies the density at an offset of x standard errors by exp(-stiffness * x^2 / 2 - pull * x).
+    """
+
+    def __init__(self, law: TruncatedNormal, *, stiffness: Array, pull: Array) -> None:
+        super().__init__(law.estimate, law.sd, law.lower, law.upper)
+        self._stretch, self._pull = np.sqrt(1.0 + stiffness), pull
+        lower, upper = (ends * self._stretch[:, None] for ends in (law.lower, law.upper))
+        self._given = TruncatedNormal(law.estimate, law.sd, lower, upper)
+
+    def log_odds(self, shift: Array) -> Array:
+        return self._given.log_odds((shift - self._pull) / self._stretch)

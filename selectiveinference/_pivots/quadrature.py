@@ -34,15 +34,11 @@ def _log_panels(log_density: Callable[[Array], Array], breaks: Array) -> Array:
 
 
 def _log_odds(masses: Array, above: Array) -> Array:
-    total = np.logaddexp.reduce(
-        np.array([np.where(above, masses, -np.inf), np.where(above, -np.inf, masses)]), -1
-    )
+    total = np.logaddexp.reduce(np.array([np.where(above, masses, -np.inf), np.where(above, -np.inf, masses)]), -1)
     return total[0] - total[1]
 
 
-def _truncated_tail(
-    log_density: Callable[[Array], Array], mode: float, value: float, support: Array
-) -> float:
+def _truncated_tail(log_density: Callable[[Array], Array], mode: float, value: float, support: Array) -> float:
     """P(T > value | T in support), from the density and mode of log T."""
     with np.errstate(divide="ignore", over="ignore"):
         ends, cut = np.clip(np.log(support), -700.0, 700.0), max(float(np.log(value)), -700.0)
@@ -73,15 +69,7 @@ class BlurredNormal(Pivot):
     """
 
     def __init__(
-        self,
-        estimate: Array,
-        sd: Array,
-        *,
-        stiffness: Array,
-        pull: Array,
-        sharpness: Array,
-        lower: Array,
-        upper: Array,
+        self, estimate: Array, sd: Array, *, stiffness: Array, pull: Array, sharpness: Array, lower: Array, upper: Array
     ) -> None:
         super().__init__(estimate, sd)
         self._precision, self._pull = 1.0 + stiffness, pull

@@ -28,9 +28,7 @@ def _quantile(values: Array, draw: Array, level: float) -> tuple[float, float]:
         return np.nan, np.nan
     middle = float(np.quantile(values, level, method="inverted_cdf"))
     error = _share(values <= middle, draw)[1]
-    low, high = np.quantile(
-        values, np.clip([level - error, level + error], 0, 1), method="inverted_cdf"
-    ).tolist()
+    low, high = np.quantile(values, np.clip([level - error, level + error], 0, 1), method="inverted_cdf").tolist()
     return middle, (high - low) / 2
 
 
@@ -55,11 +53,7 @@ class Calibration(Result):
         """
         level = self.alpha if level is None else scalars.fraction(level, "level")
         draw, truth = self.draws["draw"].to_numpy(dtype=int), self.draws["truth"].to_numpy(dtype=float)
-        null, signal, known = (
-            self.draws["null"].to_numpy(bool),
-            self.draws["signal"].to_numpy(bool),
-            ~np.isnan(truth),
-        )
+        null, signal, known = (self.draws["null"].to_numpy(bool), self.draws["signal"].to_numpy(bool), ~np.isnan(truth))
         columns = {}
         for name, prefix in (("selective", ""), ("naive", "naive_")):
             p, lower, upper = (
@@ -73,9 +67,7 @@ class Calibration(Result):
                 "length_90th_percentile": _quantile(length, draw, 0.9),
             }
             if self.n_signals:
-                found = np.bincount(
-                    np.unique(draw, return_inverse=True)[1], signal & (p < level), self.n_draws
-                )
+                found = np.bincount(np.unique(draw, return_inverse=True)[1], signal & (p < level), self.n_draws)
                 rows["power"] = _share(found / self.n_signals, np.arange(self.n_draws))
             columns[name], columns[f"{name}_se"] = zip(*rows.values(), strict=True)
         return pd.DataFrame(columns, list(rows))

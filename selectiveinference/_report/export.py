@@ -20,17 +20,7 @@ JSON_VERSION = 1
 _SPELLING = {"infinity": "Infinity", "negative_infinity": "-Infinity", "missing": None}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _SETTINGS = (
-    *(
-        "family",
-        "condition",
-        "target",
-        "covariance",
-        "alternative",
-        "alpha",
-        "lambda_",
-        "lambda_source",
-        "rho",
-    ),
+    *("family", "condition", "target", "covariance", "alternative", "alpha", "lambda_", "lambda_source", "rho"),
     *("sigma", "sigma_source", "seed", "nobs", "n_dropped"),
 )
 

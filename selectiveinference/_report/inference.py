@@ -82,9 +82,7 @@ class Inference(Result):
     def _heading(self) -> list[str]:
         noise = [] if self.sigma is None else [f"sigma = {self.sigma:.4g} ({self.sigma_source})."]
         robust = "" if self.covariance == "model" else f", with the {self.covariance} covariance"
-        tests = {"greater": "one-sided (greater)", "less": "one-sided (less)"}.get(
-            self.alternative, self.alternative
-        )
+        tests = {"greater": "one-sided (greater)", "less": "one-sided (less)"}.get(self.alternative, self.alternative)
         return [
             f"{self.family.capitalize()} lasso on {self.nobs} rows and {len(self.beta)} columns, "
             f"at lambda = {self.lambda_:.4g} ({self.lambda_source}).",
@@ -106,14 +104,8 @@ class Inference(Result):
 
 def direction(alternative: str, sign: Array) -> Array | float:
     """The side that each test looks to: 1, -1, or 0 for both."""
-    return (
-        sign if alternative == "one-sided" else {"two-sided": 0.0, "greater": 1.0, "less": -1.0}[alternative]
-    )
+    return sign if alternative == "one-sided" else {"two-sided": 0.0, "greater": 1.0, "less": -1.0}[alternative]
 
 
 def table_text(table: pd.DataFrame) -> str:
-    return (
-        NOTHING_SELECTED
-        if table.empty
-        else str(table.rename_axis(None).to_string(float_format="{:.4g}".format))
-    )
+    return NOTHING_SELECTED if table.empty else str(table.rename_axis(None).to_string(float_format="{:.4g}".format))

@@ -63,9 +63,7 @@ class FixedLassoInference(Intervals):
         lost = labels(self.names, self.vars[np.isnan(coef)])
         if lost:
             notes = Notes()
-            message = (
-                "The unpenalised Cox fit diverges, so coef0 and zscore0 are missing. pv and ci do not use it."
-            )
+            message = "The unpenalised Cox fit diverges, so coef0 and zscore0 are missing. pv and ci do not use it."
             notes.warn("refit_diverged", message, lost)
             self.diagnostics += tuple(notes)
         return coef, z
@@ -80,9 +78,7 @@ class FixedLassoInference(Intervals):
 
     def summary(self, exponentiate: bool = False) -> pd.DataFrame:
         """One row per variable. `p_value` is R's `pv`, and the naive one is two-sided."""
-        table = summary_table(
-            labels(self.names, self.vars), self.estimate, self.sd, self.pv, self.ci, self.alpha
-        )
+        table = summary_table(labels(self.names, self.vars), self.estimate, self.sd, self.pv, self.ci, self.alpha)
         return as_ratios(table, self.family) if exponentiate else table
 
     def _heading(self) -> list[str]:
@@ -133,20 +129,14 @@ class ROSIInference(Intervals):
     def summary(self) -> pd.DataFrame:
         """One row per variable. The selective ends are left out if they were not constructed."""
         index = labels(self.names, self.active_set)
-        table = summary_table(
-            index, self.estimate, self.std_err, self.pvalues, self.intervals, 1 - self.level
-        )
+        table = summary_table(index, self.estimate, self.std_err, self.pvalues, self.intervals, 1 - self.level)
         return table.drop(columns=["lower", "upper"]) if self.intervals is None else table
 
     def _heading(self) -> list[str]:
         return [f"Testing results at lambda = {self.lambda_:.3f}, with level = {self.level:.2f}"]
 
     def _lines(self) -> list[str]:
-        lines = [
-            *printout.opening(self.call),
-            f"Dispersion taken to be dispersion = {self.dispersion:.3f}",
-            "",
-        ]
+        lines = [*printout.opening(self.call), f"Dispersion taken to be dispersion = {self.dispersion:.3f}", ""]
         lines += [*self._heading(), ""]
         if not self.active_set.size:
             return [*lines, NOTHING_SELECTED]
@@ -203,6 +193,4 @@ class GraphicalLassoInference(Result):
     def plot(self, ax: Axes | None = None) -> Axes:
         """The network. An edge is solid where its interval excludes zero, and coloured by its sign."""
         clear = (self.ci[:, 0] > 0) | (self.ci[:, 1] < 0)
-        return plots.network(
-            labels(self.names, range(len(self.theta))), self.edges, -self.sign, clear, self.alpha, ax
-        )
+        return plots.network(labels(self.names, range(len(self.theta))), self.edges, -self.sign, clear, self.alpha, ax)

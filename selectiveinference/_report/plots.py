@@ -61,21 +61,12 @@ def forest(table: pd.DataFrame, ax: Axes | None, label: str = "Coefficient", rat
     for (name, prefix, colour, marker), shift in zip(_METHODS, (-0.15, 0.15), strict=True):
         if f"{prefix}lower" not in table:
             continue
-        y, lower, upper = (
-            np.arange(len(table)) + shift,
-            table[f"{prefix}lower"].to_numpy(),
-            table[f"{prefix}upper"].to_numpy(),
-        )
-        ax.hlines(
-            y, shown(np.clip(lower, left, right)), shown(np.clip(upper, left, right)), colour, linewidth=2
-        )
+        y = np.arange(len(table)) + shift
+        lower = table[f"{prefix}lower"].to_numpy()
+        upper = table[f"{prefix}upper"].to_numpy()
+        ax.hlines(y, shown(np.clip(lower, left, right)), shown(np.clip(upper, left, right)), colour, linewidth=2)
         ax.plot(
-            shown(np.clip(table["estimate"].to_numpy(), left, right)),
-            y,
-            marker,
-            color=colour,
-            markersize=5,
-            label=name,
+            shown(np.clip(table["estimate"].to_numpy(), left, right)), y, marker, color=colour, markersize=5, label=name
         )
         for beyond, edge, arrow in ((lower < left, left, "<"), (upper > right, right, ">")):
             ax.plot(shown(np.full(beyond.sum(), edge)), y[beyond], arrow, color=colour, markersize=7)
@@ -123,24 +114,15 @@ def plot_qq(pvalues: Any, ax: Axes | None = None, *, level: float = 0.95) -> Axe
     series = {name: np.sort(arrays.vector(values, "pvalues")) for name, values in given.items()}
     for values in series.values():
         arrays.require((values >= 0) & (values <= 1), values, "pvalues", "between 0 and 1")
-    tail, count = (
-        (1 - scalars.fraction(level, "level")) / 2,
-        min((len(v) for v in series.values() if len(v)), default=0),
-    )
+    tail = (1 - scalars.fraction(level, "level")) / 2
+    count = min((len(v) for v in series.values() if len(v)), default=0)
     ax, rank = _axes(ax, 4.4, 4.4), np.arange(1, count + 1)
     low, high = (betaincinv(rank, count + 1 - rank, q) for q in (tail, 1 - tail))
     ax.fill_between(rank / (count + 1), low, high, color="#DDDDDD", linewidth=0)
     ax.plot([0, 1], [0, 1], color=GREY, linewidth=0.8)
     for (name, values), colour, style in zip(series.items(), cycle(_PALETTE), cycle(("-", "--", "-.", ":"))):
         expected = np.arange(1, len(values) + 1) / (len(values) + 1)
-        ax.plot(
-            expected,
-            values,
-            color=colour,
-            linestyle=style,
-            marker="." if len(values) < 50 else "",
-            label=name,
-        )
+        ax.plot(expected, values, color=colour, linestyle=style, marker="." if len(values) < 50 else "", label=name)
     ax.set(xlim=(0, 1), ylim=(0, 1), xlabel="Uniform quantile", ylabel="Observed p-value", aspect="equal")
     if isinstance(pvalues, Mapping):
         ax.legend(loc="upper left", frameon=False)
@@ -149,17 +131,11 @@ def plot_qq(pvalues: Any, ax: Axes | None = None, *, level: float = 0.95) -> Axe
 
 def validation_curve(table: pd.DataFrame, best: float, sparse: float, measure: str, ax: Axes | None) -> Axes:
     ax = _axes(ax)
-    ax.errorbar(
-        table["lambda"], table["cvm"], table["cvsd"], fmt="o", markersize=3, color=BLUE, ecolor="#BBBBBB"
-    )
+    ax.errorbar(table["lambda"], table["cvm"], table["cvsd"], fmt="o", markersize=3, color=BLUE, ecolor="#BBBBBB")
     ax.axvline(best, color=ORANGE, linestyle="--", label="lambda.min")
     ax.axvline(sparse, color="black", linestyle=":", label="lambda.1se")
     names = {"mse": "mean squared error", "mae": "mean absolute error", "class": "misclassification"}
-    ax.set(
-        xscale="log",
-        xlabel="Lambda (glmnet's scale)",
-        ylabel=f"Cross-validated {names.get(measure, measure)}",
-    )
+    ax.set(xscale="log", xlabel="Lambda (glmnet's scale)", ylabel=f"Cross-validated {names.get(measure, measure)}")
     ax.legend(**_ABOVE)
     return ax
 
@@ -208,9 +184,7 @@ def coefficient_path(
     return ax
 
 
-def network(
-    names: Sequence[Any], edges: Array, sign: Array, clear: Array, alpha: float, ax: Axes | None
-) -> Axes:
+def network(names: Sequence[Any], edges: Array, sign: Array, clear: Array, alpha: float, ax: Axes | None) -> Axes:
     """Variables on a circle. `sign` is that of each edge's partial correlation."""
     side = float(np.clip(len(names) / 9, 5.6, 24))
     ax, angle = _axes(ax, side, side + 0.5), np.pi / 2 - 2 * np.pi * np.arange(len(names)) / len(names)

@@ -40,13 +40,11 @@ class Result:
 
     def keys(self) -> list[str]:
         """The names of the fields."""
-        return [item.name for item in fields(self) if item.name[0] != "_"] + self._on_first_use()  # type: ignore[arg-type]
+        return [item.name for item in fields(self) if item.name[0] != "_"] + self._on_first_use()
 
     @classmethod
     def _on_first_use(cls) -> list[str]:
-        return [
-            name for name in dir(cls) if name[0] != "_" and isinstance(getattr(cls, name), cached_property)
-        ]
+        return [name for name in dir(cls) if name[0] != "_" and isinstance(getattr(cls, name), cached_property)]
 
     def __getitem__(self, name: str) -> Any:
         key = "lambda_" if name == "lambda" else str(name).replace(".", "_")

@@ -37,9 +37,7 @@ def scale_groups(
     scaled = x - shift
     norms, sizes = (np.sqrt(np.bincount(codes, np.einsum("ij,ij->j", v, v))) for v in (scaled, x))
     if (norms <= 1e-14 * sizes).any():
-        raise InputError(
-            f"x is constant in group {listing(labels[norms <= 1e-14 * sizes].tolist())} of index"
-        )
+        raise InputError(f"x is constant in group {listing(labels[norms <= 1e-14 * sizes].tolist())} of index")
     if normalize:
         scaled /= norms[codes]
     return scaled, shift, norms[codes]

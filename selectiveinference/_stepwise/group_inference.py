@@ -83,9 +83,7 @@ def _inequalities(path: GroupPath, codes: Array, order: Array, vectors: Array) -
         explained = np.concatenate([state.explained(left), np.zeros((1, tests, width, width))])
         merit = multiplier[:, None, None, None] * (np.einsum("nti,ntj->tij", left, left) - explained)
         terms = np.einsum("ti,tj->tij", *(np.linalg.norm(v, axis=0) for v in (vectors, left)))
-        lead = drop_rounding(
-            merit - merit[group], (terms + terms.transpose(0, 2, 1)) * multiplier.max() / 100
-        )
+        lead = drop_rounding(merit - merit[group], (terms + terms.transpose(0, 2, 1)) * multiplier.max() / 100)
         lead[:, :, 0, 0] += (addend - addend[group])[:, None]
         forms.append(lead[rank > 0])
         if step < watched:
@@ -109,9 +107,7 @@ def _f_support(forms: Array) -> Array:
     """The support of tan(theta)^2."""
     polynomials = _polynomials(forms, _CIRCLE)
     roots = polynomial_roots(polynomials)
-    roots = np.where(
-        roots > 1 - 1e-7, 1.0, np.where(roots < 1e-7, 0.0, roots)
-    )  # double roots at the ends split
+    roots = np.where(roots > 1 - 1e-7, 1.0, np.where(roots < 1e-7, 0.0, roots))  # double roots at the ends split
     half = complement(negative_parts(polynomials, roots, 0.0, 1.0), 0.0, 1.0)
     with np.errstate(divide="ignore"):
         return (2 * half / (1 - half**2)) ** 2
@@ -129,17 +125,12 @@ def groupfsInf(
         raise InputError(f"obj must be a path from groupfs; got {type(obj).__name__}")
     notes = Notes()
     if sigma is not None and obj.sigma not in (None, scalars.positive(sigma, "sigma")):
-        notes.note(
-            "sigma_overridden", f"The tests use sigma = {sigma:g} in place of the fit's {obj.sigma:g}."
-        )
+        notes.note("sigma_overridden", f"The tests use sigma = {sigma:g} in place of the fit's {obj.sigma:g}.")
     sigma = obj.sigma if sigma is None else scalars.positive(sigma, "sigma")
     codes, labels = group_codes(obj.index, len(obj.index))
     order, y = np.array([labels.tolist().index(label) for label in obj.action.tolist()]), obj.y
     whole = spanning_basis(obj.x, codes, order)
-    residual, df2 = (
-        project_out(whole.T, y),
-        len(y) - whole.shape[1] - obj.intercept - scalars.flag(as_r, "as_r"),
-    )
+    residual, df2 = (project_out(whole.T, y), len(y) - whole.shape[1] - obj.intercept - scalars.flag(as_r, "as_r"))
     noise = float(np.linalg.norm(residual))
     if sigma is None and (df2 < 1 or noise <= 1e-12 * np.linalg.norm(y)):
         raise InputError("the selected groups leave no residual for an F test; give sigma")
@@ -166,27 +157,13 @@ def groupfsInf(
         ends = including(ends, value / scale)
         support.append(ends * scale)
         if df[j]:
-            pv[j] = (
-                truncated_f(value, df[j], df2, ends)
-                if sigma is None
-                else truncated_chi(value / sigma, df[j], ends)
-            )
+            pv[j] = truncated_f(value, df[j], df2, ends) if sigma is None else truncated_chi(value / sigma, df[j], ends)
     if not df.all():
         lost = [shown[j] for j in np.flatnonzero(df == 0)]
         notes.warn(
-            "no_rank_left",
-            f"Group {listing(lost)} is in the span of the other selected groups and has no test.",
-            lost,
+            "no_rank_left", f"Group {listing(lost)} is in the span of the other selected groups and has no test.", lost
         )
-    test: dict[str, Any] = (
-        {"TF": statistic, "df2": df2} if sigma is None else {"TC": statistic, "sigma": sigma}
-    )
+    test: dict[str, Any] = {"TF": statistic, "df2": df2} if sigma is None else {"TC": statistic, "sigma": sigma}
     return GroupInference(
-        vars=obj.action.copy(),
-        varnames=obj.varnames,
-        pv=pv,
-        df=df,
-        support=support,
-        diagnostics=tuple(notes),
-        **test,
+        vars=obj.action.copy(), varnames=obj.varnames, pv=pv, df=df, support=support, diagnostics=tuple(notes), **test
     )

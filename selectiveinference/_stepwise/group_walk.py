@@ -27,9 +27,7 @@ class Criterion:
 
     def aic(self, rss: float, parameters: int) -> float:
         if self.sigma is None:
-            return float(
-                self.n * np.log(2 * np.pi * max(rss, 1e-300) / self.n) + self.k * (self.n + parameters + 1)
-            )
+            return float(self.n * np.log(2 * np.pi * max(rss, 1e-300) / self.n) + self.k * (self.n + parameters + 1))
         return rss / self.sigma**2 - self.n + self.k * parameters
 
 

@@ -68,9 +68,7 @@ class GroupPath(Result):
 
     def summary(self) -> pd.DataFrame:
         """One row per step."""
-        return self.log.drop(columns="imax").set_axis(
-            pd.Index(group_names(self.action, self.varnames), name="group")
-        )
+        return self.log.drop(columns="imax").set_axis(pd.Index(group_names(self.action, self.varnames), name="group"))
 
     def _lines(self) -> list[str]:
         columns = {"Group": group_names(self.action, self.varnames), "Rank": self.log["df"]}
@@ -83,11 +81,7 @@ def _step_limit(maxsteps: Any, n: int, codes: Array, notes: Notes) -> int:
     limit = min(n - 1, len(held), len(held) if maxsteps is None else scalars.integer(maxsteps, "maxsteps"))
     if held[limit - 1] >= n:
         limit = int((held < n).sum())
-        notes.warn(
-            "maxsteps_cut",
-            f"The largest groups would saturate the model, so maxsteps is {limit}.",
-            value=limit,
-        )
+        notes.warn("maxsteps_cut", f"The largest groups would saturate the model, so maxsteps is {limit}.", value=limit)
     return limit
 
 
@@ -138,15 +132,10 @@ def groupfs(
     n, p = matrix.shape
     codes, labels = group_codes(index, p)
     sigma = None if sigma is None else scalars.positive(sigma, "sigma")
-    criterion, aicstop = (
-        Criterion(n, scalars.number(k, "k", 0), sigma),
-        scalars.integer(aicstop, "aicstop", 0),
-    )
+    criterion, aicstop = (Criterion(n, scalars.number(k, "k", 0), sigma), scalars.integer(aicstop, "aicstop", 0))
     intercept, normalize = scalars.flag(intercept, "intercept"), scalars.flag(normalize, "normalize")
     by_column, notes = intercept and not scalars.flag(as_r, "as_r"), Notes()
-    working, bx, sx = scale_groups(
-        matrix, codes, labels, scalars.flag(center, "center"), normalize, by_column
-    )
+    working, bx, sx = scale_groups(matrix, codes, labels, scalars.flag(center, "center"), normalize, by_column)
     limit, by = _step_limit(maxsteps, n, codes, notes), float(response.mean())
     if not (np.ptp(response) if intercept else response.any()):
         raise InputError("y is constant, so there is nothing to fit")
@@ -163,8 +152,7 @@ def groupfs(
         group = int((merit <= merit.min() + 1e-12 * rss[-1]).argmax())
         if sum(ranks) + state.rank[group] + intercept + (sigma is None) >= n:
             notes.warn(
-                "saturated",
-                f"The path ends after {len(order)} steps, because the next would saturate the model.",
+                "saturated", f"The path ends after {len(order)} steps, because the next would saturate the model."
             )
             break
         order.append(group)

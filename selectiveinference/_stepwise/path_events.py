@@ -17,10 +17,7 @@ def _rows(step: Step, inner: Array, size: Array, least_angle: bool) -> tuple[Arr
     merit, lead = inner[rivals] / divisor, inner[a] / step.divisor[a]
     terms = (size[rivals, None] / np.abs(divisor)) + size[a] / abs(step.divisor[a])
     if least_angle:  # each competitor's sign is part of the event
-        other, other_terms = (
-            np.where(step.inner[rivals, None] >= 0, 1, -1) * inner[rivals],
-            size[rivals, None],
-        )
+        other, other_terms = (np.where(step.inner[rivals, None] >= 0, 1, -1) * inner[rivals], size[rivals, None])
     else:
         other, other_terms = lead + merit, terms
     return np.vstack([lead - merit, other]), np.vstack([terms, other_terms])

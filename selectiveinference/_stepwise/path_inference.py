@@ -56,9 +56,7 @@ class StepwiseInference(Intervals):
 
     def summary(self) -> pd.DataFrame:
         """One row per test. `p_value` is R's `pv`, and the naive one is two-sided."""
-        return summary_table(
-            arrays.labels(self.names, self.vars), self.estimate, self.sd, self.pv, self.ci, self.alpha
-        )
+        return summary_table(arrays.labels(self.names, self.vars), self.estimate, self.sd, self.pv, self.ci, self.alpha)
 
     def _heading(self) -> list[str]:
         if self.type == "active":
@@ -110,9 +108,7 @@ def _knot_tests(path: StepwisePath, found: Walk, sigma: float, notes: Notes) -> 
     sd = sigma / np.abs(found.inverse_factor.diagonal() * divisors)
 
     def above(limit: Array) -> Array:
-        law = TruncatedNormal(
-            knot, sd, np.minimum(np.nan_to_num(limit) - knot, 0.0) / sd, (before - knot) / sd
-        )
+        law = TruncatedNormal(knot, sd, np.minimum(np.nan_to_num(limit) - knot, 0.0) / sd, (before - knot) / sd)
         return law.p_values(1.0) + 0 * limit
 
     signs = np.sign(path.beta[found.action, :k])
@@ -160,16 +156,11 @@ def _tests(
     sign = found.sign if kind == "active" else np.where(estimate >= 0, 1, -1)
     unit = drop_rounding(weights / length, 1.0)
     horizon = np.arange(1, k + 1) if kind == "active" else np.full(tests, examined)
-    limits = [
-        path_limits(found, unit, horizon),
-        linear_limits(np.abs(estimate) / length, np.diag(sign * 1.0)),
-    ]
+    limits = [path_limits(found, unit, horizon), linear_limits(np.abs(estimate) / length, np.diag(sign * 1.0))]
     if kind == "aic":
         side = np.where(gains[:examined] < threshold, -1, 1)
         limits.append(
-            linear_limits(
-                side * (gains[:examined] - threshold), (side * found.sign[:examined])[:, None] * unit
-            )
+            linear_limits(side * (gains[:examined] - threshold), (side * found.sign[:examined])[:, None] * unit)
         )
     lowers, uppers = np.array(limits).transpose(1, 0, 2) / sigma
     law = TruncatedNormal(estimate, sigma * length, lowers.max(axis=0), uppers.min(axis=0))
@@ -179,10 +170,7 @@ def _tests(
     flag_near_limits(law.margin(), lambda near: arrays.labels(obj.names, variables[near]), notes)
     if verbose:
         print(
-            "".join(
-                f"Inference for variable {j} ...\n" for j in printout.variable_column(obj.names, variables)
-            ),
-            end="",
+            "".join(f"Inference for variable {j} ...\n" for j in printout.variable_column(obj.names, variables)), end=""
         )
     return StepwiseInference(
         call=printout.call_text(f"{method}Inf", "obj", type=kind),

@@ -65,9 +65,7 @@ class StepwisePath(Result):
         """
         wanted, at, nodes = arrays.vector(s, "s"), self._positions(mode, "mode"), self._nodes()
         if mode == "step":
-            arrays.require(
-                (wanted >= 0) & (wanted <= at[-1]), wanted, "s", f"from 0 to {len(at)} for this path"
-            )
+            arrays.require((wanted >= 0) & (wanted <= at[-1]), wanted, "s", f"from 0 to {len(at)} for this path")
         else:
             arrays.require(wanted >= at[-1], wanted, "s", f"at least {at[-1]:g}, where this path ends")
             wanted, at = -wanted, -at

@@ -31,9 +31,7 @@ def checked_data(x: Any, y: Any) -> tuple[Array, Array, arrays.Names]:
     return matrix, response, names
 
 
-def working_columns(
-    x: Array, names: arrays.Names, intercept: bool, normalize: bool
-) -> tuple[Array, Array, Array]:
+def working_columns(x: Array, names: arrays.Names, intercept: bool, normalize: bool) -> tuple[Array, Array, Array]:
     """A centred and normalised copy of x, with what was subtracted and what it was divided by."""
     mean, sd = column_moments(x)
     shift = mean * intercept
@@ -77,9 +75,7 @@ class Walk:
 
     @cached_property
     def knots(self) -> Array:
-        return np.minimum.accumulate(
-            [step.inner[step.entering] / step.divisor[step.entering] for step in self.steps]
-        )
+        return np.minimum.accumulate([step.inner[step.entering] / step.divisor[step.entering] for step in self.steps])
 
     @cached_property
     def inverse_factor(self) -> Array:
@@ -97,9 +93,7 @@ class Walk:
         return np.array(limits)
 
 
-def walk(
-    x: Array, y: Array, least_angle: bool, most: int, minlam: float = 0.0, order: Array | None = None
-) -> Walk:
+def walk(x: Array, y: Array, least_angle: bool, most: int, minlam: float = 0.0, order: Array | None = None) -> Walk:
     """Take up to `most` steps, or repeat those of `order`. Memory beside x is O(n + p) per step."""
     n, p = x.shape
     squares = np.einsum("ij,ij->j", x, x)
@@ -108,9 +102,7 @@ def walk(
     residual, slant, available = y.copy(), np.zeros(p), np.ones(p, dtype=bool)
     steps: list[Step] = []
     for k in range(most):
-        stale = np.flatnonzero(
-            available & (left < 1e-5 * reference)
-        )  # these norms have lost most of their digits
+        stale = np.flatnonzero(available & (left < 1e-5 * reference))  # these norms have lost most of their digits
         for start in range(0, len(stale), _BLOCK):
             block = stale[start : start + _BLOCK]
             left[block] = reference[block] = (project_out(basis[:k], x[:, block]) ** 2).sum(axis=0)
@@ -125,14 +117,10 @@ def walk(
         if order is None and (not available.any() or (least_angle and merit.max() <= 0)):
             break
         tied = merit + slack >= merit.max() * (1 - 1e-10) - slack[merit.argmax()]
-        entering = int(
-            (tied & (merit > 0 if least_angle else available)).argmax() if order is None else order[k]
-        )
+        entering = int((tied & (merit > 0 if least_angle else available)).argmax() if order is None else order[k])
         steps.append(Step(entering, inner, divisor))
         if k == len(basis):
-            basis, loadings = (
-                np.vstack([rows, np.empty_like(rows[: most - k])]) for rows in (basis, loadings)
-            )
+            basis, loadings = (np.vstack([rows, np.empty_like(rows[: most - k])]) for rows in (basis, loadings))
         direction = project_out(basis[:k], x[:, entering])
         basis[k] = direction / np.linalg.norm(direction)
         loadings[k] = x.T @ basis[k]

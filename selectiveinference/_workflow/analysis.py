@@ -76,13 +76,9 @@ class Analysis:
         if noise.kind != "model" and condition in ("variable", "tuning"):
             raise InputError(f"condition={condition!r} has no valid method with covariance={covariance!r}")
         sigma = None if sigma is None else scalars.positive(sigma, "sigma")
-        alpha, alternative = (
-            scalars.fraction(alpha, "alpha"),
-            scalars.choice(alternative, "alternative", ALTERNATIVES),
-        )
-        return cls(
-            condition, noise, alpha, alternative, seed, sigma, None if sigma is None else "given", notes
-        )
+        alpha = scalars.fraction(alpha, "alpha")
+        alternative = scalars.choice(alternative, "alternative", ALTERNATIVES)
+        return cls(condition, noise, alpha, alternative, seed, sigma, None if sigma is None else "given", notes)
 
     def noise_level(self, model: Regression) -> float:
         """Sigma for the gaussian family, estimated on first use, and 1 for the others."""
@@ -160,10 +156,8 @@ class Analysis:
         """The problem with noise added to each score, and a ridge of one observation's information."""
         design, family = problem.model.design, problem.model.family
         information = design.squares(null_variance(family, design.intercept))
-        noise_sd, ridge = (
-            _NOISE_SHARE * self.noise_level(problem.model) * np.sqrt(information),
-            information / family.total,
-        )
+        noise_sd = _NOISE_SHARE * self.noise_level(problem.model) * np.sqrt(information)
+        ridge = information / family.total
         noise_sd[design.p :] *= 1e-3  # the intercept is all but left alone
         ridge[design.p :] = 0.0
         tilt = noise_sd * generator(self.seed or 0, "perturb").standard_normal(design.size)
@@ -177,7 +171,7 @@ class Analysis:
         if self.condition == "variable":
             wide = problem.model.size > problem.model.design.n
             if wide:
-                message = "With p >= n the full-model estimates are debiased (Boot and Nibbering), so they are approximate."
+                message = "With p >= n the full-model estimates are approximate (Boot and Nibbering's debiasing)."
                 self.notes.note("debiased", message)
             return selection_gaps(
                 problem, fit.solution(), shown, "BN" if wide else "exact", self.noise.dispersion
@@ -190,9 +184,9 @@ class Analysis:
         if self.condition == "signs":
             return TruncatedNormal(targets.estimate, targets.sd, *sign_limits(fit, targets))
         sets = model_sets(fit, targets)
-        return TruncatedNormal.on_sets(
-            targets.estimate, targets.sd, sets if tuning is None else tuning.restrict(fit, targets, sets)
-        )
+        if tuning is not None:
+            return tuning.law(fit, targets, sets)
+        return TruncatedNormal.on_sets(targets.estimate, targets.sd, sets)
 
 
 def _verified(fit: OneStep) -> float:
@@ -200,9 +194,7 @@ def _verified(fit: OneStep) -> float:
     problem = fit.problem
     bound, scores = ~problem.penalty.free, fit.scores + (0.0 if problem.tilt is None else problem.tilt)
     violation = float(
-        (problem.penalty.violation(scores, fit.solution())[bound] / problem.penalty.l1[bound]).max(
-            initial=0.0
-        )
+        (problem.penalty.violation(scores, fit.solution())[bound] / problem.penalty.l1[bound]).max(initial=0.0)
     )
     if violation > 1e-3:
         raise ConvergenceError(
@@ -248,8 +240,6 @@ def build_problem(
         notes.note("constant_columns", f"Constant columns cannot be selected: {listing(left_out)}.", left_out)
         x, unit = x[:, kept], unit[np.append(kept, [len(sd)] * intercept).astype(int)]
     column_sd = np.where(sd > 0, sd, 1.0)
-    design = Design(
-        x, intercept, mean[kept] if centered else None, 1 / column_sd[kept] if standardize else None
-    )
+    design = Design(x, intercept, mean[kept] if centered else None, 1 / column_sd[kept] if standardize else None)
     labels = arrays.labels(names, kept) if left_out else names
     return Problem(Regression(design, family), unit, labels), Layout(names, kept, column_sd)

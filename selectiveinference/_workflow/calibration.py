@@ -11,13 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._deferred import Array, is_pandas, pd
-from .._diagnostics import (
-    ConvergenceError,
-    InputError,
-    Notes,
-    SelectiveInferenceError,
-    SelectiveInferenceWarning,
-)
+from .._diagnostics import ConvergenceError, InputError, Notes, SelectiveInferenceError, SelectiveInferenceWarning
 from .._families.design import Design
 from .._families.regression import Regression
 from .._families.response import FAMILIES, GLMS
@@ -55,9 +49,7 @@ class Scenario:
             matrix, names = arrays.matrix(x, "x", keep_sparse=True)
         beta = np.zeros(matrix.shape[1])
         if arrays.is_mapping(self.beta):
-            beta[arrays.positions(list(dict(self.beta)), "beta", len(beta), names)] = list(
-                dict(self.beta).values()
-            )
+            beta[arrays.positions(list(dict(self.beta)), "beta", len(beta), names)] = list(dict(self.beta).values())
         elif self.beta is not None:
             beta = arrays.vector(self.beta, "beta", len(beta), "column of x")
         return x, matrix, beta
@@ -78,25 +70,13 @@ class Scenario:
             raise InputError("weights in a simulation must be positive whole numbers, and family not 'cox'")
         if self.family == "cox":
             death = rng.exponential(np.exp(-eta))
-            loss = (
-                rng.exponential(np.exp(-eta.mean()), len(eta))
-                * (1 - self.censoring)
-                / max(self.censoring, 1e-300)
-            )
+            loss = rng.exponential(np.exp(-eta.mean()), len(eta)) * (1 - self.censoring) / max(self.censoring, 1e-300)
             return {"y": np.minimum(death, loss), "status": (death <= loss).astype(float)}
         mean = GLMS[self.family].mean(eta)
         if self.family == "gaussian":
-            return {
-                "y": rng.normal(
-                    mean, (self.noise(x) if callable(self.noise) else self.noise) / np.sqrt(count)
-                )
-            }
+            return {"y": rng.normal(mean, (self.noise(x) if callable(self.noise) else self.noise) / np.sqrt(count))}
         return {
-            "y": (
-                rng.poisson(mean * count)
-                if self.family == "poisson"
-                else rng.binomial(count.astype(int), mean)
-            )
+            "y": (rng.poisson(mean * count) if self.family == "poisson" else rng.binomial(count.astype(int), mean))
             / count
         }
 
@@ -107,15 +87,11 @@ class Scenario:
         if self.family == "cox":
             return np.full(len(tested), np.nan)
         kind, n = GLMS[self.family], matrix.shape[0]
-        family = kind(
-            kind.mean(self._link(matrix, beta)), self._per_row("weights", n), self._per_row("offset", n)
-        )
+        family = kind(kind.mean(self._link(matrix, beta)), self._per_row("weights", n), self._per_row("offset", n))
         block = Design(matrix[:, tested], bool(self.options.get("intercept", True)))
         model = Regression(replace(block, center=np.ravel(block.x.mean(axis=0)) * block.intercept), family)
         try:
-            return Problem(model, Penalty.lasso(np.zeros(model.size))).solve(model.null_coefficients())[
-                : len(tested)
-            ]
+            return Problem(model, Penalty.lasso(np.zeros(model.size))).solve(model.null_coefficients())[: len(tested)]
         except ConvergenceError:
             return np.full(len(tested), np.nan)
 
@@ -123,11 +99,7 @@ class Scenario:
         full, signal = result.target == "full", beta[result.vars] != 0
         truth = beta[result.vars] if full or not result.vars.size else self.truth(matrix, beta, result.vars)
         screened = signal.sum() == np.count_nonzero(beta)
-        return (
-            result.summary()
-            .reset_index()
-            .assign(truth=truth, signal=signal, null=~signal & (full or screened))
-        )
+        return result.summary().reset_index().assign(truth=truth, signal=signal, null=~signal & (full or screened))
 
     def run(self, generators: Iterator[np.random.Generator]) -> list[pd.DataFrame | str]:
         """For each draw its table, or the message with which `infer` refused it."""
@@ -138,9 +110,7 @@ class Scenario:
             try:
                 with warnings.catch_warnings():
                     warnings.simplefilter("ignore", SelectiveInferenceWarning)
-                    result = infer(
-                        x, **data, family=self.family, seed=int(rng.integers(2**31)), **self.options
-                    )  # type: ignore[arg-type]
+                    result = infer(x, **data, family=self.family, seed=int(rng.integers(2**31)), **self.options)
                 outcomes.append(self.table(result, matrix, beta))
             except SelectiveInferenceError as error:
                 outcomes.append(str(error))
@@ -185,18 +155,17 @@ def check_calibration(
     )
     outcomes = [outcome for batch in batches for outcome in batch]
     refusals, notes = Counter(outcome for outcome in outcomes if isinstance(outcome, str)), Notes()
-    if refusals.total() == count:
-        raise InputError(refusals.most_common(1)[0][0])
     if refusals:
-        message = f"infer refused {refusals.total()} of {count} draws, most often because {refusals.most_common(1)[0][0]}."
+        reason = refusals.most_common(1)[0][0]
+        if refusals.total() == count:
+            raise InputError(reason)
+        message = f"infer refused {refusals.total()} of {count} draws, most often because {reason}."
         notes.warn("draws_refused", message, value=refusals.total())
     tables = {draw: table for draw, table in enumerate(outcomes) if not isinstance(table, str)}
     tables = {draw: table for draw, table in tables.items() if len(table)} or tables
     draws = pd.concat(tables, names=["draw", None]).reset_index("draw").reset_index(drop=True)
     if draws["truth"].isna().any():
-        message = (
-            "Coverage leaves out the draws that missed a signal, since their true coefficients are not known."
-        )
+        message = "Coverage leaves out the draws that missed a signal, since their true coefficients are not known."
         notes.note("truth_unknown", message, value=float(draws["truth"].isna().mean()))
     if not draws["null"].any():
         notes.note("no_null_tests", "No true null was tested, so there is no rejection rate.")

@@ -98,17 +98,8 @@ def infer(
     """
     notes = Notes()
     intercept, standardize = scalars.flag(intercept, "intercept"), scalars.flag(standardize, "standardize")
-    per_row = {
-        "y": y,
-        "status": status,
-        "weights": weights,
-        "offset": offset,
-        "strata": strata,
-        "trials": trials,
-    }
-    data = prepare(
-        x, family, per_row, intercept=intercept, ties=ties, event=event, missing=missing, notes=notes
-    )
+    per_row = {"y": y, "status": status, "weights": weights, "offset": offset, "strata": strata, "trials": trials}
+    data = prepare(x, family, per_row, intercept=intercept, ties=ties, event=event, missing=missing, notes=notes)
     columns, response = data.predictors, data.family
     analysis = Analysis.checked(
         response,
@@ -137,12 +128,7 @@ def infer(
     value, source, tuning = _choose_lambda(lambda_, problem, analysis, l1_ratio)
     problem = replace(problem, penalty=problem.penalty * value)
     return analysis.run(
-        problem,
-        problem.model.null_coefficients(),
-        replace(layout, dropped=data.dropped),
-        value,
-        source,
-        tuning,
+        problem, problem.model.null_coefficients(), replace(layout, dropped=data.dropped), value, source, tuning
     )
 
 
@@ -151,24 +137,19 @@ def _choose_lambda(
 ) -> tuple[float, str, Tuning | None]:
     """Lambda, a phrase for where it came from, and the choice to condition on if there is one."""
     if analysis.condition == "tuning" and not (isinstance(rule, str) and rule == "cv"):
-        raise InputError(
-            f"condition='tuning' has a valid method only with lambda_='cv'; got lambda_={rule!r}"
-        )
+        raise InputError(f"condition='tuning' has a valid method only with lambda_='cv'; got lambda_={rule!r}")
     if not isinstance(rule, str):
         return scalars.positive(rule, "lambda_"), "given", None
     model, n = problem.model, problem.model.design.n
-    if (
-        scalars.choice(rule, "lambda_", ("theory", "cv", "cv.1se")) == "theory"
-        or analysis.condition == "tuning"
-    ):
+    if scalars.choice(rule, "lambda_", ("theory", "cv", "cv.1se")) == "theory" or analysis.condition == "tuning":
         base = theory_lambda(model, problem.penalty) * analysis.noise_level(model)
         if rule == "theory":
             return base, "theory", None
     folds = draw_folds(n, min(_FOLDS, n), analysis.seed or 0)
     if analysis.condition == "tuning":
         require_events_in_training(model.family, folds)
-        tuning = Tuning(problem, base, folds)
-        return tuning.lambda_, "cross-validation", tuning
+        tuning = Tuning(problem, base, folds, analysis.seed or 0)
+        return tuning.lambda_, "cross-validation" + " on a randomised copy" * tuning.randomized, tuning
     path, per_step = _as_path(problem, l1_ratio)
     curve = cross_validate(path, folds)
     analysis.notes.note("cv_lambda", CV_NOTE)
@@ -185,7 +166,5 @@ def _as_path(problem: Problem[Regression], l1_ratio: float) -> tuple[PathProblem
     stretch = 1.0 if design.factor is None else np.sqrt(family.total / (family.total - 1))
     l1, ridge = l1_ratio * stretch, (1 - l1_ratio) * stretch**2 * response_scale(family, design.intercept)
     lower = np.where(problem.penalty.positive & (factor > 0), 0.0, -np.inf)
-    path = PathProblem(
-        design.x, family, factor, l1 / (l1 + ridge), design.factor is not None, design.intercept, lower
-    )
+    path = PathProblem(design.x, family, factor, l1 / (l1 + ridge), design.factor is not None, design.intercept, lower)
     return replace(path, names=problem.names), family.total / (factor.mean() * (l1 + ridge))

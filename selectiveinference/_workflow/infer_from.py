@@ -21,6 +21,7 @@ from .._report.lasso import GraphicalLassoInference
 from .analysis import CV_NOTE, Analysis, build_problem
 from .objectives import Objective, library_of, objective_of
 
+_SOLVED_AGAIN = "The model had not converged, so it was solved exactly."
 _OTHER_DATA = "model was not fitted to these data: {}. Pass the x, y and weights that it was fitted to"
 
 
@@ -57,17 +58,9 @@ def infer_from(
     matrix, names = arrays.matrix(x, "x", keep_sparse=True)
     _require_same_columns(model, matrix.shape[1], names)
     scaler, model = _unwrapped(model)
-    per_row = {
-        name: v
-        for name, v in {"status": status, "weights": weights, "offset": offset}.items()
-        if v is not None
-    }
+    per_row = {name: v for name, v in {"status": status, "weights": weights, "offset": offset}.items() if v is not None}
     if library_of(model) == "sklearn" and type(model).__name__.startswith("GraphicalLasso"):
-        if (
-            per_row
-            or any(v is not None for v in (y, s, sigma))
-            or (covariance, condition) != ("model", "signs")
-        ):
+        if per_row or any(v is not None for v in (y, s, sigma)) or (covariance, condition) != ("model", "signs"):
             raise InputError("a GraphicalLasso takes only x and alpha")
         return _graphical(model, x, _scaling(scaler, matrix, None)[1], alpha)
     if condition in ("randomized", "tuning"):
@@ -78,9 +71,7 @@ def infer_from(
     objective, notes = objective_of(model, matrix, y, s, per_row), Notes()
     family = objective.family
     if scaler is not None and library_of(model) != "sklearn":
-        raise InputError(
-            "model is a pipeline that does not end in a scikit-learn model; pass its last step alone"
-        )
+        raise InputError("model is a pipeline that does not end in a scikit-learn model; pass its last step alone")
     center, scale = _scaling(scaler, matrix, family.weights)
     analysis = Analysis.checked(
         family,
@@ -102,9 +93,7 @@ def infer_from(
     penalty = Penalty(
         np.append(l1 * factor, extra), np.append(ridge * factor, np.zeros(len(extra))), objective.positive
     )
-    centered = (
-        center is not None or not family.has_intercept or (objective.intercept and not objective.intercept_l1)
-    )
+    centered = center is not None or not family.has_intercept or (objective.intercept and not objective.intercept_l1)
     problem, layout = build_problem(
         matrix,
         names,
@@ -123,9 +112,7 @@ def infer_from(
         notes.note("model", remark)
     if objective.tuned:
         notes.note("cv_lambda", CV_NOTE)
-    solution = _tightened(
-        replace(problem, penalty=problem.penalty * objective.solved_at), start, objective, notes
-    )
+    solution = _tightened(replace(problem, penalty=problem.penalty * objective.solved_at), start, objective, notes)
     return analysis.run(problem, solution, layout, l1 + ridge, f"from the {type(model).__name__}")
 
 
@@ -135,9 +122,7 @@ def _require_same_columns(model: Any, p: int, names: arrays.Names) -> None:
     if getattr(model, "n_features_in_", p) != p:
         raise InputError(_OTHER_DATA.format(f"it has {model.n_features_in_} columns, and x has {p}"))
     if known is not None and names is not None and list(known) != list(names):
-        raise InputError(
-            _OTHER_DATA.format(f"its columns are {listing(known)}, and those of x are {listing(names)}")
-        )
+        raise InputError(_OTHER_DATA.format(f"its columns are {listing(known)}, and those of x are {listing(names)}"))
 
 
 def _unwrapped(model: Any) -> tuple[Any, Any]:
@@ -174,14 +159,10 @@ def _tightened(problem: Problem[Regression], start: Array, objective: Objective,
     violation = float((penalty.violation(scores, start)[bound] / penalty.l1[bound]).max(initial=0.0))
     distance = np.std(eta - exact) / (max(np.std(eta), np.std(exact)) or 1.0)
     if violation > 0.1 and distance > (0.1 if objective.converged else 0.9):
-        raise KKTError(
-            _OTHER_DATA.format(f"its coefficients fail the KKT conditions by {violation:.3g} times lambda")
-        )
+        raise KKTError(_OTHER_DATA.format(f"its coefficients fail the KKT conditions by {violation:.3g} times lambda"))
     changed, phrase = selection_change(problem, start, solution)
     if changed and objective.solved_at == 1:
-        message = (
-            f"The model had not converged, so it was solved exactly. That changed the selection: it {phrase}."
-        )
+        message = f"{_SOLVED_AGAIN} That changed the selection: it {phrase}."
         notes.warn("selection_changed", message, changed, violation, KKTWarning)
     elif violation > 1e-3:
         notes.note(
@@ -207,12 +188,11 @@ def _graphical(model: Any, x: Any, scale: Array | None, alpha: float) -> Graphic
         for e in np.argwhere(np.triu((theta != 0) != (model.precision_ != 0)))
     ]
     if changed:
-        message = f"The model had not converged, so it was solved exactly. That changed the selection of {listing(changed)}."
+        message = f"{_SOLVED_AGAIN} That changed the selection of {listing(changed)}."
         notes.warn("selection_changed", message, changed, category=KKTWarning)
     if hasattr(model, "alpha_"):
         notes.note(
-            "cv_lambda",
-            "rho was chosen by cross-validation on the same data, but the guarantee assumes a fixed rho.",
+            "cv_lambda", "rho was chosen by cross-validation on the same data, but the guarantee assumes a fixed rho."
         )
     result.diagnostics += tuple(notes)
     return result

@@ -17,7 +17,8 @@ from .._inputs import arrays, scalars
 
 SUPPORTED = (
     "glmnet and cv_glmnet fits, glmstar estimators, and scikit-learn's Lasso, LassoCV, LassoLars, LassoLarsCV, "
-    "ElasticNet, ElasticNetCV, LogisticRegression with an L1 penalty and GraphicalLasso, alone or after a StandardScaler"
+    "ElasticNet, ElasticNetCV, LogisticRegression with an L1 penalty and GraphicalLasso, "
+    "alone or after a StandardScaler"
 )
 
 
@@ -66,9 +67,7 @@ def objective_of(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) ->
         if s is not None or per_row.keys() - {"weights"}:
             raise InputError("s, status and offset do not apply to a scikit-learn model")
         return _scikit_learn(model, x.shape[0], y, per_row.get("weights"))
-    raise InputError(
-        f"model is a {type(model).__name__}, whose objective is not known. Supported are {SUPPORTED}"
-    )
+    raise InputError(f"model is a {type(model).__name__}, whose objective is not known. Supported are {SUPPORTED}")
 
 
 def _on_path(problem: PathProblem, path: Path, s: Any, tuned: bool, converged: bool) -> Objective:
@@ -76,9 +75,7 @@ def _on_path(problem: PathProblem, path: Path, s: Any, tuned: bool, converged: b
         raise InputError("model is a whole path, so s must say which lambda (on glmnet's scale) to use")
     s = scalars.positive(path.lambdas[0] if s is None else s, "s")
     if problem.boxed or problem.alpha == 0:
-        raise InputError(
-            "model is a ridge fit or has limits other than lower_limits=0, which have no valid method"
-        )
+        raise InputError("model is a ridge fit or has limits other than lower_limits=0, which have no valid method")
     nearest, first = int(np.abs(path.lambdas - s).argmin()), int(problem.factor.argmax())
     unit = problem.unit * (s / problem.factor[first])
     return Objective(
@@ -121,33 +118,15 @@ def _own(model: GlmnetFit | CVGlmnetFit, x: Any, y: Any, s: Any, per_row: dict[s
 
 def _glmstar_family(model: Any) -> str:
     kind = type(model).__name__
-    known = {
-        "GaussNet": "gaussian",
-        "LogNet": "binomial",
-        "FishNet": "poisson",
-        "CoxNet": "cox",
-        "CoxNetIRLS": "cox",
-    }
+    known = {"GaussNet": "gaussian", "LogNet": "binomial", "FishNet": "poisson", "CoxNet": "cox", "CoxNetIRLS": "cox"}
     base = getattr(getattr(model, "_family", None), "base", None)
-    canonical = {
-        ("Gaussian", "Identity"): "gaussian",
-        ("Binomial", "Logit"): "binomial",
-        ("Poisson", "Log"): "poisson",
-    }
+    canonical = {("Gaussian", "Identity"): "gaussian", ("Binomial", "Logit"): "binomial", ("Poisson", "Log"): "poisson"}
     family = (
-        canonical.get((type(base).__name__, type(getattr(base, "link", None)).__name__))
-        if kind == "GLMNet"
-        else None
+        canonical.get((type(base).__name__, type(getattr(base, "link", None)).__name__)) if kind == "GLMNet" else None
     )
     if kind not in known and family is None:
-        raise InputError(
-            f"model is glmstar's {kind}; only its gaussian, logistic, Poisson and Cox paths are supported"
-        )
-    if (
-        getattr(model, "relax", False)
-        or np.size(model.exclude)
-        or getattr(model, "linear_term", None) is not None
-    ):
+        raise InputError(f"model is glmstar's {kind}; only its gaussian, logistic, Poisson and Cox paths are supported")
+    if getattr(model, "relax", False) or np.size(model.exclude) or getattr(model, "linear_term", None) is not None:
         raise InputError("model uses relax, exclude or linear_term, which have no valid method")
     if kind == "GLMNet" and family == "gaussian" and model.alpha != 1:
         raise InputError("model is a gaussian GLMNet elastic net; fit it with GaussNet")
@@ -163,9 +142,7 @@ def _glmstar(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Obj
         try:
             return y[label] if is_pandas(y) and label in y else np.asarray(y)[:, label]
         except (IndexError, KeyError, TypeError):
-            raise InputError(
-                f"y must be the table that the model was fitted to, with the column {label!r}"
-            ) from None
+            raise InputError(f"y must be the table that the model was fitted to, with the column {label!r}") from None
 
     for name, label in (("weights", model.weight_id), ("offset", model.offset_id)):
         if label is not None and name not in per_row:
@@ -177,10 +154,7 @@ def _glmstar(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Obj
             raise InputError("model has start times, and only right-censored data are supported")
         if is_pandas(y) and y.ndim == 2:
             response = np.column_stack([column(spec.event_id), column(spec.status_id)])
-        options = {
-            "ties": spec.tie_breaking,
-            "strata": None if spec.strata_id is None else column(spec.strata_id),
-        }
+        options = {"ties": spec.tie_breaking, "strata": None if spec.strata_id is None else column(spec.strata_id)}
         response = _with_status(response, per_row)
     elif np.ndim(y) == 2 and np.shape(y)[1] > 1:
         if model.response_id is None or np.ndim(model.response_id):
@@ -213,23 +187,17 @@ def _scikit_learn(model: Any, n: int, y: Any, weights: Any) -> Objective:
     kind = type(model).__name__
     linear = kind.removesuffix("CV") in ("Lasso", "LassoLars", "ElasticNet")
     if not linear and kind.removesuffix("CV") != "LogisticRegression":
-        raise InputError(
-            f"model is scikit-learn's {kind}, which has no valid method here. Supported are {SUPPORTED}"
-        )
+        raise InputError(f"model is scikit-learn's {kind}, which has no valid method here. Supported are {SUPPORTED}")
     if not hasattr(model, "coef_"):
         raise InputError("model has not been fitted")
     if np.ndim(model.coef_) == 2 and len(model.coef_) > 1:
         raise InputError("model has several responses or more than two classes, which are not supported")
-    slopes, level, tuned = (
-        np.ravel(model.coef_).astype(float),
-        float(np.ravel(model.intercept_)[0]),
-        kind.endswith("CV"),
-    )
+    slopes = np.ravel(model.coef_).astype(float)
+    level = float(np.ravel(model.intercept_)[0])
+    tuned = kind.endswith("CV")
     converged = getattr(model, "tol", 0.0) <= 1e-4 and np.max(model.n_iter_) < model.max_iter
     shared: dict[str, Any] = {"converged": bool(converged), "tuned": tuned}
-    if (
-        linear
-    ):  # RSS / (2 n) + alpha * (l1_ratio * L1 + (1 - l1_ratio) * L2^2 / 2), with weights rescaled to sum to n
+    if linear:  # RSS / (2 n) + alpha * (l1_ratio * L1 + (1 - l1_ratio) * L2^2 / 2), with weights that average 1
         family = make_family("gaussian", n, y, weights=weights)
         if getattr(model, "jitter", None):
             raise InputError("model was fitted with jitter, so it is not a lasso of this y")
@@ -244,9 +212,7 @@ def _scikit_learn(model: Any, n: int, y: Any, weights: Any) -> Objective:
         family = make_family("binomial", n, np.ravel(y) == model.classes_[1], weights=weights)
         strength, ratio = 1 / float(np.ravel(model.C_ if tuned else model.C)[0]), _logistic_ratio(model)
         if getattr(model, "multi_class", None) == "multinomial" or not getattr(model, "refit", True):
-            raise InputError(
-                "model uses multi_class='multinomial' or refit=False, which have no valid method"
-            )
+            raise InputError("model uses multi_class='multinomial' or refit=False, which have no valid method")
         shared["remarks"] = [f"The event is y = {model.classes_[1]}."]
         if model.solver == "liblinear" and model.fit_intercept:
             shared["intercept_l1"] = strength / model.intercept_scaling

@@ -51,9 +51,7 @@ def _as_table(value: Any, name: str, n: int, outcome: bool, event: Any, notes: N
         else:
             column = pd.Series(np.ravel(np.array(value, dtype=object)))
         values = (
-            frames.events(column, name, event, notes)
-            if outcome
-            else frames.as_numbers(column, name, required=True)
+            frames.events(column, name, event, notes) if outcome else frames.as_numbers(column, name, required=True)
         )
     if len(values) != n:
         raise InputError(f"{name} has length {len(values)}, but needs one value per row of x ({n})")
@@ -62,15 +60,7 @@ def _as_table(value: Any, name: str, n: int, outcome: bool, event: Any, notes: N
 
 
 def prepare(
-    x: Any,
-    family: str,
-    given: dict[str, Any],
-    *,
-    intercept: bool,
-    ties: str,
-    event: Any,
-    missing: str,
-    notes: Notes,
+    x: Any, family: str, given: dict[str, Any], *, intercept: bool, ties: str, event: Any, missing: str, notes: Notes
 ) -> Prepared:
     """`given` holds y, status, weights, offset, strata and trials, each None if absent."""
     scalars.choice(family, "family", FAMILIES)
@@ -96,9 +86,7 @@ def prepare(
     if strata is not None:
         rows["strata"] = stratum_codes(strata, n)
 
-    kept = frames.complete_rows(
-        x, names, {called.get(name, name): v for name, v in rows.items()}, missing, notes
-    )
+    kept = frames.complete_rows(x, names, {called.get(name, name): v for name, v in rows.items()}, missing, notes)
     if "trials" in rows:
         rows["y"] = _successes_and_failures(family, rows["y"], rows.pop("trials"))
     elif family == "binomial" and rows["y"].ndim == 2:

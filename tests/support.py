@@ -1,0 +1,87 @@
+"""Data and checks that several test files share."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.testing import assert_allclose
+from scipy import stats
+from scipy.special import expit
+
+import selectiveinference as si
+
+ROOT = Path(__file__).resolve().parent.parent
+FAMILIES = ["gaussian", "binomial", "poisson", "cox"]
+LAMBDA = {"gaussian": 12.0, "binomial": 5.0, "poisson": 12.0, "cox": 8.0}
+
+
+def design(rng, n, p, rho=0.2):
+    return np.sqrt(1 - rho) * rng.standard_normal((n, p)) + np.sqrt(rho) * rng.standard_normal((n, 1))
+
+
+def sample(family, seed=0, n=120, p=8, signal=(0.7, -0.6, 0.3)):
+    """x, and the keyword arguments that give its response."""
+    rng = np.random.default_rng(seed)
+    x = design(rng, n, p)
+    eta = x[:, : len(signal)] @ np.array(signal, dtype=float)
+    if family == "cox":
+        time = rng.exponential(np.exp(-eta))
+        return x, {"y": time, "status": (rng.random(n) < 0.7) * 1.0, "family": family}
+    draw = {
+        "gaussian": lambda: rng.normal(eta + 2),
+        "binomial": lambda: (rng.random(n) < expit(eta)) * 1.0,
+        "poisson": lambda: rng.poisson(np.exp(eta)) * 1.0,
+    }
+    return x, {"y": draw[family](), "family": family}
+
+
+def on_rows(arguments, rows):
+    return {name: value[rows] if isinstance(value, np.ndarray) else value for name, value in arguments.items()}
+
+
+def solution(x, response, lambda_, **options):
+    """The lasso solution from glmnet, in the form that fixedLassoInf takes."""
+    family = response["family"]
+    y = si.Surv(response["y"], response["status"]) if family == "cox" else response["y"]
+    fit = si.glmnet(x, y, family, lambda_=lambda_ / len(x), **{"standardize": False, **options})
+    return fit.coef()[1:] if family == "gaussian" else fit.coef()
+
+
+def fixed(x, response, lambda_=None, **options):
+    lambda_ = lambda_ or LAMBDA[response["family"]]
+    return si.fixedLassoInf(x, beta=solution(x, response, lambda_), lambda_=lambda_, **response, **options)
+
+
+def heart():
+    frame = si.load_heart()
+    return si.scale(frame.assign(famhist=frame.famhist == "Present").drop(columns="chd")), frame.chd
+
+
+def pbc():
+    frame = si.load_pbc().dropna()
+    return si.scale(frame.assign(sex=frame.sex == "f").iloc[:, 3:]), frame.time, frame.status == 2
+
+
+def codes(result):
+    return {item.code for item in result.diagnostics}
+
+
+def assert_same_table(first, second, rtol=1e-6):
+    first, second = (r.summary() if isinstance(r, si.Result) else r for r in (first, second))
+    assert len(first) and list(first.index) == list(second.index)
+    assert_allclose(first, second, rtol=rtol, atol=1e-9)
+
+
+def assert_uniform(values, least=200):
+    """For independent values. A correct method fails one time in a thousand."""
+    assert len(values) >= least
+    assert stats.kstest(values, "uniform").pvalue > 0.001
+
+
+def assert_rate(hits, expected):
+    """For independent trials. A correct method fails one time in a thousand."""
+    assert len(hits) >= 200
+    assert stats.binomtest(int(np.sum(hits)), len(hits), expected).pvalue > 0.001
+
+
+def covers(intervals, truth):
+    return (intervals[:, 0] <= truth) & (truth <= intervals[:, 1])
