@@ -30,7 +30,26 @@ from ._lasso.randomized import (
 )
 from ._lasso.rosi import ROSI
 from ._many_means import ManyMeansInference, manyMeans
-from ._r_helpers import Surv, coef, plot, predict, scale
+from ._r_helpers import Surv, scale
+from ._r_methods import (
+    coef,
+    coef_fs,
+    coef_lar,
+    plot,
+    plot_fs,
+    plot_lar,
+    predict,
+    predict_fs,
+    predict_groupfs,
+    predict_lar,
+    print_fixedLassoInf,
+    print_fs,
+    print_fsInf,
+    print_lar,
+    print_larInf,
+    print_manyMeans,
+    print_ROSI,
+)
 from ._report.calibration import Calibration
 from ._report.inference import Inference
 from ._report.lasso import FixedLassoInference, GraphicalLassoInference, ROSIInference
@@ -86,6 +105,8 @@ __all__ = [
     "TG_pvalue",
     "check_calibration",
     "coef",
+    "coef_fs",
+    "coef_lar",
     "cv_glmnet",
     "debiasingMatrix",
     "estimateLambda",
@@ -108,9 +129,21 @@ __all__ = [
     "load_protein",
     "manyMeans",
     "plot",
+    "plot_fs",
+    "plot_lar",
     "plot_pvalues",
     "plot_qq",
     "predict",
+    "predict_fs",
+    "predict_groupfs",
+    "predict_lar",
+    "print_ROSI",
+    "print_fixedLassoInf",
+    "print_fs",
+    "print_fsInf",
+    "print_lar",
+    "print_larInf",
+    "print_manyMeans",
     "randomizedLasso",
     "randomizedLassoInf",
     "scale",

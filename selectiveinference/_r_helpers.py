@@ -12,27 +12,6 @@ from ._diagnostics import InputError, listing
 from ._inputs import arrays
 
 
-def _dispatch(fit: Any, method: str, *args: Any, **options: Any) -> Any:
-    if not callable(getattr(fit, method, None)):
-        raise InputError(f"{method} does not apply to an object of type {type(fit).__name__}")
-    return getattr(fit, method)(*args, **options)
-
-
-def coef(object: Any, *args: Any, **options: Any) -> Array:
-    """The coefficients of a fit from `glmnet`, `cv_glmnet`, `lar`, `fs` or `groupfs`: `object.coef(...)`."""
-    return _dispatch(object, "coef", *args, **options)
-
-
-def predict(object: Any, *args: Any, **options: Any) -> Any:
-    """Predictions from a fit from `glmnet`, `cv_glmnet`, `lar`, `fs` or `groupfs`: `object.predict(...)`."""
-    return _dispatch(object, "predict", *args, **options)
-
-
-def plot(x: Any, *args: Any, **options: Any) -> Any:
-    """The picture of a fit or a result: `x.plot(...)`. It returns the matplotlib axes."""
-    return _dispatch(x, "plot", *args, **options)
-
-
 def scale(x: Any, center: bool | ArrayLike = True, scale: bool | ArrayLike = True) -> Any:
     """Centre the columns and divide them by their root mean square, with divisor n - 1, as R does.
 

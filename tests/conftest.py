@@ -2,9 +2,15 @@ import os
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # the tests already run on every core
 
+import io
+from types import SimpleNamespace
+
 import matplotlib
+import pandas as pd
 import pytest
 from hypothesis import settings
+
+from selectiveinference._cli.main import main
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
@@ -17,3 +23,22 @@ def close_figures():
     import matplotlib.pyplot as plt
 
     plt.close("all")
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs the command line in this process. `command.csv` also requires success and reads the table."""
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    def csv(*arguments):
+        done = run(*arguments, "--format", "csv")
+        assert done.status == 0, done.err
+        done.table = pd.read_csv(io.StringIO(done.out), index_col=0)
+        return done
+
+    run.csv = csv
+    return run

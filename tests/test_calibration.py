@@ -26,7 +26,8 @@ OPTIONS = {
     "together": {"unpenalized": [5], "l1_ratio": 0.7, "positive": True, "covariance": "sandwich", "condition": "model"},
 }
 SETTINGS = [(family, name, options) for family in FAMILIES for name, options in OPTIONS.items()]
-SETTINGS += [(family, "weights", {"weights": ROWS % 2 + 1}) for family in FAMILIES[:3]]
+SETTINGS += [(family, "weights", {"weights": ROWS % 2 + 1}) for family in ("binomial", "poisson")]
+SETTINGS += [("gaussian", "weights", {"weights": ROWS % 2 + 1, "sigma": 1})]  # a row's mean has lost its spread
 SETTINGS += [("cox", "strata", {"strata": ROWS % 4, "ties": "breslow"}), ("poisson", "theory", {"lambda_": "theory"})]
 
 
@@ -49,7 +50,7 @@ def test_infer(family, options, signal):
     options = {"lambda_": LAMBDA[family]} | options
     found = si.check_calibration(x, beta, family=family, n_draws=draws, progress=False, **options)
     assert_calibrated(found, least=80)
-    assert found.summary().naive.rejection_rate > 0.15
+    assert found.draws.query("null and variable != 5").naive_p_value.mean() < 0.4  # the selection does matter
 
 
 @pytest.mark.parametrize("family", FAMILIES)

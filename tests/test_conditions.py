@@ -112,8 +112,9 @@ def test_tuning_sets_are_where_lambda_and_the_selection_repeat(n, p):
             assert (lambda_ == out.lambda_ and list(np.flatnonzero(beta)) == list(out.vars)) == inside
 
 
-def test_binomial_tuning_chooses_on_a_seeded_copy():
-    x, response = sample("binomial", signal=(1.5, -1))
+@pytest.mark.parametrize("family", FAMILIES[1:])
+def test_tuning_on_a_seeded_copy(family):
+    x, response = sample(family, signal=(1.5, -1))
     first, again, other = (si.infer(x, lambda_="cv", condition="tuning", seed=k, **response) for k in (1, 1, 2))
     assert_array_equal(first.lower, again.lower)
     assert first.lower[0] != other.lower[0] and "randomised copy" in first.lambda_source

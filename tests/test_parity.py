@@ -1,5 +1,6 @@
 """Replay the recorded R calls."""
 
+import inspect
 import json
 import os
 import re
@@ -22,7 +23,7 @@ POSITIONS = {"vars", "action", "selected.set", "active_set", "inactive_set", "un
 
 
 def python_name(name):
-    return {"lambda": "lambda_", "predict.groupfs": "predict"}.get(name, name.replace(".", "_"))
+    return "lambda_" if name == "lambda" else name.replace(".", "_")
 
 
 def as_value(case, value, as_r):
@@ -167,3 +168,29 @@ def test_rosi_prints_the_variable_where_r_prints_its_variance():
     assert_allclose(
         table[:, 1:], np.loadtxt(call["printed"][r_first + 1 : r_first + 1 + count], ndmin=2)[:, 1:], atol=2e-3
     )
+
+
+EXPORTS = [line.split() for line in (ROOT / "tests/parity/exports.txt").read_text().splitlines()]
+
+
+@pytest.mark.parametrize("export", EXPORTS, ids=lambda export: export[0])
+def test_every_export_is_here_with_rs_arguments_in_rs_order(export):
+    name, *arguments = map(python_name, export)
+    assert name in si.__all__
+    found = inspect.signature(getattr(si, name)).parameters.values()
+    if any(parameter.kind is parameter.VAR_POSITIONAL for parameter in found):  # a generic passes the rest on
+        found = inspect.signature(getattr(si.StepwisePath, name.split("_")[0])).parameters.values()
+        assert [parameter.name for parameter in found][1 : len(arguments)] == arguments[1:]
+    else:
+        assert [p.name for p in found if p.kind is p.POSITIONAL_OR_KEYWORD] == arguments
+
+
+def test_methods_under_their_own_names(capsys):
+    x, y = np.split(np.random.default_rng(0).normal(size=(30, 4)), [3], axis=1)
+    path = si.fs(x, y)
+    assert_array_equal(si.predict_fs(path, x, 2), path.predict(x, 2))
+    assert len(si.plot_fs(path, False).lines) < len(si.plot_fs(path).lines)
+    si.print_fs(path)
+    si.print_fsInf(si.fsInf(path), tailarea=False)
+    shown = capsys.readouterr().out
+    assert "FS moves" in shown and "UpConfPt" in shown and "TailArea" not in shown

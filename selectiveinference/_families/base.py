@@ -104,6 +104,11 @@ class Family(ABC):
         """The number of observations, with repeats."""
         return float(len(self.y) if self.weights is None else self.weights.sum())
 
+    @property
+    def events(self) -> float:
+        """The count on which the normal approximation rests, and infinity if there is no approximation."""
+        return np.inf
+
     def _shifted(self, eta: Array) -> Array:
         return eta if self.offset is None else eta + self.offset
 

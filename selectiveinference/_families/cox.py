@@ -97,6 +97,10 @@ class Cox(Family):
     name = "cox"
     has_intercept = False
 
+    @property
+    def events(self) -> float:
+        return float(self.status @ self.counts)
+
     @cached_property
     def _sets(self) -> _RiskSets:
         return _RiskSets(self)

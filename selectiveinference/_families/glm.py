@@ -66,6 +66,10 @@ class Binomial(GLM):
 
     name = "binomial"
 
+    @property
+    def events(self) -> float:
+        return float(min(self.y @ self.counts, (1 - self.y) @ self.counts))
+
     @staticmethod
     def mean(eta: Array) -> Array:
         return expit(eta)
@@ -90,6 +94,10 @@ class Binomial(GLM):
 
 class Poisson(GLM):
     name = "poisson"
+
+    @property
+    def events(self) -> float:
+        return float(self.y @ self.counts)
 
     @staticmethod
     def mean(eta: Array) -> Array:

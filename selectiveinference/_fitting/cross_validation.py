@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -64,12 +65,15 @@ def cross_validate(
     """Each fold has its own path, which is interpolated at the lambdas of the whole data.
 
     To save time, solutions here are finished only if they miss their KKT conditions by 1% of lambda, or by
-    less if `thresh` is below its default. The caller finishes those that it reports.
+    less if `thresh` is below its default. At that default, wide folds are solved only as R's default solves them,
+    which moves the error near its minimum by under 0.1%. The caller finishes the solutions that it reports.
     """
     family = problem.family
     require_events_in_training(family, folds)
     tolerance = float(np.clip(0.01 * problem.thresh / THRESH, 1e-9, 0.01))
     path = problem.solve(lambdas, tolerance)
+    if problem.wide and problem.thresh == THRESH:
+        problem, tolerance = replace(problem, thresh=1e-7), 0.2
     labels = np.unique(folds)
     errors, weights = [], []
     for label in labels:

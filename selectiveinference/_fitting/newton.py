@@ -108,8 +108,9 @@ class Problem(Generic[Model]):
         raise self._diverges(columns, beta * np.nan, np.array([np.abs(beta).argmax()]))
 
     def _diverges(self, columns: Array, beta: Array, runaway: Array) -> Diverges:
+        named = [name for name in self.label(columns[runaway]) if name != "(intercept)"] or ["(intercept)"]
         error = Diverges(
-            f"the coefficient of {listing(self.label(columns[runaway]))} has no finite estimate, "
+            f"the coefficient of {listing(named)} has no finite estimate, "
             "because x separates the outcomes; penalise or drop that column, or use a larger lambda"
         )
         error.beta = beta.copy()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -88,6 +89,11 @@ class PathProblem:
         return replace(self, x=self.x[index], family=self.family.rows(index))
 
     @property
+    def wide(self) -> bool:
+        """Whether the end of the path comes near saturation."""
+        return bool(self.x.shape[0] < 3 * self.x.shape[1])
+
+    @property
     def boxed(self) -> bool:
         """Whether there are limits on the coefficients other than all penalised ones being non-negative."""
         lower = np.broadcast_to(self.lower, len(self.factor))
@@ -130,10 +136,10 @@ class PathProblem:
         a0, beta = path.a0.copy(), path.beta.copy()
         reference = self.unit.l1 + self.unit.ridge
         reference = np.where(reference > 0, reference, reference.max())
-        for k, s in enumerate(path.lambdas):
-            start, penalty = design.fitted(beta[:, k], a0[k]), self.unit * s
-            score = design.scores(model.family.at(design.predictor(start)).residual)
-            if (penalty.violation(score, start) <= tolerance * s * reference).all() and k:
+        starts = np.array([design.fitted(slopes, level) for slopes, level in zip(beta.T, a0, strict=True)])
+        for k, (s, start, score) in enumerate(zip(path.lambdas, starts, self._scores(starts), strict=True)):
+            penalty = self.unit * s
+            if k and (penalty.violation(score, start) <= tolerance * s * reference).all():
                 continue
             try:
                 beta[:, k], a0[k] = design.original(Problem(model, penalty, self.names).solve(start))
@@ -143,6 +149,13 @@ class PathProblem:
                 self.cut_short = True
                 return Path(path.lambdas[:k], a0[:k], beta[:, :k])
         return Path(path.lambdas, a0, beta)
+
+    def _scores(self, solutions: Array) -> Iterator[Array]:
+        """The scores at each row of `solutions`, with two passes over x for many rows at a time."""
+        design, step = self.model.design, max(2**22 // self.x.shape[0], 1)
+        for first in range(0, len(solutions), step):
+            etas = np.ascontiguousarray(design.predictor(solutions[first : first + step].T).T)
+            yield from design.scores(np.array([self.family.at(eta).residual for eta in etas]).T).T
 
     def _descent(self, lambdas: Array | None) -> Path:
         glmstar, family, x = _backend(), self.family, self.x
@@ -164,7 +177,6 @@ class PathProblem:
         if family.offset is not None:
             columns["offset"], options["offset_id"] = family.offset, "offset"
         kind = {"gaussian": "GaussNet", "binomial": "LogNet", "poisson": "FishNet", "cox": "CoxNet"}[family.name]
-        floor = THRESH if x.shape[0] >= 3 * x.shape[1] else _WIDE_THRESH
         estimator = getattr(glmstar, kind)(
             lambda_values=lambdas,
             lambda_min_ratio=self.min_ratio,
@@ -175,7 +187,7 @@ class PathProblem:
             penalty_factor=self.factor.copy(),
             standardize=self.standardize,
             weight_id="weight",
-            control=FastNetControl(thresh=max(self.thresh, floor), maxit=self.maxit),
+            control=FastNetControl(thresh=max(self.thresh, _WIDE_THRESH if self.wide else THRESH), maxit=self.maxit),
             **options,
         )
         with warnings.catch_warnings(record=True) as complaints:

@@ -100,7 +100,7 @@ def _minimize_on_face(face: Array, linear: Array, active: Array, sign: Array, be
                 raise Unbounded(np.sort(at[move != 0]))
             beta[at] = b + move
             break
-        step: Array = np.multiply(first, move)
+        step: Array = first * move
         leaving = reach == first
         if first > 0 and limit == 1:  # dropping every coefficient that crosses zero often gains more
             bold = np.where(reach < 1, -b, move)
@@ -113,7 +113,7 @@ def _minimize_on_face(face: Array, linear: Array, active: Array, sign: Array, be
 
 def _downhill(direction: Array, slope: Array, sign: Array, linear: Array) -> Array:
     """Orient a direction without curvature: downhill, or if it is flat, towards dropping a coefficient."""
-    gain = slope @ direction
+    gain = float(slope @ direction)
     if abs(gain) <= ROUNDING * (np.abs(linear) @ np.abs(direction)):
         bound = np.flatnonzero(sign * direction)
         gain = -(sign * direction)[bound[-1]] if bound.size else 1.0

@@ -24,8 +24,9 @@ from .._pivots.normal import TruncatedNormal
 from .._report.lasso import FixedLassoInference
 from .._report.printout import call_text
 from .._report.result import flag_near_limits
+from .cautions import check_events, check_unique
 from .debiasing import debiased_targets
-from .events import check_unique, sign_limits
+from .events import sign_limits
 from .handoff import Handoff
 from .random_x import Covariance
 from .targets import TestedModel
@@ -136,6 +137,7 @@ def fixedLassoInf(
 
     shown = fit.columns[fit.columns < p]
     shown = np.union1d(shown, extra) if extra.size else shown
+    check_events(response, len(shown), notes)
     centered = _centered_response(response, ones)
     later: dict[str, Any] = {}
     if wide:

@@ -22,6 +22,7 @@ from .._pivots.quadrature import BlurredNormal
 from .._pivots.sets import linear_limits
 from .._report import printout
 from .._report.result import NOTHING_SELECTED, Intervals, Result, result_type, summary_table
+from .cautions import check_events
 from .one_step import OneStep, inverse_information
 
 
@@ -258,7 +259,8 @@ def randomizedLassoInf(
     problem = _problem(given.X, given.y, given.family, given.lam, given.ridge_term, given.perturb, given.names)
     fit = OneStep.at(problem, given.soln)
     columns, coef, point = _refit(problem, given.soln)
-    cross = point.cross()
+    cross, notes = point.cross(), Notes()
+    check_events(problem.model.family, len(columns), notes)
     if targets is None:
         dispersion = 1.0
         if given.family == "gaussian":
@@ -281,4 +283,5 @@ def randomizedLassoInf(
         pvalues=law.p_values(),
         ci=law.interval(1 - level),
         level=level,
+        diagnostics=tuple(notes),
     )

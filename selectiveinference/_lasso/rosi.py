@@ -22,6 +22,7 @@ from .._linalg import Singular, inverse
 from .._pivots.normal import TruncatedNormal
 from .._report.lasso import ROSIInference
 from .._report.printout import call_text
+from .cautions import check_events
 from .debiasing import Ladder, inverse_if_any
 from .handoff import Handoff
 
@@ -157,6 +158,7 @@ def ROSI(
             f": {cause.message}." if cause else "."
         )
         notes.warn(f"kkt_{cause.code if cause else 'unknown'}", message, value=misfit, category=KKTWarning)
+    check_events(response, p, notes)
     if verbose:
         print(f"Finding the selection gap of {len(active)} variables")
     problem = Problem(Regression(Design(x), response), unit * lambda_, names)

@@ -5,8 +5,8 @@ approximation at the null fit, which for the gaussian family is ordinary cross-v
 along a line, each validation error is then piecewise quadratic, so the set where the same lambda wins is
 a union of intervals.
 
-For a binary response that argument does not calibrate in small samples. There lambda is chosen on a copy of the
-data with added noise, and the inference is conditional on the whole copy.
+For the other families that argument does not calibrate in small samples. There lambda is chosen on a copy
+of the data with added noise, and the inference is conditional on the whole copy.
 """
 
 from __future__ import annotations
@@ -104,7 +104,7 @@ class Tuning:
         null, design = model.family.at(model.design.predictor(start)), model.design
         variance = np.ones(design.n) if null.curvature is None else null.curvature
         self._noise: Local | None = None
-        if model.family.name == "binomial":  # the copy is scaled back to the variance of the data
+        if not model.quadratic:  # the copy is scaled back to the variance of the data
             self._noise = Local(generator(seed, "tuning").normal(0.0, np.sqrt(variance)), variance)
             null = Local((null.residual + self._noise.residual) / np.sqrt(2), variance)
         if not model.family.has_intercept:  # the baseline hazard absorbs a constant

@@ -18,7 +18,8 @@ from .._fitting.penalty import Penalty
 from .._fitting.sigma import best_sigma
 from .._fitting.theory import null_variance
 from .._inputs import arrays, scalars
-from .._lasso.events import check_unique, model_sets, sign_limits
+from .._lasso.cautions import check_events, check_unique
+from .._lasso.events import model_sets, sign_limits
 from .._lasso.one_step import OneStep
 from .._lasso.random_x import Covariance
 from .._lasso.randomized import randomized_pivot
@@ -107,6 +108,7 @@ class Analysis:
         violation = _verified(fit)
         check_unique(fit, self.notes)
         shown = fit.columns[fit.columns < design.p]
+        check_events(model.family, design.p if self.condition == "variable" else len(shown), self.notes)
         law = self._law(fit, shown, noise_sd, tuning)
         sign = problem.penalty.signs(fit.solution())[shown].astype(int)
         ends, near, truncation = law.interval(self.alpha), np.zeros(len(shown), dtype=bool), None

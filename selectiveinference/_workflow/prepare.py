@@ -106,6 +106,10 @@ def prepare(
     if response.total < 3:
         what = "x has" if response.weights is None else "weights count repeats of a row, and add up to"
         raise InputError(f"{what} {response.total:g} observations; at least 3 are needed")
+    if "weights" in given:
+        message = f"Weights count repeats of a row, so there are {response.total:g} observations."
+        advice = " Scale precision weights to average 1." if response.quadratic else ""
+        notes.note("frequency_weights", message + advice, value=response.total)
     return Prepared(predictors, response, int(n - kept.sum()))
 
 

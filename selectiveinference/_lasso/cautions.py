@@ -1,0 +1,50 @@
+"""Signs that a correct fit may still not bear the inference drawn from it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._diagnostics import InputError, Notes, listing
+from .._families.base import Family
+from .._families.regression import RegressionPoint
+from .one_step import OneStep
+
+
+def check_events(family: Family, tested: int, notes: Notes) -> None:
+    """Outside the gaussian family the method rests on a normal approximation, which needs events."""
+    events = family.events
+    if tested and events < max(10, 3 * tested):
+        message = (
+            f"The number of events is small ({events:g}) for the number of coefficients tested ({tested}), so the "
+            "normal approximation may be poor. check_calibration measures that on your design."
+        )
+        (notes.warn if events < 5 else notes.note)("few_events", message, value=events)
+
+
+def twins(fit: OneStep) -> list[tuple[int, int]]:
+    """Pairs of a selected column and an unselected copy of it, which could equally have been selected."""
+    point, bound = fit.point, fit.columns[fit.sign != 0]
+    if not (isinstance(point, RegressionPoint) and bound.size):
+        return []
+    l1 = fit.problem.penalty.l1
+    tight = np.abs(fit.scores) >= (1 - 1e-7) * min(1.0, (np.abs(fit.scores[bound]) / l1[bound]).min()) * l1
+    tight[fit.columns] = False
+    if not tight.any():
+        return []
+    suspects, design = np.flatnonzero(tight)[:200], point.model.design
+    units = [design.take(columns).array() for columns in (bound, suspects)]
+    if design.center is not None:
+        units = [block - block.mean(axis=0) for block in units]
+    selected, others = (block / np.maximum(np.linalg.norm(block, axis=0), 1e-300) for block in units)
+    return [(bound[i], suspects[j]) for i, j in zip(*np.nonzero(np.abs(selected.T @ others) > 1 - 1e-11), strict=True)]
+
+
+def check_unique(fit: OneStep, notes: Notes | None = None) -> None:
+    """Refuse a selected column that has an unselected duplicate, or with `notes`, warn of it."""
+    pairs = [fit.problem.label(np.array(pair)) for pair in twins(fit)]
+    if pairs:
+        named = "; ".join(f"{listing(pair[:1])} and {listing(pair[1:])}" for pair in pairs[:5])
+        message = f"x has duplicate columns, so the lasso's choice between them is arbitrary: {named}"
+        if notes is None:
+            raise InputError(f"{message}. Drop one of each pair")
+        notes.warn("duplicate_columns", f"{message}. Each estimate stands for the pair.", [a for a, _ in pairs])

@@ -1,0 +1,191 @@
+"""Each kind of fitted model gives what infer gives on the same problem."""
+
+import glmnet as glmstar
+import numpy as np
+import pandas as pd
+import pytest
+import sklearn
+from lifelines import CoxPHFitter
+from numpy.testing import assert_allclose
+from scipy import sparse
+from sklearn import linear_model as lm
+from sklearn.covariance import GraphicalLasso
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import MinMaxScaler, StandardScaler
+
+import selectiveinference as si
+from support import FAMILIES, assert_same_table, codes, design, sample
+
+N, UNITS = 120, np.linspace(0.5, 4, 8)
+SHRINK = np.sqrt(1 - 1 / N)  # other libraries standardise with divisor n
+
+
+def data(family):
+    x, response = sample(family)
+    return (x + 1) * UNITS, response
+
+
+X, Y = (lambda x, response: (x, response["y"]))(*data("gaussian"))
+EVENTS = data("binomial")[1]["y"]
+
+
+def logistic(ratio=1.0, kind=lm.LogisticRegression, **options):
+    older = tuple(map(int, sklearn.__version__.split(".")[:2])) < (1, 8)
+    penalty = {"penalty": "l1" if ratio == 1 else "elasticnet"} if older else {}
+    ratios = (
+        {} if older and ratio == 1 else {"l1_ratio": ratio} if kind is lm.LogisticRegression else {"l1_ratios": [ratio]}
+    )
+    return kind(**{"solver": "saga", "max_iter": 10_000, "random_state": 0} | penalty | ratios | options)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("standardize", [True, False])
+def test_own_glmnet(family, standardize):
+    x, response = data(family)
+    y = si.Surv(response["y"], response["status"]) if family == "cox" else response["y"]
+    out = si.infer_from(si.glmnet(x, y, family, standardize=standardize), x, y, s=0.05)
+    lambda_ = 0.05 * N * (SHRINK if standardize else 1)
+    ties = {"ties": "breslow"} if family == "cox" else {}
+    assert_same_table(out, si.infer(x, lambda_=lambda_, standardize=standardize, **response, **ties))
+    assert out.lambda_ == pytest.approx(lambda_) and not any(item.warned for item in out.diagnostics)
+
+
+def test_own_glmnet_with_every_option():
+    rows = {"weights": np.arange(N) % 3 + 1.0, "offset": np.sin(np.arange(N))}
+    factor = np.array([1, 2, 0, 1, 1, 1, 3, 1.0])
+    fit = si.glmnet(X, Y, alpha=0.6, penalty_factor=factor, lower_limits=np.where(factor, 0, -np.inf), **rows)
+    out = si.infer_from(fit, X, Y, s=0.05)
+    assert_allclose([out.intercept, *out.beta], fit.coef(0.05, True, X, Y), atol=1e-8)
+    assert 2 in out.vars and out.sign.min() >= 0
+
+
+def test_own_cv_glmnet():
+    fit = si.cv_glmnet(X, Y, seed=1)
+    for s, rule in (None, "cv"), ("lambda.1se", "cv.1se"):
+        out = si.infer_from(fit, X, Y, s=s)
+        assert_same_table(out, si.infer(X, Y, lambda_=rule, seed=1))
+        assert "cv_lambda" in codes(out)
+
+
+@pytest.mark.parametrize(
+    ("family", "kind"),
+    [
+        ("gaussian", "GaussNet"),
+        ("gaussian", "GLMNet"),
+        ("binomial", "LogNet"),
+        ("poisson", "FishNet"),
+        ("cox", "CoxNet"),
+    ],
+)
+def test_glmstar(family, kind):
+    x, response = data(family)
+    x, y = x - x.mean(axis=0), response["y"]
+    if family == "cox":
+        y = pd.DataFrame({"event": y, "status": response["status"]})
+    model = getattr(glmstar, kind)()
+    model.fit(x.copy(), y)
+    out = si.infer_from(model, x, y, s=0.05)
+    assert_same_table(out, si.infer(x, lambda_=0.05 * N * SHRINK, **response))
+
+
+@pytest.mark.parametrize(
+    ("model", "options"),
+    [
+        (lm.Lasso(0.1), {}),
+        (lm.Lasso(0.1, fit_intercept=False), {"intercept": False}),
+        (lm.Lasso(0.1, positive=True), {"positive": True}),
+        (lm.LassoLars(0.1), {}),
+        (lm.ElasticNet(0.1, l1_ratio=0.6), {"l1_ratio": 0.6}),
+        (lm.LassoCV(), {}),
+        (lm.LassoLarsCV(), {}),
+        (lm.ElasticNetCV(l1_ratio=[0.6]), {"l1_ratio": 0.6}),
+    ],
+    ids=str,
+)
+def test_scikit_learn_linear_models(model, options):
+    out = si.infer_from(model.fit(X, Y), X, Y, condition="model", alpha=0.05)
+    lambda_ = N * getattr(model, "alpha_", 0.1)
+    assert_same_table(out, si.infer(X, Y, lambda_=lambda_, standardize=False, condition="model", alpha=0.05, **options))
+    assert ("cv_lambda" in codes(out)) == hasattr(model, "alpha_")
+
+
+def test_sample_weights_and_sparse_x():
+    weights, x = np.arange(N) % 3 + 1, sparse.csc_matrix(X)
+    out = si.infer_from(lm.Lasso(0.1).fit(x, Y, sample_weight=weights), x, Y, weights=weights)
+    assert_same_table(out, si.infer(X, Y, weights=weights, lambda_=0.1 * weights.sum(), standardize=False))
+
+
+@pytest.mark.parametrize("ratio", [1, 0.5])
+def test_logistic_regression_with_text_classes(ratio):
+    y = np.where(EVENTS, "sick", "healthy")
+    out = si.infer_from(logistic(ratio, C=0.2).fit(X, y), X, y)
+    assert_same_table(out, si.infer(X, EVENTS, family="binomial", lambda_=5, l1_ratio=ratio, standardize=False))
+    assert "The event is y = sick" in str(out)
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+def test_cross_validated_logistic_regression():
+    model = logistic(kind=lm.LogisticRegressionCV, Cs=[0.2, 0.3]).fit(X, EVENTS)
+    expected = si.infer(X, EVENTS, family="binomial", lambda_=1 / np.ravel(model.C_)[0], standardize=False)
+    assert_same_table(si.infer_from(model, X, EVENTS), expected)
+
+
+@pytest.mark.parametrize(("shift", "scaling"), [(0, 1), (0, 3), (-6, 1), (-6, 30)])
+def test_liblinear_penalises_the_intercept(shift, scaling):
+    x = X + shift * np.eye(8)[0]
+    out = si.infer_from(
+        logistic(C=0.5, solver="liblinear", intercept_scaling=scaling, tol=1e-8).fit(x, EVENTS), x, EVENTS
+    )
+    as_column = np.column_stack([x, np.full(N, scaling)])
+    expected = si.infer(as_column, EVENTS, family="binomial", lambda_=2, standardize=False, intercept=False)
+    assert_same_table(out, expected.summary().drop(8, errors="ignore"))
+    assert out.intercept == pytest.approx(scaling * expected.beta[8]) and "liblinear" in str(out)
+
+
+@pytest.mark.parametrize("with_mean", [True, False])
+def test_pipelines(with_mean):
+    frame = pd.DataFrame(X, columns=list("abcdefgh"))
+    model = make_pipeline(StandardScaler(with_mean=with_mean), lm.Lasso(0.1)).fit(frame, Y)
+    assert_same_table(si.infer_from(model, frame, Y), si.infer(frame, Y, lambda_=0.1 * N * SHRINK))
+    model = make_pipeline(StandardScaler(with_mean=with_mean), logistic(C=0.2)).fit(frame, EVENTS)
+    expected = si.infer(frame, EVENTS, family="binomial", lambda_=5 * SHRINK)
+    assert_same_table(si.infer_from(model, frame, EVENTS), expected)
+
+
+@pytest.mark.parametrize("scaled", [False, True])
+def test_graphical_lasso(scaled):
+    model = make_pipeline(*[StandardScaler()] * scaled, GraphicalLasso(0.2)).fit(X)
+    assert_same_table(si.infer_from(model, X), si.graphicalLassoInf(X, 0.2, standardize=scaled, interval="exact"))
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_a_loose_fit_is_tightened_and_the_change_is_reported():
+    x = design(np.random.default_rng(0), N, 8, 0.9)
+    y = x[:, 7] + np.random.default_rng(1).normal(size=N)
+    with pytest.warns(si.KKTWarning, match="changed the selection: it .*dropped"):
+        out = si.infer_from(lm.Lasso(0.1, max_iter=2).fit(x, y), x, y)
+    assert_same_table(out, si.infer(x, y, lambda_=12, standardize=False))
+
+
+@pytest.mark.parametrize(
+    ("make", "y", "options", "message"),
+    [
+        (lambda: CoxPHFitter(penalizer=0.1, l1_ratio=1), Y, {}, "lifelines.*no exact zeros"),
+        (lambda: lm.Ridge().fit(X, Y), Y, {}, "Ridge, which has no valid method"),
+        (lambda: lm.LogisticRegression().fit(X, EVENTS), EVENTS, {}, "no L1 penalty"),
+        (lambda: logistic(class_weight="balanced").fit(X, EVENTS), EVENTS, {}, "class_weight"),
+        (lambda: lm.Lasso(), Y, {}, "not been fitted"),
+        (lambda: "lasso", Y, {}, "objective is not known"),
+        (lambda: make_pipeline(MinMaxScaler(), lm.Lasso()).fit(X, Y), Y, {}, "MinMaxScaler"),
+        (lambda: make_pipeline(StandardScaler(), lm.Lasso(0.1)).fit(X[:90], Y[:90]), Y, {}, "not fitted to these data"),
+        (lambda: lm.Lasso(0.1).fit(X[:60], Y[:60]), Y, {}, "not fitted to these data"),
+        (lambda: lm.Lasso(0.1).fit(X[:, :5], Y), Y, {}, "has 5 columns"),
+        (lambda: lm.Lasso(0.1).fit(X, Y), Y, {"condition": "tuning"}, "makes its own selection"),
+        (lambda: si.glmnet(X, Y), Y, {}, "s must say which lambda"),
+        (lambda: si.glmnet(X, Y), Y[::-1], {"s": 0.1}, "not fitted to these data"),
+        (lambda: si.glmnet(X, Y, upper_limits=0.3), Y, {"s": 0.1}, "has limits"),
+    ],
+)
+def test_refusals(make, y, options, message):
+    with pytest.raises(si.SelectiveInferenceError, match=message):
+        si.infer_from(make(), X, y, **options)

@@ -1,0 +1,64 @@
+"""Programs and stored results from any release keep working.
+
+`python tests/test_promises.py` adds new public names to the record. Nothing is ever taken out of it.
+"""
+
+import dataclasses
+import inspect
+import json
+import pickle
+
+import pytest
+from numpy.testing import assert_allclose
+
+import selectiveinference as si
+from selectiveinference._cli.options import parser
+from support import ROOT
+
+RECORD = ROOT / "tests/stored/public.json"
+
+
+def signature(function):
+    """Its parameters as text, with "*" before those that are keyword-only."""
+    bare = [p.replace(annotation=p.empty) for p in inspect.signature(function).parameters.values()]
+    return ["*" * (p.kind is p.KEYWORD_ONLY) + str(p) for p in bare]
+
+
+def surface():
+    found = {"command line": sorted("*" + flag for action in parser()._actions for flag in action.option_strings)}
+    for name in si.__all__:
+        value = getattr(si, name)
+        if not inspect.isclass(value):
+            found[name] = signature(value)
+            continue
+        members = {key: item for key, item in inspect.getmembers(value) if key[0] != "_" and key not in dir(Exception)}
+        fields = [item.name for item in dataclasses.fields(value)] if dataclasses.is_dataclass(value) else []
+        found[name] = sorted({f"*{key}" for key in [*members, *fields] if key[0] != "_"})
+        found |= {f"{name}.{key}": signature(item)[1:] for key, item in members.items() if inspect.isfunction(item)}
+    return found
+
+
+def test_the_public_surface_is_the_recorded_one():
+    assert surface() == json.loads(RECORD.read_text())
+
+
+def test_public_names_are_documented_and_nothing_else_is_exposed():
+    assert {name for name in vars(si) if name[0] != "_"} == set(si.__all__)
+    assert all(inspect.getdoc(getattr(si, name)) for name in si.__all__)
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "tests/stored").glob("*.pickle")), ids=lambda path: path.name)
+def test_stored_results_open_whole(path):
+    """Each file holds results, with the fields, table and text that they had when it was written."""
+    assert b"selectiveinference._" not in path.read_bytes()
+    for result, fields, numbers, text in pickle.loads(path.read_bytes()):
+        assert all(hasattr(result, field) for field in fields) and str(result) == text
+        assert_allclose(result.summary().select_dtypes("number"), numbers, rtol=1e-9)
+
+
+if __name__ == "__main__":
+    now, promised = surface(), json.loads(RECORD.read_text())
+    for name, parts in promised.items():
+        positional = [part for part in parts if part[0] != "*"]
+        assert set(parts) <= set(now[name]) and now[name][: len(positional)] == positional, f"{name} breaks a promise"
+    RECORD.write_text("{\n" + ",\n".join(f"{json.dumps(k)}: {json.dumps(v)}" for k, v in now.items()) + "\n}\n")
