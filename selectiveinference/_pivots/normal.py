@@ -20,23 +20,19 @@ _TINY, _HUGE = 1e-120, 1e130
 _SIDES = np.array([1.0, -1.0])[:, None, None]
 
 
-def _log_mills(t: Array) -> Array:
-    """Log of the normal upper tail over the density, less log sqrt(pi / 2)."""
-    held = np.maximum(t, -25.0)  # erfcx overflows further out, where it is 2 exp(t^2 / 2)
-    return np.log(erfcx(held * sqrt(0.5))) + (t - held) * (t + held) * 0.5
-
-
 def log_slab(t: Array, width: Array) -> Array:
     """Log of P(t < Z < t + width) over the standard normal density at t. `width` is positive and finite."""
     half = 0.5 * width
     middle = t + half
     fall = width * np.abs(middle)
-    near = np.where(middle < 0, -t - width, t)  # mirror, so that the density falls from near to far
-    mills = _log_mills(near)
-    kept = -np.expm1(np.minimum(_log_mills(near + width) - mills - fall, -_TINY))
-    result = mills + np.log(kept * sqrt(pi / 2)) + fall * (middle < 0)
+    near = np.maximum(t, -t - width)  # mirror, so that the density falls from near to far
+    held = np.maximum(near, -25.0)  # erfcx overflows further out, where nothing lies beyond the far end
+    mills = erfcx(held * sqrt(0.5))  # the upper tail over the density, times sqrt(2 / pi)
+    beyond = np.minimum(np.log(erfcx((near + width) * sqrt(0.5)) / mills) - fall, -_TINY)
+    result = np.log(mills * np.expm1(beyond) * -sqrt(pi / 2)) + 0.5 * (near - held) * (near + held)
+    result += fall * (middle < 0)
     narrow = fall + width < 0.01
-    if narrow.any():  # the two tails agree to many digits: use the Hermite series about the middle
+    if np.count_nonzero(narrow):  # the two tails agree to many digits: use the Hermite series about the middle
         half = np.where(narrow, half, 1.0)
         a, b = (np.where(narrow, middle, 0.0) * half) ** 2, half**2
         series = np.log1p((a - b) / 6 + (a * a - 6 * a * b + 3 * b * b) / 120)

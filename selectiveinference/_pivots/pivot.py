@@ -52,16 +52,16 @@ class Pivot(ABC):
         odds = self.log_odds((null - self.estimate) / self.sd)
         return np.where(side == 0, 2 * expit(-np.abs(odds)), expit(side * odds))
 
-    def interval(self, alpha: float) -> Array:
+    def interval(self, alpha: float, tolerance: float = 1e-6) -> Array:
         """Exact equal-tailed intervals, one row per target."""
         goal = -_ENDS * logit(alpha / 2)
-        shift = solve_increasing(lambda at: self.log_odds(at) - goal, self._first_guess(alpha / 2))
+        shift = solve_increasing(lambda at: self.log_odds(at) - goal, self._first_guess(alpha / 2), tolerance)
         shift = np.where(np.abs(shift) < _UNBOUNDED, shift, np.copysign(np.inf, shift))
         return (self.estimate + self.sd * shift).T
 
     def interval_and_tails(self, alpha: float, lattice: Lattice | None) -> tuple[Array, Array]:
         """Intervals, rounded outward if there is a lattice, and the tail area that each end achieves."""
-        ends = self.interval(alpha).T
+        ends = self.interval(alpha, 1e-6 if lattice is None else 1e-4).T
         if lattice is not None:
             ends = lattice.round_out(ends / self.sd) * self.sd
         finite = np.isfinite(ends)

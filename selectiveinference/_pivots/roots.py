@@ -33,13 +33,13 @@ def solve_increasing(function: Callable[[Array], Array], start: Array, tolerance
             np.copyto(high, x, where=value >= 0)
             inside = (newton >= low) & (newton <= high)
             close = np.abs(value) <= tolerance
-            if count < 8 and inside.all():
+            if count < 8 and np.count_nonzero(inside) == x.size:
                 x = newton
             else:
                 close |= high - low <= 1e-14 * unit
                 trusted = inside if count < 8 or count % 2 else inside & close
                 x = np.where(trusted, newton, np.where(close, x, _split(low, high, x, value, unit)))
-            if close.all():
+            if np.count_nonzero(close) == x.size:
                 return x
     raise ConvergenceError("the end of a confidence interval could not be located")
 

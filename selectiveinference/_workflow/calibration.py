@@ -101,6 +101,11 @@ class Scenario:
         screened = signal.sum() == np.count_nonzero(beta)
         return result.summary().reset_index().assign(truth=truth, signal=signal, null=~signal & (full or screened))
 
+    def analyse(self, x: Any, data: dict[str, Any], seed: int) -> Inference:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", SelectiveInferenceWarning)
+            return infer(x, **data, family=self.family, seed=seed, **self.options)
+
     def run(self, generators: Iterator[np.random.Generator]) -> list[pd.DataFrame | str]:
         """For each draw its table, or the message with which `infer` refused it."""
         outcomes: list[pd.DataFrame | str] = []
@@ -108,10 +113,7 @@ class Scenario:
             x, matrix, beta = self.design(rng)
             data = self.response(rng, x, matrix, beta)
             try:
-                with warnings.catch_warnings():
-                    warnings.simplefilter("ignore", SelectiveInferenceWarning)
-                    result = infer(x, **data, family=self.family, seed=int(rng.integers(2**31)), **self.options)
-                outcomes.append(self.table(result, matrix, beta))
+                outcomes.append(self.table(self.analyse(x, data, int(rng.integers(2**31))), matrix, beta))
             except SelectiveInferenceError as error:
                 outcomes.append(str(error))
         return outcomes
@@ -148,7 +150,10 @@ def check_calibration(
     noise = noise if callable(noise) else scalars.positive(noise, "noise")
     censoring, count = scalars.number(censoring, "censoring", 0, 0.99), scalars.integer(n_draws, "n_draws", 2)
     scenario = Scenario(x, beta, family, scalars.number(baseline, "baseline"), noise, censoring, options)
-    seed = scalars.seed_value(seed)
+    return simulate(scenario, count, scalars.seed_value(seed), n_jobs, progress)
+
+
+def simulate(scenario: Scenario, count: int, seed: int, n_jobs: int | None, progress: bool) -> Calibration:
     signals = np.count_nonzero(scenario.design(np.random.default_rng(seed))[2])
     batches = in_batches(
         scenario.run, count, batch=20, seed=seed, purpose="simulation", n_jobs=n_jobs, progress=progress
@@ -173,6 +178,6 @@ def check_calibration(
         draws=draws,
         n_draws=count - refusals.total(),
         n_signals=int(signals),
-        alpha=float(options.get("alpha", 0.1)),
+        alpha=float(scenario.options.get("alpha", 0.1)),
         diagnostics=tuple(notes),
     )

@@ -1,0 +1,187 @@
+"""Time the package beside a floor, and beside R's package and lassoinf if they are installed.
+
+python benchmarks/speed.py [fixed] [others] [large] [imports] [--no-peers]
+
+Everything runs on one thread, on the same inputs, and each time is the median of repeated calls.
+"""
+
+import os
+
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+
+import importlib.util
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+import warnings
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+from scipy import sparse
+
+import selectiveinference as si
+from common import Table, design, duration
+
+PEERS = "--no-peers" not in sys.argv
+
+
+def timed(*calls, budget=1.0):
+    """Median seconds for each call. They take turns, so that a change in the machine's speed reaches all alike."""
+    times = [[] for _ in calls]
+    while sum(map(sum, times)) < budget * len(calls) or len(times[0]) < 3:
+        for call, taken in zip(calls, times, strict=True):
+            spent = 0.0
+            while spent < 0.05:
+                start = time.perf_counter()
+                call()
+                taken.append(time.perf_counter() - start)
+                spent += taken[-1]
+    return [float(np.median(taken)) for taken in times]
+
+
+def peak_bytes(call):
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+@cache
+def has_r():
+    probe = ["Rscript", "-e", "library(selectiveInference)"]
+    return PEERS and shutil.which("Rscript") and not subprocess.run(probe, capture_output=True).returncode
+
+
+def time_r(call, x, **vectors):
+    if not has_r():
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        for name, values in {"x": x.T, **vectors}.items():
+            np.asarray(values, dtype=float).tofile(Path(folder) / name)
+        arguments = ["Rscript", Path(__file__).with_name("peer.R"), folder, str(len(x)), call]
+        return float(subprocess.run(arguments, capture_output=True, text=True, check=True).stdout.split()[-1])
+
+
+def time_lassoinf(x, y, beta, lambda_):
+    """Gaussian only. It takes x'x and x'y, and forming them is part of its time."""
+    if not (PEERS and importlib.util.find_spec("lassoinf")):
+        return None
+    from lassoinf import LassoInference
+
+    def call():
+        centered, endless = x - x.mean(axis=0), np.full(len(beta), np.inf)
+        gram, score = centered.T @ centered, centered.T @ y
+        penalty = np.full(len(beta), lambda_)
+        LassoInference(beta, gram @ beta - score, gram, penalty, -endless, endless, score, gram, scalar_noise=0)
+
+    return timed(call)[0]
+
+
+def problem(family, n, p, k, **options):
+    """Data with k / 2 signals, and the fit at a lambda that selects k variables."""
+    rng = np.random.default_rng(0)
+    x = design(rng, n, p)
+    eta = x[:, : k // 2] @ np.resize([1.0, -1.0], k // 2) * 6 / np.sqrt(n)
+    response = {
+        "gaussian": {"y": rng.normal(eta), "sigma": 1},
+        "binomial": {"y": 1.0 * (rng.logistic(eta) > 0)},
+        "cox": {"y": rng.exponential(np.exp(-eta)), "status": 1.0 * (rng.random(n) < 0.7)},
+    }[family] | {"family": family}
+    low, high = 0.1 * np.sqrt(n), 5 * np.sqrt(n)
+    for _ in range(40):
+        fit = si.infer(x, **response, lambda_=np.sqrt(low * high), standardize=False, **options)
+        if len(fit.vars) == k and np.abs(fit.beta[fit.vars]).min() > 2e-5:  # R would count a smaller one as zero
+            return x, response, fit
+        low, high = (fit.lambda_, high) if len(fit.vars) > k else (low, fit.lambda_)
+    raise RuntimeError(f"no lambda selects {k} variables")
+
+
+def beside(peer, ours):
+    return "" if peer is None else f"{duration(peer)} ({peer / ours:,.{int(peer < 10 * ours)}f}x)"
+
+
+def floor(x, columns, y):
+    block = x[:, columns]
+    return block.T @ block, x.T @ y
+
+
+def fixed():
+    table = Table("n, p, selected", "Family", "Time", "Over the floor", "Extra memory / x", "R", "lassoinf")
+    for n, p, k in (100, 20, 5), (1000, 200, 30), (5000, 500, 50), (50_000, 500, 50):
+        for family in "gaussian", "binomial", "cox":
+            x, response, fit = problem(family, n, p, k)
+            y, beta = response["y"], np.append([fit.intercept] * (family == "binomial"), fit.beta)
+            call = partial(si.fixedLassoInf, x, beta=beta, lambda_=fit.lambda_, **response)
+            ours, least = timed(call, partial(floor, x, fit.vars, y))
+            more = {"gaussian": ", sigma = 1", "binomial": "", "cox": ", status = status"}[family]
+            in_r = f"fixedLassoInf(x, y, beta, {fit.lambda_!r}, family = '{family}'{more})"
+            r = time_r(in_r, x, y=y, beta=beta, status=response.get("status", 0)) if n <= 5000 else None
+            other = time_lassoinf(x, y, beta, fit.lambda_) if family == "gaussian" else None
+            memory = f"{peak_bytes(call) / x.nbytes:.2f}"
+            cells = duration(ours), f"{ours / least:.1f}x", memory, beside(r, ours), beside(other, ours)
+            table.row(f"{n:,}, {p}, {k}", family, *cells)
+
+
+def others():
+    table = Table("Call", "Size", "Time", "Peak memory", "R")
+
+    def row(name, size, call, r=None):
+        ours = timed(call)[0]
+        table.row(name, size, duration(ours), f"{peak_bytes(call) / 1e6:.1f} MB", beside(r, ours))
+
+    x, response, _ = problem("gaussian", 1000, 500, 20)
+    y = response["y"]
+    r = time_r("larInf(lar(x, y, maxsteps = 20), sigma = 1)", x, y=y)
+    row("`lar` with `larInf`", "1000 by 500, 20 steps", lambda: si.larInf(si.lar(x, y, maxsteps=20), sigma=1), r)
+    x, response, fit = problem("gaussian", 500, 100, 20, intercept=False)
+    r = time_r(f"ROSI(x, y, beta, {fit.lambda_!r})", x, y=response["y"], beta=fit.beta)
+    row("`ROSI`", "500 by 100, 20 selected", partial(si.ROSI, x, response["y"], fit.beta, fit.lambda_), r)
+    x, response, fit = problem("gaussian", 1000, 200, 30)
+    call = partial(si.infer, x, **response, standardize=False)
+    row('`condition="model"`', "1000 by 200, 30 selected", partial(call, lambda_=fit.lambda_, condition="model"))
+    call = partial(call, lambda_="cv", condition="tuning")
+    row('`condition="tuning"`, gaussian', f"1000 by 200, {len(call().vars)} selected", call)
+    call = partial(si.graphicalLassoInf, design(np.random.default_rng(0), 400, 200, 0), 0.097)
+    row("`graphicalLassoInf`", f"400 by 200, {len(call().edges)} edges", call)
+
+
+def large():
+    table = Table("`infer`, defaults", "x", "Family", "Selected", "Time", "Size of x", "Extra memory")
+    rng = np.random.default_rng(0)
+    for n, p in (1_000_000, 100), (200, 50_000):
+        for kind in "dense", "sparse, 5%":
+            x = design(rng, n, p) if kind == "dense" else sparse.random(n, p, 0.05, "csc", random_state=rng)
+            size = x.nbytes if kind == "dense" else x.data.nbytes + x.indices.nbytes + x.indptr.nbytes
+            eta = x @ (np.arange(p) < 2) * 1.0
+            eta = (eta - eta.mean()) / eta.std() * 20 / np.sqrt(n)
+            for family, response in {
+                "gaussian": {"y": rng.normal(eta)},
+                "binomial": {"y": rng.logistic(2 * eta) > 0},
+                "cox": {"y": rng.exponential(np.exp(-eta)), "status": rng.random(n) < 0.7},
+            }.items():
+                call, start = partial(si.infer, x, family=family, **response), time.perf_counter()
+                selected, seconds = len(call().vars), time.perf_counter() - start
+                memory = (f"{count / 1e6:.0f} MB" for count in (size, peak_bytes(call)))
+                table.row(f"{n:,} by {p:,}", kind, family, selected, duration(seconds), *memory)
+
+
+def imports():
+    modules = "numpy, scipy.special", "selectiveinference"
+    table = Table("Start Python and import", "Time")
+    with tempfile.TemporaryDirectory() as cache:  # with compiled bytecode, as after any installation
+        run = partial(subprocess.run, env=os.environ | {"PYTHONPYCACHEPREFIX": cache, "PYTHONDONTWRITEBYTECODE": ""})
+        calls = [partial(run, [sys.executable, "-c", f"import {name}"], check=True) for name in modules]
+        for name, seconds in zip(modules, timed(*calls, budget=5), strict=True):
+            table.row(f"`{name}`", duration(seconds))
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    parts = {part.__name__: part for part in (fixed, others, large, imports)}
+    for name in [word for word in sys.argv[1:] if word != "--no-peers"] or parts:
+        parts[name]()
