@@ -112,6 +112,12 @@ def test_tuning_sets_are_where_lambda_and_the_selection_repeat(n, p):
             assert (lambda_ == out.lambda_ and list(np.flatnonzero(beta)) == list(out.vars)) == inside
 
 
+def test_tuning_estimates_the_precision_without_bias():
+    x, response = sample("gaussian", n=30)
+    tuned, plain = si.infer(x, **response, lambda_="cv", condition="tuning"), si.infer(x, **response)
+    assert tuned.sigma**2 * 19 == pytest.approx(plain.sigma**2 * 21)
+
+
 @pytest.mark.parametrize("family", FAMILIES[1:])
 def test_tuning_on_a_seeded_copy(family):
     x, response = sample(family, signal=(1.5, -1))

@@ -3,6 +3,7 @@
 import gzip
 import re
 import sys
+import unicodedata
 
 import numpy as np
 import pandas as pd
@@ -62,6 +63,7 @@ SAME = {
     "yes and no": text(FRAME.assign(chd=np.where(FRAME.chd, np.resize(["yes", "Yes", "YES"], 120), "no"))),
     "TRUE and FALSE": text(FRAME.assign(chd=np.where(FRAME.chd, "TRUE", "FALSE"))),
     "1 and 2": text(FRAME.assign(chd=FRAME.chd + 1)),
+    "decomposed accents": unicodedata.normalize("NFD", CLEAN),
     "gzip": gzip.compress(CLEAN.encode()),
 }
 
@@ -100,6 +102,8 @@ REFUSED = {
     r"'ldl' must hold numbers, but has '<0.5' at line 8": with_cell("ldl", "<0.5"),
     r"mixes decimal marks.*'4,5' at line 8": with_cell("ldl", "4,5"),
     r"'north' and also 'North' at line 4": text(FRAME.assign(site=["north", "south", "North"] * 40)),
+    r"'Present' and also 'Present\.' at line 8": with_cell("famhist", "Present."),
+    r"'ldl' must hold numbers, but has 'Inf' at line 8": with_cell("ldl", "Inf"),
     r"'chd' must hold numbers, but has 'maybe' at line 8": with_cell("chd", "maybe"),
     r"'name' looks like identifiers": text(FRAME.assign(name=[f"P{k}" for k in range(120)])),
     r"'patient_id' looks like identifiers": text(FRAME.assign(patient_id=np.arange(120) * 7 + 1000)),
@@ -126,6 +130,10 @@ REFUSED = {
 def test_ambiguities_are_named(command, saved, message):
     done = command(saved(REFUSED[message]), *FLAGS)
     assert done.status == 2 and re.search(message, done.err), done.err
+
+
+def test_a_level_in_one_row_is_pointed_out(command, saved):
+    assert "typing errors: 'famhist = Presnet'" in command.csv(saved(with_cell("famhist", "Presnet")), *FLAGS).err
 
 
 def test_options_settle_them(command, saved):

@@ -294,3 +294,10 @@ def test_refusals(family, options, message):
     x, response = sample(family)
     with pytest.raises(si.InputError, match=message):
         si.infer(x, **response | options)
+
+
+def test_a_large_effect_that_one_step_cannot_recover_is_flagged():
+    x, response = sample("binomial", n=400, signal=[3])
+    with pytest.warns(si.SelectiveInferenceWarning, match="estimate for 0 .*off centre"):
+        si.infer(x, **response)
+    assert "one_step_short" not in codes(si.infer(x, **response, lambda_=1))

@@ -43,7 +43,7 @@ class Columns:
             if name in names and not chosen:
                 refuse_numbered_rows(column)
             if column.dtype == object and name not in categorical:
-                cells.refuse_case_variants(column)
+                cells.refuse_spelling_variants(column)
         self.x: pd.DataFrame = self._frame[names]
 
     def _listed(self, option: str) -> list[str]:

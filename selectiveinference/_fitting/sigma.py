@@ -37,8 +37,8 @@ def sigma_from_loss(family: Family, loss: float, df: float) -> float:
     return sigma
 
 
-def least_squares_sigma(x: Any, family: Family, intercept: bool) -> float:
-    """From the residuals of the fit on every column. Collinear columns use no degrees of freedom."""
+def least_squares_sigma(x: Any, family: Family, intercept: bool) -> tuple[float, float]:
+    """Sigma from the fit on every column, and its degrees of freedom. Collinear columns use none."""
     design = Design(x, intercept, x.T @ family.counts / family.total if intercept else None)
     gram = design.gram(family.weights)
     spread, level = gram.diagonal()[: design.p], 0.0 if design.center is None else design.center**2
@@ -48,7 +48,8 @@ def least_squares_sigma(x: Any, family: Family, intercept: bool) -> float:
     beta = Regression(design, family).null_coefficients()
     for _ in range(2):  # the second pass recovers the digits that the normal equations lose
         beta[kept] += solve(gram[np.ix_(kept, kept)], design.scores(family.at(design.predictor(beta)).residual)[kept])
-    return sigma_from_loss(family, family.loss(design.predictor(beta)), family.total - len(kept))
+    df = family.total - len(kept)
+    return sigma_from_loss(family, family.loss(design.predictor(beta)), df), df
 
 
 def lasso_sigma(problem: PathProblem, seed: Any) -> tuple[float, int]:
@@ -71,7 +72,7 @@ def r_default_sigma(sigma: Any, x: Any, family: Family, intercept: bool, notes: 
     if sigma is not None:
         return scalars.positive(sigma, "sigma")
     if family.total >= 2 * x.shape[1]:
-        return least_squares_sigma(x, family, intercept)
+        return least_squares_sigma(x, family, intercept)[0]
     sigma = sigma_from_loss(family, family.loss(np.full(len(family.y), family.first_intercept())), family.total - 1)
     message = (
         f"p > n/2, so the standard deviation of y ({sigma:.4g}) stands in for sigma. "
@@ -81,12 +82,12 @@ def r_default_sigma(sigma: Any, x: Any, family: Family, intercept: bool, notes: 
     return float(sigma)
 
 
-def best_sigma(x: Any, family: Family, intercept: bool, seed: int) -> tuple[float, str]:
-    """An estimate that suits the shape of x, and a phrase that says where it came from."""
+def best_sigma(x: Any, family: Family, intercept: bool, seed: int) -> tuple[float, float, str]:
+    """An estimate that suits the shape of x, its degrees of freedom, and a phrase that says where it came from."""
     if 2 * x.shape[1] <= family.total and x.shape[1] <= _MOST_FOR_LEAST_SQUARES:
-        return least_squares_sigma(x, family, intercept), "least squares on all the columns"
-    problem = PathProblem(x, family, np.ones(x.shape[1]), intercept=intercept)
-    return lasso_sigma(problem, seed)[0], "estimateSigma, the residuals of a cross-validated lasso"
+        return *least_squares_sigma(x, family, intercept), "least squares on all the columns"
+    sigma, count = lasso_sigma(PathProblem(x, family, np.ones(x.shape[1]), intercept=intercept), seed)
+    return sigma, family.total - count - 1, "estimateSigma, the residuals of a cross-validated lasso"
 
 
 def estimateSigma(

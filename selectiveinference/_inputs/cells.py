@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Collection
 
 import numpy as np
@@ -100,12 +101,16 @@ def as_levels(column: pd.Series) -> pd.Series:
     return column.where(column.isin(order)).astype(pd.CategoricalDtype(order))
 
 
-def refuse_case_variants(column: pd.Series) -> None:
-    """Levels that differ only in case may be one level or, like the genotypes Aa and aa, two."""
+def spelling_key(text: str) -> str:
+    """The text without what people type inconsistently: case, spacing, width and a final full stop."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+
+
+def refuse_spelling_variants(column: pd.Series) -> None:
+    """Levels spelt almost alike may be one level or, like the genotypes Aa and aa, two."""
     seen: dict[str, str] = {}
     for at, text in column.reset_index(drop=True).drop_duplicates().items():
-        if isinstance(text, str) and seen.setdefault(" ".join(text.casefold().split()), text) != text:
-            first = seen[" ".join(text.casefold().split())]
+        if isinstance(text, str) and (first := seen.setdefault(spelling_key(text), text)) != text:
             raise InputError(
                 f"column {column.name!r} has {first!r} and also {cell(column, at)}. "
                 "Spell them alike, or list the column under --categorical to keep them apart"

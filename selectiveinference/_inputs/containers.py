@@ -7,6 +7,7 @@ import gzip
 import importlib
 import io
 import lzma
+import unicodedata
 import warnings
 import zipfile
 import zlib
@@ -56,7 +57,7 @@ def _pick(available: Collection[str], wanted: str | None, kind: str) -> str:
 def _text(value: Any) -> str:
     if isinstance(value, float):  # an exponent keeps 1.234 from looking like a thousand and more
         return f"{value:.0f}" if value.is_integer() else f"{value!r}e0" if "e" not in repr(value) else repr(value)
-    return "" if value is None else str(value).strip()
+    return "" if value is None else unicodedata.normalize("NFC", str(value).strip())
 
 
 def workbook_rows(data: bytes, sheet: str | None, most_bytes: int, most_cells: int) -> list[Row]:

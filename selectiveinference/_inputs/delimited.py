@@ -6,6 +6,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from itertools import islice
 from typing import Any
@@ -45,7 +46,7 @@ def decode(data: bytes, encoding: str | None, notes: Notes) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError("the file is not text, .xlsx, .rds or .RData")
-    return text
+    return unicodedata.normalize("NFC", text)
 
 
 def _windows_1252() -> dict[int, str]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import re
 import sys
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -28,10 +27,6 @@ _IDENTIFIER = re.compile(
 )
 
 
-def _key(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
 @dataclass(eq=False)
 class Table:
     """A file's columns. They stay text until asked for, so a column that is dropped can hold anything."""
@@ -43,7 +38,8 @@ class Table:
     def find(self, name: str, option: str) -> str:
         """The column with this name, ignoring case and stray spaces if that is unambiguous."""
         names = list(self.frame.columns)
-        matches = [name] if name in names else [label for label in names if _key(label) == _key(name)]
+        key = cells.spelling_key(name)
+        matches = [name] if name in names else [label for label in names if cells.spelling_key(label) == key]
         if len(matches) != 1:
             problem = (
                 f"could be any of {listing(matches)}" if matches else f"is not among the columns {listing(names, 25)}"

@@ -62,7 +62,7 @@ def as_numbers(column: pd.Series, name: str, required: bool = False) -> Array | 
         return None
     given = column.astype(object)
     numbers = pd.to_numeric(given.where(given.notna(), np.nan), errors="coerce").to_numpy(dtype=float)
-    parsed = ~np.isnan(numbers)
+    parsed = np.isfinite(numbers)
     words = column.notna().to_numpy() & ~parsed
     if not words.any():
         return numbers
@@ -129,7 +129,7 @@ def _refuse_identifiers(values: pd.Series, name: str) -> None:
 
 def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes) -> Predictors:
     """Indicators named column_level for each level but the first of a `typed` frame's factors."""
-    names, source, blocks, references = [], [], [], []
+    names, source, blocks, references, lone = [], [], [], [], []
     for j, (label, column) in enumerate(frame.items()):
         made, values = [label], column.to_numpy()[:, None]
         if is_categorical(column):
@@ -138,6 +138,7 @@ def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes) -> Predict
             made = [f"{label}_{level}" for level in factor.categories[first:]]
             values = factor.codes[:, None] == np.arange(first, len(factor.categories))
             references += [f"{label} = {factor.categories[0]}"] * first
+            lone += [f"{label} = {level}" for level in factor.categories[factor.value_counts().to_numpy() == 1]]
             keep_first_level = False
         names += made
         source += [j] * len(made)
@@ -145,6 +146,8 @@ def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes) -> Predict
     if len(set(names)) < len(names):
         clash = pd.Index(names)[pd.Index(names).duplicated()]
         raise InputError(f"x has a column named {listing(clash)}, which is also an indicator's name; rename it")
+    if lone:
+        notes.note("lone_levels", f"These levels occur in one row only, and may be typing errors: {listing(lone)}.")
     if references:
         notes.note(
             "reference_levels",

@@ -9,6 +9,9 @@ from .._families.base import Family
 from .._families.regression import RegressionPoint
 from .one_step import OneStep
 
+_SECOND_STEP = 0.4
+"""In standard errors. In simulations, 90% intervals cover about 80% of the time when a second step is this long."""
+
 
 def check_events(family: Family, tested: int, notes: Notes) -> None:
     """Outside the gaussian family the method rests on a normal approximation, which needs events."""
@@ -19,6 +22,22 @@ def check_events(family: Family, tested: int, notes: Notes) -> None:
             "normal approximation may be poor. check_calibration measures that on your design."
         )
         (notes.warn if events < 5 else notes.note)("few_events", message, value=events)
+
+
+def check_one_step(fit: OneStep, notes: Notes) -> None:
+    """One Newton step must undo the lasso's shrinkage. A second step shows how much is left."""
+    if fit.problem.model.quadratic:
+        return
+    with np.errstate(all="ignore"):
+        second = fit.covariance @ fit.problem.model.at(fit.columns, fit.estimate).score
+    size = np.abs(second / np.sqrt(fit.covariance.diagonal())) * (fit.sign != 0)
+    if (size > _SECOND_STEP).any():
+        found = fit.problem.label(fit.columns[size > _SECOND_STEP])
+        message = (
+            f"A second Newton step would move the estimate for {listing(found)} by up to {size.max():.2g} standard "
+            "errors, so its interval may be off centre. The lasso shrank a large effect too far; use a smaller lambda."
+        )
+        notes.warn("one_step_short", message, found, float(size.max()))
 
 
 def twins(fit: OneStep) -> list[tuple[int, int]]:

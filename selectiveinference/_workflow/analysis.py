@@ -18,7 +18,7 @@ from .._fitting.penalty import Penalty
 from .._fitting.sigma import best_sigma
 from .._fitting.theory import null_variance
 from .._inputs import arrays, scalars
-from .._lasso.cautions import check_events, check_unique
+from .._lasso.cautions import check_events, check_one_step, check_unique
 from .._lasso.events import model_sets, sign_limits
 from .._lasso.one_step import OneStep
 from .._lasso.random_x import Covariance
@@ -85,7 +85,10 @@ class Analysis:
         """Sigma for the gaussian family, estimated on first use, and 1 for the others."""
         if model.quadratic and self.sigma is None:
             design = model.design
-            self.sigma, source = best_sigma(design.x, model.family, design.intercept, self.seed or 0)
+            self.sigma, df, source = best_sigma(design.x, model.family, design.intercept, self.seed or 0)
+            if self.condition == "tuning":  # in narrow sets the pivot is linear in 1 / sigma^2, so make that unbiased
+                self.sigma *= float(np.sqrt(df / max(df - 2, 1)))
+                source += ", with two degrees of freedom fewer"
             self.sigma_source = f"from {source}"
         return self.sigma or 1.0
 
@@ -107,6 +110,7 @@ class Analysis:
         fit = OneStep.at(problem, problem.solve(start))
         violation = _verified(fit)
         check_unique(fit, self.notes)
+        check_one_step(fit, self.notes)
         shown = fit.columns[fit.columns < design.p]
         check_events(model.family, design.p if self.condition == "variable" else len(shown), self.notes)
         law = self._law(fit, shown, noise_sd, tuning)
