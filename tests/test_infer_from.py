@@ -123,6 +123,12 @@ def test_logistic_regression_with_text_classes(ratio):
     assert "The event is y = sick" in str(out)
 
 
+@pytest.mark.skipif("alpha" not in lm.LogisticRegression().get_params(), reason="needs scikit-learn 1.10")
+def test_logistic_regression_with_alpha():
+    out = si.infer_from(logistic(alpha=5).fit(X, EVENTS), X, EVENTS)
+    assert_same_table(out, si.infer(X, EVENTS, family="binomial", lambda_=5, standardize=False))
+
+
 @pytest.mark.filterwarnings("ignore::FutureWarning")
 def test_cross_validated_logistic_regression():
     model = logistic(kind=lm.LogisticRegressionCV, Cs=[0.2, 0.3]).fit(X, EVENTS)

@@ -210,7 +210,7 @@ def _scikit_learn(model: Any, n: int, y: Any, weights: Any) -> Objective:
         if not np.isin(np.ravel(y), model.classes_).all():
             raise InputError(f"y holds values other than the model's classes, {model.classes_.tolist()}")
         family = make_family("binomial", n, np.ravel(y) == model.classes_[1], weights=weights)
-        strength, ratio = 1 / float(np.ravel(model.C_ if tuned else model.C)[0]), _logistic_ratio(model)
+        strength, ratio = _logistic_strength(model, "_" * tuned), _logistic_ratio(model)
         if getattr(model, "multi_class", None) == "multinomial" or not getattr(model, "refit", True):
             raise InputError("model uses multi_class='multinomial' or refit=False, which have no valid method")
         shared["remarks"] = [f"The event is y = {model.classes_[1]}."]
@@ -222,6 +222,12 @@ def _scikit_learn(model: Any, n: int, y: Any, weights: Any) -> Objective:
     return Objective(
         family, strength * ratio, strength * (1 - ratio), slopes, level, bool(model.fit_intercept), **shared
     )
+
+
+def _logistic_strength(model: Any, suffix: str) -> float:
+    """1 / C, which scikit-learn 1.10 renames alpha. A C that was set still takes precedence."""
+    inverse = "deprecated" if hasattr(model, "alpha_") else getattr(model, "C" + suffix, "deprecated")
+    return float(getattr(model, "alpha" + suffix) if isinstance(inverse, str) else 1 / np.ravel(inverse)[0])
 
 
 def _logistic_ratio(model: Any) -> float:
