@@ -31,8 +31,8 @@ def tuning():
         for n, p in (30, 10), (40, 60):
             run = partial(check, n, p, family=family, lambda_="cv", condition="tuning")
             slow = family == "gaussian"
-            null = run(0, 1500 if slow and p > n else 4000 if slow else 5000)
-            signals = [run(1, 500 if slow else 1500), run(5, 200 if slow else 500) if family != "poisson" else None]
+            null = run(0, {("gaussian", 60): 1500, ("binomial", 60): 8000}.get((family, p), 4000))
+            signals = [run(1, 500 if slow else 1000), run(5, 200 if slow else 1000) if family != "poisson" else None]
             coverage = ("" if found is None else with_error(found.summary(), "coverage") for found in signals)
             table.row(family, f"{n}, {p}", len(null.draws), with_error(null.summary(0.05), "rejection_rate"), *coverage)
 

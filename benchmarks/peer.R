@@ -5,9 +5,9 @@ for (file in list.files(arguments[1], full.names = TRUE)) assign(basename(file),
 x <- matrix(x, as.integer(arguments[2]))
 call <- str2lang(arguments[3])
 times <- c()
-while (sum(times) < 2) {
+while (sum(times) < 6) {
   start <- Sys.time()
   suppressWarnings(eval(call))
   times <- c(times, as.numeric(Sys.time() - start, units = "secs"))
 }
-cat(median(times))
+cat(quantile(times, 0.1))

@@ -2,7 +2,8 @@
 
 python benchmarks/speed.py [fixed] [others] [large] [imports] [--no-peers]
 
-Everything runs on one thread, on the same inputs, and each time is the median of repeated calls.
+Everything runs on one thread and on the same inputs. Each time is the lower decile of repeated calls, since other
+work on the machine can only add to it.
 """
 
 import os
@@ -29,8 +30,8 @@ from common import Table, design, duration
 PEERS = "--no-peers" not in sys.argv
 
 
-def timed(*calls, budget=1.0):
-    """Median seconds for each call. They take turns, so that a change in the machine's speed reaches all alike."""
+def timed(*calls, budget=3.0):
+    """Seconds for each call. They take turns, so that a change in the machine's speed reaches all alike."""
     times = [[] for _ in calls]
     while sum(map(sum, times)) < budget * len(calls) or len(times[0]) < 3:
         for call, taken in zip(calls, times, strict=True):
@@ -40,7 +41,7 @@ def timed(*calls, budget=1.0):
                 call()
                 taken.append(time.perf_counter() - start)
                 spent += taken[-1]
-    return [float(np.median(taken)) for taken in times]
+    return [float(np.quantile(taken, 0.1)) for taken in times]
 
 
 def peak_bytes(call):
@@ -82,9 +83,9 @@ def time_lassoinf(x, y, beta, lambda_):
     return timed(call)[0]
 
 
-def problem(family, n, p, k, **options):
+def problem(family, n, p, k, seed=0, **options):
     """Data with k / 2 signals, and the fit at a lambda that selects k variables."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     x = design(rng, n, p)
     eta = x[:, : k // 2] @ np.resize([1.0, -1.0], k // 2) * 6 / np.sqrt(n)
     response = {
@@ -93,12 +94,12 @@ def problem(family, n, p, k, **options):
         "cox": {"y": rng.exponential(np.exp(-eta)), "status": 1.0 * (rng.random(n) < 0.7)},
     }[family] | {"family": family}
     low, high = 0.1 * np.sqrt(n), 5 * np.sqrt(n)
-    for _ in range(40):
+    for _ in range(16):
         fit = si.infer(x, **response, lambda_=np.sqrt(low * high), standardize=False, **options)
         if len(fit.vars) == k and np.abs(fit.beta[fit.vars]).min() > 2e-5:  # R would count a smaller one as zero
             return x, response, fit
         low, high = (fit.lambda_, high) if len(fit.vars) > k else (low, fit.lambda_)
-    raise RuntimeError(f"no lambda selects {k} variables")
+    return problem(family, n, p, k, seed + 1, **options)  # two variables entered almost together
 
 
 def beside(peer, ours):

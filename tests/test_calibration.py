@@ -91,3 +91,9 @@ def test_robust_covariances_repair_heteroskedastic_errors():
         )
         rates[covariance] = (found.draws.query("variable == 20").p_value < 0.05).mean()
     assert rates["model"] > 0.18 and rates["sandwich"] <= 0.075
+
+
+def test_tuning_covers_the_papers_large_logistic_effect():
+    options = {"family": "binomial", "lambda_": "cv", "condition": "tuning", "n_draws": 250, "progress": False}
+    found = si.check_calibration(lambda rng: design(rng, 30, 10), 5.0 * (np.arange(10) == 0), **options)
+    assert found.summary().selective.coverage >= 0.87

@@ -38,7 +38,10 @@ class OneStep:
 
     @classmethod
     def at(cls, problem: Problem[Any], solution: Array) -> OneStep:
-        columns = np.flatnonzero((solution != 0) | problem.penalty.free)
+        return cls.on(problem, np.flatnonzero((solution != 0) | problem.penalty.free), solution)
+
+    @classmethod
+    def on(cls, problem: Problem[Any], columns: Array, solution: Array) -> OneStep:
         point = problem.model.at(columns, solution[columns])
         covariance = inverse_information(problem, columns, point)
         return cls(problem, columns, solution[columns], point, covariance, point.all_scores())

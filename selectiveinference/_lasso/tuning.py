@@ -17,6 +17,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from .._deferred import Array
+from .._diagnostics import SelectiveInferenceError
 from .._families.base import Local
 from .._families.design import Design
 from .._families.regression import InformationColumns, Regression, RegressionPoint
@@ -26,7 +27,7 @@ from .._fitting.quadratic import follow, solve_quadratic
 from .._fitting.theory import null_variance
 from .._linalg import drop_rounding
 from .._parallel import generator
-from .._pivots.normal import GivenNoisyCopy, TruncatedNormal
+from .._pivots.normal import Agreed, GivenNoisyCopy, TruncatedNormal
 from .._pivots.sets import complement, including, negative_parts, quadratic_roots
 from .one_step import OneStep
 from .targets import Targets
@@ -94,6 +95,20 @@ def _grid(problem: Problem[Regression], base: float) -> Array:
     return base * GRID[(GRID >= 1) | (by_chance <= variance.sum() / 2)]
 
 
+def _relaxed(fit: OneStep) -> OneStep:
+    """The selected columns with only enough penalty to stay finite under separation, about that of Firth's method.
+
+    One step from here recovers a large effect, which one step from the lasso does not.
+    """
+    model = Regression(fit.problem.model.design.take(fit.columns), fit.problem.model.family)
+    sd = np.sqrt(model.design.squares(model.family.weights) / model.family.total)
+    problem = Problem(model, Penalty.lasso(np.minimum(fit.penalty.l1, 0.5 * sd)), fit.problem.label(fit.columns))
+    try:
+        return OneStep.on(problem, np.arange(model.size), problem.solve(fit.beta))
+    except SelectiveInferenceError:
+        return fit
+
+
 class Tuning:
     """The lambda that cross-validation picks from `GRID * base`. Ties go to the largest."""
 
@@ -126,15 +141,19 @@ class Tuning:
         """The law of targets that lie in `sets`, given also that cross-validation makes the same choice."""
         assert isinstance(fit.point, RegressionPoint)
         directions = fit.point.local.apply(fit.point.block.predictor(targets.move))
-        if self._noise is None:
+        if self._noise is None or not sets:
             return TruncatedNormal.on_sets(targets.estimate, targets.sd, self._restrict(directions, sets))
         assert self._noise.curvature is not None
         scaled = directions / np.where(self._noise.curvature > 0, self._noise.curvature, np.inf)[:, None]
-        return GivenNoisyCopy(
-            TruncatedNormal.on_sets(targets.estimate, targets.sd, sets),
-            stiffness=(scaled * directions).sum(axis=0),
-            pull=-self._noise.residual @ scaled,
-        )
+        stiffness, pull = (scaled * directions).sum(axis=0), -self._noise.residual @ scaled
+
+        def centered_at(estimate: Array, sd: Array) -> TruncatedNormal:
+            ratio = sd / targets.sd  # offsets are moves of the score, whose standard deviation is 1 / sd
+            law = TruncatedNormal.on_sets(estimate, sd, [ends * r for ends, r in zip(sets, ratio, strict=True)])
+            return GivenNoisyCopy(law, stiffness=stiffness / ratio**2, pull=pull / ratio)
+
+        law, relaxed, count = centered_at(targets.estimate, targets.sd), _relaxed(fit), len(sets)
+        return Agreed(law, centered_at(relaxed.estimate[:count], np.sqrt(relaxed.covariance.diagonal()[:count])))
 
     def _restrict(self, directions: Array, sets: list[Array]) -> list[Array]:
         restricted = []

@@ -124,3 +124,19 @@ class GivenNoisyCopy(TruncatedNormal):
 
     def log_odds(self, shift: Array) -> Array:
         return self._given.log_odds((shift - self._pull) / self._stretch)
+
+
+class Agreed(TruncatedNormal):
+    """Two approximations to one law, which reject a mean only if both do. It is reported on the scale of the first."""
+
+    def __init__(self, first: TruncatedNormal, second: TruncatedNormal) -> None:
+        super().__init__(first.estimate, first.sd, first.lower, first.upper)
+        self._first, self._second = first, second
+
+    def log_odds(self, shift: Array) -> Array:
+        second = self._second
+        odds = (
+            self._first.log_odds(shift),
+            second.log_odds((self.estimate - second.estimate + self.sd * shift) / second.sd),
+        )
+        return np.clip(0.0, np.minimum(*odds), np.maximum(*odds))

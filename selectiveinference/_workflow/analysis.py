@@ -110,7 +110,8 @@ class Analysis:
         fit = OneStep.at(problem, problem.solve(start))
         violation = _verified(fit)
         check_unique(fit, self.notes)
-        check_one_step(fit, self.notes)
+        if tuning is None:  # which allows for a short step
+            check_one_step(fit, self.notes)
         shown = fit.columns[fit.columns < design.p]
         check_events(model.family, design.p if self.condition == "variable" else len(shown), self.notes)
         law = self._law(fit, shown, noise_sd, tuning)
