@@ -1,4 +1,4 @@
-"""Every example in the docs runs, every link leads somewhere, and the vignettes and benchmarks run at a small size."""
+"""Every example in the docs runs, every link leads somewhere, and the vignettes run at a small size."""
 
 import os
 import re

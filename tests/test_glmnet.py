@@ -127,3 +127,11 @@ def test_theory_lambda_projects_out_unpenalised_columns(p):
     block = np.column_stack([np.ones(100), x[:, :2]])
     left = x[:, 2:] - block @ np.linalg.lstsq(block, x[:, 2:], rcond=None)[0]
     assert si.estimateLambda(x, unpenalized=[0, 1]) == pytest.approx(si.estimateLambda(left), rel=0.03)
+
+
+def test_a_tight_thresh_ends_the_path_at_the_first_negligible_gain():
+    for seed in range(60):
+        x, response = sample("gaussian", seed, 60, 40, (1.5, -1, 0.7))
+        ratio = si.glmnet(x, response["y"], thresh=1e-20).dev_ratio
+        gain = np.diff(ratio) / ratio[1:]
+        assert gain[:-1].min() >= 1e-5 and (gain[-1] < 1e-5 or len(ratio) == 100)

@@ -15,7 +15,7 @@ from unittest.mock import patch
 
 import matplotlib.pyplot as plt
 
-from shared import HERE
+from helpers import HERE
 
 NAMES = ["heart", "pbc", "protein", "simulations", "random_x", "from_r"]
 

@@ -7,7 +7,7 @@
 # %%
 # R> library(selectiveInference)
 import selectiveinference as si
-from shared import HERE
+from helpers import HERE
 
 # R> set.seed(43)
 stream = si.RStream(43)

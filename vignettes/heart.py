@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import selectiveinference as si
-from shared import show
+from helpers import show
 
 heart = si.load_heart()
 plain = si.infer(heart, "chd", family="binomial", lambda_="cv")

@@ -11,7 +11,7 @@
 import matplotlib.pyplot as plt
 
 import selectiveinference as si
-from shared import show
+from helpers import show
 
 pbc = si.load_pbc().drop(columns="id")
 out = si.infer(pbc, "time", family="cox", status="status", event=2, missing="drop")

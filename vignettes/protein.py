@@ -11,7 +11,7 @@
 import matplotlib.pyplot as plt
 
 import selectiveinference as si
-from shared import show
+from helpers import show
 
 out = si.graphicalLassoInf(si.load_protein() / 1000**0.5, rho=45, interval="exact")
 plt.figure("Figure 9", (6, 6.2), layout="constrained")

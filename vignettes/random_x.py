@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import selectiveinference as si
-from shared import DRAWS, JOBS, show, with_error
+from helpers import DRAWS, JOBS, show, with_error
 
 nulls = {}
 for covariance in "model", "bootstrap", "sandwich":

@@ -22,7 +22,7 @@ from joblib import Parallel, delayed
 from tqdm import tqdm
 
 import selectiveinference as si
-from shared import DRAWS, JOBS, show, with_error
+from helpers import DRAWS, JOBS, show, with_error
 
 SETTINGS = [(rule, n, p) for rule in ("fixed", "cv") for n, p in ((30, 10), (40, 60))]
 

@@ -72,7 +72,7 @@ def cross_validate(
     require_events_in_training(family, folds)
     tolerance = float(np.clip(0.01 * problem.thresh / THRESH, 1e-9, 0.01))
     path = problem.solve(lambdas, tolerance)
-    if problem.wide and problem.thresh == THRESH:
+    if problem.hurried:
         problem, tolerance = replace(problem, thresh=1e-7), 0.2
     labels = np.unique(folds)
     errors, weights = [], []

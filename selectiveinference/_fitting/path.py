@@ -25,7 +25,7 @@ THRESH = 1e-13
 """The convergence threshold of coordinate descent. Much below it, glmstar's Cox solver gives up."""
 
 _WIDE_THRESH = 1e-9
-"""Near saturation, descent crawls below this, and Newton steps finish a solution far sooner."""
+"""Newton steps finish a hurried solution far sooner. It can move the end of the path by one lambda."""
 
 
 class Path(NamedTuple):
@@ -89,9 +89,9 @@ class PathProblem:
         return replace(self, x=self.x[index], family=self.family.rows(index))
 
     @property
-    def wide(self) -> bool:
-        """Whether the end of the path comes near saturation."""
-        return bool(self.x.shape[0] < 3 * self.x.shape[1])
+    def hurried(self) -> bool:
+        """Whether the path ends near saturation, where descent crawls, and `thresh` was left at its default."""
+        return bool(self.x.shape[0] < 3 * self.x.shape[1] and self.thresh == THRESH)
 
     @property
     def boxed(self) -> bool:
@@ -187,7 +187,7 @@ class PathProblem:
             penalty_factor=self.factor.copy(),
             standardize=self.standardize,
             weight_id="weight",
-            control=FastNetControl(thresh=max(self.thresh, _WIDE_THRESH if self.wide else THRESH), maxit=self.maxit),
+            control=FastNetControl(thresh=_WIDE_THRESH if self.hurried else max(self.thresh, THRESH), maxit=self.maxit),
             **options,
         )
         with warnings.catch_warnings(record=True) as complaints:
