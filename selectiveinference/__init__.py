@@ -14,20 +14,15 @@ from ._diagnostics import (
     SelectiveInferenceError,
     SelectiveInferenceWarning,
 )
-from ._fitting.glmnet import CVGlmnetFit, GlmnetFit, cv_glmnet, glmnet
+from ._fitting.glmnet import cv_glmnet, glmnet
+from ._fitting.glmnet_fit import CVGlmnetFit, GlmnetFit
 from ._fitting.rstream import RStream
 from ._fitting.sigma import SigmaEstimate, estimateSigma
 from ._fitting.theory import estimateLambda
 from ._lasso.debiasing import debiasingMatrix
 from ._lasso.fixed import fixedLassoInf
 from ._lasso.graphical import graphicalLassoInf
-from ._lasso.randomized import (
-    RandomizedLassoFit,
-    RandomizedLassoInference,
-    RandomizedTargets,
-    randomizedLasso,
-    randomizedLassoInf,
-)
+from ._lasso.randomized import randomizedLasso, randomizedLassoInf
 from ._lasso.rosi import ROSI
 from ._many_means import ManyMeansInference, manyMeans
 from ._r_helpers import Surv, scale
@@ -54,6 +49,7 @@ from ._report.calibration import Calibration
 from ._report.inference import Inference
 from ._report.lasso import FixedLassoInference, GraphicalLassoInference, ROSIInference
 from ._report.plots import plot_pvalues, plot_qq
+from ._report.randomized import RandomizedLassoFit, RandomizedLassoInference, RandomizedTargets
 from ._report.result import Result
 from ._stepwise.group_design import FactorDesign, ScaledGroups, factorDesign, scaleGroups
 from ._stepwise.group_inference import GroupInference, groupfsInf

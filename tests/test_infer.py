@@ -203,6 +203,8 @@ def test_missing_values_are_counted_or_dropped():
         si.infer(frame, "time", **options)
     out = si.infer(frame, "time", missing="drop", **options)
     assert (out.nobs, out.n_dropped) == (276, 142)
+    with pytest.raises(si.InputError, match=r"at row 275 \(counting only the complete rows\)"):
+        si.infer(frame, "time", missing="drop", weights=np.where(frame.index == 311, -1, 1), **options)
     assert_same_table(out, si.infer(frame.dropna(), "time", **options))
 
 

@@ -15,7 +15,7 @@ from .._inputs import scalars
 from .._linalg import independent_columns, solve
 from .._report.result import Result, result_type
 from .cross_validation import cross_validate
-from .glmnet import path_problem
+from .glmnet_arguments import path_problem
 from .path import PathProblem
 from .rstream import RStream, as_stream, draw_folds
 

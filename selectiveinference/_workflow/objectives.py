@@ -11,7 +11,8 @@ from .._deferred import Array, is_pandas
 from .._diagnostics import InputError
 from .._families.base import Family
 from .._families.response import make_family, two_columns
-from .._fitting.glmnet import CVGlmnetFit, GlmnetFit, path_problem
+from .._fitting.glmnet_arguments import path_problem
+from .._fitting.glmnet_fit import CVGlmnetFit, GlmnetFit
 from .._fitting.path import Path, PathProblem
 from .._inputs import arrays, scalars
 

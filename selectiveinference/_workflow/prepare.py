@@ -100,9 +100,12 @@ def prepare(
         predictors = frames.Predictors(
             x.tocsc() if is_sparse(x) else x, names, names, np.arange(x.shape[1]), x.shape[1]
         )
-    arrays.require_finite(predictors.x, "x", predictors.names)
     tie_rule = None if family != "cox" and ties == "efron" else ties
-    response = make_family(family, int(kept.sum()), ties=tie_rule, **rows)
+    try:
+        arrays.require_finite(predictors.x, "x", predictors.names)
+        response = make_family(family, int(kept.sum()), ties=tie_rule, **rows)
+    except InputError as error:
+        raise InputError(f"{error}{'' if kept.all() else ' (counting only the complete rows)'}") from None
     if response.total < 3:
         what = "x has" if response.weights is None else "weights count repeats of a row, and add up to"
         raise InputError(f"{what} {response.total:g} observations; at least 3 are needed")
