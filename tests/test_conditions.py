@@ -112,6 +112,16 @@ def test_tuning_sets_are_where_lambda_and_the_selection_repeat(n, p):
             assert (lambda_ == out.lambda_ and list(np.flatnonzero(beta)) == list(out.vars)) == inside
 
 
+def test_wide_tuning_takes_sigma_from_the_sparser_fit():
+    x, response = sample("gaussian", n=30, p=20, signal=(2, -2))
+    stream = si.RStream(0)
+    stream.rnorm(30)
+    fit = si.cv_glmnet(x, response["y"], seed=stream)
+    rss, df = ((response["y"] - fit.predict(x)) ** 2).sum(), 30 - np.count_nonzero(fit.coef()) - 3
+    assert fit.lambda_1se > fit.lambda_min
+    assert si.infer(x, **response, lambda_="cv", condition="tuning").sigma == pytest.approx(np.sqrt(rss / df))
+
+
 def test_tuning_estimates_the_precision_without_bias():
     x, response = sample("gaussian", n=30)
     tuned, plain = si.infer(x, **response, lambda_="cv", condition="tuning"), si.infer(x, **response)

@@ -52,8 +52,11 @@ def least_squares_sigma(x: Any, family: Family, intercept: bool) -> tuple[float,
     return sigma_from_loss(family, family.loss(design.predictor(beta)), df), df
 
 
-def lasso_sigma(problem: PathProblem, seed: Any) -> tuple[float, int]:
-    """From the residuals of the cross-validated lasso (Reid, Tibshirani and Friedman, 2016)."""
+def lasso_sigma(problem: PathProblem, seed: Any, cautious: bool = False) -> tuple[float, int]:
+    """From the residuals of the cross-validated lasso (Reid, Tibshirani and Friedman, 2016).
+
+    That is too small just when cross-validation overfits. A `cautious` one uses the one-standard-error lambda.
+    """
     family, n = problem.family, len(problem.family.y)
     if n < 10:
         raise InputError(f"sigma cannot be estimated by cross-validation from {n} rows; it takes at least 10")
@@ -62,6 +65,7 @@ def lasso_sigma(problem: PathProblem, seed: Any) -> tuple[float, int]:
     curve = cross_validate(problem, draw_folds(n, 10, stream))
     df = np.count_nonzero(curve.path.beta, axis=0) + problem.intercept
     best = int(np.where(family.total - df > 1, curve.mean, np.inf).argmin())
+    best = min(best, curve.within_one_error) if cautious else best
     fit = problem.finish(curve.path.at(curve.path.lambdas[[best]]))
     count = int(np.count_nonzero(fit.beta)) + problem.intercept
     return sigma_from_loss(family, family.loss(fit.link(problem.x)[:, 0]), family.total - count - 1), count
@@ -82,12 +86,13 @@ def r_default_sigma(sigma: Any, x: Any, family: Family, intercept: bool, notes: 
     return float(sigma)
 
 
-def best_sigma(x: Any, family: Family, intercept: bool, seed: int) -> tuple[float, float, str]:
+def best_sigma(x: Any, family: Family, intercept: bool, seed: int, cautious: bool = False) -> tuple[float, float, str]:
     """An estimate that suits the shape of x, its degrees of freedom, and a phrase that says where it came from."""
     if 2 * x.shape[1] <= family.total and x.shape[1] <= _MOST_FOR_LEAST_SQUARES:
         return *least_squares_sigma(x, family, intercept), "least squares on all the columns"
-    sigma, count = lasso_sigma(PathProblem(x, family, np.ones(x.shape[1]), intercept=intercept), seed)
-    return sigma, family.total - count - 1, "estimateSigma, the residuals of a cross-validated lasso"
+    sigma, count = lasso_sigma(PathProblem(x, family, np.ones(x.shape[1]), intercept=intercept), seed, cautious)
+    source = "estimateSigma, the residuals of a cross-validated lasso" + " at lambda.1se" * cautious
+    return sigma, family.total - count - 1, source
 
 
 def estimateSigma(

@@ -84,9 +84,9 @@ class Analysis:
     def noise_level(self, model: Regression) -> float:
         """Sigma for the gaussian family, estimated on first use, and 1 for the others."""
         if model.quadratic and self.sigma is None:
-            design = model.design
-            self.sigma, df, source = best_sigma(design.x, model.family, design.intercept, self.seed or 0)
-            if self.condition == "tuning":  # in narrow sets the pivot is linear in 1 / sigma^2, so make that unbiased
+            design, tuned = model.design, self.condition == "tuning"
+            self.sigma, df, source = best_sigma(design.x, model.family, design.intercept, self.seed or 0, tuned)
+            if tuned:  # in narrow sets the pivot is linear in 1 / sigma^2, so make that unbiased
                 self.sigma *= float(np.sqrt(df / max(df - 2, 1)))
                 source += ", with two degrees of freedom fewer"
             self.sigma_source = f"from {source}"
