@@ -12,6 +12,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from common import Table, design, duration, with_error
+from selectiveinference._inputs.options import Options
 from selectiveinference._workflow.calibration import Scenario, simulate
 
 SETTINGS = [("gaussian", 100, 20, 0.4), ("gaussian", 60, 100, 0.8), ("binomial", 400, 20, 0.45), ("cox", 200, 20, 0.4)]
@@ -33,7 +34,7 @@ class Split(Scenario):
         chosen = super().analyse(first.pop("x"), first, seed)
         if not chosen.vars.size:
             return chosen
-        refit = replace(self, options=self.options | {"penalty_factor": 0, "lambda_": 1})
+        refit = replace(self, options=replace(self.options, penalty_factor=0, lambda_=1))
         found = Scenario.analyse(refit, second.pop("x")[:, chosen.vars], second, seed)
         return replace(found, vars=chosen.vars, column_sd=chosen.column_sd)
 
@@ -59,7 +60,7 @@ def compare(family, n, p, size, draws):
     for name, options in [*METHODS.items(), ("50/50 split", {})]:
         options = options | ({"sigma": 1} if family == "gaussian" else {})
         kind = Scenario if name in METHODS else Split
-        scenario = kind(partial(design, n=n, p=p), beta, family, 0.0, 1.0, 0.5, options)
+        scenario = kind(partial(design, n=n, p=p), beta, 0.0, 1.0, 0.5, Options(family=family, **options))
         found = simulate(scenario, draws, seed=0, n_jobs=-1, progress=True).summary(0.05)
         for column in ["naive", "selective"] if name == "signs" else ["selective"]:
             rates = (with_error(found, measure, column) for measure in ("coverage", "power"))

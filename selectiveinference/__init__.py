@@ -4,6 +4,7 @@
 and numbers of R's selectiveInference. Only the names in `__all__` are public.
 """
 
+from . import _moved
 from ._datasets import load_heart, load_pbc, load_protein
 from ._diagnostics import (
     ConvergenceError,
@@ -14,19 +15,11 @@ from ._diagnostics import (
     SelectiveInferenceError,
     SelectiveInferenceWarning,
 )
-from ._fitting.glmnet import cv_glmnet, glmnet
-from ._fitting.glmnet_fit import CVGlmnetFit, GlmnetFit
-from ._fitting.rstream import RStream
-from ._fitting.sigma import SigmaEstimate, estimateSigma
-from ._fitting.theory import estimateLambda
-from ._lasso.debiasing import debiasingMatrix
-from ._lasso.fixed import fixedLassoInf
-from ._lasso.graphical import graphicalLassoInf
-from ._lasso.randomized import randomizedLasso, randomizedLassoInf
-from ._lasso.rosi import ROSI
-from ._many_means import ManyMeansInference, manyMeans
-from ._r_helpers import Surv, scale
-from ._r_methods import (
+from ._r.debiasing_matrix import debiasingMatrix
+from ._r.estimate_lambda import estimateLambda
+from ._r.fixed_lasso import fixedLassoInf
+from ._r.fixed_lasso_result import FixedLassoInference
+from ._r.generics import (
     coef,
     coef_fs,
     coef_lar,
@@ -45,23 +38,33 @@ from ._r_methods import (
     print_manyMeans,
     print_ROSI,
 )
-from ._report.calibration import Calibration
-from ._report.inference import Inference
-from ._report.lasso import FixedLassoInference, GraphicalLassoInference, ROSIInference
-from ._report.plots import plot_pvalues, plot_qq
-from ._report.randomized import RandomizedLassoFit, RandomizedLassoInference, RandomizedTargets
-from ._report.result import Result
-from ._stepwise.group_design import FactorDesign, ScaledGroups, factorDesign, scaleGroups
-from ._stepwise.group_inference import GroupInference, groupfsInf
-from ._stepwise.groups import GroupPath, groupfs
-from ._stepwise.path_inference import StepwiseInference, forwardStop, fsInf, larInf
-from ._stepwise.paths import StepwisePath, fs, lar
-from ._truncated_gaussian import TG_interval, TG_limits, TG_pvalue, TGInterval, TGLimits, TGPValue
+from ._r.glmnet import cv_glmnet, glmnet
+from ._r.glmnet_fit import CVGlmnetFit, GlmnetFit
+from ._r.graphical_lasso import GraphicalLassoInference, graphicalLassoInf
+from ._r.group_design import FactorDesign, ScaledGroups, factorDesign, scaleGroups
+from ._r.group_inference import GroupInference, groupfsInf
+from ._r.groups import GroupPath, groupfs
+from ._r.helpers import Surv, scale
+from ._r.many_means import ManyMeansInference, manyMeans
+from ._r.path_inference import StepwiseInference, forwardStop, fsInf, larInf
+from ._r.paths import StepwisePath, fs, lar
+from ._r.randomized_lasso import randomizedLasso, randomizedLassoInf
+from ._r.randomized_lasso_result import RandomizedLassoFit, RandomizedLassoInference, RandomizedTargets
+from ._r.rosi import ROSI, ROSIInference
+from ._r.sigma import SigmaEstimate, estimateSigma
+from ._r.truncated_gaussian import TG_interval, TG_limits, TG_pvalue, TGInterval, TGLimits, TGPValue
+from ._results.calibration import Calibration
+from ._results.inference import Inference
+from ._results.plots import plot_pvalues, plot_qq
+from ._results.result import Result
+from ._rstream import RStream
 from ._workflow.calibration import check_calibration
 from ._workflow.infer import infer
 from ._workflow.infer_from import infer_from
 
 __version__ = "1.0.0"
+
+_moved.keep_old_names()
 
 __all__ = [
     "ROSI",

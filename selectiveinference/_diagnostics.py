@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from types import FrameType
 from typing import Any
@@ -82,6 +83,14 @@ def _caller_depth() -> int:
     while frame is not None and frame.f_code.co_filename.startswith(home):
         frame, depth = frame.f_back, depth + 1
     return depth
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Without the package's warnings, for a caller that reads the diagnostics instead."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SelectiveInferenceWarning)
+        yield
 
 
 def listing(items: Iterable[Any], most: int = 8) -> str:

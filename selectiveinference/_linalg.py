@@ -87,3 +87,10 @@ def independent_columns(gram: Array) -> Array:
 def drop_rounding(values: Array, terms: Array | float) -> Array:
     """Zero for each value that is only rounding error, given the size of the terms it came from."""
     return np.where(np.abs(values) > ROUNDING * terms, values, 0.0)
+
+
+def project_out(basis: Array, vectors: Array) -> Array:
+    """What the orthonormal rows of `basis` leave of each vector: Gram-Schmidt, repeated once."""
+    for _ in range(2):
+        vectors = vectors - basis.T @ (basis @ vectors)
+    return vectors

@@ -6,10 +6,14 @@ import shlex
 import shutil
 import subprocess
 import sys
+from unittest.mock import patch
 
 import pytest
 
 import selectiveinference as si
+from selectiveinference._conditions import CONDITIONS
+from selectiveinference._covariances import COVARIANCES
+from selectiveinference._families import FAMILIES
 from support import ROOT
 
 MANUAL = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -24,7 +28,8 @@ def blocks(page, language):
 def test_examples_run_and_print_what_is_shown(page, command, capsys, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(blocks(page, "python")), {})
+    with patch.dict(FAMILIES), patch.dict(COVARIANCES), patch.dict(CONDITIONS):  # the recipes add parts
+        exec("\n".join(blocks(page, "python")), {})
     printed = capsys.readouterr().out
     for arguments in re.findall(r"(?:^|&& )selectiveinference (.*)", "".join(blocks(page, "sh")), re.MULTILINE):
         done = command(*shlex.split(arguments))

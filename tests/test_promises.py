@@ -7,6 +7,8 @@ import dataclasses
 import inspect
 import json
 import pickle
+import subprocess
+import sys
 
 import pytest
 from numpy.testing import assert_allclose
@@ -54,6 +56,24 @@ def test_stored_results_open_whole(path):
     for result, fields, numbers, text in pickle.loads(path.read_bytes()):
         assert all(hasattr(result, field) for field in fields) and str(result).split()[0] == text.split()[0]
         assert_allclose(result.summary().select_dtypes("number"), numbers, rtol=1e-9)
+
+
+def test_the_stored_results_include_every_type():
+    stored = {
+        type(item[0]) for path in (ROOT / "tests/stored").glob("*.pickle") for item in pickle.loads(path.read_bytes())
+    }
+    public = {value for name in si.__all__ if inspect.isclass(value := getattr(si, name))}
+    inside_others = {si.Result, si.RandomizedTargets}
+    assert stored == {kind for kind in public if issubclass(kind, si.Result)} - inside_others
+
+
+def test_functions_pickled_by_release_1_0_0_open_in_a_new_process():
+    """The file holds a separate pickle of each public name, and most of them name a module that has moved."""
+    stored = json.loads((ROOT / "tests/stored/names-1.0.0.json").read_text())
+    assert all(pickle.loads(text.encode()) is getattr(si, name) for name, text in stored.items())
+    for name in "plot_qq", "fixedLassoInf":
+        code = f"import pickle; print(pickle.loads({stored[name].encode()!r}).__name__)"
+        assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == name
 
 
 if __name__ == "__main__":

@@ -7,10 +7,12 @@ from typing import Any
 
 from .._deferred import pd
 from .._diagnostics import InputError, Notes, listing
-from .._inputs import cells, frames
-from .._inputs.files import Table, read_table, refuse_numbered_rows
-
-_ROLES = ("response", "status", "trials", "weights", "offset")
+from .._families import FAMILIES
+from .._files import cells
+from .._files.table import Table, read_table, refuse_numbered_rows
+from .._inputs import frames
+from .._inputs.options import Options
+from .options import flag_of
 
 
 class Columns:
@@ -21,13 +23,15 @@ class Columns:
         self._table: Table = read_table(
             options.file, notes, encoding=options.encoding, separator=options.separator, sheet=options.sheet
         )
-        self._roles = {
-            role: self._table.find(getattr(options, role), f"--{role}")
-            for role in _ROLES
-            if getattr(options, role) is not None
-        }
-        self._strata, categorical = self._listed("strata"), self._listed("categorical")
-        taken, chosen = ([*self._roles.values(), *self._strata, *self._listed("drop")], self._listed("predictors"))
+        given = {name: item for name, item in Options.declarations().items() if getattr(options, name) is not None}
+        single = ["response"] * (options.response is not None)
+        single += [name for name, declared in given.items() if declared.per_row and not declared.labels]
+        self._given = given
+        self._roles = {role: self._table.find(getattr(options, role), flag_of(role)) for role in single}
+        self._groups = {name: self._listed(name) for name, declared in given.items() if declared.labels}
+        self._grouping = [column for columns in self._groups.values() for column in columns]
+        categorical, chosen = self._listed("categorical"), self._listed("predictors")
+        taken = [*self._roles.values(), *self._grouping, *self._listed("drop")]
         twice = [name for name in dict.fromkeys(taken) if (taken + chosen).count(name) > 1]
         if twice:
             raise InputError(f"column {listing(twice)} is given two different parts; each column can have one")
@@ -35,8 +39,8 @@ class Columns:
         if not names:
             raise InputError("no columns are left as predictors")
         decimal = {"point": ".", "comma": ","}.get(options.decimal, options.decimal)
-        self._frame = self._table.typed([*names, *self._roles.values(), *self._strata], categorical, decimal, notes)
-        for name in [*names, *self._strata]:
+        self._frame = self._table.typed([*names, *self._roles.values(), *self._grouping], categorical, decimal, notes)
+        for name in [*names, *self._grouping]:
             column = self._frame[name]
             if column.isna().all():
                 raise InputError(f"column {name!r} is empty; leave it out with --drop")
@@ -54,11 +58,11 @@ class Columns:
             for item in getattr(self._options, option) or ()
             for part in ([item] if item in known else item.split(","))
         ]
-        return list(dict.fromkeys(self._table.find(part, f"--{option}") for part in parts if part.strip()))
+        return list(dict.fromkeys(self._table.find(part, flag_of(option)) for part in parts if part.strip()))
 
-    def _penalty_factors(self) -> dict[str, float]:
-        factors = {}
-        for item in self._options.penalty_factor:
+    def _per_column(self, option: str) -> dict[str, float]:
+        values = {}
+        for item in getattr(self._options, option):
             for pair in item.split(",") if item.count("=") > 1 and "," in item else [item]:
                 name, _, value = pair.rpartition("=")
                 try:
@@ -66,30 +70,31 @@ class Columns:
                 except ValueError:
                     name = ""
                 if not name:
-                    raise InputError(f"--penalty-factor takes COLUMN=VALUE; got {pair!r}")
-                factors[self._table.find(name, "--penalty-factor")] = number
-        return factors
+                    raise InputError(f"{flag_of(option)} takes COLUMN=VALUE; got {pair!r}")
+                values[self._table.find(name, flag_of(option))] = number
+        return values
 
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self, family: str) -> dict[str, Any]:
         """`infer`'s arguments that come from columns."""
-        found: dict[str, Any] = {"x": self._frame.drop(columns=self._strata)}
+        found: dict[str, Any] = {"x": self._frame.drop(columns=self._grouping)}
         found |= {"y" if role == "response" else role: name for role, name in self._roles.items()}
-        if self._strata:
-            found["strata"] = self._frame[self._strata]
-        if self._options.unpenalized:
-            found["unpenalized"] = self._listed("unpenalized")
-        if self._options.penalty_factor:
-            found["penalty_factor"] = self._penalty_factors()
-        outcome = self._roles.get({"cox": "status", "binomial": "response"}.get(self._options.family, ""))
-        if outcome is not None and "trials" not in self._roles and self._options.event is None:
-            found["event"] = self._event(self._frame[outcome])
+        for name, declared in self._given.items():
+            if declared.labels:
+                found[name] = self._frame[self._groups[name]] if self._groups[name] else None
+            elif declared.flag.columns:
+                found[name] = self._listed(name)
+            elif declared.flag.per_column:
+                found[name] = self._per_column(name)
+        outcome = FAMILIES[family].event_argument(found)
+        if outcome in found and self._options.event is None:
+            found["event"] = self._event(self._frame[found[outcome]], may_be_constant=outcome != "y")
         return found
 
-    def _event(self, column: pd.Series) -> Any:
+    def _event(self, column: pd.Series, may_be_constant: bool) -> Any:
         """The event among numeric codes: 1 of 0/1, or 2 of R's 1/2."""
         numbers = frames.as_numbers(column, f"column {column.name!r}")
         levels = set() if numbers is None else set(numbers[numbers == numbers].tolist())
-        if levels in ({0, 1}, {1, 2}) or (levels == {1} and self._options.family == "cox"):
+        if levels in ({0, 1}, {1, 2}) or (levels == {1} and may_be_constant):
             return bool(max(levels)) if column.dtype.kind == "b" else int(max(levels))
         if len(levels) > 1 and not ("weights" in self._roles and min(levels) >= 0 and max(levels) <= 1):
             shown = listing(f"{level:g}" for level in sorted(levels))

@@ -2,27 +2,28 @@
 
 from __future__ import annotations
 
-import inspect
 import io
 import os
 import re
 import sys
-import warnings
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from .._deferred import pd
-from .._diagnostics import InputError, Notes, SelectiveInferenceError, SelectiveInferenceWarning
+from .._diagnostics import InputError, Notes, SelectiveInferenceError, quietly
+from .._families import FAMILIES
+from .._files import export
 from .._inputs import frames
-from .._lasso.graphical import graphicalLassoInf
-from .._report import export
-from .._report.inference import Inference, table_text
-from .._report.lasso import GraphicalLassoInference
-from .._report.result import RATIOS
-from .._workflow.infer import infer
+from .._inputs.options import Options
+from .._r.graphical_lasso import GraphicalLassoInference, graphicalLassoInf
+from .._results.inference import Inference, table_text
+from .._results.result import families_with_ratios
+from .._workflow.analysis import analyse_table, chosen_method
+from .._workflow.described import REGISTRIES
 from .columns import Columns
-from .options import parser
+from .options import GRAPHICAL, flag_of, parser
 
 _FOR_GRAPHS = {
     *("file", "family", "rho", "alpha", "standardize", "missing", "predictors", "drop"),
@@ -39,18 +40,19 @@ def _regression(options: Namespace, notes: Notes) -> Inference:
         raise InputError("--response is required: name the column that holds the outcome")
     if options.rho is not None:
         raise InputError("--rho belongs to --family graphical; other families take --lambda")
-    if options.exponentiate and options.family not in RATIOS:
-        raise InputError("--exponentiate needs --family binomial, poisson or cox")
-    accepted = inspect.signature(infer).parameters
-    settings = {name: value for name, value in _given(options).items() if name in accepted}
-    return infer(**settings | Columns(options, notes).arguments())
+    settings = Options(**{name: value for name, value in _given(options).items() if name in Options.declarations()})
+    if options.exponentiate and FAMILIES[settings.family].ratio is None:
+        raise InputError(f"--exponentiate needs --family {families_with_ratios()}")
+    chosen_method(settings)  # a pairing is refused before the file is read
+    data = Columns(options, notes).arguments(settings.family)
+    return analyse_table(data.pop("x"), data.pop("y"), replace(settings, **data))
 
 
 def _graph(options: Namespace, notes: Notes) -> GraphicalLassoInference:
     given = _given(options)
     for name in given.keys() - _FOR_GRAPHS:
         advice = ", which takes --rho" * (name == "lambda_")
-        raise InputError(f"--{name.rstrip('_').replace('_', '-')} does not apply to --family graphical{advice}")
+        raise InputError(f"{flag_of(name)} does not apply to --family graphical{advice}")
     if options.rho is None:
         raise InputError("--rho is required for --family graphical")
     x = Columns(options, notes).x
@@ -90,7 +92,7 @@ def _for_terminal(text: str) -> str:
 
 def _tell(kind: str, message: object) -> None:
     """One line on standard error, with Python's arguments spelt as the command's options."""
-    names = "missing|event|condition|covariance|family|lambda_"
+    names = "|".join(["missing", "event", "lambda_", *REGISTRIES])
     text = re.sub(
         rf"\b({names})=(?:'([\w.-]+)')?", lambda m: f"--{m[1].rstrip('_')} {m[2] or ''}".strip(), str(message)
     )
@@ -107,16 +109,18 @@ def _tell(kind: str, message: object) -> None:
 def _run(options: Namespace) -> None:
     _check_destinations(options)
     notes = Notes()
-    result = _graph(options, notes) if options.family == "graphical" else _regression(options, notes)
+    result = _graph(options, notes) if options.family == GRAPHICAL else _regression(options, notes)
     result.diagnostics = (*notes, *result.diagnostics)
     heading = result._heading()
     settings: dict[str, Any]
     if isinstance(result, Inference):
         table, settings = (result.summary(bool(options.exponentiate)), {"exponentiate": bool(options.exponentiate)})
         if options.exponentiate:
-            heading.append(f"Estimates and intervals are {RATIOS[result.family]}s; std_error is on the log scale.")
+            heading.append(
+                f"Estimates and intervals are {FAMILIES[result.family].ratio}s; std_error is on the log scale."
+            )
     else:
-        table, settings = result.summary(), {"family": "graphical", "alternative": "one-sided"}
+        table, settings = result.summary(), {"family": GRAPHICAL, "alternative": "one-sided"}
     kind = options.format or {".csv": "csv", ".json": "json"}.get(os.path.splitext(options.output or "")[1].lower())
     if kind in ("csv", "json"):
         text = export.as_csv(table) if kind == "csv" else export.as_json(result, table, **settings)
@@ -138,8 +142,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", SelectiveInferenceWarning)  # they are printed from the diagnostics
+        with quietly():  # warnings are printed from the diagnostics
             _run(parser().parse_args(arguments))
     except SelectiveInferenceError as error:
         _tell("selectiveinference: error", error)

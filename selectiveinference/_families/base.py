@@ -1,99 +1,130 @@
-"""The two interfaces between a likelihood and the rest of the package.
+"""The interface of a family: a log-likelihood l(eta) in the linear predictor eta = X beta + offset.
 
-A `Family` is a response distribution, as a function of the linear predictor. A `Likelihood` is a
-function of the coefficients, and is all that the solver and the one-step engine see.
+The engine asks only for the two derivatives behind iteratively reweighted least squares,
+
+    residual = dl / d eta,        W = -d2l / (d eta d eta')
+
+from which the score is X'residual and the information is X'WX (Taylor and Tibshirani, section 2.2).
 """
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, fields, replace
-from typing import ClassVar, Protocol, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from .._deferred import Array
-from .design import Design
-
-
-class Point(Protocol):
-    """A log-likelihood at one value of some coefficients, all the others being zero."""
-
-    @property
-    def loss(self) -> float:
-        """Minus the log-likelihood, up to a constant."""
-
-    @property
-    def score(self) -> Array:
-        """The gradient in these coefficients."""
-
-    @property
-    def information(self) -> Array:
-        """Minus the Hessian in these coefficients."""
-
-    def all_scores(self) -> Array:
-        """The gradient in every coefficient."""
-
-    def cross(self) -> Array:
-        """The information between every coefficient (rows) and these (columns)."""
-
-
-class Likelihood(Protocol):
-    @property
-    def size(self) -> int:
-        """The number of coefficients."""
-
-    @property
-    def quadratic(self) -> bool:
-        """Whether one Newton step is exact."""
-
-    def at(self, columns: Array, beta: Array) -> Point:
-        """The point where the coefficients `columns`, in increasing order, equal `beta`."""
+from .._design import Design
+from .._inputs.parts import Part
 
 
 @dataclass(eq=False)
-class Local:
-    """The gradient and curvature of a log-likelihood in the linear predictor.
+class Derivatives:
+    """The gradient and curvature of a log-likelihood at one value of the linear predictor.
 
-    `curvature` is the diagonal of minus the Hessian, and None stands for ones. For Cox, whose Hessian is not
-    diagonal, it is each row's expected number of events, as in the equivalent Poisson model.
+    `curvature` is the diagonal of W, and None stands for ones. For Cox, whose W is not diagonal, it is each
+    row's expected number of events, as in the equivalent Poisson model.
     """
 
     residual: Array
     curvature: Array | None
 
+    most_leverage: ClassVar[float] = np.inf
+
     def apply(self, vectors: Array) -> Array:
-        """Minus the Hessian times each column."""
+        """W times each column."""
         return vectors if self.curvature is None else vectors * self.curvature[:, None]
 
     def information(self, design: Design) -> Array:
+        """X'WX."""
         return design.gram(self.curvature)
 
     def leverage(self, columns: Array, covariance: Array) -> Array:
         """The diagonal of the hat matrix, given the inverse information of these columns."""
-        spread = np.einsum("ij,ij->i", columns @ covariance, columns)
-        return spread if self.curvature is None else spread * self.curvature
+        variance_of_fit = np.einsum("ij,ij->i", columns @ covariance, columns)
+        return variance_of_fit if self.curvature is None else variance_of_fit * self.curvature
 
-    def contributions(self, columns: Array) -> Array:
+    def score_residuals(self, columns: Array) -> Array:
         """Each row's share of the score of each column."""
         return columns * self.residual[:, None]
 
-    def combine(self, multipliers: Array) -> Array:
-        """For each column m, the residual whose score is the sum over rows of m times their contribution."""
+    def reweighted_residuals(self, multipliers: Array) -> Array:
+        """For each column m, the residual whose score is the sum over rows of m times their score residual."""
         return multipliers * self.residual[:, None]
 
 
 @dataclass(eq=False)
-class Family(ABC):
+class Family(Part, ABC):
     """A response with its distribution. Weights count repeats of a row."""
 
     y: Array
     weights: Array | None = None
     offset: Array | None = None
 
-    name: ClassVar[str]
+    argument = "family"
     quadratic: ClassVar[bool] = False
+    """Whether l is half a sum of squares. One Newton step is then exact, and the noise level is sigma."""
     has_intercept: ClassVar[bool] = True
+    """False if l is unchanged by adding a constant to eta."""
+    ratio: ClassVar[str | None] = None
+    """What the exponential of a coefficient is called, if it means anything."""
+    own_arguments: ClassVar[tuple[str, ...]] = ()
+    """The options, beside weights and offset, that `checked` takes."""
+    two_column_note: ClassVar[str | None] = None
+    """What to tell a user whose y has two columns, if their order is not obvious."""
+    measures: ClassVar[tuple[str, ...]] = ("deviance",)
+    """The errors that `validation_errors` can measure, the default first."""
+
+    # Reading a response
+
+    @classmethod
+    @abstractmethod
+    def checked(cls, n: int, y: Any, weights: Array | None, offset: Array | None, **own: Any) -> Self:
+        """From a user's y and `own_arguments`, or an error that says what is wrong with them."""
+
+    @classmethod
+    def event_argument(cls, given: Collection[str]) -> str | None:
+        """Which of the `given` per-row arguments may hold levels, one of which is the event."""
+        return None
+
+    def settings(self) -> dict[str, Any]:
+        """The `own_arguments` that define the likelihood rather than the response, as they were checked."""
+        return {}
+
+    # The likelihood
+
+    @abstractmethod
+    def loss(self, eta: Array) -> float:
+        """Half the deviance: minus the log-likelihood, up to a constant. `eta` leaves out the offset."""
+
+    @abstractmethod
+    def at(self, eta: Array) -> Derivatives:
+        """The derivatives. `eta` leaves out the offset."""
+
+    @staticmethod
+    @abstractmethod
+    def mean(eta: Array) -> Array:
+        """The inverse link."""
+
+    def first_intercept(self) -> float:
+        """A starting value for the intercept."""
+        return 0.0
+
+    @abstractmethod
+    def null_variance(self, intercept: float) -> Array:
+        """The variance of each row's residual when no column matters, for unit dispersion.
+
+        It must not depend on which row has which response, since lambda and added noise are scaled by it.
+        """
+
+    def other_tie_rule(self) -> Self | None:
+        """The same data under the rule for ties that another program is likely to have used."""
+        return None
+
+    # The rows
 
     @property
     def counts(self) -> Array:
@@ -105,12 +136,18 @@ class Family(ABC):
         return float(len(self.y) if self.weights is None else self.weights.sum())
 
     @property
+    def baseline_groups(self) -> Array | None:
+        """A code for each row, if groups of rows have baselines of their own."""
+        return None
+
+    def outcomes(self) -> list[Array]:
+        """For each kind of outcome that a fit cannot do without, how much of it each row has."""
+        return []
+
+    @property
     def events(self) -> float:
         """The count on which the normal approximation rests, and infinity if there is no approximation."""
-        return np.inf
-
-    def _shifted(self, eta: Array) -> Array:
-        return eta if self.offset is None else eta + self.offset
+        return min((float(outcome @ self.counts) for outcome in self.outcomes()), default=np.inf)
 
     def rows(self, index: Array) -> Self:
         values = {item.name: getattr(self, item.name) for item in fields(self)}
@@ -120,13 +157,33 @@ class Family(ABC):
         """The same data with every row a repeat of one outcome, and the rows of x that it needs if they differ."""
         return None, self
 
-    @abstractmethod
-    def loss(self, eta: Array) -> float:
-        """Half the deviance: minus the log-likelihood, up to a constant."""
+    def _with_offset(self, eta: Array) -> Array:
+        return eta if self.offset is None else eta + self.offset
+
+    # Cross-validation and simulation
 
     @abstractmethod
-    def at(self, eta: Array) -> Local: ...
+    def validation_errors(
+        self, held: Array, predictor: Callable[[Array | None], Array], measure: str
+    ) -> tuple[Array, Array]:
+        """The errors of fits that left out the rows in the mask `held`, and a weight for each row of errors.
 
-    def first_intercept(self) -> float:
-        """A starting value for the intercept."""
-        return 0.0
+        `predictor` gives eta for some rows, or for None all of them. It and the errors have a column for each fit.
+        """
+
+    @classmethod
+    @abstractmethod
+    def draw(
+        cls, rng: np.random.Generator, eta: Array, weights: Array | None, sigma: Array | float, censoring: float
+    ) -> dict[str, Array]:
+        """A simulated response, as arguments of `infer`. A weighted row holds the mean of that many draws."""
+
+    @classmethod
+    def expected(cls, eta: Array, weights: Array | None, offset: Array | None) -> Self | None:
+        """A response whose fit on any columns is the true coefficient of that model, if there is such a response."""
+        return None
+
+    @classmethod
+    def typical(cls, n: int, offset: Array | None) -> dict[str, Array]:
+        """A stand-in for the response, where only its overall level matters."""
+        return {"y": np.ones(n)}

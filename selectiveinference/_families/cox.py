@@ -1,16 +1,27 @@
-"""Cox's partial likelihood, computed by coxdev."""
+"""Cox's proportional hazards model, computed by coxdev (Taylor and Tibshirani, sections 2.2 and 5.1).
+
+Without ties the log partial likelihood is
+
+    l(eta) = sum over deaths i of w_i (eta_i - log(sum of w_j exp(eta_j) over the rows j at risk at time y_i))
+
+Each stratum has risk sets of its own. Tied deaths follow Efron's rule or Breslow's.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from .._deferred import Array
-from .base import Family, Local
-from .design import Design
+from .._design import Design
+from .._diagnostics import InputError
+from .._inputs import arrays, frames, scalars
+from .._inputs.options import TIES
+from .base import Derivatives, Family
 
 
 class _RiskSets:
@@ -50,11 +61,13 @@ class _RiskSets:
 
 
 @dataclass(eq=False)
-class _CoxLocal(Local):
+class _CoxDerivatives(Derivatives):
     curvature: Array
     sets: _RiskSets
     eta: Array
     strata: Array | None
+
+    most_leverage = 0.75  # a partial likelihood has no hat matrix, and the stand-in below can pass 1
 
     def apply(self, vectors: Array) -> Array:
         if not vectors.size:
@@ -76,11 +89,11 @@ class _CoxLocal(Local):
         means = sums / np.maximum(np.bincount(strata, self.curvature), 1e-300)[:, None]
         return super().leverage(columns - means[strata], covariance)
 
-    def contributions(self, columns: Array) -> Array:
+    def score_residuals(self, columns: Array) -> Array:
         sets = self.sets
         return sets.collect(sets.deviance.score_residuals(self.eta, sets.spread(columns), sets.weights))
 
-    def combine(self, multipliers: Array) -> Array:
+    def reweighted_residuals(self, multipliers: Array) -> Array:
         sets = self.sets
         each = [sets.deviance.wild_score(self.eta, m, sets.weights) for m in sets.spread(multipliers).T]
         return sets.collect(np.column_stack(each))
@@ -96,10 +109,34 @@ class Cox(Family):
 
     name = "cox"
     has_intercept = False
+    ratio = "hazard ratio"
+    own_arguments = ("status", "strata", "ties")
 
-    @property
-    def events(self) -> float:
-        return float(self.status @ self.counts)
+    @classmethod
+    def checked(cls, n: int, y: Any, weights: Array | None, offset: Array | None, **own: Any) -> Self:
+        status, strata = own.get("status"), own.get("strata")
+        if arrays.two_columns(y):
+            if status is not None:
+                raise InputError("y has two columns, (time, status), so status must not be given as well")
+            y, status = arrays.as_floats(y, "y").T
+        elif status is None:
+            raise InputError("status is required for family='cox': 1 for an event and 0 for a censored time")
+        y, status = arrays.vector(y, "y", n), arrays.vector(status, "status", n)
+        arrays.require(y >= 0, y, "y", "a time of zero or more for family='cox'")
+        arrays.require((status == 0) | (status == 1), status, "status", "1 (event) or 0 (censored)")
+        if not (status if weights is None else status * weights).any():
+            raise InputError("status has no events: every time is censored")
+        ties = scalars.choice(own.get("ties", "efron"), "ties", TIES)
+        if strata is not None:
+            strata = arrays.vector(frames.label_codes(strata, "strata", n), "strata").astype(int)
+        return cls(y, weights, offset, status=status, strata=strata, ties=ties)
+
+    @classmethod
+    def event_argument(cls, given: Collection[str]) -> str:
+        return "status"
+
+    def settings(self) -> dict[str, Any]:
+        return {"strata": self.strata, "ties": self.ties}
 
     @cached_property
     def _sets(self) -> _RiskSets:
@@ -109,13 +146,59 @@ class Cox(Family):
         return {name: value for name, value in vars(self).items() if name != "_sets"}
 
     def _evaluate(self, eta: Array) -> Any:
-        return self._sets.deviance(self._sets.spread(self._shifted(eta)), self._sets.weights)
+        return self._sets.deviance(self._sets.spread(self._with_offset(eta)), self._sets.weights)
 
     def loss(self, eta: Array) -> float:
         return 0.5 * float(self._evaluate(eta).deviance)
 
-    def at(self, eta: Array) -> Local:
+    def at(self, eta: Array) -> Derivatives:
         found, sets = self._evaluate(eta), self._sets
         residual = sets.collect(-0.5 * found.gradient)
         expected = np.maximum(self.status * self.counts - residual, 0.0)
-        return _CoxLocal(residual, expected, sets, found.linear_predictor, self.strata)
+        return _CoxDerivatives(residual, expected, sets, found.linear_predictor, self.strata)
+
+    @staticmethod
+    def mean(eta: Array) -> Array:
+        """The relative hazard."""
+        return np.exp(eta)
+
+    def null_variance(self, intercept: float) -> Array:
+        """The share of rows with an event, within each stratum."""
+        strata = np.zeros(len(self.y), dtype=int) if self.strata is None else self.strata
+        events, rows = np.bincount(strata, self.counts * self.status), np.bincount(strata, self.counts)
+        return self.counts * (events / np.maximum(rows, 1e-300))[strata]
+
+    def other_tie_rule(self) -> Self | None:
+        return replace(self, ties="breslow") if self.ties == "efron" else None
+
+    @property
+    def baseline_groups(self) -> Array | None:
+        return self.strata
+
+    def outcomes(self) -> list[Array]:
+        return [self.status]
+
+    def validation_errors(
+        self, held: Array, predictor: Callable[[Array | None], Array], measure: str
+    ) -> tuple[Array, Array]:
+        """What the held-out rows add to the deviance of the others, per held-out event, as in R's cv.glmnet."""
+        kept = np.flatnonzero(~held)
+        training = self.rows(kept)
+        events = (self.status * self.counts)[held].sum(keepdims=True)
+        added = [self.loss(eta) - training.loss(eta[kept]) for eta in predictor(None).T]
+        return 2 * np.array([added]) / (events[0] or 1.0), events
+
+    @classmethod
+    def draw(
+        cls, rng: np.random.Generator, eta: Array, weights: Array | None, sigma: Array | float, censoring: float
+    ) -> dict[str, Array]:
+        """Exponential times. `censoring` is the chance that a time at the average risk is censored."""
+        if weights is not None:
+            raise InputError("weights cannot be simulated for family='cox', since a time is not a mean of draws")
+        death = rng.exponential(np.exp(-eta))
+        follow_up = rng.exponential(np.exp(-eta.mean()), len(eta)) * (1 - censoring) / max(censoring, 1e-300)
+        return {"y": np.minimum(death, follow_up), "status": (death <= follow_up).astype(float)}
+
+    @classmethod
+    def typical(cls, n: int, offset: Array | None) -> dict[str, Array]:
+        return {"y": np.ones(n), "status": np.ones(n)}

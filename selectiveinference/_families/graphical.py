@@ -1,4 +1,11 @@
-"""The Gaussian likelihood of a precision matrix. Its coefficients are the upper triangle, in row order."""
+"""The Gaussian likelihood of a precision matrix Theta (Taylor and Tibshirani, equation 28 and the appendix).
+
+    l(Theta) = (n / 2) (log det Theta - trace(S Theta))
+
+Its coefficients are the upper triangle, in row order. With Sigma the inverse of Theta, entry (i, j) has the score
+n (Sigma_ij - S_ij), and its information with entry (k, m) is n (Sigma_ik Sigma_jm + Sigma_im Sigma_jk). Each is
+halved once for each entry on the diagonal. There is no linear predictor, so this is a `Likelihood` directly.
+"""
 
 from __future__ import annotations
 
@@ -11,8 +18,6 @@ from .._linalg import cholesky, inverse
 
 
 class GaussianGraph:
-    """The log-likelihood (n / 2) (log det Theta - trace(S Theta))."""
-
     quadratic = False
 
     def __init__(self, covariance: Array, n: int) -> None:
@@ -36,7 +41,7 @@ class _GraphPoint:
         self._model, self._columns, self._theta = model, columns, theta
 
     @cached_property
-    def _fitted(self) -> Array:
+    def _sigma(self) -> Array:
         return inverse(self._theta)
 
     @property
@@ -53,17 +58,18 @@ class _GraphPoint:
 
     def all_scores(self) -> Array:
         model = self._model
-        return model.n * model.share * (self._fitted - model.covariance)[model.first, model.second]
+        return model.n * model.share * (self._sigma - model.covariance)[model.first, model.second]
 
     def _between(self, rows: Array) -> Array:
-        model, w, columns = self._model, self._fitted, self._columns
-        w_i, w_j, k, m = (w[model.first[rows]], w[model.second[rows]], model.first[columns], model.second[columns])
-        pairs = w_i[:, k] * w_j[:, m] + w_i[:, m] * w_j[:, k]
+        model, columns = self._model, self._columns
+        sigma_i, sigma_j = self._sigma[model.first[rows]], self._sigma[model.second[rows]]
+        k, m = model.first[columns], model.second[columns]
+        pairs = sigma_i[:, k] * sigma_j[:, m] + sigma_i[:, m] * sigma_j[:, k]
         return model.n * np.outer(model.share[rows], model.share[columns]) * pairs
 
     @cached_property
     def information(self) -> Array:
         return self._between(self._columns)
 
-    def cross(self) -> Array:
+    def cross_information(self) -> Array:
         return self._between(np.arange(self._model.size))

@@ -1,27 +1,23 @@
-"""Cross-validation of a path, scored as R's cv.glmnet scores it."""
+"""K-fold cross-validation of a path, scored as R's cv.glmnet scores it.
+
+With e_k the mean error in fold k and w_k its weight, the curve and its standard error are
+
+    cvm = sum(w e) / sum(w),        cvsd^2 = sum(w (e - cvm)^2) / (sum(w) (K - 1))
+"""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import logit
 
 from .._deferred import Array
 from .._diagnostics import InputError
 from .._families.base import Family
-from .._families.cox import Cox
-from .._families.glm import GLM
+from .._rstream import as_stream
 from .path import THRESH, Path, PathProblem
-
-MEASURES = {
-    "gaussian": ("mse", "deviance", "mae"),
-    "binomial": ("deviance", "class", "mse", "mae"),
-    "poisson": ("deviance", "mse", "mae"),
-    "cox": ("deviance",),
-}
-_LOGIT_LIMIT = -logit(1e-5)
 
 
 class Curve(NamedTuple):
@@ -38,25 +34,19 @@ class Curve(NamedTuple):
         return int((self.mean <= (self.mean + self.error)[self.best]).argmax())
 
 
+def draw_folds(n: int, nfolds: int, seed: Any) -> Array:
+    """Fold labels from 1, as cv.glmnet draws them."""
+    return as_stream(seed).sample(np.arange(n) % nfolds + 1)
+
+
 def require_events_in_training(family: Family, folds: Array) -> None:
-    if family.quadratic:
-        return
-    events = family.status if isinstance(family, Cox) else family.y
-    for outcome in [events, 1 - events][: 1 + (family.name == "binomial")]:
+    for outcome in family.outcomes():
         if len(np.unique(folds[outcome * family.counts > 0])) < 2:
             raise InputError("y has too few events or non-events to cross-validate: one fold holds all of them")
 
 
-def _row_errors(family: GLM, eta: Array, measure: str) -> Array:
-    """The error of each held-out row (last axis) at each lambda."""
-    offset, binomial = 0.0 if family.offset is None else family.offset, family.name == "binomial"
-    if measure == "deviance":
-        held = np.clip(eta + offset, -_LOGIT_LIMIT, _LOGIT_LIMIT) - offset if binomial else eta
-        return 2 * family.row_losses(held)
-    mean = family.mean(eta + offset)
-    if measure == "class":
-        return np.where(mean > 0.5, 1 - family.y, family.y)
-    return (1 + binomial) * np.abs(family.y - mean) ** (2 if measure == "mse" else 1)
+def _predictor(fit: Path, x: Any, rows: Array | None) -> Array:
+    return fit.link(x if rows is None else x[rows])
 
 
 def cross_validate(
@@ -77,19 +67,13 @@ def cross_validate(
     labels = np.unique(folds)
     errors, weights = [], []
     for label in labels:
-        held, kept = np.flatnonzero(folds == label), np.flatnonzero(folds != label)
-        training = problem.rows(kept)
-        fit = training.solve(lambdas, tolerance).at(path.lambdas)
-        if isinstance(family, GLM):
-            error = _row_errors(family.rows(held), fit.link(problem.x[held]).T, measure or MEASURES[family.name][0]).T
-            weight = family.counts[held]
-            if len(folds) >= 3 * len(labels):  # with fewer rows per fold, each row is its own group
-                error, weight = (weight @ error / (weight.sum() or 1.0))[None], weight.sum(keepdims=True)
-        else:
-            assert isinstance(family, Cox)
-            weight = (family.status * family.counts)[held].sum(keepdims=True)
-            gain = [family.loss(eta) - training.family.loss(eta[kept]) for eta in fit.link(problem.x).T]
-            error = 2 * np.array([gain]) / (weight[0] or 1.0)
+        held = folds == label
+        fit = problem.rows(np.flatnonzero(~held)).solve(lambdas, tolerance).at(path.lambdas)
+        error, weight = family.validation_errors(
+            held, partial(_predictor, fit, problem.x), measure or family.measures[0]
+        )
+        if len(weight) > 1 and len(folds) >= 3 * len(labels):  # with fewer rows per fold, each row is its own group
+            error, weight = (weight @ error / (weight.sum() or 1.0))[None], weight.sum(keepdims=True)
         errors.append(error)
         weights.append(weight)
     error, weight = np.vstack(errors), np.concatenate(weights)

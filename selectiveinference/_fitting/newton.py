@@ -1,4 +1,9 @@
-"""A penalised likelihood solved to rounding error, by Newton steps on a growing working set."""
+"""A penalised likelihood solved to rounding error, by proximal Newton steps on a growing working set.
+
+Each step solves the lasso on the quadratic approximation at the current point b (Taylor and Tibshirani, equation 8):
+
+    minimise over beta    (beta - b)'I(b)(beta - b) / 2 - score(b)'(beta - b) + penalty(beta)
+"""
 
 from __future__ import annotations
 
@@ -8,14 +13,15 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from .._deferred import Array
+from .._design import Design
 from .._diagnostics import ConvergenceError, InputError, listing
-from .._families.base import Family, Likelihood
-from .._families.design import Design
-from .._families.regression import Regression
+from .._families.base import Family
 from .._inputs.arrays import Names, labels
 from .._linalg import Singular, cholesky
+from .likelihood import Likelihood
 from .penalty import Penalty
 from .quadratic import ENTRY_MARGIN, dense_columns, solve_quadratic, strongest
+from .regression import Regression
 
 Model = TypeVar("Model", bound=Likelihood)
 
@@ -28,12 +34,12 @@ class Diverges(ConvergenceError):
 
 @dataclass(eq=False)
 class Problem(Generic[Model]):
-    """Minimise minus the log-likelihood, plus the penalty, minus tilt'beta."""
+    """Minimise minus the log-likelihood, plus the penalty, minus `linear_term`'beta."""
 
     model: Model
     penalty: Penalty
     names: Names = None
-    tilt: Array | None = None
+    linear_term: Array | None = None
 
     def label(self, columns: Array) -> list[object]:
         last = self.model.design.p if isinstance(self.model, Regression) else -1
@@ -63,7 +69,7 @@ class Problem(Generic[Model]):
         for _ in range(200):
             beta[working] = self._descend(working, beta[working])
             score = self.model.at(working, beta[working]).all_scores()
-            excess = penalty.excess(score if self.tilt is None else score + self.tilt)
+            excess = penalty.excess(score if self.linear_term is None else score + self.linear_term)
             excess -= ENTRY_MARGIN * penalty.l1
             excess[working] = 0.0
             entering = strongest(excess, penalty.l1, max(10, int(np.count_nonzero(beta))))
@@ -74,47 +80,52 @@ class Problem(Generic[Model]):
 
     def _descend(self, columns: Array, beta: Array) -> Array:
         penalty = self.penalty[columns]
-        tilt = 0.0 * beta if self.tilt is None else self.tilt[columns]
+        linear_term = 0.0 * beta if self.linear_term is None else self.linear_term[columns]
         point = self.model.at(columns, beta)
-        first = information = point.information
+        first_information = information = point.information
         step = 0.0 * beta
 
         def moving() -> Array:
-            return np.flatnonzero(np.abs(step) * np.sqrt(np.abs(first.diagonal())) > 0.01)
+            """The coefficients whose last step was a visible share of a standard error."""
+            return np.flatnonzero(np.abs(step) * np.sqrt(np.abs(first_information.diagonal())) > 0.01)
 
         for count in range(200):
             try:
-                u = point.score + tilt + information @ beta
-                goal = solve_quadratic(dense_columns(information), u, penalty, beta)
+                u = point.score + linear_term + information @ beta
+                proposal = solve_quadratic(dense_columns(information), u, penalty, beta)
             except Singular as fault:
-                if cholesky(first[np.ix_(fault.involved, fault.involved)])[1] < len(fault.involved):
+                if cholesky(first_information[np.ix_(fault.involved, fault.involved)])[1] < len(fault.involved):
                     raise self.collinear(columns[fault.involved], "unpenalised") from None
                 raise self._diverges(columns, beta, np.union1d(fault.involved, moving())) from None
-            step = goal - beta
-            gain = step @ (information @ step + penalty.ridge * step)
-            if count == 1 if self.model.quadratic else gain < 1e-11:
-                runaway = moving()
-                if runaway.size and not self.model.quadratic and penalty.free[runaway].any():
-                    raise self._diverges(columns, goal, runaway)
-                return np.where(np.abs(goal) * information.diagonal() < ENTRY_MARGIN * penalty.l1, 0.0, goal)
-            trial = self.model.at(columns, goal)
-            if not self.model.quadratic:
-                bar = point.loss + penalty.value(beta) - tilt @ beta
-                while gain > 1e-4 and not trial.loss + penalty.value(goal) - tilt @ goal < bar:
-                    goal, gain = 0.5 * (goal + beta), 0.25 * gain
-                    trial = self.model.at(columns, goal)
+            step = proposal - beta
+            decrement = step @ (information @ step + penalty.ridge * step)
+            # A quadratic is solved by the first step, and the second recovers digits lost to rounding.
+            converged = count == 1 if self.model.quadratic else decrement < 1e-11
+            if converged:
+                diverging = moving()
+                if diverging.size and not self.model.quadratic and penalty.free[diverging].any():
+                    raise self._diverges(columns, proposal, diverging)
+                return np.where(np.abs(proposal) * information.diagonal() < ENTRY_MARGIN * penalty.l1, 0.0, proposal)
+            trial = self.model.at(columns, proposal)
+            if not self.model.quadratic:  # halve the step until the objective falls
+                objective = point.loss + penalty.value(beta) - linear_term @ beta
+                while (
+                    decrement > 1e-4 and not trial.loss + penalty.value(proposal) - linear_term @ proposal < objective
+                ):
+                    proposal, decrement = 0.5 * (proposal + beta), 0.25 * decrement
+                    trial = self.model.at(columns, proposal)
                 information = trial.information
-            beta, point = goal, trial
+            beta, point = proposal, trial
         raise self._diverges(columns, beta * np.nan, np.array([np.abs(beta).argmax()]))
 
-    def _diverges(self, columns: Array, beta: Array, runaway: Array) -> Diverges:
-        named = [name for name in self.label(columns[runaway]) if name != "(intercept)"] or ["(intercept)"]
+    def _diverges(self, columns: Array, beta: Array, diverging: Array) -> Diverges:
+        named = [name for name in self.label(columns[diverging]) if name != "(intercept)"] or ["(intercept)"]
         error = Diverges(
             f"the coefficient of {listing(named)} has no finite estimate, "
             "because x separates the outcomes; penalise or drop that column, or use a larger lambda"
         )
         error.beta = beta.copy()
-        error.beta[runaway] = np.nan
+        error.beta[diverging] = np.nan
         return error
 
 

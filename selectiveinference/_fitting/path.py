@@ -12,14 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._deferred import Array, pd
+from .._design import standardized
 from .._diagnostics import ConvergenceError, InputError, SelectiveInferenceError
 from .._families.base import Family
-from .._families.cox import Cox
-from .._families.design import standardized
-from .._families.regression import Regression
 from .._inputs.arrays import Names
 from .newton import Problem
 from .penalty import Penalty
+from .regression import Regression
 
 THRESH = 1e-13
 """The convergence threshold of coordinate descent. Much below it, glmstar's Cox solver gives up."""
@@ -165,14 +164,15 @@ class PathProblem:
             raise InputError("y is constant, so there is nothing to fit")
         columns = {"y": family.y, "weight": family.counts}
         options: dict[str, Any] = {"response_id": "y", "fit_intercept": self.intercept}
-        if isinstance(family, Cox):
+        own = family.settings()
+        if "ties" in own:
             from glmnet.cox import CoxFamily
 
-            columns = {"event": 1.0 + np.unique(family.y, return_inverse=True)[1], "status": family.status, **columns}
-            if family.strata is not None:
-                columns["stratum"] = family.strata
-            strata = None if family.strata is None else "stratum"
-            options = {"family": CoxFamily(tie_breaking=family.ties, strata_id=strata)}
+            status, strata = family.outcomes()[0], family.baseline_groups
+            columns = {"event": 1.0 + np.unique(family.y, return_inverse=True)[1], "status": status, **columns}
+            if strata is not None:
+                columns["stratum"] = strata
+            options = {"family": CoxFamily(tie_breaking=own["ties"], strata_id=None if strata is None else "stratum")}
             x = x - self.model.design.center if self.model.design.dense else x
         if family.offset is not None:
             columns["offset"], options["offset_id"] = family.offset, "offset"

@@ -1,4 +1,8 @@
-"""The penalty and its optimality (KKT) conditions."""
+"""The elastic net penalty and its optimality (KKT) conditions (Taylor and Tibshirani, equations 3 and 26).
+
+score_j = l1_j sign(beta_j) + ridge_j beta_j     where beta_j is non-zero or unpenalised
+abs(score_j) <= l1_j                             elsewhere
+"""
 
 from __future__ import annotations
 
@@ -54,6 +58,11 @@ class Penalty:
         """How far each coefficient is from its KKT condition."""
         moving = (beta != 0) | self.free
         return np.where(moving, np.abs(score - self.gradient(beta)), np.maximum(self.excess(score), 0.0))
+
+    def worst_violation(self, score: Array, beta: Array) -> float:
+        """The largest KKT error of a penalised coefficient, as a share of its penalty."""
+        penalized = ~self.free
+        return float((self.violation(score, beta)[penalized] / self.l1[penalized]).max(initial=0.0))
 
 
 def unit_penalty(

@@ -1,5 +1,10 @@
 """The lasso on a quadratic: minimise b'Qb / 2 - u'b + penalty(b), exactly.
 
+On a face, where the non-zero coefficients A have fixed signs s, the KKT conditions are linear (Taylor and
+Tibshirani, equation 11):
+
+    (Q_AA + diag(ridge_A)) b_A = u_A - l1_A s
+
 Coordinate descent stops near the solution, takes no linear term outside the span of the columns, and
 cannot tell that a problem is unbounded. Selection events, debiasing and randomization need all three, so
 these problems go through an active-set method in which each step is one LAPACK solve.
@@ -7,8 +12,7 @@ these problems go through an active-set method in which each step is one LAPACK 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable
 
 import numpy as np
 
@@ -32,7 +36,7 @@ def dense_columns(matrix: Array) -> Columns:
     return lambda columns: matrix[:, columns]
 
 
-def _face(block: Array, active: Array, penalty: Penalty) -> Array:
+def face_matrix(block: Array, active: Array, penalty: Penalty) -> Array:
     gram = block[active]
     gram.flat[:: len(active) + 1] += penalty.ridge[active]
     return gram
@@ -51,7 +55,7 @@ def solve_quadratic(columns: Columns, u: Array, penalty: Penalty, start: Array |
     sign, settled = penalty.signs(beta), None
     for _ in range(50 * len(u) + 100):
         block = columns(active)
-        kept = _minimize_on_face(_face(block, active, penalty), u - penalty.l1 * sign, active, sign, beta)
+        kept = _minimize_on_face(face_matrix(block, active, penalty), u - penalty.l1 * sign, active, sign, beta)
         block, active = block[:, kept], active[kept]
         score = u - block @ beta[active]
         noise = 1e-13 * (np.abs(u) + np.abs(block) @ np.abs(beta[active]))
@@ -70,7 +74,7 @@ def solve_quadratic(columns: Columns, u: Array, penalty: Penalty, start: Array |
 
 
 def _minimize_on_face(face: Array, linear: Array, active: Array, sign: Array, beta: Array) -> Array:
-    """Move `beta` in place to the minimum over `active` with signs fixed, dropping those that reach zero.
+    """Move `beta` in place to the minimum over `active` with signs fixed, dropping those that to_zero zero.
 
     Returns the places in `active` that remain.
     """
@@ -93,19 +97,19 @@ def _minimize_on_face(face: Array, linear: Array, active: Array, sign: Array, be
                     continue
             move, limit = _downhill(null_direction(gram, rank), slope, s, linear[at]), np.inf
         closing = s * move < 0
-        reach = np.where(closing, -b / np.where(closing, move, 1.0), np.inf)
-        first = float(reach.min())
+        to_zero = np.where(closing, -b / np.where(closing, move, 1.0), np.inf)
+        first = float(to_zero.min())
         if first >= limit:
             if limit == np.inf:
                 raise Unbounded(np.sort(at[move != 0]))
             beta[at] = b + move
             break
         step: Array = first * move
-        leaving = reach == first
+        leaving = to_zero == first
         if first > 0 and limit == 1:  # dropping every coefficient that crosses zero often gains more
-            bold = np.where(reach < 1, -b, move)
-            if bold @ (slope - 0.5 * gram @ bold) > step @ (slope - 0.5 * gram @ step):
-                step, leaving = bold, reach < 1
+            projected = np.where(to_zero < 1, -b, move)
+            if projected @ (slope - 0.5 * gram @ projected) > step @ (slope - 0.5 * gram @ step):
+                step, leaving = projected, to_zero < 1
         beta[at] = np.where(leaving, 0.0, b + step)
         kept = kept[~leaving]
     return kept
@@ -118,45 +122,3 @@ def _downhill(direction: Array, slope: Array, sign: Array, linear: Array) -> Arr
         bound = np.flatnonzero(sign * direction)
         gain = -(sign * direction)[bound[-1]] if bound.size else 1.0
     return direction if gain > 0 else -direction
-
-
-class Stretch(NamedTuple):
-    """For t from `start` to `end`, the coefficients `active` equal value + slope * t."""
-
-    start: float
-    end: float
-    active: Array
-    value: Array
-    slope: Array
-
-
-def follow(
-    columns: Columns, u: Array, du: Array, penalty: Penalty, beta: Array, stop: float = np.inf
-) -> Iterator[Stretch]:
-    """The piecewise linear solution for u + t du, from the solution `beta` at t = 0 until t = `stop`."""
-    sign, free, l1 = penalty.signs(beta), penalty.free, penalty.l1
-    size, t = np.abs(du), 0.0
-    right = np.column_stack([u - l1 * sign, du])
-    for _ in range(200 * len(u) + 1000):
-        active = ((sign != 0) | free).nonzero()[0]
-        block = columns(active)
-        factor, rank = cholesky(_face(block, active, penalty))
-        if rank < len(active):
-            break
-        path = solve_factored(factor, right[active])
-        value, slope = path.T
-        score, rate = (right - block @ path).T
-        toward = np.sign(rate)
-        moving = (rate if penalty.positive else np.abs(rate)) > 1e-9 * (size + np.abs(block) @ np.abs(slope))
-        gap = toward * l1 - score
-        gap[active], rate[active], moving[active] = -value, slope, sign[active] * slope < 0
-        when = np.maximum(np.divide(gap, rate, out=np.full(len(u), np.inf), where=moving), t)
-        j = when.argmin()
-        end = min(float(when[j]), stop)
-        if end > t:
-            yield Stretch(t, end, active, value, slope)
-        if end == stop:
-            return
-        t, sign[j] = end, 0.0 if sign[j] else toward[j]
-        right[j, 0] = u[j] - l1[j] * sign[j]
-    raise ConvergenceError("the lasso solution could not be followed; the columns may be almost collinear")

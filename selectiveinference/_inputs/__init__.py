@@ -1,1 +1,1 @@
-"""Validation of arguments, data frames and files."""
+"""Checks on arguments, arrays and data frames, and the declaration of every option."""

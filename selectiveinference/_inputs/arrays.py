@@ -176,3 +176,8 @@ def new_rows(newx: Any, count: int, names: Names) -> Any:
     if rows.shape[1] != count:
         raise InputError(f"newx has {rows.shape[1]} columns, but the fit has {count}")
     return rows
+
+
+def two_columns(y: Any) -> bool:
+    shape = np.shape(y) if not isinstance(y, list) else np.array(y, dtype=object).shape
+    return len(shape) == 2 and shape[1] == 2

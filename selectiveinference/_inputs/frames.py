@@ -188,6 +188,15 @@ def complete_rows(x: Any, names: arrays.Names, others: dict[str, Array], missing
     return ~incomplete
 
 
+def label_codes(labels: Any, name: str, n: int) -> Array:
+    """A number for each row's label, or combination of labels, and NaN where one is missing."""
+    table = pd.DataFrame(labels if np.ndim(labels) else [labels])
+    if len(table) != n:
+        raise InputError(f"{name} has length {len(table)}, but needs one label per row of x ({n})")
+    codes = table.groupby(list(table.columns), sort=False, observed=True).ngroup().to_numpy(dtype=float)
+    return np.where(table.isna().any(axis=1), np.nan, codes)
+
+
 def events(column: pd.Series, name: str, event: Any, notes: Notes) -> Array:
     """An outcome as numbers. Levels become 1 for the event and 0 otherwise, with a note of which is which."""
     numbers = None if column.dtype.kind == "b" else as_numbers(column, name)

@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 
 from .._diagnostics import InputError, listing
-from .._pivots.pivot import Lattice
 
 
-def _real(value: Any) -> float:
+def real(value: Any) -> float:
+    """The value as a float, or NaN if it is not one number."""
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
     return float(value) if isinstance(value, float | int | Real) and not isinstance(value, bool) else math.nan
 
 
 def number(value: Any, name: str, least: float = -math.inf, most: float = math.inf) -> float:
-    result = _real(value)
+    result = real(value)
     if not (math.isfinite(result) and least <= result <= most):
         bounds = f" from {least:g} to {most:g}" if most < math.inf else f" >= {least:g}" * (least > -math.inf)
         raise InputError(f"{name} must be a finite number{bounds}; got {value!r}")
@@ -28,21 +28,21 @@ def number(value: Any, name: str, least: float = -math.inf, most: float = math.i
 
 
 def positive(value: Any, name: str) -> float:
-    result = _real(value)
+    result = real(value)
     if not 0 < result < math.inf:
         raise InputError(f"{name} must be a positive, finite number; got {value!r}")
     return result
 
 
 def fraction(value: Any, name: str) -> float:
-    result = _real(value)
+    result = real(value)
     if not 0 < result < 1:
         raise InputError(f"{name} must be a number strictly between 0 and 1; got {value!r}")
     return result
 
 
 def integer(value: Any, name: str, least: int = 1, most: float = math.inf) -> int:
-    result = _real(value)
+    result = real(value)
     if not (result.is_integer() and least <= result <= most):
         bounds = f"from {least} to {most}" if most < math.inf else f">= {least}"
         raise InputError(f"{name} must be an integer {bounds}; got {value!r}")
@@ -66,16 +66,3 @@ def seed_value(seed: Any) -> int:
     if seed is None or isinstance(seed, np.random.Generator):
         return int(np.random.default_rng(seed).integers(2**31))
     return integer(seed, "seed", 0, 2**53)
-
-
-def lattice(interval: Any, gridrange: Any, gridpts: Any = 100, griddepth: Any = 2) -> Lattice | None:
-    """R's lattice for the ends of intervals, or None for exact ends."""
-    try:
-        first, last = map(_real, gridrange)
-    except (TypeError, ValueError):
-        first = last = math.nan
-    if not -math.inf < first < last < math.inf:
-        raise InputError(f"gridrange must be two finite numbers in increasing order; got {gridrange!r}")
-    steps = (integer(gridpts, "gridpts", 2) - 1) ** integer(griddepth, "griddepth", 1, 20)
-    exact = choice(interval, "interval", ("lattice", "exact")) == "exact"
-    return None if exact else Lattice(first, last, min(steps, 2**53))

@@ -1,1 +1,1 @@
-"""Inference after an L1 penalty: the one-step estimate, its targets and its selection events."""
+"""The mathematics of inference after an L1 penalty, which the conditions and R's functions share."""

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._deferred import Array
 from .._diagnostics import InputError, Notes, listing
 from .._families.base import Family
-from .._families.regression import RegressionPoint
+from .._fitting.newton import Problem
+from .._fitting.regression import Regression, RegressionPoint
 from .one_step import OneStep
 
 _SECOND_STEP = 0.4
@@ -40,30 +42,40 @@ def check_one_step(fit: OneStep, notes: Notes) -> None:
         notes.warn("one_step_short", message, found, float(size.max()))
 
 
-def twins(fit: OneStep) -> list[tuple[int, int]]:
+def _duplicate_pairs(fit: OneStep) -> list[tuple[int, int]]:
     """Pairs of a selected column and an unselected copy of it, which could equally have been selected."""
-    point, bound = fit.point, fit.columns[fit.sign != 0]
-    if not (isinstance(point, RegressionPoint) and bound.size):
+    point, chosen = fit.point, fit.columns[fit.sign != 0]
+    if not (isinstance(point, RegressionPoint) and chosen.size):
         return []
     l1 = fit.problem.penalty.l1
-    tight = np.abs(fit.scores) >= (1 - 1e-7) * min(1.0, (np.abs(fit.scores[bound]) / l1[bound]).min()) * l1
-    tight[fit.columns] = False
-    if not tight.any():
+    least_share = min(1.0, (np.abs(fit.scores[chosen]) / l1[chosen]).min())
+    at_penalty = np.abs(fit.scores) >= (1 - 1e-7) * least_share * l1  # a copy has the same score
+    at_penalty[fit.columns] = False
+    if not at_penalty.any():
         return []
-    suspects, design = np.flatnonzero(tight)[:200], point.model.design
-    units = [design.take(columns).array() for columns in (bound, suspects)]
+    suspects, design = np.flatnonzero(at_penalty)[:200], point.model.design
+    units = [design.take(columns).array() for columns in (chosen, suspects)]
     if design.center is not None:
         units = [block - block.mean(axis=0) for block in units]
     selected, others = (block / np.maximum(np.linalg.norm(block, axis=0), 1e-300) for block in units)
-    return [(bound[i], suspects[j]) for i, j in zip(*np.nonzero(np.abs(selected.T @ others) > 1 - 1e-11), strict=True)]
+    correlation = selected.T @ others
+    return [(chosen[i], suspects[j]) for i, j in np.argwhere(np.abs(correlation) > 1 - 1e-11)]
 
 
 def check_unique(fit: OneStep, notes: Notes | None = None) -> None:
     """Refuse a selected column that has an unselected duplicate, or with `notes`, warn of it."""
-    pairs = [fit.problem.label(np.array(pair)) for pair in twins(fit)]
+    pairs = [fit.problem.label(np.array(pair)) for pair in _duplicate_pairs(fit)]
     if pairs:
         named = "; ".join(f"{listing(pair[:1])} and {listing(pair[1:])}" for pair in pairs[:5])
         message = f"x has duplicate columns, so the lasso's choice between them is arbitrary: {named}"
         if notes is None:
             raise InputError(f"{message}. Drop one of each pair")
         notes.warn("duplicate_columns", f"{message}. Each estimate stands for the pair.", [a for a, _ in pairs])
+
+
+def selection_change(problem: Problem[Regression], before: Array, after: Array) -> tuple[list[object], str]:
+    """The penalised variables whose sign differs between two solutions, and a phrase that lists them."""
+    old, new = problem.penalty.signs(before), problem.penalty.signs(after)
+    kinds = {"added": (old == 0) & (new != 0), "dropped": (old != 0) & (new == 0), "changed the sign of": old * new < 0}
+    phrases = [f"{verb} {listing(problem.label(np.flatnonzero(at)))}" for verb, at in kinds.items() if at.any()]
+    return problem.label(np.flatnonzero(old != new)), " and ".join(phrases)

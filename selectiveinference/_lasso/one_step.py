@@ -1,4 +1,10 @@
-"""The one-step estimate: one Newton step from the lasso solution, in the selected model."""
+"""The one-step estimator: one Newton step from the lasso solution, in the selected model M.
+
+    estimate = beta_M + inverse(I_M) score_M,        approximately N(true coefficients, inverse(I_M))
+
+I_M is the information at the solution, and score_M is lambda times the signs there (Taylor and Tibshirani,
+equations 15 and 16). For the gaussian family the estimate is least squares on M (their equation 23).
+"""
 
 from __future__ import annotations
 
@@ -9,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from .._deferred import Array
-from .._families.base import Point
+from .._fitting.likelihood import Point
 from .._fitting.newton import Problem
 from .._fitting.penalty import Penalty
 from .._linalg import Singular, inverse, solve
@@ -63,16 +69,16 @@ class OneStep:
         return np.delete(np.arange(len(self.scores)), self.columns)
 
     @cached_property
-    def cross(self) -> Array:
-        return self.point.cross()
+    def cross_information(self) -> Array:
+        return self.point.cross_information()
 
     def solution(self) -> Array:
         beta = np.zeros(len(self.scores))
         beta[self.columns] = self.beta
         return beta
 
-    def response(self, push: Array) -> Array:
-        """How the solution moves, signs fixed, when the scores of its columns move by `push`."""
+    def solution_change(self, score_change: Array) -> Array:
+        """How the solution moves, signs fixed, when the scores of its columns move by `score_change`."""
         if not self.penalty.ridge.any():
-            return self.covariance @ push
-        return solve(self.point.information + np.diag(self.penalty.ridge), push)
+            return self.covariance @ score_change
+        return solve(self.point.information + np.diag(self.penalty.ridge), score_change)

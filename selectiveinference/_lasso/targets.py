@@ -1,4 +1,13 @@
-"""What is estimated, and how the data move when an estimate does."""
+"""What is estimated, and how the rest of the data vary with each estimate.
+
+The selection event is a condition on the one-step estimate and on the residual scores,
+
+    residual score = score - (information between all columns and M) (estimate - beta_M)
+
+which are jointly normal with any target (Taylor and Tibshirani, equations 21 and 27). Hold fixed all that is
+independent of a target, and raise it by one standard error. Each of these then changes by its covariance with
+the standardised target, so those covariances give the line along which the event is examined.
+"""
 
 from __future__ import annotations
 
@@ -7,25 +16,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._deferred import Array
-from .._families.base import Point
+from .._fitting.likelihood import Point
 from .._linalg import drop_rounding
 from .one_step import OneStep, inverse_information
 
 
 @dataclass(eq=False)
 class Targets:
-    """Estimates of the coefficients `columns`.
+    """Estimates of the coefficients `columns`, with standard errors `sd`.
 
-    Raise target j by one standard error, holding fixed all that is independent of it. Then the
-    one-step estimate changes by `move[:, j]`, and the scores at that estimate by `leak[:, j]`. For the
-    coefficients of the selected model under its own covariance there is no leak.
+    Column j of `cov_estimate` and of `cov_residual_score` is a covariance with target j divided by its `sd`.
+    The second is zero, and given as None, for the selected model's coefficients under its own covariance.
     """
 
     columns: Array
     estimate: Array
     sd: Array
-    move: Array
-    leak: Array | None = None
+    cov_estimate: Array
+    cov_residual_score: Array | None = None
 
     @classmethod
     def from_covariance(
@@ -33,14 +41,16 @@ class Targets:
     ) -> Targets:
         """From each target's variance and its covariance with every score."""
         sd = np.sqrt(variance)
-        push = with_scores / sd
-        move = fit.covariance @ push[fit.columns]
-        terms = np.abs(push) + np.abs(fit.cross) @ np.abs(move)
-        return cls(columns, estimate, sd, move, drop_rounding(push - fit.cross @ move, terms))
+        cov_score = with_scores / sd
+        cov_estimate = fit.covariance @ cov_score[fit.columns]
+        explained = fit.cross_information @ cov_estimate
+        terms = np.abs(cov_score) + np.abs(fit.cross_information) @ np.abs(cov_estimate)
+        return cls(columns, estimate, sd, cov_estimate, drop_rounding(cov_score - explained, terms))
 
-    def push(self, fit: OneStep) -> Array:
-        """The change in every score at fixed coefficients."""
-        return fit.cross @ self.move + (0.0 if self.leak is None else self.leak)
+    def cov_score(self, fit: OneStep) -> Array:
+        """The covariance of every score, at fixed coefficients, with each standardised target."""
+        explained = fit.cross_information @ self.cov_estimate
+        return explained if self.cov_residual_score is None else explained + self.cov_residual_score
 
 
 @dataclass(eq=False)
@@ -75,6 +85,6 @@ class TestedModel:
         if self.point is self.fit.point:
             sd = np.sqrt(variance)
             return Targets(columns, self.estimate[places], sd, covariance / sd)
-        with_scores = self.point.cross() @ covariance
+        with_scores = self.point.cross_information() @ covariance
         with_scores[self.columns] = dispersion * (self.columns[:, None] == columns)
         return Targets.from_covariance(self.fit, columns, self.estimate[places], variance, with_scores)

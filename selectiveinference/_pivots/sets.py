@@ -1,5 +1,9 @@
 """Where linear and quadratic inequalities hold along a line.
 
+For the rows of slack + rate * t >= 0, the polyhedral lemma (Taylor and Tibshirani, equations 31 and 32) gives
+
+    lower = max of -slack / rate where rate > 0,        upper = min of -slack / rate where rate < 0
+
 A set is an array with one (lower, upper) row per interval, disjoint and in increasing order.
 """
 
@@ -15,17 +19,19 @@ def linear_limits(slack: Array, rate: Array) -> tuple[Array, Array]:
 
     A negative slack counts as zero, so the range always holds t = 0.
     """
-    urgency = rate / np.maximum(slack, 1e-200)[:, None]
+    inverse_distance = rate / np.maximum(slack, 1e-200)[:, None]
     with np.errstate(divide="ignore"):
-        return -1 / np.abs(urgency.max(axis=0, initial=0.0)), 1 / np.abs(urgency.min(axis=0, initial=0.0))
+        lower = -1 / np.abs(inverse_distance.max(axis=0, initial=0.0))
+        upper = 1 / np.abs(inverse_distance.min(axis=0, initial=0.0))
+    return lower, upper
 
 
 def linear_range(slack: Array, rate: Array) -> tuple[float, float]:
     """The range of t with slack + rate * t >= 0 in every row, wherever it lies. It is empty if lower > upper."""
     if (slack[rate == 0] < 0).any():
         return np.inf, -np.inf
-    reach = -slack / np.where(rate == 0, 1.0, rate)
-    return float(reach[rate > 0].max(initial=-np.inf)), float(reach[rate < 0].min(initial=np.inf))
+    crossing = -slack / np.where(rate == 0, 1.0, rate)
+    return float(crossing[rate > 0].max(initial=-np.inf)), float(crossing[rate < 0].min(initial=np.inf))
 
 
 def quadratic_roots(c0: Array, c1: Array, c2: Array) -> Array:
@@ -58,9 +64,10 @@ def negative_parts(coefficients: Array, roots: Array, lower: Array | float, uppe
     cuts = np.sort(np.hstack([low, np.fmin(np.fmax(roots, low), high), high]), axis=1)
     left, right = cuts[:, :-1], cuts[:, 1:]
     with np.errstate(invalid="ignore"):
+        # The sign is constant between cuts, so test one finite point of each piece, as near zero as is safe.
         anchor = np.clip(0.0, left, right)
-        reach = 1.0 + np.abs(anchor)
-        inner = 0.5 * (np.maximum(left, anchor - reach) + np.minimum(right, anchor + reach))
+        radius = 1.0 + np.abs(anchor)
+        inner = 0.5 * (np.maximum(left, anchor - radius) + np.minimum(right, anchor + radius))
         value = np.zeros_like(inner)
         for column in coefficients.T[::-1]:
             value = value * inner + column[:, None]

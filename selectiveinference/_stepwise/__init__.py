@@ -1,1 +1,1 @@
-"""Inference after forward stepwise, least angle and grouped stepwise regression."""
+"""Forward stepwise, least angle and grouped stepwise regression, and their selection events."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -10,18 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, is_pandas, pd
-from .._diagnostics import ConvergenceError, InputError, Notes, SelectiveInferenceError, SelectiveInferenceWarning
-from .._families.design import Design
-from .._families.regression import Regression
-from .._families.response import FAMILIES, GLMS
+from .._deferred import Array, pd
+from .._design import Design
+from .._diagnostics import ConvergenceError, InputError, Notes, SelectiveInferenceError, quietly
+from .._families import FAMILIES
 from .._fitting.newton import Problem
 from .._fitting.penalty import Penalty
-from .._inputs import arrays, frames, scalars
+from .._fitting.regression import Regression
+from .._inputs import arrays, scalars
+from .._inputs.options import Options
 from .._parallel import in_batches
-from .._report.calibration import Calibration
-from .._report.inference import Inference
-from .infer import infer
+from .._results.calibration import Calibration
+from .._results.inference import Inference
+from .._study.from_table import predictors, typed_table
+from .analysis import analyse_table, chosen_method
 
 
 @dataclass(eq=False)
@@ -30,23 +31,17 @@ class Scenario:
 
     x: Any
     beta: Any
-    family: str
     baseline: float
     noise: Any
     censoring: float
-    options: dict[str, Any]
+    options: Options
 
     def design(self, rng: np.random.Generator) -> tuple[Any, Any, Array]:
         """x as given, x as numbers, and the true coefficients."""
         x = self.x(rng) if callable(self.x) else self.x
-        if is_pandas(x):
-            columns = frames.expand(
-                frames.typed(x), self.family != "cox" and not self.options.get("intercept", True), Notes()
-            )
-            matrix, names = columns.x, columns.names
-            arrays.require_finite(matrix, "x", names)
-        else:
-            matrix, names = arrays.matrix(x, "x", keep_sparse=True)
+        columns = predictors(*typed_table(x), self.options, Notes())
+        matrix, names = columns.x, columns.names
+        arrays.require_finite(matrix, "x", names)
         beta = np.zeros(matrix.shape[1])
         if arrays.is_mapping(self.beta):
             beta[arrays.positions(list(dict(self.beta)), "beta", len(beta), names)] = list(dict(self.beta).values())
@@ -55,40 +50,31 @@ class Scenario:
         return x, matrix, beta
 
     def _per_row(self, name: str, n: int) -> Array | None:
-        return None if self.options.get(name) is None else arrays.vector(self.options[name], name, n)
+        value = getattr(self.options, name)
+        return None if value is None else arrays.vector(value, name, n)
 
     def _link(self, matrix: Any, beta: Array) -> Array:
         offset = self._per_row("offset", matrix.shape[0])
         return self.baseline + matrix @ beta + (0.0 if offset is None else offset)
 
     def response(self, rng: np.random.Generator, x: Any, matrix: Any, beta: Array) -> dict[str, Any]:
-        """y, and for Cox the status. A weighted row holds the mean of that many draws."""
-        eta = self._link(matrix, beta)
+        """y, and any other argument that the family's response needs."""
+        kind, eta = FAMILIES[self.options.family], self._link(matrix, beta)
         weights = self._per_row("weights", len(eta))
-        count = np.ones(len(eta)) if weights is None else weights
-        if weights is not None and (self.family == "cox" or weights.min() <= 0 or (weights % 1).any()):
-            raise InputError("weights in a simulation must be positive whole numbers, and family not 'cox'")
-        if self.family == "cox":
-            death = rng.exponential(np.exp(-eta))
-            loss = rng.exponential(np.exp(-eta.mean()), len(eta)) * (1 - self.censoring) / max(self.censoring, 1e-300)
-            return {"y": np.minimum(death, loss), "status": (death <= loss).astype(float)}
-        mean = GLMS[self.family].mean(eta)
-        if self.family == "gaussian":
-            return {"y": rng.normal(mean, (self.noise(x) if callable(self.noise) else self.noise) / np.sqrt(count))}
-        return {
-            "y": (rng.poisson(mean * count) if self.family == "poisson" else rng.binomial(count.astype(int), mean))
-            / count
-        }
+        if weights is not None and (weights.min() <= 0 or (weights % 1).any()):
+            raise InputError("weights in a simulation must be positive whole numbers")
+        sigma = self.noise(x) if callable(self.noise) and kind.quadratic else self.noise
+        return kind.draw(rng, eta, weights, sigma, self.censoring)
 
     def truth(self, matrix: Any, beta: Array, tested: Array) -> Array:
         """The true coefficients of the model on `tested`: its best fit to the mean. NaN if that is unknown."""
-        if not np.delete(beta, tested).any() and (self.options.get("intercept", True) or not self.baseline):
+        if not np.delete(beta, tested).any() and (self.options.intercept or not self.baseline):
             return beta[tested]
-        if self.family == "cox":
+        kind, n = FAMILIES[self.options.family], matrix.shape[0]
+        family = kind.expected(self._link(matrix, beta), self._per_row("weights", n), self._per_row("offset", n))
+        if family is None:
             return np.full(len(tested), np.nan)
-        kind, n = GLMS[self.family], matrix.shape[0]
-        family = kind(kind.mean(self._link(matrix, beta)), self._per_row("weights", n), self._per_row("offset", n))
-        block = Design(matrix[:, tested], bool(self.options.get("intercept", True)))
+        block = Design(matrix[:, tested], self.options.intercept)
         model = Regression(replace(block, center=np.ravel(block.x.mean(axis=0)) * block.intercept), family)
         try:
             return Problem(model, Penalty.lasso(np.zeros(model.size))).solve(model.null_coefficients())[: len(tested)]
@@ -102,9 +88,9 @@ class Scenario:
         return result.summary().reset_index().assign(truth=truth, signal=signal, null=~signal & (full or screened))
 
     def analyse(self, x: Any, data: dict[str, Any], seed: int) -> Inference:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", SelectiveInferenceWarning)
-            return infer(x, **data, family=self.family, seed=seed, **self.options)
+        per_row = {name: values for name, values in data.items() if name != "y"}
+        with quietly():
+            return analyse_table(x, data["y"], replace(self.options, seed=seed, **per_row))
 
     def run(self, generators: Iterator[np.random.Generator]) -> list[pd.DataFrame | str]:
         """For each draw its table, or the message with which `infer` refused it."""
@@ -146,10 +132,11 @@ def check_calibration(
     n_draws, seed, n_jobs : the numbers depend on `seed`, and not on the number of joblib workers.
     progress : show a bar on standard error once a run has lasted a few seconds.
     """
-    scalars.choice(family, "family", FAMILIES)
+    checked = Options.from_call("check_calibration", {"family": family, **options})
+    chosen_method(checked)  # a pairing is refused before any draw
     noise = noise if callable(noise) else scalars.positive(noise, "noise")
     censoring, count = scalars.number(censoring, "censoring", 0, 0.99), scalars.integer(n_draws, "n_draws", 2)
-    scenario = Scenario(x, beta, family, scalars.number(baseline, "baseline"), noise, censoring, options)
+    scenario = Scenario(x, beta, scalars.number(baseline, "baseline"), noise, censoring, checked)
     return simulate(scenario, count, scalars.seed_value(seed), n_jobs, progress)
 
 
@@ -178,6 +165,6 @@ def simulate(scenario: Scenario, count: int, seed: int, n_jobs: int | None, prog
         draws=draws,
         n_draws=count - refusals.total(),
         n_signals=int(signals),
-        alpha=float(scenario.options.get("alpha", 0.1)),
+        alpha=scenario.options.alpha,
         diagnostics=tuple(notes),
     )

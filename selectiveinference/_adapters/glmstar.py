@@ -1,0 +1,86 @@
+"""The path estimators of glmstar, the Python release of glmnet, which is imported as `glmnet`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._deferred import is_pandas
+from .._diagnostics import InputError
+from .._families import FAMILIES
+from .._fitting.path import Path
+from .._r.glmnet_arguments import path_problem
+from .objective import Objective, library_of
+from .paths import objective_on_path, with_status
+
+
+def recognizes(model: Any) -> bool:
+    return library_of(model) == "glmnet" and hasattr(model, "lambda_values")
+
+
+def _family_of(model: Any) -> str:
+    kind = type(model).__name__
+    known = {"GaussNet": "gaussian", "LogNet": "binomial", "FishNet": "poisson", "CoxNet": "cox", "CoxNetIRLS": "cox"}
+    base = getattr(getattr(model, "_family", None), "base", None)
+    canonical = {("Gaussian", "Identity"): "gaussian", ("Binomial", "Logit"): "binomial", ("Poisson", "Log"): "poisson"}
+    family = (
+        canonical.get((type(base).__name__, type(getattr(base, "link", None)).__name__)) if kind == "GLMNet" else None
+    )
+    if kind not in known and family is None:
+        raise InputError(f"model is glmstar's {kind}; only its gaussian, logistic, Poisson and Cox paths are supported")
+    if getattr(model, "relax", False) or np.size(model.exclude) or getattr(model, "linear_term", None) is not None:
+        raise InputError("model uses relax, exclude or linear_term, which have no valid method")
+    if family is not None and FAMILIES[family].quadratic and model.alpha != 1:
+        raise InputError("model is a gaussian GLMNet elastic net; fit it with GaussNet")
+    return known.get(kind) or str(family)
+
+
+def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:
+    if not hasattr(model, "coefs_"):
+        raise InputError("model has not been fitted")
+    kind, options = FAMILIES[_family_of(model)], {}
+
+    def column(label: Any) -> Any:
+        try:
+            return y[label] if is_pandas(y) and label in y else np.asarray(y)[:, label]
+        except (IndexError, KeyError, TypeError):
+            raise InputError(f"y must be the table that the model was fitted to, with the column {label!r}") from None
+
+    for name, label in (("weights", model.weight_id), ("offset", model.offset_id)):
+        if label is not None and name not in per_row:
+            per_row[name] = column(label)
+    response = y
+    if "status" in kind.own_arguments:
+        spec = model.family
+        if spec.start_id is not None:
+            raise InputError("model has start times, and only right-censored data are supported")
+        if is_pandas(y) and y.ndim == 2:
+            response = np.column_stack([column(spec.event_id), column(spec.status_id)])
+        options = {"ties": spec.tie_breaking, "strata": None if spec.strata_id is None else column(spec.strata_id)}
+        response = with_status(response, per_row)
+    elif np.ndim(y) == 2 and np.shape(y)[1] > 1:
+        if model.response_id is None or np.ndim(model.response_id):
+            raise InputError("model must name its one response column with response_id")
+        response = column(model.response_id)
+    if kind.event_argument(()) == "y" and np.asarray(response).dtype.kind != "f":
+        response = np.ravel(response) == np.unique(response)[-1]
+    problem = path_problem(
+        x,
+        response,
+        kind.name,
+        alpha=model.alpha,
+        standardize=model.standardize,
+        intercept=model.fit_intercept,
+        penalty_factor=model.penalty_factor,
+        lower_limits=model.lower_limits,
+        upper_limits=model.upper_limits,
+        **options,
+        **per_row,
+    )
+    path = Path(np.asarray(model.lambda_values_), np.asarray(model.intercepts_), np.asarray(model.coefs_).T)
+    if path.beta.shape != (x.shape[1], len(path.lambdas)):
+        raise InputError(
+            f"model has {len(path.beta)} columns and x has {x.shape[1]}, or it was fitted on an interpolation grid"
+        )
+    return objective_on_path(problem, path, s, hasattr(model, "score_path_"), model.control.thresh <= 1e-7)

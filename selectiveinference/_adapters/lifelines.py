@@ -1,0 +1,19 @@
+"""lifelines' penalised Cox fits, which can only be refused."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._diagnostics import InputError
+from .objective import Objective, library_of
+
+
+def recognizes(model: Any) -> bool:
+    return library_of(model) == "lifelines"
+
+
+def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:
+    raise InputError(
+        "model is a lifelines fit, whose smoothed L1 penalty gives no exact zeros and so selects nothing; "
+        "use infer(x, time, status=status, family='cox')"
+    )

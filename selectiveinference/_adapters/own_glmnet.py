@@ -1,0 +1,28 @@
+"""This package's `glmnet` and `cv_glmnet` fits."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._diagnostics import InputError
+from .._families import FAMILIES
+from .._r.glmnet_fit import CVGlmnetFit, GlmnetFit
+from .objective import Objective
+from .paths import objective_on_path, with_status
+
+
+def recognizes(model: Any) -> bool:
+    return isinstance(model, GlmnetFit | CVGlmnetFit)
+
+
+def read(model: GlmnetFit | CVGlmnetFit, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:
+    fit, remarks = model, []
+    if isinstance(fit, CVGlmnetFit):
+        remarks = ["The fit is taken at lambda.min; pass s= for another lambda."] * (s is None)
+        s, fit = fit._lambda("lambda.min" if s is None else s), fit.glmnet_fit
+    if "status" in per_row and "status" not in FAMILIES[fit.family].own_arguments:
+        raise InputError(f"status belongs to family='cox', but the model's family is {fit.family!r}")
+    y = with_status(y, per_row)
+    found = objective_on_path(fit._problem(x, y, **per_row), fit._path(), s, isinstance(model, CVGlmnetFit), True)
+    found.remarks = remarks
+    return found

@@ -1,0 +1,45 @@
+"""What the adapters for glmnet's paths share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._diagnostics import InputError
+from .._fitting.path import Path, PathProblem
+from .._inputs import arrays, scalars
+from .objective import Objective
+
+
+def objective_on_path(problem: PathProblem, path: Path, s: Any, tuned: bool, converged: bool) -> Objective:
+    if s is None and len(path.lambdas) > 1:
+        raise InputError("model is a whole path, so s must say which lambda (on glmnet's scale) to use")
+    s = scalars.positive(path.lambdas[0] if s is None else s, "s")
+    if problem.boxed or problem.alpha == 0:
+        raise InputError("model is a ridge fit or has limits other than lower_limits=0, which have no valid method")
+    nearest, first = int(np.abs(path.lambdas - s).argmin()), int(problem.factor.argmax())
+    unit = problem.unit * (s / problem.factor[first])
+    return Objective(
+        problem.family,
+        float(unit.l1[first]),
+        float(unit.ridge[first]),
+        path.beta[:, nearest],
+        float(path.a0[nearest]),
+        problem.model.design.intercept,
+        factor=problem.factor,
+        standardized=problem.standardize,
+        positive=unit.positive,
+        solved_at=float(path.lambdas[nearest] / s),
+        converged=converged,
+        tuned=tuned,
+    )
+
+
+def with_status(y: Any, per_row: dict[str, Any]) -> Any:
+    if "status" not in per_row:
+        return y
+    if arrays.two_columns(y):
+        raise InputError("y has two columns, so status must not be given as well")
+    times = arrays.vector(y, "y")
+    return np.column_stack([times, arrays.vector(per_row.pop("status"), "status", len(times))])

@@ -1,0 +1,45 @@
+"""scikit-learn's GraphicalLasso, which has no response and so no study."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._diagnostics import InputError, KKTError, KKTWarning, Notes, listing
+from .._inputs import arrays
+from .._lasso.graph import edge_names
+from .._r.graphical_lasso import GraphicalLassoInference, graphicalLassoInf
+from .objective import OTHER_DATA, SOLVED_AGAIN, library_of
+from .pipelines import scaling, unwrapped
+
+__all__ = ["GraphicalLassoInference", "infer_graph", "recognizes"]
+
+
+def recognizes(model: Any) -> bool:
+    last = unwrapped(model)[1]
+    return library_of(last) == "sklearn" and type(last).__name__.startswith("GraphicalLasso")
+
+
+def infer_graph(model: Any, x: Any, alpha: float) -> GraphicalLassoInference:
+    scaler, model = unwrapped(model)
+    scale = scaling(scaler, arrays.matrix(x, "x", keep_sparse=True)[0], None)[1]
+    if not hasattr(model, "precision_"):
+        raise InputError("model has not been fitted")
+    if model.assume_centered or getattr(model, "covariance", None) is not None:
+        raise InputError("model uses assume_centered or a precomputed covariance, which are not supported")
+    rho = float(getattr(model, "alpha_", None) or model.alpha)
+    result, notes = graphicalLassoInf(x, rho, alpha, standardize=scale is not None, interval="exact"), Notes()
+    theta = result.theta * (1.0 if scale is None else np.outer(scale, scale))
+    if np.abs(model.precision_.diagonal() / theta.diagonal() - 1).max() > 0.25:
+        raise KKTError(OTHER_DATA.format("its precision matrix is far from the solution for x"))
+    changed = edge_names(result.names, np.argwhere(np.triu((theta != 0) != (model.precision_ != 0))))
+    if changed:
+        message = f"{SOLVED_AGAIN} That changed the selection of {listing(changed)}."
+        notes.warn("selection_changed", message, changed, category=KKTWarning)
+    if hasattr(model, "alpha_"):
+        notes.note(
+            "cv_lambda", "rho was chosen by cross-validation on the same data, but the guarantee assumes a fixed rho."
+        )
+    result.diagnostics += tuple(notes)
+    return result

@@ -1,0 +1,63 @@
+"""The interface of a condition, and the steps that those built on the lasso's KKT conditions share."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from .._inputs.parts import Part
+from .._lasso.cautions import check_events, check_one_step, check_unique
+from .._lasso.targets import Targets, TestedModel
+from .._pivots.pivot import Pivot
+from .._selectors.base import Selection, Selector
+from .._selectors.lasso import Lasso, LassoSelection
+from .._study.study import Study
+from .needs import POLYHEDRAL, Need
+
+
+class Condition(Part, ABC):
+    """One is made for each analysis, so it may keep what its selection leaves for its pivot."""
+
+    argument = "condition"
+    given: ClassVar[str]
+    """What is taken as given, as the printout says it."""
+    target: ClassVar[str] = "selected"
+    """The model whose coefficients are estimated: "selected" or "full"."""
+    needs: ClassVar[tuple[Need, ...]] = ()
+    nearest: ClassVar[str] = "signs"
+    """The condition to suggest where this one's needs are not met."""
+
+    def prepare(self, study: Study) -> Study:
+        """The study, with a seed or an estimator of sigma of the condition's own if it has one."""
+        return study
+
+    @abstractmethod
+    def infer(self, study: Study, selector: Selector) -> tuple[Selection, Pivot]:
+        """The selection, and the law of the estimate of each of its columns, in the units of the design."""
+
+
+class LassoCondition(Condition):
+    needs: ClassVar[tuple[Need, ...]] = (POLYHEDRAL,)
+
+    def infer(self, study: Study, selector: Selector) -> tuple[Selection, Pivot]:
+        assert isinstance(selector, Lasso)
+        selection = self.select(study, selector)
+        check_unique(selection.fit, study.notes)
+        self.check_approximation(study, selection)
+        return selection, self.pivot(study, selection)
+
+    def select(self, study: Study, lasso: Lasso) -> LassoSelection:
+        return lasso.select(study)
+
+    def check_approximation(self, study: Study, selection: LassoSelection) -> None:
+        check_one_step(selection.fit, study.notes)
+        check_events(study.model.family, len(selection.columns), study.notes)
+
+    @abstractmethod
+    def pivot(self, study: Study, selection: LassoSelection) -> Pivot: ...
+
+
+def selected_targets(study: Study, selection: LassoSelection) -> Targets:
+    """The one-step estimates of the selected model, under the study's covariance."""
+    tested = TestedModel.selected(selection.fit)
+    return study.covariance.targets(tested, selection.columns, study.dispersion(), study.notes)

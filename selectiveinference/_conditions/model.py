@@ -1,0 +1,24 @@
+"""Given the selected variables M, whatever their signs (Le Duy and Takeuchi's parametric programming).
+
+    {the lasso selects M} = the union over sign vectors s of the polyhedra {it selects M with signs s}
+
+so each estimate is normal, truncated to a union of intervals. Less is conditioned on, and intervals are shorter.
+"""
+
+from __future__ import annotations
+
+from .._lasso.polyhedron import model_sets
+from .._pivots.normal import TruncatedNormal
+from .._selectors.lasso import LassoSelection
+from .._study.study import Study
+from .base import LassoCondition, selected_targets
+
+
+class GivenModel(LassoCondition):
+    name = "model"
+    given = "the selected variables"
+    about = "the variables alone, for shorter intervals"
+
+    def pivot(self, study: Study, selection: LassoSelection) -> TruncatedNormal:
+        targets = selected_targets(study, selection)
+        return TruncatedNormal.on_sets(targets.estimate, targets.sd, model_sets(selection.fit, targets))

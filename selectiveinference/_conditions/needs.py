@@ -1,0 +1,20 @@
+"""What a condition can require of the other parts. Each need is a property of a part, never its name."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+
+class Need(NamedTuple):
+    """The part chosen by `argument` must satisfy `met_by`. `reason` follows the condition's name in a refusal."""
+
+    argument: str
+    met_by: Callable[[Any], bool]
+    reason: str
+
+
+POLYHEDRAL = Need("select", lambda selector: selector.polyhedral, "rests on the lasso's KKT conditions")
+OWN_SELECTION = Need("select", lambda selector: selector.repeatable, "makes its own selection")
+MODEL_BASED = Need("covariance", lambda covariance: covariance.model_based, "rests on the likelihood's own variance")
+LEAST_ERROR = Need("lambda_", lambda rule: rule.least_error, "allows for cross-validation's best lambda")

@@ -1,0 +1,24 @@
+"""Given the selected variables M and their signs s (Taylor and Tibshirani, equations 17 and 22).
+
+    s * (estimate - lambda inverse(I_M) s) >= 0
+
+is a polyhedron, so by the polyhedral lemma each estimate is normal, truncated to one interval.
+"""
+
+from __future__ import annotations
+
+from .._lasso.polyhedron import sign_limits
+from .._pivots.normal import TruncatedNormal
+from .._selectors.lasso import LassoSelection
+from .._study.study import Study
+from .base import LassoCondition, selected_targets
+
+
+class GivenSigns(LassoCondition):
+    name = "signs"
+    given = "the selected variables and their signs"
+    about = given
+
+    def pivot(self, study: Study, selection: LassoSelection) -> TruncatedNormal:
+        targets = selected_targets(study, selection)
+        return TruncatedNormal(targets.estimate, targets.sd, *sign_limits(selection.fit, targets))

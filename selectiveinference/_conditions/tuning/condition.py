@@ -1,0 +1,66 @@
+"""Given the selected variables, and also what chose lambda.
+
+    {the lasso at the chosen lambda selects M}  and  {cross-validation chooses that lambda}
+
+For the gaussian family the second event is found exactly (`exact`). For the others that argument does not calibrate
+in small samples, so lambda is chosen on a noisy copy of the data, all of which is taken as given (`noisy_copy`).
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._fitting.cross_validation import require_events_in_training
+from ..._fitting.noise_level import NoiseLevel, estimate_noise
+from ..._fitting.regression import Regression, RegressionPoint
+from ..._lasso.cautions import check_events
+from ..._lasso.polyhedron import model_sets
+from ..._pivots.normal import TruncatedNormal
+from ..._selectors.lambda_rules import ChosenLambda, Theory, folds_of
+from ..._selectors.lasso import Lasso, LassoSelection
+from ..._study.study import Study
+from ..base import LassoCondition, selected_targets
+from ..needs import LEAST_ERROR, MODEL_BASED, OWN_SELECTION, POLYHEDRAL
+from .exact import ExactTuning
+from .noisy_copy import NoisyCopyTuning
+
+
+def _unbiased_precision(model: Regression, seed: int) -> NoiseLevel:
+    """In narrow sets the pivot is linear in 1 / sigma^2, so it is that which must be unbiased."""
+    sigma, df, source = estimate_noise(model, seed, cautious=True)
+    return NoiseLevel(sigma * float(np.sqrt(df / max(df - 2, 1))), df, f"{source}, with two degrees of freedom fewer")
+
+
+class GivenTuning(LassoCondition):
+    name = "tuning"
+    given = "the selected variables and cross-validation's choice of lambda"
+    about = 'the variables, and the choice made by lambda_="cv"'
+    needs = (OWN_SELECTION, POLYHEDRAL, MODEL_BASED, LEAST_ERROR)
+    nearest = "model"
+
+    def prepare(self, study: Study) -> Study:
+        return replace(study, sigma_estimator=_unbiased_precision)
+
+    def select(self, study: Study, lasso: Lasso) -> LassoSelection:
+        base, folds = Theory.choose(study).value, folds_of(study)
+        require_events_in_training(study.model.family, folds)
+        self._method: ExactTuning | NoisyCopyTuning
+        if study.model.quadratic:
+            self._method = ExactTuning(study.problem(), base, folds)
+        else:
+            self._method = NoisyCopyTuning(study.problem(), base, folds, study.seed)
+        return lasso.select_at(study, ChosenLambda(self._method.validation.lambda_, self._method.source))
+
+    def check_approximation(self, study: Study, selection: LassoSelection) -> None:
+        check_events(study.model.family, len(selection.columns), study.notes)  # the pivot allows for a short step
+
+    def pivot(self, study: Study, selection: LassoSelection) -> TruncatedNormal:
+        fit, targets = selection.fit, selected_targets(study, selection)
+        sets = model_sets(fit, targets)
+        if not sets:
+            return TruncatedNormal.on_sets(targets.estimate, targets.sd, sets)
+        assert isinstance(fit.point, RegressionPoint)
+        cov_residual = fit.point.derivatives.apply(fit.point.block.predictor(targets.cov_estimate))
+        return self._method.law(fit, targets, sets, cov_residual)

@@ -1,0 +1,62 @@
+"""The interface of a covariance.
+
+The polyhedral lemma needs each target's variance, and its covariance with every score. If x is random or the
+model's variances are wrong, both can be estimated from the data instead (Taylor and Tibshirani, equation 27).
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+
+from .._deferred import Array
+from .._diagnostics import InputError, Notes
+from .._families.base import Family
+from .._fitting.noise_level import require_sigma_applies
+from .._fitting.regression import Regression
+from .._inputs.options import Options
+from .._inputs.parts import Part
+from .._lasso.targets import Targets, TestedModel
+
+
+class Covariance(Part, ABC):
+    """`rows` holds the per-row options that are no part of the response."""
+
+    argument = "covariance"
+    model_based: ClassVar[bool] = False
+    """Whether it is the inverse information, times a dispersion."""
+
+    def __init__(self, options: Options, rows: Mapping[str, Array]) -> None:
+        self.options, self.rows = options, rows
+
+    def check(self, family: Family, notes: Notes) -> None:
+        """Before any work, refuse or remark on options that do not apply."""
+        require_sigma_applies(family, self.options.sigma)
+        if self.options.sigma is not None and not self.model_based:
+            notes.note("sigma_unused", f"With {self.spelling()}, standard errors come from the residuals, not sigma.")
+
+    @abstractmethod
+    def targets(self, tested: TestedModel, columns: Array, dispersion: float, notes: Notes) -> Targets:
+        """The coefficients `columns` of the tested model. `dispersion` is meant only if it is `model_based`."""
+
+
+class EmpiricalCovariance(Covariance):
+    """One that is estimated from the rows, each of which is first made a repeat of a single outcome."""
+
+    @abstractmethod
+    def moments(self, model: Regression, tested: TestedModel, places: Array, notes: Notes) -> tuple[Array, Array]:
+        """The variance of the estimates at `places` in the tested model, and each score's covariance with them."""
+
+    def targets(self, tested: TestedModel, columns: Array, dispersion: float, notes: Notes) -> Targets:
+        if not columns.size:
+            return tested.targets(columns, 1.0)
+        model, places = tested.fit.problem.model, np.searchsorted(tested.columns, columns)
+        rows, family = model.family.single_outcomes()
+        model = Regression(model.design if rows is None else model.design.rows(rows), family)
+        variance, with_scores = self.moments(model, tested, places, notes)
+        if not (variance > 0).all():
+            raise InputError(f"{self.spelling()} is zero, because the selected columns fit y exactly")
+        return Targets.from_covariance(tested.fit, columns, tested.estimate[places], variance, with_scores)

@@ -1,0 +1,39 @@
+"""The sandwich covariance, in its HC3 form (Taylor and Tibshirani, section 3.4).
+
+With u_i an observation's score at the one-step estimate, I the information and h_i its leverage,
+
+    influence_i = inverse(I) u_i
+    Var(estimate) = sum(influence_i^2 / (1 - h_i)^2),        Cov(score, estimate) = sum(u_i influence_i / (1 - h_i)^2)
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._deferred import Array
+from .._diagnostics import InputError, Notes
+from .._fitting.regression import Regression
+from .._lasso.targets import TestedModel
+from .base import EmpiricalCovariance
+
+
+class Sandwich(EmpiricalCovariance):
+    name = "sandwich"
+    about = "HC3, for random x with a wrong variance model"
+
+    def moments(self, model: Regression, tested: TestedModel, places: Array, notes: Notes) -> tuple[Array, Array]:
+        point = model.at(tested.columns, tested.estimate)
+        block, counts = point.block.array(), model.family.counts
+        per_repeat = np.divide(1.0, counts, out=np.zeros(len(counts)), where=counts > 0)
+        at_solution = model.at(tested.columns, tested.fit.solution()[tested.columns]).derivatives
+        leverage = at_solution.leverage(block, tested.covariance) * np.minimum(per_repeat, 1.0)
+        leverage = np.minimum(leverage, at_solution.most_leverage)
+        if leverage.max() > 1 - 1e-8:
+            raise InputError(
+                f"covariance='sandwich' cannot estimate the variance of row {leverage.argmax()}, "
+                "which the selected columns fit exactly; one of them may be non-zero in that row alone"
+            )
+        influence = point.derivatives.score_residuals(block) @ tested.covariance[:, places]
+        inflated = influence * (per_repeat / (1 - leverage) ** 2)[:, None]
+        variance = (influence * inflated).sum(axis=0)
+        return variance, model.design.scores(point.derivatives.reweighted_residuals(inflated))

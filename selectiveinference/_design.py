@@ -1,0 +1,189 @@
+"""The columns as fitted: centred, scaled and joined by an intercept, without copying x."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ._deferred import Array
+
+_BLOCK_ENTRIES = 1 << 18
+
+
+@dataclass(eq=False)
+class Design:
+    """The matrix (x - center) * factor, with a last column of ones if there is an intercept.
+
+    x is a dense array or a sparse matrix in compressed columns, and stays that way.
+    """
+
+    x: Any
+    intercept: bool = False
+    center: Array | None = None
+    factor: Array | None = None
+    _taken: tuple[bytes, Design] | None = field(default=None, init=False, repr=False)
+
+    @property
+    def n(self) -> int:
+        return int(self.x.shape[0])
+
+    @property
+    def p(self) -> int:
+        return int(self.x.shape[1])
+
+    @property
+    def size(self) -> int:
+        return self.p + self.intercept
+
+    @property
+    def dense(self) -> bool:
+        return isinstance(self.x, np.ndarray)
+
+    def rows(self, index: Array | slice) -> Design:
+        return replace(self, x=self.x[index])
+
+    def take(self, columns: Array) -> Design:
+        """These columns, in increasing order, in memory of their own. The last answer is remembered."""
+        key = columns.tobytes()
+        if self._taken is None or self._taken[0] != key:
+            ones = bool(columns.size and columns[-1] == self.p)
+            plain = columns[: len(columns) - ones]
+            center, factor = (None if v is None else v[plain] for v in (self.center, self.factor))
+            if self.dense:
+                block = self._gather(columns)
+                if center is not None:
+                    block -= np.append(center, [0.0] * ones)
+                if factor is not None:
+                    block *= np.append(factor, [1.0] * ones)
+                self._taken = key, Design(block)
+            else:
+                self._taken = key, Design(self.x[:, plain], ones, center, factor)
+        return self._taken[1]
+
+    def _gather(self, columns: Array) -> Array:
+        if not self.p:
+            return np.ones((self.n, len(columns)))
+        within = np.minimum(columns, self.p - 1)
+        block = self.x.take(within, axis=1) if self.x.flags.c_contiguous else self.x[:, within]
+        if columns.size and columns[-1] == self.p:
+            block[:, -1] = 1.0
+        return block
+
+    def centered_on(self, columns: Array) -> Design:
+        """The same model with just these columns centred, which costs no pass over the others."""
+        block = self.take(columns)
+        means = block.scores(np.full(self.n, 1 / self.n))
+        means[columns == self.p] = 0.0
+        center = np.zeros(self.size)
+        center[columns] = means
+        centered = replace(self, center=center[: self.p])
+        if self.dense:
+            block.x -= means
+            centered._taken, self._taken = self._taken, None
+        return centered
+
+    def array(self) -> Array:
+        """Every column as a dense array, which may be x itself."""
+        if self.dense and not self.intercept and self.center is None and self.factor is None:
+            return self.x
+        return (self if self.dense else replace(self, x=self.x.toarray())).take(np.arange(self.size)).x
+
+    def predictor(self, beta: Array) -> Array:
+        """The design times a vector, or times each column of a matrix."""
+        slopes = beta[: self.p] if self.factor is None else (beta[: self.p].T * self.factor).T
+        eta = self.x @ slopes
+        if self.center is not None:
+            eta -= self.center @ slopes
+        return eta + beta[-1] if self.intercept else eta
+
+    def scores(self, residual: Array) -> Array:
+        """The transposed design times a vector, or times each column of a matrix."""
+        product = self.x.T @ residual
+        if self.center is None and not self.intercept:
+            return self._adjust(product, None)
+        return self._adjust(product, residual.sum(axis=0))
+
+    def _adjust(self, product: Array, totals: Any) -> Array:
+        """From x'V and the column sums of V to the transposed design times V."""
+        if self.center is not None:
+            product = product - np.multiply.outer(self.center, totals)
+        if self.factor is not None:
+            product = (product.T * self.factor).T
+        return np.concatenate([product, [totals]]) if self.intercept else product
+
+    def row_blocks(self) -> Iterator[slice]:
+        step = max(_BLOCK_ENTRIES // max(self.size, 1), 256)
+        return (slice(start, start + step) for start in range(0, self.n, step))
+
+    def gram(self, weights: Array | None = None) -> Array:
+        """The weighted cross-products of all the columns."""
+        if not self.dense:
+            weights = np.ones(self.n) if weights is None else weights
+            raw = (self.x.T @ self.x.multiply(weights[:, None]).tocsc()).toarray()
+            return self._adjust(self._adjust(raw, self.x.T @ weights).T, self.scores(weights))
+        total = np.zeros((self.size, self.size))
+        for rows in self.row_blocks():
+            block = self.rows(rows).array()
+            if weights is not None:
+                block = block * np.sqrt(weights[rows])[:, None]
+            total += block.T @ block
+        return total
+
+    def squares(self, weights: Array | None = None) -> Array:
+        """The weighted sum of squares of each column."""
+        weights = np.ones(self.n) if weights is None else weights
+        if self.dense:
+            return sum((weights[rows] @ self.rows(rows).array() ** 2 for rows in self.row_blocks()), np.zeros(1))
+        center = np.zeros(self.p) if self.center is None else self.center
+        column = np.repeat(np.arange(self.p), np.diff(self.x.indptr))
+        stored = weights[self.x.indices]
+        total = np.bincount(column, stored * (self.x.data - center[column]) ** 2, self.p)
+        total = total + np.maximum(weights.sum() - np.bincount(column, stored, self.p), 0.0) * center**2
+        return np.append(total * (1.0 if self.factor is None else self.factor**2), [weights.sum()] * self.intercept)
+
+    def row_squares(self) -> Array:
+        """The sum of squares of each row."""
+        if self.dense:
+            return np.concatenate([(self.rows(rows).array() ** 2).sum(axis=1) for rows in self.row_blocks()])
+        center = np.zeros(self.p) if self.center is None else self.center
+        weight = np.ones(self.p) if self.factor is None else self.factor**2
+        return self.x.power(2) @ weight - 2 * (self.x @ (center * weight)) + center**2 @ weight + self.intercept
+
+    def original(self, beta: Array) -> tuple[Array, float]:
+        """The slopes and the intercept for x as given."""
+        slopes = beta[: self.p] * (1.0 if self.factor is None else self.factor)
+        if not self.intercept:
+            return slopes, 0.0
+        return slopes, float(beta[-1] - (0.0 if self.center is None else self.center @ slopes))
+
+    def fitted(self, slopes: Array, intercept: float) -> Array:
+        """The inverse of `original`."""
+        beta = slopes if self.factor is None else slopes / np.where(self.factor > 0, self.factor, np.inf)
+        shift = 0.0 if self.center is None else self.center @ slopes
+        return np.append(beta, [intercept + shift] * self.intercept)
+
+
+def column_moments(x: Any, weights: Array | None = None) -> tuple[Array, Array]:
+    """Weighted means and standard deviations, with divisor n. A constant column gets exactly zero."""
+    weights = np.ones(x.shape[0]) if weights is None else weights
+    mean = x.T @ weights / weights.sum()
+    sd = np.sqrt(Design(x, center=mean).squares(weights) / weights.sum())
+    for j in np.flatnonzero(sd <= 1e-6 * np.abs(mean)):
+        column = Design(x).take(np.array([j])).array()[weights > 0]
+        if np.ptp(column) <= 4e-16 * abs(mean[j]):
+            sd[j] = 0.0
+    return mean, sd
+
+
+def standardized(
+    x: Any, weights: Array | None, *, intercept: bool, centered: bool, scaled: bool, ddof: int = 1
+) -> Design:
+    """The design with centred and scaled columns. Centring turns a constant column into zeros."""
+    mean, sd = column_moments(x, weights)
+    total = x.shape[0] if weights is None else weights.sum()
+    scale = sd * np.sqrt(total / (total - ddof)) if scaled else np.ones(len(sd))
+    factor = np.divide(1.0, scale, out=np.full(len(sd), float(not centered)), where=sd > 0)
+    return Design(x, intercept, mean if centered else None, factor)

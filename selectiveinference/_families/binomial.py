@@ -1,0 +1,110 @@
+"""Logistic regression (Taylor and Tibshirani, equations 2 and 9).
+
+    l(eta) = sum(w (y eta - log(1 + exp(eta)))),        mu = 1 / (1 + exp(-eta)),        V = mu (1 - mu)
+
+y is the share of successes among a row's weight.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+from scipy.special import expit, logit, xlogy
+
+from .._deferred import Array
+from .._diagnostics import InputError
+from .._inputs import arrays
+from .glm import GLM
+
+_MOST_HELD_OUT_LOGIT = -logit(1e-5)
+"""As in R's cv.glmnet, a held-out probability is kept from 0 and 1, so that one row cannot decide the deviance."""
+
+
+class Binomial(GLM):
+    name = "binomial"
+    ratio = "odds ratio"
+    own_arguments = ("trials",)
+    two_column_note = "The two columns of y are read as successes and failures."
+    measures = ("deviance", "class", "mse", "mae")
+
+    @classmethod
+    def checked(cls, n: int, y: Any, weights: Array | None, offset: Array | None, **own: Any) -> Self:
+        if "trials" in own:
+            y = _successes_and_failures(y, own["trials"])
+        if arrays.two_columns(y):
+            y, weights = _shares(y, n, weights)
+        y = arrays.vector(y, "y", n)
+        if weights is None:
+            rule = "0 or 1 for family='binomial' (for proportions, give the trials as weights)"
+            arrays.require((y == 0) | (y == 1), y, "y", rule)
+        else:
+            arrays.require((y >= 0) & (y <= 1), y, "y", "0, 1 or a proportion for family='binomial'")
+        seen = y if weights is None else y[weights > 0]
+        if not 0 < seen.sum() < len(seen):
+            raise InputError(f"y is {seen[0]:g} in every row; family='binomial' needs both events and non-events")
+        return cls(y, weights, offset)
+
+    @classmethod
+    def event_argument(cls, given: Collection[str]) -> str | None:
+        return None if "trials" in given else "y"
+
+    @staticmethod
+    def mean(eta: Array) -> Array:
+        return expit(eta)
+
+    def variance(self, eta: Array, mean: Array) -> Array:
+        return mean * expit(-eta)
+
+    def row_losses(self, eta: Array) -> Array:
+        y = self.y
+        return np.logaddexp(0.0, eta) - y * eta + xlogy(y, y) + xlogy(1 - y, 1 - y)
+
+    def first_intercept(self) -> float:
+        return float(logit(self._average(self.y))) - self._average(self.offset)
+
+    def outcomes(self) -> list[Array]:
+        return [self.y, 1 - self.y]
+
+    def single_outcomes(self) -> tuple[Array | None, Self]:
+        if np.isin(self.y, (0, 1)).all():
+            return None, self
+        counts = np.column_stack([self.y, 1 - self.y]) * self.counts[:, None]
+        rows, failed = np.nonzero(counts)
+        return rows, replace(self.rows(rows), y=1.0 - failed, weights=counts[rows, failed])
+
+    def _row_errors(self, eta: Array, measure: str) -> Array:
+        if measure == "deviance":
+            return super()._row_errors(np.clip(eta, -_MOST_HELD_OUT_LOGIT, _MOST_HELD_OUT_LOGIT), measure)
+        if measure == "class":
+            return np.where(self.mean(eta) > 0.5, 1 - self.y, self.y)
+        return 2 * super()._row_errors(eta, measure)  # R adds up the errors of both classes
+
+    @classmethod
+    def draw(
+        cls, rng: np.random.Generator, eta: Array, weights: Array | None, sigma: Array | float, censoring: float
+    ) -> dict[str, Array]:
+        trials = np.ones(len(eta)) if weights is None else weights
+        return {"y": rng.binomial(trials.astype(int), cls.mean(eta)) / trials}
+
+    @classmethod
+    def typical(cls, n: int, offset: Array | None) -> dict[str, Array]:
+        return {"y": np.full(n, 0.5)}
+
+
+def _successes_and_failures(y: Array, trials: Array) -> Array:
+    if y.ndim != 1:
+        raise InputError("trials belongs to family='binomial', with y the number of successes")
+    arrays.require((y >= 0) & (y <= trials) & (y % 1 == 0), y, "y", "a whole number from 0 to trials")
+    return np.column_stack([y, trials - y])
+
+
+def _shares(y: Any, n: int, weights: Array | None) -> tuple[Array, Array]:
+    """From (successes, failures) to the share of successes, weighted by the trials."""
+    successes, failures = (arrays.vector(column, "y", n) for column in arrays.as_floats(y, "y").T)
+    least = np.minimum(successes, failures)
+    arrays.require(least >= 0, least, "y", "counts of successes and failures")
+    trials = successes + failures
+    return successes / np.where(trials > 0, trials, 1.0), trials if weights is None else trials * weights

@@ -1,0 +1,57 @@
+"""The log-linear model for counts, a case of Taylor and Tibshirani's equation 1.
+
+l(eta) = sum(w (y eta - exp(eta))),        mu = V = exp(eta)
+"""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+import numpy as np
+from scipy.special import xlogy
+
+from .._deferred import Array
+from .._diagnostics import InputError
+from .._inputs import arrays
+from .glm import GLM
+
+
+class Poisson(GLM):
+    name = "poisson"
+    ratio = "rate ratio"
+
+    @classmethod
+    def checked(cls, n: int, y: Any, weights: Array | None, offset: Array | None, **own: Any) -> Self:
+        y = arrays.vector(y, "y", n)
+        arrays.require(y >= 0, y, "y", "a count for family='poisson'")
+        if not (y if weights is None else y[weights > 0]).any():
+            raise InputError("y is 0 in every row, so there are no events to model")
+        return cls(y, weights, offset)
+
+    @staticmethod
+    def mean(eta: Array) -> Array:
+        return np.exp(np.minimum(eta, 300.0))
+
+    def variance(self, eta: Array, mean: Array) -> Array:
+        return mean
+
+    def row_losses(self, eta: Array) -> Array:
+        return self.mean(eta) - self.y * (eta + 1) + xlogy(self.y, self.y)
+
+    def first_intercept(self) -> float:
+        exposure = self.mean(self._with_offset(0 * self.y))
+        return float(np.log(self._average(self.y) / self._average(exposure)))
+
+    def outcomes(self) -> list[Array]:
+        return [self.y]
+
+    @classmethod
+    def draw(
+        cls, rng: np.random.Generator, eta: Array, weights: Array | None, sigma: Array | float, censoring: float
+    ) -> dict[str, Array]:
+        repeats = 1.0 if weights is None else weights
+        return {"y": rng.poisson(cls.mean(eta) * repeats) / repeats}
+
+    @classmethod
+    def typical(cls, n: int, offset: Array | None) -> dict[str, Array]:
+        return {"y": np.ones(n) if offset is None else np.exp(offset)}

@@ -1,0 +1,1 @@
+"""Reading tables, with one reader per format, and writing results."""

@@ -1,0 +1,117 @@
+"""From cells of text to typed columns: missing values, numbers and their decimal mark."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection
+
+import numpy as np
+
+from .._deferred import pd
+from .._diagnostics import InputError, Notes
+from .._inputs.frames import EVENT_WORDS, cell
+
+MISSING = frozenset({"", ".", "na", "n/a", "#n/a", "nan", "null", "<na>"})
+_EXPONENT = r"(?:[eE][+-]?\d+)?"
+_PLAIN = re.compile(r"[-+0-9.eE\n]*")
+_NAMES = {".": "point", ",": "comma"}
+
+
+def _number_pattern(decimal: str) -> re.Pattern[str]:
+    """A number with this decimal mark, whose thousands may be grouped."""
+    mark, group = re.escape(decimal), "[" + (",", ".")[decimal == ","] + " '\u2019\u00a0\u202f]"
+    whole = rf"(?:[1-9]\d{{0,2}}(?:{group}\d{{3}})+|\d+)"
+    return re.compile(rf"[-+\u2212]?(?:{whole}(?:{mark}\d*)?|{mark}\d+){_EXPONENT}", re.ASCII)
+
+
+_NUMBER = {decimal: _number_pattern(decimal) for decimal in _NAMES}
+
+
+def looks_numeric(text: str) -> bool:
+    return any(pattern.fullmatch(text) for pattern in _NUMBER.values())
+
+
+def _value(text: str, decimal: str) -> float | str:
+    if text.casefold() in MISSING:
+        return np.nan
+    if not _NUMBER[decimal].fullmatch(text):
+        return text
+    return float(re.sub(rf"[^-+0-9eE{decimal}]", "", text.replace("\u2212", "-")).replace(",", "."))
+
+
+def decimal_mark(table: pd.DataFrame, separator: str | None, notes: Notes) -> str:
+    """The mark that the cells prove, or an error if they disagree or could be read either way."""
+    proof: dict[str, str] = {}
+    doubt: dict[str, str] = {}
+    for label, column in table.items():
+        joined = "".join(column)
+        if "," not in joined and ("." in proof or "." not in joined):
+            continue
+        for at, text in column.reset_index(drop=True).drop_duplicates().items():
+            readings = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)]
+            for mark in (mark for mark in readings if mark in text):
+                found = doubt if len(readings) == 2 else proof
+                if mark not in found:
+                    found[mark] = f"column {label!r} has {cell(column, at)}"
+    if len(proof) == 2:
+        raise InputError(f"the file mixes decimal marks: {proof['.']}, and {proof[',']}. Correct one of them")
+    if proof:
+        (mark,) = proof
+        for other in doubt.keys() - {mark}:
+            notes.warn(
+                "thousands", f"The decimal mark is a {_NAMES[mark]}, so where {doubt[other]}, it is read as thousands."
+            )
+        return mark
+    unclear = doubt.get(",") or (doubt.get(".") if separator == ";" else None)
+    if unclear:
+        raise InputError(
+            f"{unclear}, where the mark could be a decimal or group thousands; give --decimal point or comma"
+        )
+    return "."
+
+
+def parse(column: pd.Series, decimal: str) -> pd.Series:
+    """Floats if every cell is a number or missing. Otherwise objects: floats for those that are, and text."""
+    if decimal == "." and _PLAIN.fullmatch("\n".join(column)):
+        try:
+            return column.astype(float)
+        except ValueError:
+            pass
+    values = {text: _value(text, decimal) for text in column.unique()}
+    words = {value for value in values.values() if isinstance(value, str)}
+    if not words:
+        return column.map(values).astype(float)
+    folded = {word.casefold() for word in words}
+    if folded <= {"true", "false"} and len(words) == sum(value == value for value in values.values()):
+        return column.map({text: text.casefold() == "true" if text in words else None for text in values}).astype(
+            "boolean"
+        )
+    if any(folded <= set(pair) for pair in EVENT_WORDS):  # Yes, yes and YES are one level
+        spelling = {word.casefold(): word for word in column[column.isin(words)].value_counts().index[::-1]}
+        values |= {word: spelling[word.casefold()] for word in words}
+    return column.map(values).astype(object)
+
+
+def as_levels(column: pd.Series) -> pd.Series:
+    """The cells as a factor, in numerical order if they are all numbers."""
+    levels: Collection[str] = [text for text in column.unique() if text.casefold() not in MISSING]
+    numeric = all(_NUMBER["."].fullmatch(text) for text in levels)
+    order = sorted(levels, key=lambda text: _value(text, ".") if numeric else (text.casefold(), text))
+    return column.where(column.isin(order)).astype(pd.CategoricalDtype(order))
+
+
+def spelling_key(text: str) -> str:
+    """The text without what people type inconsistently: case, spacing, width and a final full stop."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+
+
+def refuse_spelling_variants(column: pd.Series) -> None:
+    """Levels spelt almost alike may be one level or, like the genotypes Aa and aa, two."""
+    seen: dict[str, str] = {}
+    for at, text in column.reset_index(drop=True).drop_duplicates().items():
+        if isinstance(text, str) and (first := seen.setdefault(spelling_key(text), text)) != text:
+            raise InputError(
+                f"column {column.name!r} has {first!r} and also {cell(column, at)}. "
+                "Spell them alike, or list the column under --categorical to keep them apart"
+            )

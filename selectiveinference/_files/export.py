@@ -1,0 +1,82 @@
+"""Results as CSV and JSON, and files that are replaced whole or not at all."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import shutil
+import uuid
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from .._diagnostics import InputError
+from .._results.result import Result
+
+JSON_VERSION = 1
+_SPELLING = {"infinity": "Infinity", "negative_infinity": "-Infinity", "missing": None}
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+_SETTINGS = (
+    *("family", "condition", "target", "covariance", "alternative", "alpha", "lambda_", "lambda_source", "rho"),
+    *("sigma", "sigma_source", "seed", "nobs", "n_dropped"),
+)
+
+
+def as_csv(table: Any) -> str:
+    """A name that a spreadsheet would run as a formula gets a leading apostrophe."""
+    names = ["'" * str(name).startswith(_FORMULA_STARTS) + str(name) for name in table.index]
+    return str(table.set_axis(names).rename_axis(table.index.name).to_csv(lineterminator="\n"))
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else _SPELLING["infinity" if value > 0 else "negative_infinity"]
+    return value
+
+
+def as_json(result: Result, table: Any, **settings: Any) -> str:
+    fields = result.keys()
+    document = {
+        "format": "selectiveinference",
+        "format_version": JSON_VERSION,
+        "non_finite": _SPELLING,
+        "settings": {name.rstrip("_"): result[name] for name in _SETTINGS if name in fields} | settings,
+        "results": table.reset_index().to_dict("records"),
+        "diagnostics": [asdict(item) for item in result.diagnostics],
+    }
+    return json.dumps(_strict(document), indent=2, allow_nan=False) + "\n"
+
+
+def write_files(contents: Mapping[str, bytes]) -> None:
+    """Write each file beside its destination, and move them into place only once all are complete."""
+    staged: dict[str, str] = {}
+    path = ""
+    try:
+        for path, data in contents.items():
+            if os.path.exists(path) and not os.path.isfile(path):  # a pipe or device cannot be replaced
+                with open(path, "wb") as stream:
+                    stream.write(data)
+                continue
+            target = os.path.realpath(path)
+            staged[target] = os.path.join(os.path.dirname(target), f".{uuid.uuid4().hex}.tmp")
+            with open(staged[target], "xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if os.path.exists(target):
+                shutil.copymode(target, staged[target])
+        for path, temporary in staged.items():
+            os.replace(temporary, path)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        for temporary in filter(os.path.exists, staged.values()):
+            os.remove(temporary)

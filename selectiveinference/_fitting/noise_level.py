@@ -1,0 +1,87 @@
+"""Estimates of the standard deviation of gaussian noise: sigma^2 = RSS / df.
+
+With p <= n/2 the fit is least squares on every column, and df = n - rank. Otherwise it is the cross-validated
+lasso, and df is n less its non-zero coefficients, less one (Reid, Tibshirani and Friedman, 2016).
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._design import Design
+from .._diagnostics import InputError
+from .._families.base import Family
+from .._linalg import independent_columns, solve
+from .._rstream import as_stream
+from .cross_validation import cross_validate, draw_folds
+from .path import PathProblem
+from .regression import Regression
+
+_MOST_FOR_LEAST_SQUARES = 5000
+
+
+class NoiseLevel(NamedTuple):
+    """Sigma, its degrees of freedom, and a phrase that says where it came from."""
+
+    sigma: float
+    df: float
+    source: str
+
+
+def sigma_from_loss(family: Family, loss: float, df: float) -> float:
+    sigma = float(np.sqrt(2 * loss / df)) if df > 0 else 0.0
+    if not sigma > 1e-14 * np.abs(family.y).max():
+        raise InputError("sigma cannot be estimated, because y is constant or fitted exactly; give sigma")
+    return sigma
+
+
+def least_squares_sigma(x: Any, family: Family, intercept: bool) -> tuple[float, float]:
+    """Sigma from the fit on every column, and its degrees of freedom. Collinear columns use none."""
+    design = Design(x, intercept, x.T @ family.counts / family.total if intercept else None)
+    gram = design.gram(family.weights)
+    spread, level = gram.diagonal()[: design.p], 0.0 if design.center is None else design.center**2
+    constant = np.flatnonzero(spread <= 1e-28 * family.total * level)
+    gram[constant, constant] = 0.0
+    kept = independent_columns(gram)
+    beta = Regression(design, family).null_coefficients()
+    for _ in range(2):  # the second pass recovers the digits that the normal equations lose
+        score = design.scores(family.at(design.predictor(beta)).residual)
+        beta[kept] += solve(gram[np.ix_(kept, kept)], score[kept])
+    df = family.total - len(kept)
+    return sigma_from_loss(family, family.loss(design.predictor(beta)), df), df
+
+
+def lasso_sigma(problem: PathProblem, seed: Any, cautious: bool = False) -> tuple[float, int]:
+    """From the residuals of the cross-validated lasso (Reid, Tibshirani and Friedman, 2016).
+
+    That is too small just when cross-validation overfits. A `cautious` one uses the one-standard-error lambda.
+    """
+    family, n = problem.family, len(problem.family.y)
+    if n < 10:
+        raise InputError(f"sigma cannot be estimated by cross-validation from {n} rows; it takes at least 10")
+    stream = as_stream(seed)
+    stream.rnorm(n)  # R draws and discards these first
+    curve = cross_validate(problem, draw_folds(n, 10, stream))
+    df = np.count_nonzero(curve.path.beta, axis=0) + problem.intercept
+    best = int(np.where(family.total - df > 1, curve.mean, np.inf).argmin())
+    best = min(best, curve.within_one_error) if cautious else best
+    fit = problem.finish(curve.path.at(curve.path.lambdas[[best]]))
+    count = int(np.count_nonzero(fit.beta)) + problem.intercept
+    return sigma_from_loss(family, family.loss(fit.link(problem.x)[:, 0]), family.total - count - 1), count
+
+
+def estimate_noise(model: Regression, seed: int, cautious: bool = False) -> NoiseLevel:
+    """The estimate that suits the shape of x."""
+    x, family, intercept = model.design.x, model.family, model.design.intercept
+    if 2 * x.shape[1] <= family.total and x.shape[1] <= _MOST_FOR_LEAST_SQUARES:
+        return NoiseLevel(*least_squares_sigma(x, family, intercept), "from least squares on all the columns")
+    sigma, count = lasso_sigma(PathProblem(x, family, np.ones(x.shape[1]), intercept=intercept), seed, cautious)
+    source = "from estimateSigma, the residuals of a cross-validated lasso" + " at lambda.1se" * cautious
+    return NoiseLevel(sigma, family.total - count - 1, source)
+
+
+def require_sigma_applies(family: Family, sigma: Any) -> None:
+    if sigma is not None and not family.quadratic:
+        raise InputError(f"sigma belongs to family='gaussian', but family is {family.name!r}")

@@ -1,0 +1,87 @@
+"""A family and a design together: the likelihood of a regression, with score X'residual and information X'WX."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._deferred import Array
+from .._design import Design
+from .._families.base import Derivatives, Family
+
+
+class RegressionPoint:
+    def __init__(self, model: Regression, block: Design, beta: Array) -> None:
+        self.model, self.block = model, block
+        self.eta = block.predictor(beta)
+
+    @cached_property
+    def derivatives(self) -> Derivatives:
+        return self.model.family.at(self.eta)
+
+    @property
+    def loss(self) -> float:
+        return self.model.family.loss(self.eta)
+
+    @cached_property
+    def score(self) -> Array:
+        return self.block.scores(self.derivatives.residual)
+
+    @cached_property
+    def information(self) -> Array:
+        return self.derivatives.information(self.block)
+
+    def all_scores(self) -> Array:
+        return self.model.design.scores(self.derivatives.residual)
+
+    def cross_information(self) -> Array:
+        return self.model.design.scores(self.derivatives.apply(self.block.array()))
+
+
+@dataclass(eq=False)
+class Regression:
+    design: Design
+    family: Family
+
+    @property
+    def size(self) -> int:
+        return self.design.size
+
+    @property
+    def quadratic(self) -> bool:
+        return self.family.quadratic
+
+    def at(self, columns: Array, beta: Array) -> RegressionPoint:
+        return RegressionPoint(self, self.design.take(columns), beta)
+
+    def rows(self, index: Array) -> Regression:
+        return Regression(self.design.rows(index), self.family.rows(index))
+
+    def null_coefficients(self) -> Array:
+        """No slopes, and a good guess at the intercept."""
+        beta = np.zeros(self.size)
+        if self.design.intercept:
+            beta[-1] = self.family.first_intercept()
+        return beta
+
+
+class InformationColumns:
+    """Columns of the information in all the coefficients, each computed when it is first asked for."""
+
+    def __init__(self, design: Design, derivatives: Derivatives) -> None:
+        self._design, self._derivatives = design, derivatives
+        self._slot = np.full(design.size, -1)
+        self._stored = np.empty((design.size, 0), order="F")
+
+    def __call__(self, columns: Array) -> Array:
+        slots = self._slot[columns]
+        if slots.min(initial=0) < 0:
+            size = self._design.size
+            new = np.arange(size) if size <= 128 else np.sort(columns[slots < 0])
+            self._slot[new] = self._stored.shape[1] + np.arange(len(new))
+            found = self._design.scores(self._derivatives.apply(self._design.take(new).array()))
+            self._stored = np.asfortranarray(np.hstack([self._stored, found]))
+            slots = self._slot[columns]
+        return self._stored[:, slots]

@@ -1,0 +1,95 @@
+"""A lambda that ignores the signal: the expected largest absolute score under the null.
+
+    lambda = E max_j abs(x_j'e) / l1_j,        e ~ N(0, diag(v))
+
+v is each row's null variance, which uses only the overall level of the response, and the unpenalised columns are
+projected out of e. The rule that Taylor and Tibshirani suggest (section 7) is twice this value.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from .._deferred import Array, sparse
+from .._design import Design
+from .._diagnostics import InputError
+from .._linalg import independent_columns, solve
+from .._parallel import generator
+from .newton import fit_intercept
+from .penalty import Penalty
+from .regression import Regression
+
+_MOST_FOR_GRAM = 500
+
+
+def null_variance(model: Regression) -> Array:
+    """v: the variance of each row's residual when only the intercept is fitted."""
+    level_matters = model.design.intercept and not model.quadratic
+    return model.family.null_variance(fit_intercept(model.family) if level_matters else 0.0)
+
+
+def _draws_by_column(design: Design, variance: Array, l1: Array, count: int, seed: int) -> Iterator[Array]:
+    """Through the covariance matrix, in a canonical order and orientation of the columns.
+
+    Reordering, negating or rescaling columns, and reordering or repeating rows, then changes no draw.
+    """
+    gram, penalized = design.gram(variance), np.flatnonzero(l1)
+    free = np.flatnonzero(l1 == 0)
+    free = free[independent_columns(gram[np.ix_(free, free)])]
+    link = gram[np.ix_(free, penalized)]
+    covariance = gram[np.ix_(penalized, penalized)] - link.T @ solve(gram[np.ix_(free, free)], link)
+    covariance /= np.outer(l1[penalized], l1[penalized])
+    size = covariance.diagonal().max()
+    if not size > 1e-12 * (gram.diagonal()[penalized] / l1[penalized] ** 2).max():
+        return
+    order = np.argsort(-np.round(((covariance / size) ** 2).sum(axis=0), 7), kind="stable")
+    covariance = covariance[np.ix_(order, order)] / size
+    sign = np.where(covariance[0] < -1e-7, -1.0, 1.0)
+    values, vectors = np.linalg.eigh(covariance * np.outer(sign, sign))
+    root = (vectors * np.sqrt(np.where(values > 1e-10, values, 0.0) * size)) @ vectors.T
+    yield root @ generator(seed, "lambda").standard_normal((len(root), count))
+
+
+def _draws_by_row(
+    design: Design, variance: Array, l1: Array, strata: Array | None, count: int, seed: int
+) -> Iterator[Array]:
+    """Through null residuals, so that no p by p matrix is needed. Rows are taken in a canonical order."""
+    strata = np.zeros(design.n, dtype=int) if strata is None else strata
+    members = sparse.csr_matrix((np.ones(design.n), (strata, np.arange(design.n))))
+    share = (variance / np.maximum(members @ variance, 1e-300)[strata])[:, None]
+
+    def within_strata(residual: Array) -> Array:
+        return residual - share * (members @ residual)[strata] if design.center is not None else residual
+
+    free = design.take(np.flatnonzero(l1 == 0)).array()
+    weighted = within_strata(free * variance[:, None])
+    kept = independent_columns(free.T @ weighted * (free.std(axis=0) > 0 if design.center is not None else 1))
+    free, weighted = free[:, kept], weighted[:, kept]
+    rank = np.argsort(np.argsort(design.row_squares().astype(np.float32), kind="stable"))
+    rng, batch = generator(seed, "lambda"), max(1, 2**20 // max(design.n, design.size))
+    for start in range(0, count, batch):
+        noise = rng.standard_normal((min(batch, count - start), design.n)).T[rank]
+        residual = within_strata(noise * np.sqrt(variance)[:, None])
+        residual -= weighted @ solve(free.T @ weighted, free.T @ residual)
+        yield design.scores(residual)[l1 > 0] / l1[l1 > 0, None]
+
+
+def theory_lambda(model: Regression, unit: Penalty, nsim: int | None = None, seed: int = 0) -> float:
+    """The value for unit dispersion. The unpenalised columns are projected out first."""
+    design, family = model.design, model.family
+    if unit.free.all():
+        raise InputError("every column is unpenalised, so there is no lambda to choose")
+    variance, strata = null_variance(model), family.baseline_groups
+    if design.p > _MOST_FOR_GRAM or strata is not None:
+        draws = _draws_by_row(design, variance, unit.l1, strata, nsim or 1000, seed)
+    elif family.has_intercept:
+        draws = _draws_by_column(design, variance, unit.l1, nsim or 4000, seed)
+    else:  # the baseline hazard absorbs a constant
+        draws = _draws_by_column(replace(design, intercept=True), variance, np.append(unit.l1, 0), nsim or 4000, seed)
+    largest = np.concatenate([np.zeros(0), *(np.abs(scores).max(axis=0) for scores in draws)])
+    if not largest.any():
+        raise InputError("x has no penalised column that varies, so there is nothing to select")
+    return float(largest.mean())

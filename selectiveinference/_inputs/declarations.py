@@ -1,0 +1,110 @@
+"""How an option is declared, and the signature and help text that follow from its declaration."""
+
+from __future__ import annotations
+
+import inspect
+import textwrap
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, fields
+from functools import cache
+from typing import Any, Self
+
+Check = Callable[[Any, str], Any]
+"""From a value and the argument's name to the value as it will be used, or an `InputError`."""
+
+
+@dataclass(frozen=True)
+class Flag:
+    """An option's form on the command line: the `group` that lists it, and its line of `help`.
+
+    `read` converts the text. With `columns` the flag takes a list of the file's columns, and with `per_column` a
+    list of COLUMN=VALUE. An option whose default is True or False becomes a switch.
+    """
+
+    group: str
+    help: str
+    metavar: str | None = None
+    read: Callable[[str], Any] = str
+    choices: tuple[str, ...] | None = None
+    columns: bool = False
+    per_column: bool = False
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """`about` is the entry in `help(infer)`. `after_fit` says that `infer_from` takes the option too.
+
+    A `per_row` option has a value for each row of x: numbers, or with `labels` the names of groups.
+    """
+
+    default: Any
+    about: str
+    flag: Flag
+    check: Check | None = None
+    after_fit: bool = False
+    per_row: bool = False
+    labels: bool = False
+
+    def is_default(self, value: Any) -> bool:
+        return value is self.default or (isinstance(value, str) and value == self.default)
+
+
+def option(default: Any, about: str, flag: Flag, check: Check | None = None, **more: bool) -> Any:
+    """A field of `Options`. Without a `check`, whatever uses the value checks it."""
+    return field(default=default, metadata={Declaration: Declaration(default, about, flag, check, **more)})
+
+
+def column(about: str, help: str, *, labels: bool = False, after_fit: bool = False) -> Any:
+    """A field of `Options` that is a vector with one value per row, or the name of a column of x."""
+    flag = Flag("columns", help, "COLUMN", columns=labels)
+    return option(None, about, flag, per_row=True, labels=labels, after_fit=after_fit)
+
+
+@dataclass(eq=False)
+class Declared:
+    """A record whose fields were made by `option` and `column`, and are checked when it is made."""
+
+    def __post_init__(self) -> None:
+        for name, declaration in self.declarations().items():
+            value = getattr(self, name)
+            if declaration.check is not None and value is not declaration.default:
+                setattr(self, name, declaration.check(value, name))
+
+    @classmethod
+    @cache
+    def declarations(cls) -> dict[str, Declaration]:
+        return {item.name: item.metadata[Declaration] for item in fields(cls)}
+
+    @classmethod
+    def from_call(cls, function: str, given: Mapping[str, Any], allowed: Collection[str] | None = None) -> Self:
+        """From a function's keyword arguments, with Python's usual error for one that it does not take."""
+        for name in given:
+            if name not in (cls.declarations() if allowed is None else allowed):
+                raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
+        return cls(**given)
+
+    def changed(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        values = ((name, getattr(self, name), declared) for name, declared in self.declarations().items())
+        return {name: value for name, value, declared in values if not declared.is_default(value)}
+
+    def per_row(self) -> dict[str, Any]:
+        """The per-row options that were given."""
+        return {name: value for name, value in self.changed().items() if self.declarations()[name].per_row}
+
+    @classmethod
+    def signature(cls, function: Callable[..., Any], names: Collection[str]) -> inspect.Signature:
+        """The function's signature, with these options in place of its `**options`."""
+        own = inspect.signature(function)
+        explicit = [item for item in own.parameters.values() if item.kind is not item.VAR_KEYWORD]
+        declared = [
+            inspect.Parameter(item.name, inspect.Parameter.KEYWORD_ONLY, default=item.default, annotation=item.type)
+            for item in fields(cls)
+            if item.name in names
+        ]
+        return own.replace(parameters=[*explicit, *declared])
+
+
+def parameter_entry(name: str, text: str) -> str:
+    """One entry of a docstring's Parameters section."""
+    return textwrap.fill(f"{name} : {text}", 110, subsequent_indent="    ")

@@ -1,0 +1,156 @@
+"""Every option of an analysis, each declared once.
+
+The signatures and help of `infer` and `infer_from`, the options of `check_calibration`, and the command's flags
+all follow from these fields. A new one goes at the end.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from .._parallel import check_jobs
+from . import scalars
+from .declarations import Declared, Flag, column, option
+
+ALTERNATIVES = ("two-sided", "greater", "less", "one-sided")
+MISSING = ("raise", "drop")
+TIES = ("efron", "breslow")
+
+
+def _number_or_rule(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+@dataclass(eq=False, kw_only=True)
+class Options(Declared):
+    """The keyword arguments of `infer`. Those that name a part get their allowed values from its registry."""
+
+    family: str = option("gaussian", "the distribution of y.", Flag("fit", "default: gaussian"))
+    lambda_: float | str = option(
+        "theory",
+        'a positive number; "theory" for `estimateLambda`; or "cv" or "cv.1se" for ten-fold cross-validation, '
+        'which the guarantee covers only with condition="tuning".',
+        Flag("fit", "theory (default), cv, cv.1se, or n times glmnet's", "VALUE", _number_or_rule),
+    )
+    status: Any = column(
+        "for Cox, 1 for an event and 0 for a censored time.", "for cox, whether each time is an event", after_fit=True
+    )
+    standardize: bool = option(
+        True,
+        "fit columns of unit standard deviation (divisor n - 1, as `scale` does).",
+        Flag("fit", "default: yes, except for the graphical lasso"),
+        scalars.flag,
+    )
+    intercept: bool = option(
+        True, "fit an unpenalised intercept. Cox has none.", Flag("fit", "default: yes"), scalars.flag
+    )
+    unpenalized: Any = option(
+        None,
+        "columns, by name or position, that are always in the model. They are tested too.",
+        Flag("columns", "keep these in the model", "COLUMN", columns=True),
+    )
+    penalty_factor: Any = option(
+        None,
+        "a number >= 0 per column of x, or a mapping from names. It is not rescaled.",
+        Flag("fit", "multiply these columns' penalty", "COLUMN=VALUE", per_column=True),
+    )
+    l1_ratio: float = option(
+        1,
+        "the elastic net's share of L1 penalty.",
+        Flag("fit", "the elastic net's share of L1 penalty (default: 1)", "VALUE", float),
+    )
+    positive: bool = option(
+        False,
+        "keep the penalised coefficients at zero or above.",
+        Flag("fit", "keep penalised coefficients at zero or above"),
+    )
+    weights: Any = column(
+        "how many times each row was observed. They are not sampling weights.",
+        "how many times each row was observed",
+        after_fit=True,
+    )
+    offset: Any = column(
+        "a known term of the linear predictor, such as log exposure.",
+        "a known term of the linear predictor, such as log exposure",
+        after_fit=True,
+    )
+    strata: Any = column(
+        "for Cox, groups with their own baseline hazard.", "for cox, groups with their own baseline hazard", labels=True
+    )
+    ties: str = option(
+        "efron",
+        'for Cox, "efron" or "breslow".',
+        Flag("fit", "for cox (default: efron)", choices=TIES),
+    )
+    sigma: float | None = option(
+        None,
+        "the gaussian noise level. By default from least squares if p <= n/2, else from `estimateSigma`.",
+        Flag("inference", "the gaussian noise level (default: estimated)", read=float),
+        scalars.positive,
+        after_fit=True,
+    )
+    covariance: str = option(
+        "model", "where standard errors come from.", Flag("inference", "default: model"), after_fit=True
+    )
+    condition: str = option(
+        "signs",
+        "what the inference takes as given.",
+        Flag("inference", "what is taken as given (default: signs)"),
+        after_fit=True,
+    )
+    missing: str = option(
+        "raise",
+        '"raise", or "drop" to use the complete rows.',
+        Flag("columns", "refuse incomplete rows (default), or drop them", choices=MISSING),
+        partial(scalars.choice, allowed=MISSING),
+    )
+    alpha: float = option(
+        0.1,
+        "intervals are two-sided, with coverage 1 - alpha.",
+        Flag("inference", "intervals cover 1 - alpha (default: 0.1)", read=float),
+        scalars.fraction,
+        after_fit=True,
+    )
+    alternative: str = option(
+        "two-sided",
+        '"two-sided", "greater", "less", or "one-sided" for the direction of the selected sign.',
+        Flag("inference", "default: two-sided", choices=ALTERNATIVES),
+        partial(scalars.choice, allowed=ALTERNATIVES),
+        after_fit=True,
+    )
+    seed: int | None = option(
+        None,
+        "for folds, resamples and noise. Without it, folds and resamples are those of seed 0, so a call repeats; "
+        "the randomized lasso draws a fresh seed and reports it.",
+        Flag("inference", "for folds, resamples and noise", read=int),
+        lambda value, _: scalars.seed_value(value),
+        after_fit=True,
+    )
+    n_jobs: int | None = option(
+        None,
+        "joblib workers for the bootstrap. The numbers do not depend on it.",
+        Flag("inference", "workers for the bootstrap", "COUNT", int),
+        lambda value, _: check_jobs(value),
+        after_fit=True,
+    )
+    trials: Any = column(
+        "for binomial, the number of trials, y being the number of successes.",
+        "for binomial, the trials of which the response counts successes",
+    )
+    event: Any = option(
+        None,
+        "the level of a binomial y, or of `status`, that is the event.",
+        Flag("columns", "the level of the response or status that is the event", "LEVEL"),
+    )
+    n_boot: int = option(
+        1000,
+        "the number of bootstrap resamples.",
+        Flag("inference", "bootstrap resamples (default: 1000)", "COUNT", int),
+        partial(scalars.integer, least=50),
+        after_fit=True,
+    )

@@ -1,0 +1,115 @@
+"""Full-model coefficients, given only that each variable was selected: ROSI (Liu, Markovic and Tibshirani, 2018).
+
+With theta_j row j of the inverse information, the estimate is beta_j + theta_j'score, with variance v_j. Fit the
+lasso without variable j, and call that variable's score there c_j. It is selected when abs(c_j) > lambda, and c_j
+moves at 1 / v_j times the rate of the estimate. So the estimate is normal, truncated to the outside of the gap
+
+    (estimate - v_j (c_j + lambda),  estimate - v_j (c_j - lambda))
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._deferred import Array
+from .._design import Design
+from .._diagnostics import InputError, listing
+from .._families.base import Derivatives
+from .._fitting.newton import Problem
+from .._fitting.quadratic import Columns, dense_columns, solve_quadratic
+from .._fitting.regression import InformationColumns, Regression
+from .._linalg import Singular, inverse
+from .._pivots.normal import TruncatedNormal
+from .debiased import LineSearch, inverse_if_any
+
+_FORBIDDEN = 1e200
+
+
+@dataclass(eq=False)
+class Gaps:
+    """Estimates of full-model coefficients, each selected because it lies outside (lower, upper)."""
+
+    estimate: Array
+    sd: Array
+    lower: Array
+    upper: Array
+
+    @property
+    def inside(self) -> Array:
+        return (self.estimate - self.lower > 1e-7 * self.sd) & (self.upper - self.estimate > 1e-7 * self.sd)
+
+    def law(self) -> TruncatedNormal:
+        sets = []
+        offsets = (np.column_stack([self.lower, self.upper]) - self.estimate[:, None]) / self.sd[:, None]
+        for low, high in offsets:
+            # If rounding leaves the estimate just inside the gap, the nearer end moves to it.
+            if abs(low) < abs(high) and high > 0:
+                low = max(low, 0.0)
+            else:
+                high = min(high, 0.0)
+            ends = [[-np.inf, np.inf]] if low >= high else [[-np.inf, low], [high, np.inf]]
+            sets.append(np.array(ends[1:] if low == -np.inf else ends))
+        return TruncatedNormal.on_sets(self.estimate, self.sd, sets)
+
+
+def _pseudo_inverse_rows(design: Design, derivatives: Derivatives, wanted: Array) -> Array:
+    """Boot and Nibbering's rows: those of the pseudo-inverse, scaled to give each target weight one."""
+    root = design.array() * (1.0 if derivatives.curvature is None else np.sqrt(derivatives.curvature)[:, None])
+    _, values, right = np.linalg.svd(root, full_matrices=False)
+    kept = values > 1e-9 * values[0]
+    own = right[kept][:, wanted].T
+    return own / values[kept] ** 2 @ right[kept] / (own**2).sum(axis=1)[:, None]
+
+
+def _inverse_rows(
+    problem: Problem[Regression], derivatives: Derivatives, wanted: Array, method: str
+) -> tuple[Columns, Array]:
+    """The information, and for each target a row that stands for that row of its inverse."""
+    design = problem.model.design
+    columns: Columns = InformationColumns(design, derivatives)
+    exact = None
+    if design.size <= design.n:
+        information = derivatives.information(design)
+        columns = dense_columns(information)
+        try:
+            exact = inverse(information) if method == "exact" else inverse_if_any(information)
+        except Singular as fault:
+            raise problem.collinear(fault.involved, "full-model") from None
+    if method == "JM":
+        rows = LineSearch.default(design.size, design.n).rows(columns, design.size, wanted, exact)
+        weight = np.einsum("ji,ij->j", rows, columns(wanted))
+        if not weight.all():
+            empty = listing(problem.label(wanted[weight == 0]))
+            raise InputError(f"debiasing_method='JM' finds no estimate for {empty}; use debiasing_method='BN'")
+        return columns, rows if exact is not None else rows / weight[:, None]
+    if exact is not None:
+        return columns, exact[wanted]
+    return columns, _pseudo_inverse_rows(design, derivatives, wanted)
+
+
+def selection_gaps(problem: Problem[Regression], beta: Array, wanted: Array, method: str, dispersion: float) -> Gaps:
+    """`method` is "exact", "JM" or "BN". The last is exact too whenever the information has an inverse."""
+    design, penalty = problem.model.design, problem.penalty
+    if not wanted.size:
+        return Gaps(*np.zeros((4, 0)))
+    derivatives = problem.model.family.at(design.predictor(beta))
+    columns, rows = _inverse_rows(problem, derivatives, wanted, method)
+    score, active = design.scores(derivatives.residual), np.flatnonzero(beta)
+    u = columns(active) @ beta[active] + score
+    contrasts = design.predictor(rows.T)
+    variance = (contrasts * derivatives.apply(contrasts)).sum(axis=0)
+    score_without = np.zeros(len(wanted))
+    for place, j in enumerate(wanted):
+        l1, start = penalty.l1.copy(), beta.copy()
+        l1[j], start[j] = _FORBIDDEN, 0.0
+        try:
+            others = solve_quadratic(columns, u, replace(penalty, l1=l1), start)
+        except Singular as fault:
+            raise problem.collinear(fault.involved, "unpenalised") from None
+        score_without[place] = u[j] - columns(np.array([j]))[:, 0] @ others
+    estimate, threshold = beta[wanted] + rows @ score, penalty.l1[wanted]
+    lower, upper = estimate - variance * (score_without + threshold), estimate - variance * (score_without - threshold)
+    lower = np.where(penalty.positive & (threshold > 0), -np.inf, lower)
+    return Gaps(estimate, np.sqrt(dispersion * variance), lower, upper)

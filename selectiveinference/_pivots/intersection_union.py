@@ -1,0 +1,25 @@
+"""An intersection-union test: two approximations to one law, which reject a mean only if both do.
+
+The log odds are those of the law nearer to even odds, and zero where the two point to different sides. The
+test is then valid if either approximation is, and its interval is the hull of the two.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._deferred import Array
+from .normal import TruncatedNormal
+
+
+class IntersectionUnion(TruncatedNormal):
+    """The estimate, standard error and truncation set that it reports are those of the first law."""
+
+    def __init__(self, first: TruncatedNormal, second: TruncatedNormal) -> None:
+        super().__init__(first.estimate, first.sd, first.lower, first.upper)
+        self._first, self._second = first, second
+
+    def log_odds(self, shift: Array) -> Array:
+        second_shift = (self.estimate - self._second.estimate + self.sd * shift) / self._second.sd
+        first, second = self._first.log_odds(shift), self._second.log_odds(second_shift)
+        return np.clip(0.0, np.minimum(first, second), np.maximum(first, second))

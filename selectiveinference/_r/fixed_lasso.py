@@ -1,0 +1,281 @@
+"""R's fixedLassoInf."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._covariances import COVARIANCES
+from .._deferred import Array
+from .._design import Design
+from .._diagnostics import ConvergenceError, InputError, Notes
+from .._families import make_family
+from .._families.base import Family
+from .._fitting.newton import Diverges, Problem
+from .._fitting.penalty import Penalty, unit_penalty
+from .._fitting.regression import Regression
+from .._inputs import arrays, scalars
+from .._inputs.options import Options
+from .._lasso.cautions import check_events, check_unique
+from .._lasso.debiased import debiased_targets
+from .._lasso.polyhedron import sign_limits
+from .._lasso.targets import TestedModel
+from .._linalg import Singular, inverse
+from .._pivots.normal import TruncatedNormal
+from .._results.result import flag_near_limits
+from .conventions import conventions
+from .fixed_lasso_result import FixedLassoInference
+from .intervals import checked_lattice, r_fields
+from .mix_ups import Claim
+from .printout import call_text
+from .sigma import r_default_sigma
+from .verify import verified
+
+
+def fixedLassoInf(
+    x: ArrayLike,
+    y: ArrayLike,
+    beta: ArrayLike,
+    lambda_: float,
+    family: str = "gaussian",
+    intercept: bool = True,
+    add_targets: Any = None,
+    status: ArrayLike | None = None,
+    sigma: float | None = None,
+    alpha: float = 0.1,
+    type: str = "partial",
+    tol_beta: float = 1e-5,
+    tol_kkt: float = 0.1,
+    gridrange: Sequence[float] = (-100, 100),
+    bits: int | None = None,
+    verbose: bool = False,
+    linesearch_try: int = 10,
+    *,
+    interval: str = "lattice",
+    unpenalized: Any = None,
+    penalty_factor: Any = None,
+    l1_ratio: float = 1,
+    positive: bool = False,
+    weights: ArrayLike | None = None,
+    offset: ArrayLike | None = None,
+    strata: Any = None,
+    ties: str | None = None,
+    covariance: str = "model",
+    n_boot: int = 1000,
+    seed: int | None = None,
+    n_jobs: int | None = None,
+) -> FixedLassoInference:
+    """P-values and intervals for the variables that the lasso selected at a fixed lambda.
+
+    `beta` must minimise minus the log-likelihood (half the residual sum of squares for gaussian) plus
+    `lambda_` times the L1 norm, for x exactly as given. So **`lambda_` is n times glmnet's**, and the fit
+    needs `standardize=False`. If `beta` does not, a `KKTWarning` or a `KKTError` names the likely cause.
+
+    Parameters
+    ----------
+    x, y : n by p matrix and n responses. For Cox, y holds times, with `status` 1 for an event.
+    beta : p coefficients, preceded by the intercept for binomial and poisson, and for type="full" with p > n.
+    family : "gaussian", "binomial", "poisson" or "cox".
+    add_targets : columns, by name or position, that join the tested model whether selected or not.
+    sigma : the gaussian noise level. By default it comes from least squares if n >= 2p, and is otherwise
+        the standard deviation of y, with a warning.
+    alpha : intervals have coverage 1 - alpha.
+    type : "partial" for coefficients of the selected model, or "full" (gaussian) for those of the whole one.
+    tol_beta : a coefficient this small, relative to its column, counts as zero.
+    tol_kkt : the KKT error allowed, as a share of lambda.
+    gridrange, interval : ends are rounded outward to R's lattice, and are infinite beyond `gridrange`
+        standard errors. `interval="exact"` gives the roots themselves.
+    bits : has no effect, because tails are always accurate.
+    linesearch_try : `max_try` of `debiasingMatrix`, for type="full" with p > n.
+    unpenalized, penalty_factor, l1_ratio, positive, weights, offset, strata, covariance, n_boot, seed, n_jobs :
+        as in `infer`. Penalty factors are used as given, not rescaled as glmnet's are.
+    ties : "efron" or "breslow" for both the check and the information. By default, as in R, a fit under
+        either rule passes and the information is Efron's.
+    """
+    arrays.require_aligned(x=x, y=y, status=status, weights=weights, offset=offset, strata=strata)
+    matrix, names = arrays.matrix(x, "x", finite=False)
+    n, p = matrix.shape
+    response = make_family(family, n, y, status=status, weights=weights, offset=offset, strata=strata, ties=ties)
+    lambda_, alpha = scalars.positive(lambda_, "lambda_"), scalars.fraction(alpha, "alpha")
+    lattice = checked_lattice(interval, gridrange)
+    ones = scalars.flag(intercept, "intercept") and response.has_intercept
+    extra = arrays.positions(add_targets, "add_targets", p, names)
+    full = scalars.choice(type, "type", ("partial", "full")) == "full"
+    if full and not response.quadratic:
+        raise InputError("type='full' needs family='gaussian'; for others use ROSI, or infer(condition='variable')")
+    wide = full and p > n
+    noise = COVARIANCES.pick(covariance)(Options(sigma=sigma, n_boot=n_boot, seed=seed, n_jobs=n_jobs), {})
+    if wide and (weights is not None or not noise.model_based or extra.size):
+        raise InputError("type='full' with p > n cannot be combined with weights, covariance or add_targets")
+    if full and p == n and ones:
+        raise InputError("type='full' with an intercept and p = n has more coefficients than rows; use ROSI")
+    slopes, level = _coefficients(beta, p, response, ones, wide)
+    unit = unit_penalty(
+        p, ones, names, unpenalized=unpenalized, penalty_factor=penalty_factor, l1_ratio=l1_ratio, positive=positive
+    )
+
+    notes = Notes()
+    noise.check(response, notes)
+    if response.quadratic and (sigma is not None or noise.model_based):
+        if sigma is None:
+            arrays.require_finite(matrix, "x", names)
+        sigma = r_default_sigma(sigma, matrix, response, ones, notes)
+    dispersion = 1.0 if sigma is None else sigma**2
+    problem, start, negligible = _problem(matrix, names, response, unit * lambda_, slopes, level, ones, tol_beta)
+    fit = verified(
+        problem,
+        start,
+        negligible,
+        Claim(matrix, response, slopes, level, lambda_, unit[np.arange(p)]),
+        notes,
+        tolerance=scalars.number(tol_kkt, "tol_kkt", 0),
+        dispersion=dispersion if sigma is not None or not response.quadratic else float(response.y.var()) or 1.0,
+        either_tie_rule=ties is None,
+        whole_event=full or bool(extra.size) or not noise.model_based or l1_ratio != 1,
+    )
+    check_unique(fit)
+
+    shown = fit.columns[fit.columns < p]
+    shown = np.union1d(shown, extra) if extra.size else shown
+    check_events(response, len(shown), notes)
+    centered = _centered_response(response, ones)
+    later: dict[str, Any] = {}
+    if wide:
+        assert sigma is not None and centered is not None
+        tested = TestedModel.selected(fit)
+        targets, contrasts = debiased_targets(
+            fit, shown, centered, sigma, scalars.integer(linesearch_try, "linesearch_try")
+        )
+        later["_contrasts"] = contrasts.copy
+    else:
+        widen = full or extra.size
+        tested = TestedModel.widened(fit, np.arange(p) if full else extra) if widen else TestedModel.selected(fit)
+        targets = noise.targets(tested, shown, dispersion, notes)
+        later = _computed_later(tested, shown)
+    law = TruncatedNormal(targets.estimate, targets.sd, *sign_limits(fit, targets))
+    sign = problem.penalty.signs(fit.solution())[shown].astype(int)
+    side = np.abs(sign) * np.sign(targets.estimate) if conventions(family).tests_towards_estimate else sign
+    flag_near_limits(law.margin(), lambda near: arrays.labels(names, shown[near]), notes)
+    if verbose:
+        print("".join(f"Inference for variable {label} ...\n" for label in arrays.labels(names, shown)), end="")
+    return FixedLassoInference(
+        call=call_text("fixedLassoInf", "x", "y", "beta", lambda_=lambda_, family=family),
+        family=family,
+        type=type if response.quadratic else None,
+        lambda_=lambda_,
+        alpha=alpha,
+        sigma=sigma,
+        vars=shown,
+        names=None if names is None else list(names),
+        sign=sign,
+        estimate=targets.estimate,
+        sd=targets.sd,
+        y=centered,
+        info_matrix=_r_information(tested) if response.has_intercept and not response.quadratic else None,
+        diagnostics=tuple(notes),
+        **r_fields(law, side, alpha, lattice),
+        **later,
+    )
+
+
+def _coefficients(beta: Any, p: int, family: Family, ones: bool, wide: bool) -> tuple[Array, float | None]:
+    """The slopes and the intercept, which is None where R leaves it to be fitted."""
+    values = arrays.vector(beta, "beta")
+    leading = ones and (wide or not family.quadratic)
+    if not (ones or family.quadratic) and family.has_intercept and len(values) == p + 1 and values[0] == 0:
+        values = values[1:]  # glmnet reports a zero intercept
+    if len(values) != p + leading:
+        advice = ""
+        if len(values) == p:
+            advice = ". The intercept was left out: put it first, or pass intercept=False if there is none"
+        elif len(values) == p + 1:
+            advice = ". The intercept was left in: pass beta[1:]"
+            if family.quadratic and np.isin(family.y, (0, 1)).all():
+                advice += ", or if this is a logistic fit, pass family='binomial'"
+        raise InputError(f"beta has length {len(values)}, but this {family.name} problem needs {p + leading}{advice}")
+    if not ones:
+        return values, 0.0
+    return values[leading:], None if family.quadratic else float(values[0])
+
+
+def _problem(
+    x: Array,
+    names: arrays.Names,
+    family: Family,
+    penalty: Penalty,
+    slopes: Array,
+    level: float | None,
+    ones: bool,
+    tol_beta: Any,
+) -> tuple[Problem[Regression], Array, Array]:
+    """The problem with its non-zero columns centred, beta for it, and which entries R would count as zero."""
+    n, p = x.shape
+    beta = np.zeros(p + ones)
+    beta[:p] = slopes
+    columns = ((beta != 0) | penalty.free).nonzero()[0]
+    design = Design(x, ones)
+    with np.errstate(invalid="ignore"):
+        design = design.centered_on(columns) if ones or not family.has_intercept else design
+        block = design.take(columns).x
+        squares = np.einsum("ij,ij->j", block, block)
+    if not np.isfinite(squares).all():
+        arrays.require_finite(x, "x", names)
+    if ones and level is None:
+        beta[p] = family.first_intercept()
+        if family.weights is not None:
+            beta[p] -= family.weights @ (block @ np.where(columns < p, beta[columns], 0.0)) / family.total
+    elif ones:
+        assert level is not None and design.center is not None
+        beta[p] = level + design.center @ slopes
+        squares = squares + n * np.append(design.center, 0.0)[columns] ** 2
+    floor = scalars.number(tol_beta, "tol_beta", 0) ** 2 * (n if family.quadratic else family.has_intercept)
+    negligible = np.zeros(len(beta), dtype=bool)
+    negligible[columns] = (beta[columns] ** 2 * squares <= floor) & ~penalty.free[columns]
+    return Problem(Regression(design, family), penalty, names), beta, negligible
+
+
+def _centered_response(family: Family, ones: bool) -> Array | None:
+    if not family.quadratic:
+        return None
+    return family.y - (0.0 if family.offset is None else family.offset) - ones * family.first_intercept()
+
+
+def _computed_later(tested: TestedModel, shown: Array) -> dict[str, Any]:
+    """The fields that cost a pass of their own. They use the design's copy of the columns, never x."""
+    model = tested.fit.problem.model
+    if not (model.quadratic or conventions(model.family.name).shows_refit):
+        return {}
+    block = model.design.take(tested.columns)
+    if model.quadratic:
+        rows = tested.covariance[np.searchsorted(tested.columns, shown)]
+        return {"_contrasts": partial(_contrasts, rows, block.x, model.family.weights)}
+    return {"_refit": partial(_refit, Regression(block, model.family), tested.fit.solution()[tested.columns])}
+
+
+def _contrasts(rows: Array, block: Array, weights: Array | None) -> Array:
+    return rows @ block.T * (1.0 if weights is None else weights)
+
+
+def _refit(model: Regression, start: Array) -> tuple[Array, Array]:
+    """The unpenalised fit and its Wald statistics, NaN where a coefficient runs to infinity."""
+    try:
+        coef = Problem(model, Penalty.lasso(np.zeros(len(start)))).solve(start)
+        return coef, coef / np.sqrt(inverse(model.at(np.arange(len(coef)), coef).information).diagonal())
+    except Diverges as error:
+        return error.beta, start * np.nan
+    except (ConvergenceError, InputError, Singular):
+        return start * np.nan, start * np.nan
+
+
+def _r_information(tested: TestedModel) -> Array:
+    """n times the covariance of the intercept and the slopes, for uncentred columns."""
+    model = tested.fit.problem.model
+    change = np.eye(len(tested.columns))
+    if model.design.intercept:
+        change[-1, :-1] = -model.design.center[tested.columns[:-1]]
+        change = change[np.arange(-1, len(change) - 1)]
+    return model.family.total * change @ tested.covariance @ change.T

@@ -1,0 +1,143 @@
+"""R's glmnet and cv.glmnet."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._deferred import Array
+from .._diagnostics import InputError, Notes
+from .._fitting.cross_validation import cross_validate, draw_folds
+from .._fitting.newton import fit_intercept
+from .._fitting.path import THRESH, Path, PathProblem
+from .._inputs import arrays, scalars
+from .._rstream import RStream
+from .glmnet_arguments import checked_lambdas, path_problem
+from .glmnet_fit import CVGlmnetFit, GlmnetFit
+
+
+def _as_fit(problem: PathProblem, path: Path, weights: Any) -> GlmnetFit:
+    family = problem.family
+    losses = np.array([family.loss(eta) for eta in path.link(problem.x).T])
+    null = family.loss(np.full(len(family.y), fit_intercept(family) if problem.model.design.intercept else 0.0))
+    settings = {
+        "weights": None if weights is None else arrays.vector(weights, "weights"),
+        "offset": family.offset,
+        "alpha": problem.alpha,
+        "standardize": problem.standardize,
+        "intercept": problem.intercept,
+        "penalty_factor": problem.factor,
+        "lower_limits": problem.lower,
+        "upper_limits": problem.upper,
+        "strata": None,
+        "ties": None,
+        **family.settings(),
+    }
+    notes = Notes()
+    if problem.cut_short:
+        message = f"The path ends early, at lambda = {path.lambdas[-1]:.4g}, below which the fit did not converge."
+        notes.warn("path_cut_short", message, value=float(path.lambdas[-1]))
+    return GlmnetFit(
+        diagnostics=tuple(notes),
+        lambda_=path.lambdas,
+        df=np.count_nonzero(path.beta, axis=0),
+        a0=path.a0 if family.has_intercept else None,
+        beta=path.beta,
+        dev_ratio=1 - losses / (null or 1.0),
+        nobs=len(family.y),
+        family=family.name,
+        names=None if problem.names is None else list(problem.names),
+        settings=settings,
+    )
+
+
+def _decreasing(lambda_: Any) -> Array | None:
+    return None if lambda_ is None else np.unique(checked_lambdas(lambda_, "lambda_"))[::-1]
+
+
+def glmnet(
+    x: Any,
+    y: Any,
+    family: str = "gaussian",
+    weights: ArrayLike | None = None,
+    offset: ArrayLike | None = None,
+    alpha: float = 1,
+    nlambda: int = 100,
+    lambda_min_ratio: float | None = None,
+    lambda_: ArrayLike | None = None,
+    standardize: bool = True,
+    intercept: bool = True,
+    thresh: float = THRESH,
+    penalty_factor: Any = None,
+    lower_limits: ArrayLike = -np.inf,
+    upper_limits: ArrayLike = np.inf,
+    *,
+    maxit: int = 1_000_000,
+    strata: Any = None,
+    ties: str | None = None,
+) -> GlmnetFit:
+    """Fit the elastic net along a path, as R's glmnet does.
+
+    The objective is minus the log-likelihood **divided by n**, plus
+    lambda * sum(f * (alpha * abs(b) + (1 - alpha) * b^2 / 2)), where f is `penalty_factor` rescaled to
+    average one. So `fixedLassoInf` takes n times this lambda, and a fit with `standardize=False`.
+
+    `family` is "gaussian", "binomial", "poisson" or "cox". For Cox, y is `Surv(time, status)`, and `ties`
+    is "breslow" (the default, as in R) or "efron". A two-column binomial y is (failures, successes).
+
+    `thresh` and `maxit` steer coordinate descent. Each solution is then finished to rounding error,
+    except under limits other than `lower_limits=0`.
+    """
+    options = dict(locals())
+    del options["lambda_"]
+    problem = path_problem(**options)
+    return _as_fit(problem, problem.solve(_decreasing(lambda_)), weights)
+
+
+def cv_glmnet(
+    x: Any,
+    y: Any,
+    weights: ArrayLike | None = None,
+    offset: ArrayLike | None = None,
+    lambda_: ArrayLike | None = None,
+    type_measure: str = "default",
+    nfolds: int = 10,
+    foldid: ArrayLike | None = None,
+    *,
+    family: str = "gaussian",
+    seed: int | RStream | None = None,
+    **options: Any,
+) -> CVGlmnetFit:
+    """Cross-validate `glmnet`, which takes the other `options`, as R's cv.glmnet does.
+
+    `seed=k` draws the folds that R draws after `set.seed(k)`; without it they differ from call to call.
+    `type_measure` is "deviance", "mse", "mae" or, for binomial, "class". Cox has only "deviance".
+    """
+    problem = path_problem(x, y, family, weights=weights, offset=offset, **options)
+    n, measures = problem.x.shape[0], problem.family.measures
+    measure = measures[0] if type_measure == "default" else scalars.choice(type_measure, "type_measure", measures)
+    if foldid is None:
+        folds = draw_folds(n, scalars.integer(nfolds, "nfolds", 3, max(n, 3)), seed)
+    else:
+        folds = arrays.vector(foldid, "foldid", n)
+        arrays.require(folds % 1 == 0, folds, "foldid", "a whole number")
+    if len(np.unique(folds)) < 3:
+        raise InputError("foldid must name at least three folds, and x must have at least three rows")
+    curve = cross_validate(problem, folds, _decreasing(lambda_), measure)
+    fit = _as_fit(problem, curve.path if problem.boxed else problem.finish(curve.path), weights)
+    return CVGlmnetFit(
+        lambda_=fit.lambda_,
+        cvm=curve.mean,
+        cvsd=curve.error,
+        cvup=curve.mean + curve.error,
+        cvlo=curve.mean - curve.error,
+        nzero=fit.df,
+        name=measure,
+        lambda_min=float(fit.lambda_[curve.best]),
+        lambda_1se=float(fit.lambda_[curve.within_one_error]),
+        foldid=folds.astype(int),
+        glmnet_fit=fit,
+        diagnostics=fit.diagnostics,
+    )

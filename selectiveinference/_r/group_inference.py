@@ -1,0 +1,104 @@
+"""R's groupfsInf: truncated chi and F tests after grouped stepwise regression."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc
+
+from .._deferred import Array, pd
+from .._diagnostics import InputError, Notes, listing
+from .._inputs import scalars
+from .._results.result import Result, result_type
+from .._stepwise.group_path import Criterion
+from .._stepwise.group_tests import GroupEvent, group_tests
+from . import printout
+from .group_design import group_codes
+from .groups import GroupPath, group_names
+
+_CLOSING_NOTE = (
+    "Ints is the number of intervals in the truncated chi selection region and Size is the sum of their "
+    "lengths. Min and Max are the lowest and highest endpoints of the truncation region. No confidence "
+    "intervals are reported by groupfsInf."
+)
+
+
+@result_type
+class GroupInference(Result):
+    """One test per group label in `vars`: chi statistics `TC` with `sigma`, or F statistics `TF` with `df2`.
+
+    Each entry of `support` has a (lower, upper) row for each interval to which the statistic is truncated.
+    """
+
+    vars: Array
+    varnames: list[str] | None
+    pv: Array
+    df: Array
+    support: list[Array]
+    TC: Array | None = None
+    sigma: float | None = None
+    TF: Array | None = None
+    df2: int | None = None
+
+    def summary(self) -> pd.DataFrame:
+        """One row per group, with the p-value that ignores the selection beside the selective one."""
+        if self.TC is not None and self.sigma is not None:
+            statistic, naive = {"TC": self.TC}, chdtrc(self.df, (self.TC / self.sigma) ** 2)
+        else:
+            statistic, naive = {"TF": np.asarray(self.TF)}, fdtrc(self.df, self.df2, self.TF)
+        columns = statistic | {"df": self.df, "p_value": self.pv, "naive_p_value": naive}
+        return pd.DataFrame(columns, pd.Index(group_names(self.vars, self.varnames), name="group"))
+
+    def _lines(self) -> list[str]:
+        columns: dict[str, Any] = {"Group": group_names(self.vars, self.varnames), "Pvalue": self.pv}
+        columns |= {"TF": self.TF} if self.TC is None else {"TC": self.TC}
+        columns |= {
+            "df": self.df,
+            "Size": np.array([np.diff(ends).sum() for ends in self.support]),
+            "Ints": [len(ends) for ends in self.support],
+            "Min": np.array([ends[0, 0] for ends in self.support]),
+            "Max": np.array([ends[-1, 1] for ends in self.support]),
+        }
+        top = [] if self.sigma is None else ["", printout.sigma_line(self.sigma)]
+        return [*top, *printout.table(columns, numbered=True), "", _CLOSING_NOTE]
+
+
+def _event(path: GroupPath) -> GroupEvent:
+    codes, labels = group_codes(path.index, len(path.index))
+    order = np.array([labels.tolist().index(label) for label in path.action.tolist()])
+    criterion = Criterion(len(path.y), path.k, path.sigma)
+    aic = np.append(criterion.aic(float(path.y @ path.y), path.intercept), path.AIC)
+    watched = len(order) - (not path.stopped) if path.aicstop else 0
+    return GroupEvent(path.x, codes, order, criterion, rose=np.diff(aic)[:watched] > 0)
+
+
+def groupfsInf(
+    obj: GroupPath, sigma: float | None = None, verbose: bool = True, *, as_r: bool = False
+) -> GroupInference:
+    """Test each selected group in the final model, given the whole path that `groupfs` took.
+
+    The test is a truncated chi if `sigma` is known, from this call or the fit, and otherwise a truncated F.
+    R's F test has one residual degree of freedom too few, and `as_r=True` does the same.
+    """
+    if not isinstance(obj, GroupPath):
+        raise InputError(f"obj must be a path from groupfs; got {type(obj).__name__}")
+    notes = Notes()
+    if sigma is not None and obj.sigma not in (None, scalars.positive(sigma, "sigma")):
+        notes.note("sigma_overridden", f"The tests use sigma = {sigma:g} in place of the fit's {obj.sigma:g}.")
+    sigma = obj.sigma if sigma is None else scalars.positive(sigma, "sigma")
+    df_lost = obj.intercept + scalars.flag(as_r, "as_r")
+    statistic, df, df2, support, pv = group_tests(_event(obj), obj.y, sigma, df_lost)
+    shown = group_names(obj.action, obj.varnames)
+    if verbose:
+        for step, name in enumerate(shown, 1):
+            print(f"Step {step}/{len(shown)}: computing P-value for group {name}")
+    if not df.all():
+        lost = [shown[j] for j in np.flatnonzero(df == 0)]
+        notes.warn(
+            "no_rank_left", f"Group {listing(lost)} is in the span of the other selected groups and has no test.", lost
+        )
+    test: dict[str, Any] = {"TF": statistic, "df2": df2} if sigma is None else {"TC": statistic, "sigma": sigma}
+    return GroupInference(
+        vars=obj.action.copy(), varnames=obj.varnames, pv=pv, df=df, support=support, diagnostics=tuple(notes), **test
+    )

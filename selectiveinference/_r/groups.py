@@ -1,0 +1,171 @@
+"""R's groupfs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import chdtrc
+
+from .._deferred import Array, pd
+from .._diagnostics import InputError, Notes
+from .._inputs import arrays, scalars
+from .._results.result import Result, result_type
+from .._stepwise.group_path import Criterion, aliased_least_squares, take_group_steps
+from . import printout
+from .group_design import group_codes, scale_groups
+from .stepwise_data import checked_data
+
+
+def group_names(labels: Array, varnames: list[str] | None) -> list[Any]:
+    return labels.tolist() if varnames is None else [varnames[int(label) - 1] for label in labels]
+
+
+@result_type
+class GroupPath(Result):
+    """The group labels in order of entry (`action`), with `AIC` and a `log` of each step.
+
+    `coefficients` belong to the selected columns of the working `x`, in column order, and are NaN for a
+    column in the span of earlier ones. The working data are (x - `bx`) / `sx` if `normalize`, and y - `by`
+    if there is an `intercept`. `stopped` says whether `aicstop` ended the path.
+    """
+
+    call: str
+    action: Array
+    AIC: Array
+    log: pd.DataFrame
+    coefficients: Array
+    bx: Array
+    by: float
+    sx: Array
+    x: Array
+    y: Array
+    index: Array
+    sigma: float | None
+    k: float
+    intercept: bool
+    normalize: bool
+    maxsteps: int
+    aicstop: int
+    stopped: bool
+    names: list[Any] | None
+    varnames: list[str] | None
+
+    def coef(self) -> Array:
+        """The field `coefficients`."""
+        return self.coefficients.copy()
+
+    def predict(self, newx: Any = None) -> Array:
+        """Predictions for `newx`, scaled as the training rows were, or by default for those rows."""
+        beta = np.zeros(len(self.index))
+        beta[np.isin(self.index, self.action)] = np.nan_to_num(self.coefficients)
+        level = self.by * self.intercept
+        if newx is None:
+            return self.x @ beta + level
+        beta /= self.sx if self.normalize else 1.0
+        return np.asarray(arrays.new_rows(newx, len(beta), self.names) @ beta - self.bx @ beta + level)
+
+    def summary(self) -> pd.DataFrame:
+        """One row per step."""
+        return self.log.drop(columns="imax").set_axis(pd.Index(group_names(self.action, self.varnames), name="group"))
+
+    def _lines(self) -> list[str]:
+        columns = {"Group": group_names(self.action, self.varnames), "Rank": self.log["df"]}
+        table = printout.table(columns | {"RSS": self.log["RSS"].to_numpy(), "AIC": self.AIC}, numbered=True)
+        return ["", "Sequence of added groups:", *table, "", "Use groupfsInf() to compute P-values"]
+
+
+def _step_limit(maxsteps: Any, n: int, codes: Array, notes: Notes) -> int:
+    held = np.cumsum(np.sort(np.bincount(codes))[::-1])
+    limit = min(n - 1, len(held), len(held) if maxsteps is None else scalars.integer(maxsteps, "maxsteps"))
+    if held[limit - 1] >= n:
+        limit = int((held < n).sum())
+        notes.warn("maxsteps_cut", f"The largest groups would saturate the model, so maxsteps is {limit}.", value=limit)
+    return limit
+
+
+def _varnames(x: Any, labels: Array) -> list[str] | None:
+    """The names that `factorDesign` attached, if the labels are still its own."""
+    varnames = getattr(x, "attrs", {}).get("varnames")
+    return list(varnames) if varnames and set(labels.tolist()) == set(range(1, len(varnames) + 1)) else None
+
+
+def groupfs(
+    x: ArrayLike,
+    y: ArrayLike,
+    index: ArrayLike | None = None,
+    maxsteps: int | None = None,
+    sigma: float | None = None,
+    k: float = 2,
+    intercept: bool = True,
+    center: bool = True,
+    normalize: bool = True,
+    aicstop: int = 0,
+    verbose: bool = False,
+    *,
+    as_r: bool = False,
+) -> GroupPath:
+    """Forward stepwise regression on groups of columns, whose labels are in `index`.
+
+    Each step adds the group with the least AIC, whose penalty is `k` per degree of freedom (log n gives
+    BIC), with `sigma` known or unknown. The path stops after `aicstop` successive rises, if that is above 0.
+    `center` and `normalize` are those of `scaleGroups`.
+
+    With an intercept each column is centred, so that the model is least squares. R centres only by
+    group, and `as_r=True` does the same.
+    """
+    matrix, response, names = checked_data(x, y)
+    n, p = matrix.shape
+    codes, labels = group_codes(index, p)
+    sigma = None if sigma is None else scalars.positive(sigma, "sigma")
+    criterion, aicstop = (Criterion(n, scalars.number(k, "k", 0), sigma), scalars.integer(aicstop, "aicstop", 0))
+    intercept, normalize = scalars.flag(intercept, "intercept"), scalars.flag(normalize, "normalize")
+    by_column, notes = intercept and not scalars.flag(as_r, "as_r"), Notes()
+    working, bx, sx = scale_groups(matrix, codes, labels, scalars.flag(center, "center"), normalize, by_column)
+    limit, by = _step_limit(maxsteps, n, codes, notes), float(response.mean())
+    if not (np.ptp(response) if intercept else response.any()):
+        raise InputError("y is constant, so there is nothing to fit")
+    response -= by * intercept
+
+    order, ranks, rss, aic, stopped, saturated = take_group_steps(
+        working, response, codes, criterion, intercept, limit, aicstop
+    )
+    if saturated:
+        notes.warn("saturated", f"The path ends after {len(order)} steps, because the next would saturate the model.")
+    if verbose:
+        for step, group in enumerate(order, 1):
+            print(f"Step {step}: added group {labels[group]}")
+    if not order:
+        raise InputError(f"x has too few rows ({n}) for any group to enter without saturating the model")
+
+    drop = -np.diff(rss)
+    log = {"imax": labels[order], "df": ranks, "AIC": aic[1:], "RSS": rss[1:], "RSSdrop": drop}
+    coefficients = aliased_least_squares(working[:, np.isin(codes, order)], response)
+    if np.isnan(coefficients).any():
+        aliased = np.flatnonzero(np.isin(codes, order))[np.isnan(coefficients)]
+        message = "Some selected columns are in the span of earlier ones, so their coefficients are NaN."
+        notes.note("aliased", message, arrays.labels(names, aliased))
+    return GroupPath(
+        call=printout.call_text("groupfs", "x", "y", "index"),
+        action=labels[order],
+        AIC=np.array(aic[1:]),
+        log=pd.DataFrame(log | {"chisq": chdtrc(ranks, np.maximum(drop, 0.0))}),
+        coefficients=coefficients,
+        bx=bx,
+        by=by,
+        sx=sx,
+        x=working,
+        y=response,
+        index=labels[codes],
+        sigma=sigma,
+        k=criterion.k,
+        intercept=intercept,
+        normalize=normalize,
+        maxsteps=limit,
+        aicstop=aicstop,
+        stopped=stopped,
+        names=None if names is None else list(names),
+        varnames=_varnames(x, labels),
+        diagnostics=tuple(notes),
+    )

@@ -1,0 +1,116 @@
+"""R's manyMeans."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._deferred import Array, pd
+from .._diagnostics import InputError, Notes
+from .._inputs import arrays, scalars
+from .._normal_means import bh_count, bh_threshold, conditional_mle, thresholded_law
+from .._results.result import NOTHING_SELECTED, Intervals, result_type, summary_table
+from . import printout
+
+
+@result_type
+class ManyMeansInference(Intervals):
+    """`mu_hat` has one entry per value of `y`: the conditional MLE where selected, and 0 elsewhere.
+
+    The two-sided `pv` and `ci` follow `selected_set`. As in R, these and `threshold` are None when nothing
+    is selected.
+    """
+
+    call: str
+    method: str
+    y: Array
+    names: list[Any] | None
+    mu_hat: Array
+    sigma: float
+    alpha: float
+    bh_q: float | None
+    k: int | None
+    selected_set: Array | None = None
+    pv: Array | None = None
+    ci: Array | None = None
+    threshold: float | None = None
+
+    def summary(self) -> pd.DataFrame:
+        """One row per selected value. `estimate` is `mu_hat`; the naive columns are about y itself."""
+        chosen = np.zeros(0, dtype=int) if self.selected_set is None else self.selected_set
+        pv, sd = np.zeros(0) if self.pv is None else self.pv, np.full(len(chosen), self.sigma)
+        table = summary_table(arrays.labels(self.names, chosen), self.y[chosen], sd, pv, self.ci, self.alpha)
+        return table.assign(estimate=self.mu_hat[chosen])
+
+    def _lines(self) -> list[str]:
+        lines = [*printout.opening(self.call), f"Standard deviation of noise sigma = {self.sigma:.3f}", ""]
+        if self.selected_set is None or self.pv is None or self.ci is None:
+            return [*lines, NOTHING_SELECTED]
+        columns: dict[str, Any] = {
+            "SelInd": printout.variable_column(self.names, self.selected_set),
+            "MuHat": self.mu_hat[self.selected_set],
+        }
+        return lines + printout.table(
+            columns | {"P-value": self.pv, "LowConfPt": self.ci[:, 0], "UpConfPt": self.ci[:, 1]}
+        )
+
+
+def manyMeans(
+    y: ArrayLike,
+    alpha: float = 0.1,
+    bh_q: float | None = None,
+    k: int | None = None,
+    sigma: float = 1,
+    verbose: bool = False,
+    *,
+    as_r: bool = False,
+) -> ManyMeansInference:
+    """Estimates, p-values and intervals for the means of the largest independent N(mu_i, `sigma`^2) values.
+
+    Values are selected by the Benjamini-Hochberg rule at level `bh_q` or, if that is not given, as the `k`
+    largest in absolute value. R leaves `bh_q` out of that rule's threshold, which makes p-values much too
+    small, and `as_r=True` does the same.
+    """
+    values = arrays.vector(y, "y")
+    alpha, sigma, n = scalars.fraction(alpha, "alpha"), scalars.positive(sigma, "sigma"), len(values)
+    if not n or (k is None and bh_q is None):
+        raise InputError("give bh_q or k, to say how values are selected" if n else "y is empty")
+    k = None if k is None else scalars.integer(k, "k", 1, n)
+    order, notes = np.argsort(-np.abs(values), kind="stable"), Notes()
+    ranked = np.abs(values[order]) / sigma
+    if bh_q is None:
+        count, threshold = int(k or 0), float(np.append(ranked, 0.0)[k])
+    else:
+        bh_q = scalars.fraction(bh_q, "bh_q")
+        count = bh_count(ranked, bh_q)
+        threshold = bh_threshold(count, n, 1.0 if scalars.flag(as_r, "as_r") else bh_q)
+        if k is not None:
+            notes.note("k_ignored", "k is ignored, because bh_q is given.")
+    if verbose and (notes or not count):
+        print(*notes, *[NOTHING_SELECTED] * (not count), sep="\n")
+    mu_hat, chosen = np.zeros(n), np.sort(order[:count])
+    found: dict[str, Any] = {}
+    if count:
+        law = thresholded_law(values[chosen], sigma, threshold)
+        mu_hat[chosen] = sigma * conditional_mle(values[chosen] / sigma, threshold)
+        found = {
+            "selected_set": chosen,
+            "pv": law.p_values(),
+            "ci": law.interval(alpha),
+            "threshold": sigma * threshold,
+        }
+    return ManyMeansInference(
+        call=printout.call_text("manyMeans", "y", bh_q=bh_q, k=k),
+        method="top-K" if bh_q is None else "BH(q)",
+        y=values,
+        names=list(pd.Series(y).index) if arrays.is_mapping(y) else None,
+        mu_hat=mu_hat,
+        sigma=sigma,
+        alpha=alpha,
+        bh_q=bh_q,
+        k=k if bh_q is None else None,
+        diagnostics=tuple(notes),
+        **found,
+    )

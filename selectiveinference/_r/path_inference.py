@@ -1,0 +1,207 @@
+"""R's larInf, fsInf and forwardStop."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._deferred import Array, pd
+from .._diagnostics import InputError, Notes
+from .._families.gaussian import Gaussian
+from .._inputs import arrays, scalars
+from .._results.result import Intervals, flag_near_limits, result_type, summary_table
+from .._stepwise.entry_path import EntryPath, take_steps
+from .._stepwise.knot_tests import covariance_test, spacing_test
+from .._stepwise.path_tests import final_tests, forward_stop, sequential_tests
+from . import printout
+from .intervals import checked_lattice, r_fields
+from .paths import StepwisePath
+from .sigma import r_default_sigma
+
+
+@result_type
+class StepwiseInference(Intervals):
+    """R's fields, one entry per variable in `vars`, in order of entry.
+
+    `estimate` is `sign * (vmat @ y)`, with standard error `sd`. `pv` is one-sided in the direction of
+    `sign`, and `vlo` and `vup` bound `vmat @ y`. The spacing and covariance tests belong to `larInf` with
+    type="active".
+    """
+
+    call: str
+    type: str
+    k: int
+    khat: int | None
+    sigma: float
+    alpha: float
+    vars: Array
+    names: list[Any] | None
+    sign: Array
+    estimate: Array
+    sd: Array
+    pv: Array
+    ci: Array
+    tailarea: Array
+    vlo: Array
+    vup: Array
+    vmat: Array
+    y: Array
+    pv_spacing: Array | None = None
+    pv_modspac: Array | None = None
+    pv_covtest: Array | None = None
+
+    def summary(self) -> pd.DataFrame:
+        """One row per test. `p_value` is R's `pv`, and the naive one is two-sided."""
+        return summary_table(arrays.labels(self.names, self.vars), self.estimate, self.sd, self.pv, self.ci, self.alpha)
+
+    def _heading(self) -> list[str]:
+        if self.type == "active":
+            return [f"Sequential testing results with alpha = {self.alpha:.3f}"]
+        return [f"Testing results at step = {len(self.vars)}, with alpha = {self.alpha:.3f}"]
+
+    def _lines(self, tailarea: bool = True) -> list[str]:
+        columns: dict[str, Any] = {"Step": range(1, len(self.vars) + 1)} if self.type == "active" else {}
+        columns["Var"] = printout.variable_column(self.names, self.vars)
+        columns |= printout.coefficient_columns(self.estimate, self.estimate / self.sd, self.pv, self.ci)
+        if self.pv_spacing is not None:
+            columns |= {"Spacing": self.pv_spacing, "CovTest": self.pv_covtest}
+        lines = [*printout.opening(self.call), printout.sigma_line(self.sigma), "", *self._heading()]
+        lines += [""] * self.call.startswith("lar") + printout.table(
+            columns | printout.tail_columns(self.tailarea, tailarea)
+        )
+        if self.khat is not None:
+            lines += [
+                "",
+                f"Estimated stopping point from {'AIC' if self.type == 'aic' else 'ForwardStop'} rule = {self.khat}",
+            ]
+        return lines
+
+    def print(self, tailarea: bool = True) -> None:
+        """R's printout, with or without the tail areas."""
+        print(self._with_notes(self._lines(tailarea)))
+
+
+def forwardStop(pv: ArrayLike, alpha: float = 0.1) -> int:
+    """The largest k at which the mean of -log(1 - p) over the first k p-values is at most `alpha`, or 0.
+
+    For independent p-values in a fixed order this controls the false discovery rate (G'Sell and others,
+    2016). A p-value that is 1 or missing rules out its own and every later k.
+    """
+    values, level = arrays.vector(pv, "pv", finite=False), scalars.number(alpha, "alpha", 0, 1)
+    arrays.require(~((values < 0) | (values > 1)), values, "pv", "between 0 and 1")
+    return forward_stop(values, level)
+
+
+def _knot_tests(path: StepwisePath, found: EntryPath, sigma: float, notes: Notes) -> dict[str, Array]:
+    assert path.lambda_ is not None and path.mp is not None
+    k = len(found.steps)
+    knots = np.append(path.lambda_, 0.0 if path.completepath else np.nan)[: k + 1]
+    if np.isnan(knots[k]):
+        message = f"The modified spacing and covariance tests at step {k} need one more step of the path."
+        notes.warn("needs_next_knot", message, arrays.labels(path.names, found.action[-1:]))
+    return {
+        "pv_spacing": spacing_test(found, knots, path.mp[:k], sigma),
+        "pv_modspac": spacing_test(found, knots, knots[1:], sigma),
+        "pv_covtest": covariance_test(found, knots, path.beta[found.action, :k], sigma),
+    }
+
+
+def _tests(
+    method: str,
+    obj: Any,
+    sigma: Any,
+    alpha: Any,
+    k: Any,
+    kind: Any,
+    gridrange: Any,
+    mult: Any,
+    ntimes: Any,
+    verbose: bool,
+    interval: str,
+) -> StepwiseInference:
+    if not isinstance(obj, StepwisePath) or obj.method != method:
+        given = f"a path from {obj.method}" if isinstance(obj, StepwisePath) else type(obj).__name__
+        raise InputError(f"obj must be a path from {method}; got {given}")
+    alpha, lattice = scalars.fraction(alpha, "alpha"), checked_lattice(interval, gridrange)
+    mult, ntimes = scalars.number(mult, "mult", 0), scalars.integer(ntimes, "ntimes")
+    if scalars.choice(kind, "type", ("active", "all", "aic")) == "all" and k is None:
+        raise InputError("k, the number of steps, is required for type='all'")
+    k = len(obj.action) if k is None else min(scalars.integer(k, "k"), len(obj.action))
+    notes = Notes()
+    sigma = r_default_sigma(sigma, obj.x, Gaussian(obj.y), obj.intercept, notes)
+    found = take_steps(obj.x, obj.y, method == "lar", k, order=obj.action)
+    if kind == "active":
+        variables, sign, contrasts, law = sequential_tests(found, obj.sx, sigma)
+    else:
+        variables, sign, contrasts, law = final_tests(found, obj.sx, sigma, (mult, ntimes) if kind == "aic" else None)
+    fields = r_fields(law, sign, alpha, lattice)
+    if method == "lar" and kind == "active":
+        fields |= _knot_tests(obj, found, sigma, notes)
+    flag_near_limits(law.margin(), lambda near: arrays.labels(obj.names, variables[near]), notes)
+    if verbose:
+        print(
+            "".join(f"Inference for variable {j} ...\n" for j in printout.variable_column(obj.names, variables)), end=""
+        )
+    return StepwiseInference(
+        call=printout.call_text(f"{method}Inf", "obj", type=kind),
+        type=kind,
+        k=k,
+        khat={"active": forwardStop(fields["pv"], alpha), "all": None, "aic": len(variables)}[kind],
+        sigma=sigma,
+        alpha=alpha,
+        vars=variables,
+        names=obj.names,
+        sign=sign,
+        estimate=law.estimate,
+        sd=law.sd,
+        vmat=contrasts,
+        y=obj.y.copy(),
+        diagnostics=tuple(notes),
+        **fields,
+    )
+
+
+def larInf(
+    obj: StepwisePath,
+    sigma: float | None = None,
+    alpha: float = 0.1,
+    k: int | None = None,
+    type: str = "active",
+    gridrange: Sequence[float] = (-100, 100),
+    bits: int | None = None,
+    mult: float = 2,
+    ntimes: int = 2,
+    verbose: bool = False,
+    *,
+    interval: str = "lattice",
+) -> StepwiseInference:
+    """P-values and intervals along a path from `lar`.
+
+    `type="active"` tests each of the first `k` variables as it enters, and adds the spacing and covariance
+    tests. "all" tests every coefficient of the model after `k` steps. "aic" does so at the step where AIC,
+    with penalty `mult`, stops: just before it has risen `ntimes` times running.
+
+    `sigma`, `gridrange`, `interval` and `bits` are as in `fixedLassoInf`.
+    """
+    return _tests("lar", obj, sigma, alpha, k, type, gridrange, mult, ntimes, verbose, interval)
+
+
+def fsInf(
+    obj: StepwisePath,
+    sigma: float | None = None,
+    alpha: float = 0.1,
+    k: int | None = None,
+    type: str = "active",
+    gridrange: Sequence[float] = (-100, 100),
+    bits: int | None = None,
+    mult: float = 2,
+    ntimes: int = 2,
+    verbose: bool = False,
+    *,
+    interval: str = "lattice",
+) -> StepwiseInference:
+    """P-values and intervals along a path from `fs`. The arguments are those of `larInf`."""
+    return _tests("fs", obj, sigma, alpha, k, type, gridrange, mult, ntimes, verbose, interval)

@@ -1,0 +1,193 @@
+"""R's randomizedLasso and randomizedLassoInf."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._deferred import Array
+from .._design import Design
+from .._diagnostics import ConvergenceError, InputError, Notes
+from .._families import make_family
+from .._fitting.newton import Problem
+from .._fitting.noise_level import sigma_from_loss
+from .._fitting.penalty import Penalty
+from .._fitting.regression import Regression, RegressionPoint
+from .._inputs import arrays, scalars
+from .._lasso.cautions import check_events
+from .._lasso.one_step import OneStep, inverse_information
+from .._lasso.randomization import randomized_pivot
+from .._parallel import generator
+from .conventions import conventions
+from .randomized_lasso_result import RandomizedLassoFit, RandomizedLassoInference, RandomizedTargets
+
+
+def _problem(
+    x: Array, y: Any, family: str, lam: Array, ridge: float, omega: Array, names: arrays.Names
+) -> Problem[Regression]:
+    return Problem(
+        Regression(Design(x), make_family(family, len(x), y)), Penalty(lam, np.full(len(lam), ridge)), names, omega
+    )
+
+
+def _refit(problem: Problem[Regression], soln: Array) -> tuple[Array, Array, RegressionPoint]:
+    """The selected columns, the unpenalised fit on them, and the likelihood there."""
+    model, columns = problem.model, np.flatnonzero((soln != 0) | problem.penalty.free)
+    alone = Regression(model.design.take(columns), model.family)
+    coef = Problem(alone, Penalty.lasso(np.zeros(len(columns))), problem.label(columns)).solve(soln[columns])
+    return columns, coef, model.at(columns, coef)
+
+
+def randomizedLasso(
+    X: ArrayLike,
+    y: ArrayLike,
+    lam: ArrayLike,
+    family: str = "gaussian",
+    noise_scale: float | None = None,
+    ridge_term: float | None = None,
+    max_iter: int = 100,
+    kkt_tol: float = 1e-4,
+    parameter_tol: float = 1e-8,
+    objective_tol: float = 1e-8,
+    objective_stop: bool = False,
+    kkt_stop: bool = True,
+    parameter_stop: bool = True,
+    *,
+    seed: int | np.random.Generator | None = None,
+    perturb: ArrayLike | None = None,
+) -> RandomizedLassoFit:
+    """Minimise loss + sum(`lam` * abs(beta)) - omega'beta + `ridge_term` * norm(beta)^2 / 2.
+
+    The loss is half the residual sum of squares or minus the logistic log-likelihood, so `lam` (one
+    number, or p with zeros for unpenalised variables) is n times glmnet's. There is no intercept.
+    omega is `perturb`, or else p draws from N(0, `noise_scale`^2) with `seed`.
+
+    With c the standard deviation of y times the root mean square column norm, `ridge_term` defaults to
+    c / sqrt(n), and `noise_scale` to c / 4 (c / 2 for binomial). The problem is solved exactly, so
+    `max_iter` and the `_tol` and `_stop` arguments have no effect.
+    """
+    arrays.require_aligned(X=X, y=y)
+    x, names = arrays.matrix(X, "X")
+    x, (n, p) = x.copy(), x.shape
+    y = make_family(scalars.choice(family, "family", ("gaussian", "binomial")), n, y).y
+    if lam is None or n < 2:
+        raise InputError("lam is required" if lam is None else "X must have at least two rows")
+    lam = arrays.per_column(np.ravel(lam)[0] if np.size(lam) == 1 and np.ndim(lam) else lam, "lam", p, names)
+    size = float(np.std(y, ddof=1) * np.linalg.norm(x) / np.sqrt(p))
+    ridge = size / np.sqrt(n) if ridge_term is None else scalars.number(ridge_term, "ridge_term", 0)
+    usual = size / conventions(family).noise_divisor
+    tau = usual if noise_scale is None else scalars.number(noise_scale, "noise_scale", 0)
+    if perturb is not None and seed is not None:
+        raise InputError("give seed or perturb, not both")
+    if perturb is None:
+        omega = tau * generator(scalars.seed_value(seed), "perturb").standard_normal(p)
+    else:
+        omega = arrays.vector(perturb, "perturb", p, "column of X")
+    problem, notes = _problem(x, y, family, lam, ridge, omega, names), Notes()
+    soln = problem.solve(np.zeros(p))
+    raw = -x.T @ y
+    if not problem.model.quadratic:
+        try:
+            _, coef, point = _refit(problem, soln)
+            raw = -point.cross_information() @ coef - point.all_scores()
+        except (ConvergenceError, InputError) as error:
+            raw = raw * np.nan
+            notes.warn("refit_diverged", f"observed_raw is missing and inference is impossible: {error}.")
+    return RandomizedLassoFit(
+        X=x,
+        y=y,
+        names=None if names is None else list(names),
+        family=family,
+        lam=lam,
+        noise_scale=tau,
+        ridge_term=float(ridge),
+        perturb=omega,
+        soln=soln,
+        sign_soln=np.sign(soln).astype(int),
+        active_set=np.flatnonzero((soln != 0) & (lam > 0)),
+        inactive_set=np.flatnonzero((soln == 0) & (lam > 0)),
+        unpenalized_set=np.flatnonzero(lam == 0),
+        observed_raw=raw,
+        diagnostics=tuple(notes),
+    )
+
+
+def _given_targets(targets: Any, p: int) -> RandomizedTargets:
+    needed = ("observed_target", "cov_target", "crosscov_target_internal")
+    if not isinstance(targets, Mapping | RandomizedTargets) or any(name not in targets for name in needed):
+        raise InputError(f"targets must map each of {', '.join(needed)} to an array")
+    observed = arrays.vector(targets[needed[0]], "targets' observed_target")
+    found = {needed[0]: observed}
+    for name, rows in zip(needed[1:], (len(observed), p), strict=True):
+        values = arrays.as_floats(targets[name], f"targets' {name}")
+        if values.shape != (rows, len(observed)) and (len(observed), values.size) != (1, rows):
+            raise InputError(f"targets' {name} must be {rows} by {len(observed)}; got shape {values.shape}")
+        arrays.require_finite(values, f"targets' {name}")
+        found[name] = values.reshape(rows, len(observed)).copy()
+    variance = found["cov_target"].diagonal()
+    arrays.require(variance > 0, variance, "the diagonal of targets' cov_target", "positive")
+    return RandomizedTargets(**found)  # type: ignore[arg-type]
+
+
+def randomizedLassoInf(
+    rand_lasso_soln: RandomizedLassoFit,
+    targets: Any = None,
+    level: float = 0.9,
+    sampler: str = "norejection",
+    nsample: int = 10000,
+    burnin: int = 2000,
+    opt_samples: Any = None,
+    *,
+    sigma: float | None = None,
+) -> RandomizedLassoInference:
+    """Two-sided p-values and intervals after `randomizedLasso`, by an exact pivot rather than sampling.
+
+    The default targets are the coefficients of the selected model. Others are given as a mapping with
+    `observed_target`, `cov_target` and `crosscov_target_internal`. `sigma` is the gaussian noise level;
+    by default it is estimated from the selected model, which tends to be too small when p > n.
+    `sampler`, `nsample`, `burnin` and `opt_samples` have no effect.
+    """
+    given = rand_lasso_soln
+    if not isinstance(given, RandomizedLassoFit):
+        raise InputError(f"rand_lasso_soln must come from randomizedLasso; got {type(given).__name__}")
+    if given.noise_scale == 0:
+        raise InputError("the fit has noise_scale=0, so nothing was randomized; use fixedLassoInf")
+    level = scalars.fraction(level, "level")
+    scalars.choice(sampler, "sampler", ("norejection", "adaptMCMC"))
+    n, p = given.X.shape
+    problem = _problem(given.X, given.y, given.family, given.lam, given.ridge_term, given.perturb, given.names)
+    if sigma is not None and (targets is not None or not problem.model.quadratic):
+        raise InputError("sigma applies only to the default targets of family='gaussian'")
+    fit = OneStep.at(problem, given.soln)
+    columns, coef, point = _refit(problem, given.soln)
+    cross_information, notes = point.cross_information(), Notes()
+    check_events(problem.model.family, len(columns), notes)
+    if targets is None:
+        dispersion = 1.0
+        if problem.model.quadratic:
+            found = sigma_from_loss(problem.model.family, point.loss, n - len(columns)) if sigma is None else sigma
+            dispersion = scalars.positive(found, "sigma") ** 2
+        covariance = dispersion * inverse_information(problem, columns, point)
+        chosen = RandomizedTargets(
+            observed_target=coef, cov_target=covariance, crosscov_target_internal=-cross_information @ covariance
+        )
+    else:
+        chosen = _given_targets(targets, p)
+    sd = np.sqrt(chosen.cov_target.diagonal())
+    omega = given.perturb + fit.scores + cross_information @ fit.beta + given.observed_raw
+    cov_score = -chosen.crosscov_target_internal / sd
+    law = randomized_pivot(
+        fit, cross_information, omega, np.full(p, given.noise_scale), chosen.observed_target, sd, cov_score
+    )
+    return RandomizedLassoInference(
+        targets=chosen,
+        vars=columns if targets is None else None,
+        names=given.names if targets is None else None,
+        pvalues=law.p_values(),
+        ci=law.interval(1 - level),
+        level=level,
+        diagnostics=tuple(notes),
+    )

@@ -1,0 +1,140 @@
+"""R's ROSI."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._deferred import Array, pd
+from .._design import Design
+from .._diagnostics import KKTWarning, Notes, listing
+from .._families import make_family
+from .._fitting.newton import Problem
+from .._fitting.penalty import unit_penalty
+from .._fitting.regression import Regression
+from .._inputs import arrays, scalars
+from .._inputs.arrays import labels
+from .._lasso.cautions import check_events
+from .._lasso.full_model import selection_gaps
+from .._results.result import NOTHING_SELECTED, Intervals, result_type, summary_table
+from . import printout
+from .mix_ups import Claim
+from .printout import call_text
+
+
+@result_type
+class ROSIInference(Intervals):
+    """R's fields, one entry per variable in `active_set`.
+
+    Each `estimate` was selected because it lies outside the gap from `lower_trunc` to `upper_trunc`.
+    `pvalues` are two-sided.
+    """
+
+    call: str
+    active_set: Array
+    names: list[Any] | None
+    estimate: Array
+    std_err: Array
+    lower_trunc: Array
+    upper_trunc: Array
+    pvalues: Array
+    intervals: Array | None
+    dispersion: float
+    lambda_: float
+    level: float
+    penalty_factor: Array
+
+    def summary(self) -> pd.DataFrame:
+        """One row per variable. The selective ends are left out if they were not constructed."""
+        index = labels(self.names, self.active_set)
+        table = summary_table(index, self.estimate, self.std_err, self.pvalues, self.intervals, 1 - self.level)
+        return table.drop(columns=["lower", "upper"]) if self.intervals is None else table
+
+    def _heading(self) -> list[str]:
+        return [f"Testing results at lambda = {self.lambda_:.3f}, with level = {self.level:.2f}"]
+
+    def _lines(self) -> list[str]:
+        lines = [*printout.opening(self.call), f"Dispersion taken to be dispersion = {self.dispersion:.3f}", ""]
+        lines += [*self._heading(), ""]
+        if not self.active_set.size:
+            return [*lines, NOTHING_SELECTED]
+        columns = printout.coefficient_columns(
+            self.estimate, self.estimate / self.std_err, self.pvalues, self.intervals
+        )
+        lines += printout.table({"Var": printout.variable_column(self.names, self.active_set), **columns})
+        return [*lines, "", "Note: coefficients shown are full regression coefficients."]
+
+
+def ROSI(
+    X: ArrayLike,
+    y: ArrayLike,
+    soln: ArrayLike,
+    lambda_: float,
+    penalty_factor: Any = None,
+    dispersion: float = 1,
+    family: str = "gaussian",
+    solver: str = "QP",
+    construct_ci: bool = True,
+    debiasing_method: str = "JM",
+    verbose: bool = False,
+    level: float = 0.9,
+    use_debiased: bool = True,
+) -> ROSIInference:
+    """Test each selected variable's coefficient in the **full** model, given only that it was selected.
+
+    `soln` minimises half the residual sum of squares, or minus the logistic log-likelihood, plus
+    `lambda_` * sum(`penalty_factor` * abs(beta)); so `lambda_` is n times glmnet's. There is no
+    intercept and nothing is centred. `dispersion` is the error variance, and is never estimated.
+
+    With n > p and `use_debiased=False` the inverse information is exact. Otherwise it is approximated
+    by `debiasing_method`, "JM" or "BN". For p >= n choose "BN", since "JM" rejects too often there.
+    `solver` has no effect.
+    """
+    arrays.require_aligned(X=X, y=y)
+    x, names = arrays.matrix(X, "X")
+    n, p = x.shape
+    response = make_family(scalars.choice(family, "family", ("gaussian", "binomial")), n, y)
+    beta = arrays.vector(soln, "soln", p, "column of X, with no intercept")
+    lambda_, level = scalars.positive(lambda_, "lambda_"), scalars.fraction(level, "level")
+    dispersion = scalars.positive(dispersion, "dispersion")
+    scalars.choice(solver, "solver", ("QP", "glmnet"))
+    method = scalars.choice(debiasing_method, "debiasing_method", ("JM", "BN"))
+    method = method if scalars.flag(use_debiased, "use_debiased") or n <= p else "exact"
+    unit, notes, active = (unit_penalty(p, False, names, penalty_factor=penalty_factor), Notes(), np.flatnonzero(beta))
+    if method == "JM" and p >= n:
+        notes.warn("jm_wide", "With p >= n, JM debiasing rejects true nulls too often. Use debiasing_method='BN'.")
+    claim = Claim(x, response, beta, 0.0, lambda_, unit)
+    if (misfit := claim.misfit()) > 0.1:
+        cause = claim.explain(0.1)
+        message = f"soln fails the KKT conditions by {misfit:.3g} times lambda" + (
+            f": {cause.message}." if cause else "."
+        )
+        notes.warn(f"kkt_{cause.code if cause else 'unknown'}", message, value=misfit, category=KKTWarning)
+    check_events(response, p, notes)
+    if verbose:
+        print(f"Finding the selection gap of {len(active)} variables")
+    problem = Problem(Regression(Design(x), response), unit * lambda_, names)
+    gaps = selection_gaps(problem, beta, active, method, dispersion)
+    law, missing = gaps.law(), np.where(gaps.inside, np.nan, 0.0)
+    if gaps.inside.any():
+        lost = problem.label(active[gaps.inside])
+        message = f"observation not within the truncation limits! soln and lambda_ disagree for {listing(lost)}."
+        notes.warn("outside_event", message, lost)
+    return ROSIInference(
+        call=call_text("ROSI", "X", "y", "soln", lambda_=lambda_, family=family),
+        active_set=active,
+        names=None if names is None else list(names),
+        estimate=gaps.estimate,
+        std_err=gaps.sd,
+        lower_trunc=gaps.lower,
+        upper_trunc=gaps.upper,
+        pvalues=law.p_values() + missing,
+        intervals=law.interval(1 - level) + missing[:, None] if scalars.flag(construct_ci, "construct_ci") else None,
+        dispersion=dispersion,
+        lambda_=lambda_,
+        level=level,
+        penalty_factor=unit.l1,
+        diagnostics=tuple(notes),
+    )

@@ -1,0 +1,133 @@
+"""Check a user's coefficients against the KKT conditions, and settle on the solution to analyse."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._deferred import Array
+from .._diagnostics import ConvergenceError, KKTError, KKTWarning, Notes
+from .._fitting.newton import Problem
+from .._fitting.quadratic import ENTRY_MARGIN
+from .._fitting.regression import Regression
+from .._inputs.arrays import require_finite
+from .._lasso.cautions import selection_change
+from .._lasso.one_step import OneStep, inverse_information
+from .conventions import conventions
+from .mix_ups import Claim, Explanation
+
+_LOOSE = Explanation(
+    "loose",
+    "beta is near the solution but has not converged, or was interpolated. "
+    "Fit with a smaller thresh, and use coef(..., exact=True)",
+)
+_UNKNOWN = Explanation(
+    "unknown", "no usual mix-up explains it. Check that x, y, family, weights and lambda_ are those of the fit"
+)
+
+
+@dataclass(eq=False)
+class _Verdict:
+    fit: OneStep
+    violation: float
+    flipped: bool
+    outside: bool
+
+
+def _inspect(problem: Problem[Regression], beta: Array, dispersion: float, either_tie_rule: bool) -> _Verdict:
+    """Measure `beta` against the KKT conditions, with one pass over x.
+
+    A quadratic likelihood is solved again on the given columns and signs, which is exact.
+    """
+    model, penalty = problem.model, problem.penalty
+    columns = ((beta != 0) | penalty.free).nonzero()[0]
+    point = model.at(columns, beta[columns])
+    fit = OneStep(problem, columns, beta[columns], point, inverse_information(problem, columns, point), beta)
+    kkt_score = fit.penalty.gradient(fit.beta)
+    settled = fit.beta + fit.solution_change(point.score - kkt_score)
+    # An unpenalised score has no penalty to be compared with, so it is measured in standard errors.
+    unit = np.where(fit.sign != 0, fit.penalty.l1, np.sqrt(dispersion * point.information.diagonal()))
+
+    def measure(active: Array, scores: Array) -> tuple[float, float, Array]:
+        excess = penalty.excess(scores)
+        excess[columns] = 0.0
+        entry = float((excess / np.maximum(penalty.l1, 1e-300)).max(initial=0.0))
+        return max(entry, float((np.abs(active - kkt_score) / unit).max(initial=0.0))), entry, scores
+
+    basis = model.at(columns, settled) if model.quadratic else point
+    violation, entry, fit.scores = measure(point.score, basis.all_scores())
+    if not (np.isfinite(fit.scores).all() and basis.derivatives.residual.all()):
+        require_finite(model.design.x, "x", problem.names)  # a finite score vouches for its whole column
+    if either_tie_rule and violation > 1e-6 and (other_ties := model.family.other_tie_rule()) is not None:
+        other = Regression(model.design, other_ties).at(columns, fit.beta)
+        if (found := measure(other.score, other.all_scores()))[0] < violation:
+            (violation, entry, fit.scores), settled = found, fit.beta + fit.solution_change(other.score - kkt_score)
+    flipped = bool((fit.sign * settled < 0).any() or (penalty.positive and (fit.sign < 0).any()))
+    if model.quadratic and not flipped:
+        fit.beta = settled
+    return _Verdict(fit, violation, flipped, flipped or entry > 10 * ENTRY_MARGIN)
+
+
+def verified(
+    problem: Problem[Regression],
+    beta: Array,
+    negligible: Array,
+    claim: Claim,
+    notes: Notes,
+    *,
+    tolerance: float,
+    dispersion: float,
+    either_tie_rule: bool,
+    whole_event: bool,
+) -> OneStep:
+    """The one-step estimate at `beta`, or at the exact solution if `beta` is too loose to use.
+
+    The `negligible` entries count as zero unless the KKT conditions need them. `whole_event` says that
+    the selection event includes the unselected columns.
+    """
+    exact = problem.model.quadratic
+    verdict = _inspect(problem, np.where(negligible, 0.0, beta), dispersion, either_tie_rule)
+    failed = verdict.violation > tolerance or (exact and verdict.outside)
+    if failed and negligible.any() and np.count_nonzero(beta) < problem.model.design.n:
+        again = _inspect(problem, beta, dispersion, either_tie_rule)
+        verdict = again if again.violation < verdict.violation else verdict
+    fit = verdict.fit
+    if verdict.violation <= tolerance:
+        if exact and verdict.outside:
+            return _resolved(fit, problem.solve(beta), notes)
+        # As in R, a selected score is taken as observed, except for Cox, whose fit may use either tie rule.
+        nominal = (fit.sign == 0) | conventions(problem.model.family.name).nominal_scores
+        fit.scores[fit.columns[nominal]] = fit.penalty.gradient(fit.beta)[nominal]
+        return fit
+
+    cause, solution = claim.explain(tolerance), None
+    if cause is None:
+        solution = _solution_nearby(problem, beta, verdict.violation)
+        cause = _UNKNOWN if solution is None else _LOOSE
+    message = f"beta fails the KKT conditions by {verdict.violation:.3g} times lambda: {cause.message}."
+    outside = verdict.flipped or (whole_event and verdict.outside)
+    # Where the observed score is used, a solution at a larger lambda is still inside its own event.
+    larger = not exact and cause.code == "lambda" and (cause.implied_lambda or 0.0) > claim.lambda_
+    if outside and solution is None and (whole_event or not larger):
+        raise KKTError(f"the data lie outside the selection event, because {message}")
+    notes.warn(f"kkt_{cause.code}", message, value=cause.implied_lambda or verdict.violation, category=KKTWarning)
+    return _resolved(fit, solution, notes) if solution is not None and verdict.outside else fit
+
+
+def _solution_nearby(problem: Problem[Regression], beta: Array, violation: float) -> Array | None:
+    """The exact solution, if `beta` is close enough to be an unfinished run towards it."""
+    try:
+        solution = problem.solve(beta)
+    except ConvergenceError:
+        return None
+    fitted, gap = (np.std(problem.model.design.predictor(v)) for v in (solution, beta - solution))
+    return solution if gap <= 0.3 * fitted or (violation < 0.5 and gap <= fitted) else None
+
+
+def _resolved(given: OneStep, solution: Array, notes: Notes) -> OneStep:
+    changed, phrase = selection_change(given.problem, given.solution(), solution)
+    if changed:
+        message = f"beta had not converged, so the lasso was solved again from it. That {phrase}."
+        notes.warn("selection_changed", message, changed, category=KKTWarning)
+    return OneStep.at(given.problem, solution)

@@ -1,1 +1,0 @@
-"""Printouts, tables and plots."""

@@ -1,0 +1,1 @@
+"""Result types, with their tables and plots."""

@@ -1,0 +1,106 @@
+"""The result of `infer` and `infer_from`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._conditions import CONDITIONS
+from .._covariances import COVARIANCES
+from .._deferred import Array, pd
+from .._families import FAMILIES
+from .._inputs.arrays import labels
+from . import plots
+from .result import NOTHING_SELECTED, Result, as_ratios, result_type, summary_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@result_type
+class Inference(Result):
+    """One entry per selected or unpenalised variable, in the units of x.
+
+    `vars` holds their positions among the columns as fitted, whose `names` include any indicators, and
+    `selected` their names. `target` says whether the coefficients are those of the "selected" or the "full"
+    model. `beta` and `intercept` are the penalised fit. `truncation` has the intervals to which each estimate
+    is confined (None for the randomized lasso), and `near_limit` marks the estimates close to one of their ends.
+    """
+
+    family: str
+    condition: str
+    target: str
+    covariance: str
+    alternative: str
+    alpha: float
+    lambda_: float
+    lambda_source: str
+    sigma: float | None
+    sigma_source: str | None
+    seed: int | None
+    nobs: int
+    n_dropped: int
+    names: list[Any] | None
+    column_sd: Array
+    beta: Array
+    intercept: float
+    kkt_violation: float
+    vars: Array
+    sign: Array
+    estimate: Array
+    std_error: Array
+    p_value: Array
+    lower: Array
+    upper: Array
+    truncation: list[Array] | None
+    near_limit: Array
+
+    @property
+    def selected(self) -> list[Any]:
+        return labels(self.names, self.vars)
+
+    def summary(self, exponentiate: bool = False, *, per_sd: bool = False) -> pd.DataFrame:
+        """The table, indexed by variable. The naive columns use the same estimate but ignore the selection.
+
+        `exponentiate` gives odds, rate or hazard ratios, with `std_error` still on the log scale. `per_sd`
+        gives effects per standard deviation of each column, rather than per unit.
+        """
+        unit = self.column_sd[self.vars] if per_sd else 1.0
+        ends = np.column_stack([self.lower * unit, self.upper * unit])
+        side = direction(self.alternative, self.sign)
+        table = summary_table(
+            self.selected, self.estimate * unit, self.std_error * unit, self.p_value, ends, self.alpha, side
+        )
+        return as_ratios(table, self.family) if exponentiate else table
+
+    def _heading(self) -> list[str]:
+        noise = [] if self.sigma is None else [f"sigma = {self.sigma:.4g} ({self.sigma_source})."]
+        robust = "" if COVARIANCES[self.covariance].model_based else f", with the {self.covariance} covariance"
+        tests = {"greater": "one-sided (greater)", "less": "one-sided (less)"}.get(self.alternative, self.alternative)
+        return [
+            f"{self.family.capitalize()} lasso on {self.nobs} rows and {len(self.beta)} columns, "
+            f"at lambda = {self.lambda_:.4g} ({self.lambda_source}).",
+            *noise,
+            f"Coefficients of the {self.target} model, given {CONDITIONS[self.condition].given}.",
+            f"{100 * (1 - self.alpha):g}% intervals and {tests} p-values{robust}.",
+        ]
+
+    def _lines(self) -> list[str]:
+        return [*self._heading(), "", table_text(self.summary())]
+
+    def plot(self, ax: Axes | None = None, *, exponentiate: bool = False, per_sd: bool = False) -> Axes:
+        """A forest plot of the selective intervals against the naive ones. The options are `summary`'s."""
+        self.summary(exponentiate)  # refuses ratios for the gaussian family
+        what = str(FAMILIES[self.family].ratio).capitalize() if exponentiate else "Coefficient"
+        label = f"{what}{' per standard deviation' * per_sd}, with {100 * (1 - self.alpha):g}% interval"
+        return plots.forest(self.summary(per_sd=per_sd), ax, label, exponentiate)
+
+
+def direction(alternative: str, sign: Array) -> Array | float:
+    """The side that each test looks to: 1, -1, or 0 for both."""
+    return sign if alternative == "one-sided" else {"two-sided": 0.0, "greater": 1.0, "less": -1.0}[alternative]
+
+
+def table_text(table: pd.DataFrame) -> str:
+    return NOTHING_SELECTED if table.empty else str(table.rename_axis(None).to_string(float_format="{:.4g}".format))

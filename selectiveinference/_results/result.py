@@ -1,0 +1,154 @@
+"""What every result can do: fields by name, a table, a printout, a notebook view and pickling."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar, dataclass_transform
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from .._deferred import Array, pd
+from .._diagnostics import Diagnostic, InputError, Notes, listing
+from .._families import FAMILIES
+from . import plots
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_T = TypeVar("_T")
+NEAR_LIMIT = 0.25
+NOTHING_SELECTED = "No variables were selected."
+
+
+@dataclass_transform(kw_only_default=True, eq_default=False, field_specifiers=(field,))
+def result_type(cls: type[_T]) -> type[_T]:
+    """Make a result class, and name it by its public path so that pickles outlive any reorganisation."""
+    made = dataclass(kw_only=True, eq=False, repr=False)(cls)
+    made.__module__ = "selectiveinference"
+    return made
+
+
+@result_type
+class Result:
+    """Base class of all results. `out.ci` and `out["ci"]` are the same field."""
+
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+    def keys(self) -> list[str]:
+        """The names of the fields."""
+        return [item.name for item in fields(self) if item.name[0] != "_"] + self._on_first_use()
+
+    @classmethod
+    def _on_first_use(cls) -> list[str]:
+        return [name for name in dir(cls) if name[0] != "_" and isinstance(getattr(cls, name), cached_property)]
+
+    def __getitem__(self, name: str) -> Any:
+        key = "lambda_" if name == "lambda" else str(name).replace(".", "_")
+        if key not in self.keys():
+            raise KeyError(f"{name!r} is not one of {self.keys()}")
+        return getattr(self, key)
+
+    def __iter__(self) -> Any:
+        return iter(self.keys())
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Only public fields are stored, so those computed on first use are computed now."""
+        for name in self._on_first_use():
+            getattr(self, name)
+        return {name: getattr(self, name) for name in self.keys()}
+
+    def summary(self) -> pd.DataFrame:
+        """The main fields as a data frame."""
+        return pd.DataFrame([{name: self[name] for name in self.keys() if name != "diagnostics"}])
+
+    def _lines(self) -> list[str]:
+        return [self.summary().to_string()]
+
+    def _heading(self) -> list[str]:
+        return [type(self).__name__]
+
+    def _with_notes(self, lines: list[str]) -> str:
+        notes = [f"{'Warning' if item.warned else 'Note'}: {item.message}" for item in self.diagnostics]
+        return "\n".join([*lines, *[""] * bool(notes), *notes])
+
+    def __repr__(self) -> str:
+        return self._with_notes(self._lines())
+
+    def _repr_html_(self) -> str:
+        table = self.summary().to_html(escape=True, max_rows=200, float_format="{:.4g}".format)
+        above, below = (
+            "".join(f"<p>{html.escape(str(line))}</p>" for line in lines)
+            for lines in (self._heading(), self.diagnostics)
+        )
+        return f"<div>{above}{table}{below}</div>"
+
+
+class Intervals(Result):
+    """A result with one estimate and one interval per row of its summary."""
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """A forest plot of the selective intervals against the naive ones."""
+        return plots.forest(self.summary(), ax)
+
+
+def summary_table(
+    index: Sequence[Any],
+    estimate: Array,
+    sd: Array,
+    p_value: Array,
+    ends: Array | None,
+    alpha: float,
+    side: Array | float = 0.0,
+) -> pd.DataFrame:
+    """The columns that every summary of coefficients has. The naive ones ignore the selection."""
+    half_width = -ndtri(alpha / 2) * sd
+    ends = np.full((len(sd), 2), np.nan) if ends is None else ends
+    columns = {
+        "estimate": estimate,
+        "std_error": sd,
+        "p_value": p_value,
+        "lower": ends[:, 0],
+        "upper": ends[:, 1],
+        "naive_p_value": np.where(side == 0, 2 * ndtr(-np.abs(estimate / sd)), ndtr(-side * estimate / sd)),
+        "naive_lower": estimate - half_width,
+        "naive_upper": estimate + half_width,
+    }
+    return pd.DataFrame(columns, index=pd.Index(list(index), name="variable", tupleize_cols=False))
+
+
+def families_with_ratios() -> str:
+    *others, last = (name for name, kind in FAMILIES.items() if kind.ratio is not None)
+    return f"{', '.join(others)} or {last}"
+
+
+def as_ratios(table: pd.DataFrame, family: str) -> pd.DataFrame:
+    """Odds, rate or hazard ratios. `std_error` stays on the log scale."""
+    if FAMILIES[family].ratio is None:
+        raise InputError(f"exponentiate needs a {families_with_ratios()} result, but family is {family!r}")
+    scaled = ["estimate", "lower", "upper", "naive_lower", "naive_upper"]
+    with np.errstate(over="ignore"):
+        return table.assign(**{name: np.exp(table[name]) for name in scaled})
+
+
+def flag_near_limits(margin: Array, names: Callable[[Array], list[Any]], notes: Notes) -> Array:
+    """Note the estimates that are close to a truncation limit, and return their mask."""
+    near = margin < NEAR_LIMIT
+    if near.any():
+        found = names(near)
+        message = (
+            f"The estimate for {listing(found)} is within {NEAR_LIMIT} standard errors of a value at which the "
+            "selection would change. Little information is left on that side, so the interval is very wide."
+        )
+        notes.note("near_limit", message, found, float(margin.min()))
+    if (margin < 1e-8).any():
+        found = names(margin < 1e-8)
+        message = (
+            f"The estimate for {listing(found)} lies on the boundary of the selection event, as happens with "
+            "exact ties or a lambda at a knot. Its p-value and interval are degenerate and should not be used."
+        )
+        notes.warn("on_limit", message, found)
+    return near

@@ -1,0 +1,24 @@
+"""A lasso that another library has already fitted. The study's penalty is that model's, lambda included."""
+
+from __future__ import annotations
+
+from .._deferred import Array
+from .._study.study import Study
+from .base import Perturbation
+from .lambda_rules import ChosenLambda
+from .lasso import Lasso, LassoSelection, solved
+
+
+class FittedLasso(Lasso):
+    name = "fitted"
+    repeatable = False
+
+    def __init__(self, start: Array, chosen: ChosenLambda) -> None:
+        self._start, self._chosen = start, chosen
+
+    @classmethod
+    def spelling(cls) -> str:
+        return "a fitted model"
+
+    def select(self, study: Study, noise: Perturbation | None = None) -> LassoSelection:
+        return solved(study.problem(), self._start, self._chosen)

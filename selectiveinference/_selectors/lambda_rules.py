@@ -1,0 +1,123 @@
+"""The ways in which a penalised selector can be given its lambda."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from .._deferred import Array
+from .._diagnostics import InputError
+from .._fitting.cross_validation import Curve, cross_validate, draw_folds
+from .._fitting.path import PathProblem, response_scale
+from .._fitting.theory_lambda import theory_lambda
+from .._inputs import scalars
+from .._inputs.parts import Part, Registry
+from .._study.study import Study
+
+CV_NOTE = (
+    "Lambda was chosen by cross-validation on the same data, but the guarantee assumes a fixed lambda. "
+    "For one that allows for the choice, use infer with lambda_='cv' and condition='tuning'."
+)
+_FOLDS = 10
+
+
+class ChosenLambda(NamedTuple):
+    """Lambda, and a phrase that says where it came from."""
+
+    value: float
+    source: str
+
+
+class LambdaRule(Part, ABC):
+    argument = "lambda_"
+    least_error: ClassVar[bool] = False
+    """Whether it takes the lambda with the least cross-validated error."""
+
+    @classmethod
+    @abstractmethod
+    def choose(cls, study: Study) -> ChosenLambda: ...
+
+
+class Given(LambdaRule):
+    name = "given"
+
+    @classmethod
+    def spelling(cls) -> str:
+        return "a number for lambda_"
+
+    @classmethod
+    def choose(cls, study: Study) -> ChosenLambda:
+        return ChosenLambda(scalars.positive(study.options.lambda_, "lambda_"), "given")
+
+
+class Theory(LambdaRule):
+    name = "theory"
+
+    @classmethod
+    def choose(cls, study: Study) -> ChosenLambda:
+        return ChosenLambda(theory_lambda(study.model, study.penalty) * study.sigma(), "theory")
+
+
+class LeastError(LambdaRule):
+    name = "cv"
+    least_error = True
+    source = "cross-validation"
+
+    @classmethod
+    def step(cls, curve: Curve) -> int:
+        return curve.best
+
+    @classmethod
+    def choose(cls, study: Study) -> ChosenLambda:
+        problem, per_glmnet_lambda = _as_path(study)
+        curve = cross_validate(problem, folds_of(study))
+        study.notes.note("cv_lambda", CV_NOTE)
+        return ChosenLambda(float(curve.path.lambdas[cls.step(curve)] * per_glmnet_lambda), cls.source)
+
+
+class OneStandardError(LeastError):
+    name = "cv.1se"
+    least_error = False
+    source = "cross-validation, one standard error"
+
+    @classmethod
+    def step(cls, curve: Curve) -> int:
+        return curve.within_one_error
+
+
+NAMED_RULES: Registry[LambdaRule] = Registry(Theory, LeastError, OneStandardError)
+
+
+def lambda_rule(value: Any) -> type[LambdaRule]:
+    return NAMED_RULES.pick(value) if isinstance(value, str) else Given
+
+
+def folds_of(study: Study) -> Array:
+    n = study.model.design.n
+    return draw_folds(n, min(_FOLDS, n), study.seed)
+
+
+def _as_path(study: Study) -> tuple[PathProblem, float]:
+    """The same penalty in glmnet's terms, and the factor from its lambda to ours."""
+    design, family, penalty = study.model.design, study.model.family, study.penalty
+    factor = (penalty.l1 + penalty.ridge)[: design.p]
+    if not factor.any():
+        raise InputError("every column is unpenalised, so there is no lambda to choose")
+    standardized, l1_ratio = design.factor is not None, study.options.l1_ratio
+    sd_ratio = np.sqrt(family.total / (family.total - 1)) if standardized else 1.0  # glmnet's divisor is n
+    l1 = l1_ratio * sd_ratio
+    ridge = (1 - l1_ratio) * sd_ratio**2 * response_scale(family, design.intercept)
+    lower = np.where(penalty.positive & (factor > 0), 0.0, -np.inf)
+    problem = PathProblem(
+        design.x,
+        family,
+        factor,
+        l1 / (l1 + ridge),
+        standardized,
+        design.intercept,
+        lower,
+        names=study.layout.kept_names(),
+    )
+    return problem, family.total / (factor.mean() * (l1 + ridge))

@@ -1,0 +1,60 @@
+"""The lasso and the elastic net (Taylor and Tibshirani, equations 1 and 14).
+
+    minimise    -l(beta) + lambda * sum(f * (l1_ratio * abs(beta) + (1 - l1_ratio) * beta^2 / 2))
+
+f is each column's penalty factor. The selection is the non-zero coefficients, and those with f = 0.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from .._deferred import Array
+from .._diagnostics import ConvergenceError
+from .._fitting.newton import Problem
+from .._fitting.regression import Regression
+from .._lasso.one_step import OneStep
+from .._study.study import Study
+from .base import Perturbation, Selection, Selector
+from .lambda_rules import ChosenLambda, lambda_rule
+
+
+@dataclass(eq=False)
+class LassoSelection(Selection):
+    """A selection with the solution behind it, from which its polyhedron follows."""
+
+    fit: OneStep
+
+
+class Lasso(Selector):
+    name = "lasso"
+    polyhedral = True
+
+    @classmethod
+    def spelling(cls) -> str:
+        return "infer's own lasso"
+
+    def select(self, study: Study, noise: Perturbation | None = None) -> LassoSelection:
+        return self.select_at(study, lambda_rule(study.options.lambda_).choose(study), noise)
+
+    def select_at(self, study: Study, chosen: ChosenLambda, noise: Perturbation | None = None) -> LassoSelection:
+        problem = study.problem(chosen.value)
+        if noise is not None:
+            penalty = replace(problem.penalty, ridge=problem.penalty.ridge + noise.ridge)
+            problem = replace(problem, penalty=penalty, linear_term=noise.omega)
+        return solved(problem, study.model.null_coefficients(), chosen)
+
+
+def solved(problem: Problem[Regression], start: Array, chosen: ChosenLambda) -> LassoSelection:
+    """The selection at the problem's solution, whose KKT conditions are checked once more."""
+    fit = OneStep.at(problem, problem.solve(start))
+    beta, scores = fit.solution(), fit.scores + (0.0 if problem.linear_term is None else problem.linear_term)
+    violation = problem.penalty.worst_violation(scores, beta)
+    if violation > 1e-3:
+        raise ConvergenceError(
+            f"the lasso could be solved only to {violation:.2g} times lambda: lambda_ is tiny beside y, "
+            "or the columns of x are almost collinear"
+        )
+    columns = fit.columns[fit.columns < problem.model.design.p]
+    sign = problem.penalty.signs(beta)[columns].astype(int)
+    return LassoSelection(columns, sign, beta, float(chosen.value), chosen.source, violation, fit)

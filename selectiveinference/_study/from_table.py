@@ -1,0 +1,88 @@
+"""From a table and `infer`'s options to a study."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._deferred import Array, is_pandas, is_sparse
+from .._diagnostics import InputError, Notes
+from .._families import FAMILIES, family_arguments, make_family
+from .._families.base import Family
+from .._fitting.penalty import unit_penalty
+from .._inputs import arrays, frames
+from .._inputs.options import Options
+from .rows import read_rows, take_named_columns
+from .study import Study, fitted_columns
+
+
+def study_from_table(x: Any, y: Any, options: Options) -> Study:
+    kind, notes = FAMILIES.pick(options.family), Notes()
+    if y is None:
+        raise InputError("y is required")
+    x = x.to_frame() if is_pandas(x) and x.ndim == 1 else x
+    x, given, called = take_named_columns(x, {"y": y, **options.per_row()})
+    arrays.require_aligned(x=x, **given)
+    x, names = typed_table(x)
+    rows = read_rows(given, called, x.shape[0], kind.event_argument(given), options, notes)
+
+    by_name = {called.get(name, name): values for name, values in rows.items()}
+    complete = frames.complete_rows(x, names, by_name, options.missing, notes)
+    if rows["y"].ndim == 2 and kind.two_column_note is not None:
+        notes.note("two_column_response", kind.two_column_note)
+    if not complete.all():
+        x, rows = x[complete], {name: values[complete] for name, values in rows.items()}
+
+    columns = predictors(x, names, options, notes)
+    try:
+        arrays.require_finite(columns.x, "x", columns.names)
+        family = _family(rows, options)
+    except InputError as error:
+        raise InputError(f"{error}{'' if complete.all() else ' (counting only the complete rows)'}") from None
+    _check_size(family, options, notes)
+
+    intercept = options.intercept and family.has_intercept
+    penalty = unit_penalty(
+        len(columns.source),
+        intercept,
+        unpenalized=columns.columns(options.unpenalized, "unpenalized"),
+        penalty_factor=columns.per_column(options.penalty_factor, "penalty_factor"),
+        l1_ratio=options.l1_ratio,
+        positive=options.positive,
+    )
+    centered = intercept or not family.has_intercept
+    model, penalty, layout = fitted_columns(
+        columns.x, columns.names, family, penalty, notes, standardize=options.standardize, centered=centered
+    )
+    others = {name: values for name, values in rows.items() if name not in {"y", *family_arguments()}}
+    return Study(model, penalty, layout, others, options, notes, n_dropped=int((~complete).sum()))
+
+
+def typed_table(x: Any) -> tuple[Any, arrays.Names]:
+    """A frame of numbers and factors if x has any text, and otherwise a matrix. Values may be missing."""
+    if is_pandas(x) and x.size and not all(dtype.kind in "biuf" for dtype in x.dtypes):
+        return frames.typed(x), list(x.columns)
+    return arrays.matrix(x, "x", finite=False, keep_sparse=True)
+
+
+def predictors(x: Any, names: arrays.Names, options: Options, notes: Notes) -> frames.Predictors:
+    """A `typed_table` as numbers. If nothing else can absorb a constant, the first factor keeps every level."""
+    if is_pandas(x):
+        return frames.expand(x, FAMILIES[options.family].has_intercept and not options.intercept, notes)
+    return frames.Predictors(x.tocsc() if is_sparse(x) else x, names, names, np.arange(x.shape[1]), x.shape[1])
+
+
+def _family(rows: dict[str, Array], options: Options) -> Family:
+    own = {name: value for name, value in (options.changed() | rows).items() if name in family_arguments()}
+    return make_family(options.family, len(rows["y"]), rows["y"], **own)
+
+
+def _check_size(family: Family, options: Options, notes: Notes) -> None:
+    if family.total < 3:
+        what = "x has" if family.weights is None else "weights count repeats of a row, and add up to"
+        raise InputError(f"{what} {family.total:g} observations; at least 3 are needed")
+    if options.weights is not None:
+        message = f"Weights count repeats of a row, so there are {family.total:g} observations."
+        advice = " Scale precision weights to average 1." if family.quadratic else ""
+        notes.note("frequency_weights", message + advice, value=family.total)

@@ -1,0 +1,65 @@
+"""Per-row arguments: from vectors and column names to arrays, with NaN where a value is missing."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._deferred import Array, is_pandas, pd
+from .._diagnostics import InputError, Notes, listing
+from .._inputs import arrays, frames
+from .._inputs.options import Options
+
+
+def take_named_columns(x: Any, given: dict[str, Any]) -> tuple[Any, dict[str, Any], dict[str, str]]:
+    """Take out of the frame each argument that is given as a column name."""
+    used = {argument: value for argument, value in given.items() if isinstance(value, str)}
+    names = arrays.column_names(x) or ()
+    for argument, label in used.items():
+        if label not in names:
+            known = f"its columns are {listing(names)}" if names else "x is not a data frame"
+            raise InputError(f"{argument} is {label!r}, which is not a column of x; {known}")
+    if not used:
+        return x, given, {}
+    return (
+        x.drop(columns=list(set(used.values()))),
+        given | {argument: x[label] for argument, label in used.items()},
+        used,
+    )
+
+
+def _as_numbers(value: Any, name: str, n: int, outcome: bool, event: Any, notes: Notes) -> Any:
+    """A per-row argument as an array with NaN where it is missing."""
+    values: Any
+    if arrays.two_columns(value):
+        values = arrays.as_floats(value, name)
+    else:
+        if is_pandas(value) or isinstance(value, pd.api.extensions.ExtensionArray):
+            column = pd.Series(value.squeeze(axis=1) if value.ndim == 2 and value.shape[1] == 1 else value)
+        elif np.asarray(value).dtype.kind in "biuf":
+            column = pd.Series(arrays.vector(value, name, finite=False))
+        else:
+            column = pd.Series(np.ravel(np.array(value, dtype=object)))
+        values = (
+            frames.events(column, name, event, notes) if outcome else frames.as_numbers(column, name, required=True)
+        )
+    if len(values) != n:
+        raise InputError(f"{name} has length {len(values)}, but needs one value per row of x ({n})")
+    arrays.require_finite(np.where(np.isnan(values), 0.0, values), name)
+    return values
+
+
+def read_rows(
+    given: dict[str, Any], called: dict[str, str], n: int, outcome: str | None, options: Options, notes: Notes
+) -> dict[str, Array]:
+    """`called` has the names of those that came from x's columns. `outcome` is the one that may hold levels."""
+    if options.event is not None and (outcome not in given or arrays.two_columns(given[str(outcome)])):
+        raise InputError("event names a level of y for family='binomial', or of status for family='cox'")
+    labels = [name for name, declared in options.declarations().items() if declared.labels and name in given]
+    rows = {
+        name: _as_numbers(value, called.get(name, name), n, name == outcome, options.event, notes)
+        for name, value in given.items()
+        if name not in labels
+    }
+    return rows | {name: frames.label_codes(given[name], name, n) for name in labels}

@@ -1,0 +1,104 @@
+"""A study: the columns as fitted, the family, the covariance and the options, all checked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._covariances import COVARIANCES
+from .._covariances.base import Covariance
+from .._deferred import Array
+from .._design import Design, column_moments
+from .._diagnostics import InputError, Notes, listing
+from .._families.base import Family
+from .._fitting.newton import Problem
+from .._fitting.noise_level import NoiseLevel, estimate_noise
+from .._fitting.penalty import Penalty
+from .._fitting.regression import Regression
+from .._inputs import arrays
+from .._inputs.options import Options
+
+
+@dataclass(eq=False)
+class Layout:
+    """How the columns that are fitted, `kept`, sit among all the user's columns."""
+
+    names: arrays.Names
+    kept: Array
+    column_sd: Array
+
+    def kept_names(self) -> arrays.Names:
+        return self.names if len(self.kept) == len(self.column_sd) else arrays.labels(self.names, self.kept)
+
+
+@dataclass(eq=False)
+class Study:
+    """`penalty` is that at lambda = 1, and says which columns are always in the model.
+
+    `rows` holds the per-row options that are no part of the response, for the rows that were kept. `notes`
+    gathers the diagnostics of the whole analysis.
+    """
+
+    model: Regression
+    penalty: Penalty
+    layout: Layout
+    rows: dict[str, Array]
+    options: Options
+    notes: Notes
+    n_dropped: int = 0
+    sigma_estimator: Callable[[Regression, int], NoiseLevel] = estimate_noise
+
+    def __post_init__(self) -> None:
+        given = self.options.sigma
+        self.noise_level = None if given is None else NoiseLevel(given, np.inf, "given")
+
+    @property
+    def seed(self) -> int:
+        """Without one, folds and resamples are those of seed 0, so that a call repeats."""
+        return self.options.seed or 0
+
+    @cached_property
+    def covariance(self) -> Covariance:
+        return COVARIANCES[self.options.covariance](self.options, self.rows)
+
+    def sigma(self) -> float:
+        """The gaussian noise level, estimated on first use, and 1 for the other families."""
+        if self.noise_level is None and self.model.quadratic:
+            self.noise_level = self.sigma_estimator(self.model, self.seed)
+        return 1.0 if self.noise_level is None else self.noise_level.sigma
+
+    def dispersion(self) -> float:
+        """What a model-based covariance multiplies the inverse information by."""
+        return self.sigma() ** 2 if self.covariance.model_based else 1.0
+
+    def problem(self, lambda_: float = 1.0) -> Problem[Regression]:
+        return Problem(self.model, self.penalty * lambda_, self.layout.kept_names())
+
+
+def fitted_columns(
+    x: Any, names: arrays.Names, family: Family, penalty: Penalty, notes: Notes, *, standardize: bool, centered: bool
+) -> tuple[Regression, Penalty, Layout]:
+    """The model on standardised columns, without those that are constant and so cannot be selected.
+
+    There is an intercept if `penalty` has an entry for one.
+    """
+    p, intercept = x.shape[1], len(penalty.l1) > x.shape[1]
+    mean, sd = column_moments(x, family.weights)
+    sd = sd * np.sqrt(family.total / (family.total - 1))
+    constant = (sd == 0) & (centered | (mean == 0))
+    needed = constant if constant.all() else constant & penalty.free[:p]
+    if needed.any():
+        culprits = listing(arrays.labels(names, np.flatnonzero(needed)))
+        raise InputError(f"x column {culprits} is constant, so its coefficient cannot be estimated")
+    kept = np.flatnonzero(~constant)
+    if constant.any():
+        left_out = arrays.labels(names, np.flatnonzero(constant))
+        notes.note("constant_columns", f"Constant columns cannot be selected: {listing(left_out)}.", left_out)
+        x, penalty = x[:, kept], penalty[np.append(kept, [p] * intercept).astype(int)]
+    column_sd = np.where(sd > 0, sd, 1.0)
+    design = Design(x, intercept, mean[kept] if centered else None, 1 / column_sd[kept] if standardize else None)
+    return Regression(design, family), penalty, Layout(names, kept, column_sd)
