@@ -5,16 +5,15 @@ from __future__ import annotations
 import inspect
 import textwrap
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import field, fields
 from functools import cache
-from typing import Any, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 Check = Callable[[Any, str], Any]
 """From a value and the argument's name to the value as it will be used, or an `InputError`."""
 
 
-@dataclass(frozen=True)
-class Flag:
+class Flag(NamedTuple):
     """An option's form on the command line: the `group` that lists it, and its line of `help`.
 
     `read` converts the text. With `columns` the flag takes a list of the file's columns, and with `per_column` a
@@ -30,8 +29,7 @@ class Flag:
     per_column: bool = False
 
 
-@dataclass(frozen=True)
-class Declaration:
+class Declaration(NamedTuple):
     """`about` is the entry in `help(infer)`. `after_fit` says that `infer_from` takes the option too.
 
     A `per_row` option has a value for each row of x: numbers, or with `labels` the names of groups.
@@ -60,14 +58,14 @@ def column(about: str, help: str, *, labels: bool = False, after_fit: bool = Fal
     return option(None, about, flag, per_row=True, labels=labels, after_fit=after_fit)
 
 
-@dataclass(eq=False)
 class Declared:
-    """A record whose fields were made by `option` and `column`, and are checked when it is made."""
+    """A dataclass whose fields were made by `option` and `column`, and are checked when it is made."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
 
     def __post_init__(self) -> None:
         for name, declaration in self.declarations().items():
-            value = getattr(self, name)
-            if declaration.check is not None and value is not declaration.default:
+            if declaration.check is not None and (value := getattr(self, name)) is not declaration.default:
                 setattr(self, name, declaration.check(value, name))
 
     @classmethod

@@ -26,7 +26,7 @@ def _number_or_rule(text: str) -> float | str:
         return text
 
 
-@dataclass(eq=False, kw_only=True)
+@dataclass(eq=False, repr=False, kw_only=True)
 class Options(Declared):
     """The keyword arguments of `infer`. Those that name a part get their allowed values from its registry."""
 

@@ -22,6 +22,11 @@ ENDS = np.array([[-1.0], [1.0]])
 _UNBOUNDED = 1e90
 
 
+def tail_area(log_odds: Array, side: Array | float) -> Array:
+    """The upper tail where `side` is 1, the lower where it is -1, and twice the smaller where it is 0."""
+    return np.where(side == 0, 2 * expit(-np.abs(log_odds)), expit(side * log_odds))
+
+
 class Pivot(ABC):
     """The law of each of several estimates given selection, as a function of its mean."""
 
@@ -40,8 +45,7 @@ class Pivot(ABC):
 
     def p_values(self, side: Array | float = 0.0, null: Array | float = 0.0) -> Array:
         """Against a larger mean where `side` is 1, a smaller where it is -1, and either where it is 0."""
-        odds = self.log_odds((null - self.estimate) / self.sd)
-        return np.where(side == 0, 2 * expit(-np.abs(odds)), expit(side * odds))
+        return tail_area(self.log_odds((null - self.estimate) / self.sd), side)
 
     def interval(self, alpha: float, tolerance: float = 1e-6) -> Array:
         """Exact equal-tailed intervals, one row per target."""

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -13,11 +12,10 @@ from .._deferred import Array
 from .._diagnostics import InputError
 from .._inputs import scalars
 from .._pivots.normal import TruncatedNormal
-from .._pivots.pivot import ENDS, Pivot
+from .._pivots.pivot import ENDS, Pivot, tail_area
 
 
-@dataclass(frozen=True)
-class Lattice:
+class Lattice(NamedTuple):
     """The points, in standard errors about zero, to which R rounds the ends of an interval outward."""
 
     first: float
@@ -45,14 +43,17 @@ def checked_lattice(interval: Any, gridrange: Any, gridpts: Any = 100, griddepth
     return None if exact else Lattice(first, last, min(steps, 2**53))
 
 
-def interval_and_tails(law: Pivot, alpha: float, lattice: Lattice | None) -> tuple[Array, Array]:
-    """Intervals, rounded outward if there is a lattice, and the tail area that each end achieves."""
+def interval_and_tails(law: Pivot, alpha: float, lattice: Lattice | None) -> tuple[Array, Array, Array]:
+    """Intervals, rounded outward if there is a lattice; the tail area that each end achieves; the log odds at zero."""
     ends = law.interval(alpha, 1e-6 if lattice is None else 1e-4).T
     if lattice is not None:
         ends = lattice.round_out(ends / law.sd) * law.sd
     finite = np.isfinite(ends)
-    odds = law.log_odds(np.where(finite, (ends - law.estimate) / law.sd, 0.0))
-    return ends.T, (expit(-ENDS * odds) * finite).T
+    shifts = np.zeros((3, len(law.sd)))
+    np.copyto(shifts[:2], ends - law.estimate, where=finite)
+    shifts[2] = -law.estimate
+    odds = law.log_odds(shifts / law.sd)  # one call serves all three
+    return ends.T, (expit(-ENDS * odds[:2]) * finite).T, odds[2]
 
 
 def unflip(sign: Array, ends: Array, tails: Array) -> tuple[Array, Array]:
@@ -71,6 +72,7 @@ def r_fields(law: TruncatedNormal, side: Array, alpha: float, lattice: Lattice |
     lower, upper = law.lower[:, 0], law.upper[:, 0]
     lower, upper = np.where(flipped, -upper, lower), np.where(flipped, -lower, upper)
     upward = TruncatedNormal(np.where(flipped, -law.estimate, law.estimate), law.sd, lower, upper)
-    ci, tailarea = unflip(side, *interval_and_tails(upward, alpha, lattice))
+    ends, tails, null_odds = interval_and_tails(upward, alpha, lattice)
+    ci, tailarea = unflip(side, ends, tails)
     vlo, vup = upward.estimate + law.sd * lower, upward.estimate + law.sd * upper
-    return {"pv": upward.p_values(np.abs(side)), "ci": ci, "tailarea": tailarea, "vlo": vlo, "vup": vup}
+    return {"pv": tail_area(null_odds, np.abs(side)), "ci": ci, "tailarea": tailarea, "vlo": vlo, "vup": vup}

@@ -111,5 +111,6 @@ def TG_interval(
     law, found = _law(Z, A, b, eta, Sigma)
     lattice = checked_lattice(interval, gridrange, gridpts, griddepth)
     sign = np.array([-1 if scalars.flag(flip, "flip") else 1])
-    ends, tails = unflip(sign, *interval_and_tails(law, scalars.fraction(alpha, "alpha"), lattice))
+    ends, tails, _ = interval_and_tails(law, scalars.fraction(alpha, "alpha"), lattice)
+    ends, tails = unflip(sign, ends, tails)
     return TGInterval(int=ends[0], tailarea=tails[0], diagnostics=found["diagnostics"])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -79,6 +78,8 @@ class Result:
         return self._with_notes(self._lines())
 
     def _repr_html_(self) -> str:
+        import html
+
         table = self.summary().to_html(escape=True, max_rows=200, float_format="{:.4g}".format)
         above, below = (
             "".join(f"<p>{html.escape(str(line))}</p>" for line in lines)

@@ -34,6 +34,8 @@ def _as_numbers(value: Any, name: str, n: int, outcome: bool, event: Any, notes:
     values: Any
     if arrays.two_columns(value):
         values = arrays.as_floats(value, name)
+    elif isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and not (outcome and event is not None):
+        values = arrays.vector(value, name, finite=False)  # plain numbers need nothing of pandas
     else:
         if is_pandas(value) or isinstance(value, pd.api.extensions.ExtensionArray):
             column = pd.Series(value.squeeze(axis=1) if value.ndim == 2 and value.shape[1] == 1 else value)
