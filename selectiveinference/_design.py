@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from ._deferred import Array
 
 _BLOCK_ENTRIES = 1 << 18
+_WIDEST_BLOCK = 1024
 
 
 @dataclass(eq=False)
@@ -89,7 +91,13 @@ class Design:
         """Every column as a dense array, which may be x itself."""
         if self.dense and not self.intercept and self.center is None and self.factor is None:
             return self.x
-        return (self if self.dense else replace(self, x=self.x.toarray())).take(np.arange(self.size)).x
+        x = self.x if self.dense else self.x.toarray()
+        block = np.empty((self.n, self.size), order="F" if x.strides[0] < x.strides[1] else "C")
+        np.subtract(x, 0.0 if self.center is None else self.center, out=block[:, : self.p])
+        if self.factor is not None:
+            block[:, : self.p] *= self.factor
+        block[:, self.p :] = 1.0
+        return block
 
     def predictor(self, beta: Array) -> Array:
         """The design times a vector, or times each column of a matrix."""
@@ -118,14 +126,28 @@ class Design:
         step = max(_BLOCK_ENTRIES // max(self.size, 1), 256)
         return (slice(start, start + step) for start in range(0, self.n, step))
 
-    def gram(self, weights: Array | None = None) -> Array:
-        """The weighted cross-products of all the columns."""
+    def _column_blocks(self) -> Iterator[slice]:
+        """For a sparse x, runs of columns that each hold about an eighth of its entries, or a small block."""
+        step = max(self.x.nnz // 8, _BLOCK_ENTRIES // 4)
+        ends = np.unique([0, *np.searchsorted(self.x.indptr, np.arange(step, self.x.nnz, step)), self.p])
+        return (slice(first, stop) for first, stop in pairwise(ends.tolist()))
+
+    def gram(self, weights: Array | None = None, check: Callable[[], None] | None = None) -> Array:
+        """The weighted cross-products of all the columns. `check` is called between blocks of rows."""
         if not self.dense:
             weights = np.ones(self.n) if weights is None else weights
-            raw = (self.x.T @ self.x.multiply(weights[:, None]).tocsc()).toarray()
+            raw = np.empty((self.p, self.p))
+            for some in self._column_blocks():
+                if check is not None:
+                    check()
+                weighted = self.x[:, some]
+                weighted.data = weighted.data * weights[weighted.indices]
+                raw[:, some] = (self.x.T @ weighted).toarray()
             return self._adjust(self._adjust(raw, self.x.T @ weights).T, self.scores(weights))
         total = np.zeros((self.size, self.size))
         for rows in self.row_blocks():
+            if check is not None:
+                check()
             block = self.rows(rows).array()
             if weights is not None:
                 block = block * np.sqrt(weights[rows])[:, None]
@@ -136,13 +158,23 @@ class Design:
         """The weighted sum of squares of each column."""
         weights = np.ones(self.n) if weights is None else weights
         if self.dense:
-            return sum((weights[rows] @ self.rows(rows).array() ** 2 for rows in self.row_blocks()), np.zeros(1))
-        center = np.zeros(self.p) if self.center is None else self.center
-        column = np.repeat(np.arange(self.p), np.diff(self.x.indptr))
-        stored = weights[self.x.indices]
-        total = np.bincount(column, stored * (self.x.data - center[column]) ** 2, self.p)
-        total = total + np.maximum(weights.sum() - np.bincount(column, stored, self.p), 0.0) * center**2
-        return np.append(total * (1.0 if self.factor is None else self.factor**2), [weights.sum()] * self.intercept)
+            total = np.zeros(self.size)
+            for some in (slice(first, first + _WIDEST_BLOCK) for first in range(0, self.p, _WIDEST_BLOCK)):
+                part = Design(self.x[:, some], center=None if self.center is None else self.center[some])
+                for rows in part.row_blocks():
+                    total[: self.p][some] += weights[rows] @ part.rows(rows).array() ** 2
+        else:
+            total, center = np.zeros(self.size), np.zeros(self.p) if self.center is None else self.center
+            for some in self._column_blocks():
+                starts = self.x.indptr[some.start : some.stop + 1]
+                entries, count = slice(starts[0], starts[-1]), len(starts) - 1
+                column, stored = np.repeat(np.arange(count), np.diff(starts)), weights[self.x.indices[entries]]
+                non_zeros = np.bincount(column, stored * (self.x.data[entries] - center[some][column]) ** 2, count)
+                zeros = np.maximum(weights.sum() - np.bincount(column, stored, count), 0.0) * center[some] ** 2
+                total[some] = non_zeros + zeros
+        total[: self.p] *= 1.0 if self.factor is None else self.factor**2
+        total[self.p :] = weights.sum()
+        return total
 
     def row_squares(self) -> Array:
         """The sum of squares of each row."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -37,15 +39,22 @@ class RStream:
         coarse, fine = self.runif(2 * scalars.integer(n, "n", 0)).reshape(-1, 2).T
         return mean + sd * ndtri((np.floor(2**27 * coarse) + fine) / 2**27)
 
-    def _below(self, count: int) -> int:
-        bits = (count - 1).bit_length()
-        while True:
-            value = 0
-            for _ in range(bits // 16 + 1):
-                value = value << 16 | int(self._bits.random_raw()) >> 16
-            value &= (1 << bits) - 1
-            if value < count:
-                return value
+    def _indices(self, counts: Iterable[int]) -> list[int]:
+        """A uniform index below each count: enough 16-bit draws are joined, and drawn again until they fit."""
+        state, used, indices = self._bits.state, 0, []
+        draws = chain.from_iterable((self._bits.random_raw(1024) >> 16).tolist() for _ in repeat(None))
+        for count in counts:
+            bits, value = (count - 1).bit_length(), count
+            while value >= count:
+                value = next(draws)
+                for _ in range(bits >> 4):
+                    value = value << 16 | next(draws)
+                value &= (1 << bits) - 1
+                used += 1 + (bits >> 4)
+            indices.append(value)
+        self._bits.state = state  # the draws came in blocks, so go back and pass over just those that were used
+        self._bits.random_raw(used, output=False)
+        return indices
 
     def sample(self, x: Any, size: int | None = None, replace: bool = False) -> Array:
         """`size` items of `x` (all by default). As in R, a number stands for the values 1 to x."""
@@ -53,13 +62,13 @@ class RStream:
         size = len(items) if size is None else scalars.integer(size, "size", 0)
         if size > len(items) and not (replace and len(items)):
             raise InputError(f"size is {size}, but x has only {len(items)} items to draw from")
+        if replace:
+            return items[self._indices(repeat(len(items), size))]
         left, chosen = list(range(len(items))), []
-        for _ in range(size):
-            at = self._below(len(left))
+        for at in self._indices(range(len(items), len(items) - size, -1)):
             chosen.append(left[at])
-            if not replace:
-                left[at] = left[-1]
-                left.pop()
+            left[at] = left[-1]
+            left.pop()
         return items[chosen]
 
 

@@ -1,4 +1,8 @@
-"""The path estimators of glmstar, the Python release of glmnet, which is imported as `glmnet`."""
+"""The path estimators of glmstar, the Python release of glmnet, which is imported as `glmnet`.
+
+Only its exported classes, their constructor arguments and their fitted attributes are read. Each of those that
+could change the objective has a test, since glmstar is before version 1.0.
+"""
 
 from __future__ import annotations
 
@@ -20,20 +24,38 @@ def recognizes(model: Any) -> bool:
 
 
 def _family_of(model: Any) -> str:
-    kind = type(model).__name__
-    known = {"GaussNet": "gaussian", "LogNet": "binomial", "FishNet": "poisson", "CoxNet": "cox", "CoxNetIRLS": "cox"}
-    base = getattr(getattr(model, "_family", None), "base", None)
-    canonical = {("Gaussian", "Identity"): "gaussian", ("Binomial", "Logit"): "binomial", ("Poisson", "Log"): "poisson"}
-    family = (
-        canonical.get((type(base).__name__, type(getattr(base, "link", None)).__name__)) if kind == "GLMNet" else None
-    )
-    if kind not in known and family is None:
+    import glmnet
+
+    known = {
+        glmnet.GaussNet: "gaussian",
+        glmnet.LogNet: "binomial",
+        glmnet.FishNet: "poisson",
+        glmnet.CoxNet: "cox",
+        glmnet.CoxNetIRLS: "cox",
+    }
+    general = type(model) is glmnet.GLMNet
+    family = _canonical_family(model.family) if general else known.get(type(model))
+    if family is None:
+        kind = type(model).__name__
         raise InputError(f"model is glmstar's {kind}; only its gaussian, logistic, Poisson and Cox paths are supported")
-    if getattr(model, "relax", False) or np.size(model.exclude) or getattr(model, "linear_term", None) is not None:
+    if model.relax or np.size(model.exclude) or model.linear_term is not None:
         raise InputError("model uses relax, exclude or linear_term, which have no valid method")
-    if family is not None and FAMILIES[family].quadratic and model.alpha != 1:
+    if general and FAMILIES[family].quadratic and model.alpha != 1:
         raise InputError("model is a gaussian GLMNet elastic net; fit it with GaussNet")
-    return known.get(kind) or str(family)
+    return family
+
+
+def _canonical_family(given: Any) -> str | None:
+    """A GLMNet's `family` is one of statsmodels', bare or as the `base` of a specification."""
+    from statsmodels.genmod import families
+
+    base = given if isinstance(given, families.Family) else given.base
+    canonical = {
+        (families.Gaussian, families.links.Identity): "gaussian",
+        (families.Binomial, families.links.Logit): "binomial",
+        (families.Poisson, families.links.Log): "poisson",
+    }
+    return canonical.get((type(base), type(base.link)))
 
 
 def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:
@@ -78,9 +100,10 @@ def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objecti
         **options,
         **per_row,
     )
-    path = Path(np.asarray(model.lambda_values_), np.asarray(model.intercepts_), np.asarray(model.coefs_).T)
-    if path.beta.shape != (x.shape[1], len(path.lambdas)):
+    lambdas, beta = np.asarray(model.lambda_values_), np.asarray(model.coefs_).T
+    if beta.shape != (x.shape[1], len(lambdas)):
         raise InputError(
-            f"model has {len(path.beta)} columns and x has {x.shape[1]}, or it was fitted on an interpolation grid"
+            f"model has {len(beta)} columns and x has {x.shape[1]}, or it was fitted on an interpolation grid"
         )
+    path = Path.from_dense(lambdas, np.asarray(model.intercepts_), beta)
     return objective_on_path(problem, path, s, hasattr(model, "score_path_"), model.control.thresh <= 1e-7)

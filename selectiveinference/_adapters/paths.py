@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._diagnostics import InputError
-from .._fitting.path import Path, PathProblem
+from .._fitting.path import Path
+from .._fitting.path_problem import PathProblem
 from .._inputs import arrays, scalars
 from .objective import Objective
 
@@ -19,14 +20,14 @@ def objective_on_path(problem: PathProblem, path: Path, s: Any, tuned: bool, con
     if problem.boxed or problem.alpha == 0:
         raise InputError("model is a ridge fit or has limits other than lower_limits=0, which have no valid method")
     nearest, first = int(np.abs(path.lambdas - s).argmin()), int(problem.factor.argmax())
-    unit = problem.unit * (s / problem.factor[first])
+    unit = problem.unit() * (s / problem.factor[first])
     return Objective(
         problem.family,
         float(unit.l1[first]),
         float(unit.ridge[first]),
-        path.beta[:, nearest],
+        path.at(path.lambdas[[nearest]])[1][:, 0],
         float(path.a0[nearest]),
-        problem.model.design.intercept,
+        problem.has_intercept,
         factor=problem.factor,
         standardized=problem.standardize,
         positive=unit.positive,

@@ -12,13 +12,14 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, fields, replace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from .._deferred import Array
 from .._design import Design
 from .._inputs.parts import Part
+from .._kernels.layout import Loss
 
 
 @dataclass(eq=False)
@@ -56,6 +57,30 @@ class Derivatives:
         return multipliers * self.residual[:, None]
 
 
+class PathEnd(NamedTuple):
+    """glmnet's rule for ending a path early, in terms of the share of the null deviance that is explained.
+
+    It ends above `most_explained`, or once `window` steps gain under `least_gain` + `least_relative_gain` of that share.
+    """
+
+    most_explained: float = 0.999
+    least_gain: float = 0.0
+    least_relative_gain: float = 1e-5
+    window: int = 1
+
+
+class Validation(NamedTuple):
+    """How to score fits that left out some rows.
+
+    `errors` takes eta, without the offset, with a row for each fit and a column for each held-out row or, if it
+    `needs_all_rows`, for each row. It gives a row for each fit too, and a column for each of the `weights`.
+    """
+
+    errors: Callable[[Array], Array]
+    weights: Array
+    needs_all_rows: bool = False
+
+
 @dataclass(eq=False)
 class Family(Part, ABC):
     """A response with its distribution. Weights count repeats of a row."""
@@ -76,7 +101,8 @@ class Family(Part, ABC):
     two_column_note: ClassVar[str | None] = None
     """What to tell a user whose y has two columns, if their order is not obvious."""
     measures: ClassVar[tuple[str, ...]] = ("deviance",)
-    """The errors that `validation_errors` can measure, the default first."""
+    """The errors that `validation` can measure, the default first."""
+    path_end: ClassVar[PathEnd] = PathEnd()
 
     # Reading a response
 
@@ -120,6 +146,22 @@ class Family(Part, ABC):
         It must not depend on which row has which response, since lambda and added noise are scaled by it.
         """
 
+    def compiled(self, weights: Array) -> Loss | None:
+        """The loss with these weights, for the path solver. Without it paths are found by far slower Newton steps.
+
+        A subclass does not inherit it, since its likelihood may differ.
+        """
+        return None
+
+    @property
+    def row_order(self) -> Array | None:
+        """The order in which the compiled loss takes the rows, if not as they stand."""
+        return None
+
+    def __init_subclass__(cls) -> None:
+        if "compiled" not in vars(cls):
+            cls.compiled = Family.compiled  # type: ignore[method-assign]
+
     def other_tie_rule(self) -> Self | None:
         """The same data under the rule for ties that another program is likely to have used."""
         return None
@@ -157,19 +199,30 @@ class Family(Part, ABC):
         """The same data with every row a repeat of one outcome, and the rows of x that it needs if they differ."""
         return None, self
 
+    def _compiled_with(self, derivatives: Any, y: Array, weights: Array, constant: float) -> Loss:
+        """With the rows in `row_order`."""
+        order, offset = self.row_order, np.zeros(len(y)) if self.offset is None else self.offset
+        y, weights, offset = (
+            np.ascontiguousarray(v if order is None else v[order], float) for v in (y, weights, offset)
+        )
+        return Loss(
+            derivatives=derivatives,
+            quadratic=self.quadratic,
+            n=len(y),
+            y=y,
+            weights=weights,
+            offset=offset,
+            constant=constant,
+        )
+
     def _with_offset(self, eta: Array) -> Array:
         return eta if self.offset is None else eta + self.offset
 
     # Cross-validation and simulation
 
     @abstractmethod
-    def validation_errors(
-        self, held: Array, predictor: Callable[[Array | None], Array], measure: str
-    ) -> tuple[Array, Array]:
-        """The errors of fits that left out the rows in the mask `held`, and a weight for each row of errors.
-
-        `predictor` gives eta for some rows, or for None all of them. It and the errors have a column for each fit.
-        """
+    def validation(self, held: Array, measure: str) -> Validation:
+        """For fits that left out the rows in the mask `held`."""
 
     @classmethod
     @abstractmethod

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +18,8 @@ from scipy.special import expit, logit, xlogy
 from .._deferred import Array
 from .._diagnostics import InputError
 from .._inputs import arrays
+from .._kernels.layout import Loss
+from .base import PathEnd
 from .glm import GLM
 
 _MOST_HELD_OUT_LOGIT = -logit(1e-5)
@@ -29,6 +32,7 @@ class Binomial(GLM):
     own_arguments = ("trials",)
     two_column_note = "The two columns of y are read as successes and failures."
     measures = ("deviance", "class", "mse", "mae")
+    path_end = PathEnd(least_gain=1e-5, least_relative_gain=0.0)
 
     @classmethod
     def checked(cls, n: int, y: Any, weights: Array | None, offset: Array | None, **own: Any) -> Self:
@@ -59,8 +63,17 @@ class Binomial(GLM):
         return mean * expit(-eta)
 
     def row_losses(self, eta: Array) -> Array:
-        y = self.y
-        return np.logaddexp(0.0, eta) - y * eta + xlogy(y, y) + xlogy(1 - y, 1 - y)
+        return np.logaddexp(0.0, eta) - self.y * eta + self._saturated
+
+    @cached_property
+    def _saturated(self) -> Array:
+        """Each row's log-likelihood when it is fitted exactly."""
+        return xlogy(self.y, self.y) + xlogy(1 - self.y, 1 - self.y)
+
+    def compiled(self, weights: Array) -> Loss:
+        from .._kernels.losses import logistic
+
+        return self._compiled_with(logistic, self.y, weights, float(weights @ self._saturated))
 
     def first_intercept(self) -> float:
         return float(logit(self._average(self.y))) - self._average(self.offset)

@@ -9,19 +9,21 @@ Each stratum has risk sets of its own. Tied deaths follow Efron's rule or Breslo
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from scipy.special import gammaln, xlogy
 
 from .._deferred import Array
 from .._design import Design
 from .._diagnostics import InputError
 from .._inputs import arrays, frames, scalars
 from .._inputs.options import TIES
-from .base import Derivatives, Family
+from .._kernels.layout import STRATUM_ENDS, TIME_CONTINUES, TIME_ENDS, Loss, Predictors
+from .base import Derivatives, Family, PathEnd, Validation
 
 
 class _RiskSets:
@@ -111,6 +113,7 @@ class Cox(Family):
     has_intercept = False
     ratio = "hazard ratio"
     own_arguments = ("status", "strata", "ties")
+    path_end = PathEnd(most_explained=0.99, least_relative_gain=1e-3, window=4)
 
     @classmethod
     def checked(cls, n: int, y: Any, weights: Array | None, offset: Array | None, **own: Any) -> Self:
@@ -157,6 +160,34 @@ class Cox(Family):
         expected = np.maximum(self.status * self.counts - residual, 0.0)
         return _CoxDerivatives(residual, expected, sets, found.linear_predictor, self.strata)
 
+    @cached_property
+    def _latest_first(self) -> tuple[Array, Array]:
+        """The rows by stratum and decreasing time, and the boundary that follows each."""
+        strata = np.zeros(len(self.y), dtype=int) if self.strata is None else self.strata
+        order = np.lexsort((-self.y, strata))
+        boundary = np.where(np.diff(self.y[order]) != 0, TIME_ENDS, TIME_CONTINUES)
+        boundary[np.diff(strata[order]) != 0] = STRATUM_ENDS
+        return order, np.append(boundary, STRATUM_ENDS).astype(np.int8)
+
+    @property
+    def row_order(self) -> Array:
+        return self._latest_first[0]
+
+    def compiled(self, weights: Array) -> Loss:
+        """A time at which d tied deaths weigh D has the saturated value -(D / d) sum over l < d of log(D (1 - l / d))."""
+        from .._kernels.losses import partial_likelihood
+
+        loss = self._compiled_with(partial_likelihood, self.status, weights, 0.0)
+        repeats = loss.weights if (weights == np.round(weights)).all() else loss.weights > 0
+        loss.boundary, loss.deaths = self._latest_first[1], loss.y * repeats * (self.ties == "efron")
+        loss.has_risk_sets = True
+        starts = np.flatnonzero(np.append(True, loss.boundary[:-1] != TIME_CONTINUES))
+        died, tied = np.add.reduceat(loss.y * loss.weights, starts), np.add.reduceat(loss.deaths, starts)
+        several = np.flatnonzero(tied > 1)
+        for_ties = died[several] @ (gammaln(tied[several] + 1) / tied[several] - np.log(tied[several]))
+        loss.constant = -float(xlogy(died, died).sum() + for_ties)
+        return loss
+
     @staticmethod
     def mean(eta: Array) -> Array:
         """The relative hazard."""
@@ -178,15 +209,22 @@ class Cox(Family):
     def outcomes(self) -> list[Array]:
         return [self.status]
 
-    def validation_errors(
-        self, held: Array, predictor: Callable[[Array | None], Array], measure: str
-    ) -> tuple[Array, Array]:
+    def validation(self, held: Array, measure: str) -> Validation:
         """What the held-out rows add to the deviance of the others, per held-out event, as in R's cv.glmnet."""
-        kept = np.flatnonzero(~held)
-        training = self.rows(kept)
+        from .._kernels.losses import losses_at
+
+        whole, training = Cox.compiled(self, self.counts), Cox.compiled(self, self.counts * ~held)
         events = (self.status * self.counts)[held].sum(keepdims=True)
-        added = [self.loss(eta) - training.loss(eta[kept]) for eta in predictor(None).T]
-        return 2 * np.array([added]) / (events[0] or 1.0), events
+
+        def errors(eta: Array) -> Array:
+            count, spare = len(eta), np.empty(3 * len(self.y))
+            given = Predictors(count=count, etas=eta.take(self.row_order, axis=1), losses=np.empty(count), spare=spare)
+            losses_at(whole, given)
+            with_held_out = given.losses.copy()
+            losses_at(training, given)
+            return 2 * (with_held_out - given.losses)[:, None] / (events[0] or 1.0)
+
+        return Validation(errors, events, needs_all_rows=True)
 
     @classmethod
     def draw(

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._deferred import Array
 from .._inputs import arrays
+from .._kernels.layout import Loss
 from .glm import GLM
 
 
@@ -32,6 +33,11 @@ class Gaussian(GLM):
 
     def row_losses(self, eta: Array) -> Array:
         return 0.5 * (self.y - eta) ** 2
+
+    def compiled(self, weights: Array) -> Loss:
+        from .._kernels.losses import squared_error
+
+        return self._compiled_with(squared_error, self.y, weights, 0.0)
 
     def first_intercept(self) -> float:
         return self._average(self.y) - self._average(self.offset)

@@ -8,13 +8,12 @@ With mean mu(eta), variance function V and row weights w (Taylor and Tibshirani,
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable
 from typing import ClassVar, Self
 
 import numpy as np
 
 from .._deferred import Array
-from .base import Derivatives, Family
+from .base import Derivatives, Family, Validation
 
 
 class GLM(Family):
@@ -44,13 +43,9 @@ class GLM(Family):
         curvature = self.at(np.full(len(self.y), intercept)).curvature
         return self.counts if curvature is None else curvature
 
-    def validation_errors(
-        self, held: Array, predictor: Callable[[Array | None], Array], measure: str
-    ) -> tuple[Array, Array]:
-        rows = np.flatnonzero(held)
-        validation = self.rows(rows)
-        eta = validation._with_offset(predictor(rows).T)
-        return validation._row_errors(eta, measure).T, validation.counts
+    def validation(self, held: Array, measure: str) -> Validation:
+        rows = self.rows(np.flatnonzero(held))
+        return Validation(lambda eta: rows._row_errors(rows._with_offset(eta), measure), rows.counts)
 
     def _row_errors(self, eta: Array, measure: str) -> Array:
         if measure == "deviance":

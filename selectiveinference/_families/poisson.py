@@ -13,12 +13,15 @@ from scipy.special import xlogy
 from .._deferred import Array
 from .._diagnostics import InputError
 from .._inputs import arrays
+from .._kernels.layout import Loss
+from .base import PathEnd
 from .glm import GLM
 
 
 class Poisson(GLM):
     name = "poisson"
     ratio = "rate ratio"
+    path_end = PathEnd(least_relative_gain=1e-4, window=4)
 
     @classmethod
     def checked(cls, n: int, y: Any, weights: Array | None, offset: Array | None, **own: Any) -> Self:
@@ -37,6 +40,12 @@ class Poisson(GLM):
 
     def row_losses(self, eta: Array) -> Array:
         return self.mean(eta) - self.y * (eta + 1) + xlogy(self.y, self.y)
+
+    def compiled(self, weights: Array) -> Loss:
+        from .._kernels.losses import log_linear
+
+        saturated = xlogy(self.y, self.y) - self.y
+        return self._compiled_with(log_linear, self.y, weights, float(weights @ saturated))
 
     def first_intercept(self) -> float:
         exposure = self.mean(self._with_offset(0 * self.y))

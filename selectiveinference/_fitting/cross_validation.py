@@ -7,7 +7,6 @@ With e_k the mean error in fold k and w_k its weight, the curve and its standard
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,7 +16,13 @@ from .._deferred import Array
 from .._diagnostics import InputError
 from .._families.base import Family
 from .._rstream import as_stream
-from .path import THRESH, Path, PathProblem
+from .._watch import Task, Watch
+from .path import Path
+from .path_design import LEAST_BUDGET, Fold, PathDesign
+from .path_problem import THRESH, PathProblem
+from .path_solver import EXACT
+
+_FOLD_TOLERANCE = 1e-9
 
 
 class Curve(NamedTuple):
@@ -45,37 +50,50 @@ def require_events_in_training(family: Family, folds: Array) -> None:
             raise InputError("y has too few events or non-events to cross-validate: one fold holds all of them")
 
 
-def _predictor(fit: Path, x: Any, rows: Array | None) -> Array:
-    return fit.link(x if rows is None else x[rows])
-
-
 def cross_validate(
-    problem: PathProblem, folds: Array, lambdas: Array | None = None, measure: str | None = None
+    problem: PathProblem,
+    folds: Array,
+    lambdas: Array | None = None,
+    measure: str | None = None,
+    *,
+    n_jobs: int | None = None,
+    exact_path: bool = False,
 ) -> Curve:
     """Each fold has its own path, which is interpolated at the lambdas of the whole data.
 
-    To save time, solutions here are finished only if they miss their KKT conditions by 1% of lambda, or by
-    less if `thresh` is below its default. At that default, wide folds are solved only as R's default solves them,
-    which moves the error near its minimum by under 0.1%. The caller finishes the solutions that it reports.
+    The folds are solved as tightly as the curve needs, or more if `thresh` is below its default. So are the whole
+    data, unless the caller will report their coefficients and asks for an `exact_path`.
     """
-    family = problem.family
+    family, labels = problem.family, np.unique(folds)
     require_events_in_training(family, folds)
-    tolerance = float(np.clip(0.01 * problem.thresh / THRESH, 1e-9, 0.01))
-    path = problem.solve(lambdas, tolerance)
-    if problem.hurried:
-        problem, tolerance = replace(problem, thresh=1e-7), 0.2
-    labels = np.unique(folds)
-    errors, weights = [], []
-    for label in labels:
-        held = folds == label
-        fit = problem.rows(np.flatnonzero(~held)).solve(lambdas, tolerance).at(path.lambdas)
-        error, weight = family.validation_errors(
-            held, partial(_predictor, fit, problem.x), measure or family.measures[0]
-        )
-        if len(weight) > 1 and len(folds) >= 3 * len(labels):  # with fewer rows per fold, each row is its own group
-            error, weight = (weight @ error / (weight.sum() or 1.0))[None], weight.sum(keepdims=True)
-        errors.append(error)
-        weights.append(weight)
+    tolerance = float(np.clip(_FOLD_TOLERANCE * problem.thresh / THRESH, EXACT, _FOLD_TOLERANCE))
+    by_fold = len(folds) >= 3 * len(labels)  # with fewer rows per fold, each row is its own group
+    with Watch(1 + len(labels), "cross-validation", n_jobs) as watch:
+        prepared, path = watch.run([partial(problem.whole_path, lambdas, EXACT if exact_path else tolerance)])[0]
+
+        def held_out_errors(label: Any, task: Task) -> tuple[Array, Array]:
+            held = folds == label
+            fold = Fold(held, problem.x[np.flatnonzero(held)])
+            fit = problem.fold_path(prepared, fold, lambdas, tolerance, task, down_to=path.lambdas[-1])
+            return _errors(prepared, fold, fit, path.lambdas, measure or family.measures[0], by_fold, task)
+
+        errors, weights = zip(*watch.run([partial(held_out_errors, label) for label in labels]), strict=True)
     error, weight = np.vstack(errors), np.concatenate(weights)
     mean = np.average(error, axis=0, weights=weight)
     return Curve(path, mean, np.sqrt(np.average((error - mean) ** 2, axis=0, weights=weight) / (len(weight) - 1)))
+
+
+def _errors(
+    prepared: PathDesign, fold: Fold, fit: Path, lambdas: Array, measure: str, by_fold: bool, task: Task
+) -> tuple[Array, Array]:
+    """A row of errors, with its weight, for the fold or for each of its rows. A few lambdas are scored at a time."""
+    assert fold.held is not None
+    validation = prepared.family.validation(fold.held, measure)
+    x, weight = prepared.design.x if validation.needs_all_rows else fold.x, validation.weights
+    step = max(int(max(prepared.stored_numbers / 16, LEAST_BUDGET / 2) / max(x.shape[0], fit.df.max())), 1)
+    errors = []
+    for first in range(0, len(lambdas), step):
+        task.check()
+        error = validation.errors(fit.link(x, lambdas[first : first + step]))
+        errors.append(error @ weight[:, None] / (weight.sum() or 1.0) if by_fold else error)
+    return np.vstack(errors).T, weight.sum(keepdims=True) if by_fold else weight

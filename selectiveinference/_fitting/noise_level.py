@@ -16,7 +16,7 @@ from .._families.base import Family
 from .._linalg import independent_columns, solve
 from .._rstream import as_stream
 from .cross_validation import cross_validate, draw_folds
-from .path import PathProblem
+from .path_problem import PathProblem
 from .regression import Regression
 
 _MOST_FOR_LEAST_SQUARES = 5000
@@ -53,7 +53,9 @@ def least_squares_sigma(x: Any, family: Family, intercept: bool) -> tuple[float,
     return sigma_from_loss(family, family.loss(design.predictor(beta)), df), df
 
 
-def lasso_sigma(problem: PathProblem, seed: Any, cautious: bool = False) -> tuple[float, int]:
+def lasso_sigma(
+    problem: PathProblem, seed: Any, cautious: bool = False, n_jobs: int | None = None
+) -> tuple[float, int]:
     """From the residuals of the cross-validated lasso (Reid, Tibshirani and Friedman, 2016).
 
     That is too small just when cross-validation overfits. A `cautious` one uses the one-standard-error lambda.
@@ -63,21 +65,22 @@ def lasso_sigma(problem: PathProblem, seed: Any, cautious: bool = False) -> tupl
         raise InputError(f"sigma cannot be estimated by cross-validation from {n} rows; it takes at least 10")
     stream = as_stream(seed)
     stream.rnorm(n)  # R draws and discards these first
-    curve = cross_validate(problem, draw_folds(n, 10, stream))
-    df = np.count_nonzero(curve.path.beta, axis=0) + problem.intercept
+    curve = cross_validate(problem, draw_folds(n, 10, stream), n_jobs=n_jobs)
+    df = curve.path.df + problem.intercept
     best = int(np.where(family.total - df > 1, curve.mean, np.inf).argmin())
     best = min(best, curve.within_one_error) if cautious else best
-    fit = problem.finish(curve.path.at(curve.path.lambdas[[best]]))
-    count = int(np.count_nonzero(fit.beta)) + problem.intercept
-    return sigma_from_loss(family, family.loss(fit.link(problem.x)[:, 0]), family.total - count - 1), count
+    a0, start = curve.path.at(curve.path.lambdas[[best]])
+    level, slopes = problem.polished(curve.path.lambdas[best], a0[0], start[:, 0])
+    count = int(np.count_nonzero(slopes)) + problem.intercept
+    return sigma_from_loss(family, family.loss(problem.x @ slopes + level), family.total - count - 1), count
 
 
-def estimate_noise(model: Regression, seed: int, cautious: bool = False) -> NoiseLevel:
+def estimate_noise(model: Regression, seed: int, n_jobs: int | None = None, cautious: bool = False) -> NoiseLevel:
     """The estimate that suits the shape of x."""
     x, family, intercept = model.design.x, model.family, model.design.intercept
     if 2 * x.shape[1] <= family.total and x.shape[1] <= _MOST_FOR_LEAST_SQUARES:
         return NoiseLevel(*least_squares_sigma(x, family, intercept), "from least squares on all the columns")
-    sigma, count = lasso_sigma(PathProblem(x, family, np.ones(x.shape[1]), intercept=intercept), seed, cautious)
+    sigma, count = lasso_sigma(PathProblem(x, family, np.ones(x.shape[1]), intercept=intercept), seed, cautious, n_jobs)
     source = "from estimateSigma, the residuals of a cross-validated lasso" + " at lambda.1se" * cautious
     return NoiseLevel(sigma, family.total - count - 1, source)
 

@@ -77,8 +77,10 @@ def matrix(value: Any, name: str, *, finite: bool = True, keep_sparse: bool = Fa
     """A matrix with at least one row and one column, and its column names if it has any."""
     names = column_names(value, name)
     if keep_sparse and is_sparse(value):
-        array = sparse.csc_matrix(value, dtype=float, copy=True)
-        array.sum_duplicates()
+        array = sparse.csc_matrix(value, dtype=float)  # which shares the memory of one already in this form
+        if not array.has_canonical_format:
+            array = array.copy()
+            array.sum_duplicates()
     else:
         array = as_floats(value, name)
     if array.ndim != 2 or 0 in array.shape:

@@ -133,8 +133,8 @@ class Options(Declared):
     )
     n_jobs: int | None = option(
         None,
-        "joblib workers for the bootstrap. The numbers do not depend on it.",
-        Flag("inference", "workers for the bootstrap", "COUNT", int),
+        "workers for cross-validation's folds and the bootstrap, or -1 for every core. The numbers do not depend on it.",
+        Flag("inference", "workers for folds and resamples", "COUNT", int),
         lambda value, _: check_jobs(value),
         after_fit=True,
     )

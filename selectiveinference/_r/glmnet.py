@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from .._deferred import Array
 from .._diagnostics import InputError, Notes
 from .._fitting.cross_validation import cross_validate, draw_folds
-from .._fitting.newton import fit_intercept
-from .._fitting.path import THRESH, Path, PathProblem
+from .._fitting.path import Path
+from .._fitting.path_problem import THRESH, PathProblem
 from .._inputs import arrays, scalars
+from .._parallel import check_jobs
 from .._rstream import RStream
 from .glmnet_arguments import checked_lambdas, path_problem
 from .glmnet_fit import CVGlmnetFit, GlmnetFit
@@ -20,8 +21,7 @@ from .glmnet_fit import CVGlmnetFit, GlmnetFit
 
 def _as_fit(problem: PathProblem, path: Path, weights: Any) -> GlmnetFit:
     family = problem.family
-    losses = np.array([family.loss(eta) for eta in path.link(problem.x).T])
-    null = family.loss(np.full(len(family.y), fit_intercept(family) if problem.model.design.intercept else 0.0))
+    assert path.explained is not None
     settings = {
         "weights": None if weights is None else arrays.vector(weights, "weights"),
         "offset": family.offset,
@@ -36,16 +36,16 @@ def _as_fit(problem: PathProblem, path: Path, weights: Any) -> GlmnetFit:
         **family.settings(),
     }
     notes = Notes()
-    if problem.cut_short:
+    if path.cut_short:
         message = f"The path ends early, at lambda = {path.lambdas[-1]:.4g}, below which the fit did not converge."
         notes.warn("path_cut_short", message, value=float(path.lambdas[-1]))
     return GlmnetFit(
         diagnostics=tuple(notes),
         lambda_=path.lambdas,
-        df=np.count_nonzero(path.beta, axis=0),
+        df=path.df,
         a0=path.a0 if family.has_intercept else None,
         beta=path.beta,
-        dev_ratio=1 - losses / (null or 1.0),
+        dev_ratio=path.explained,
         nobs=len(family.y),
         family=family.name,
         names=None if problem.names is None else list(problem.names),
@@ -87,8 +87,8 @@ def glmnet(
     `family` is "gaussian", "binomial", "poisson" or "cox". For Cox, y is `Surv(time, status)`, and `ties`
     is "breslow" (the default, as in R) or "efron". A two-column binomial y is (failures, successes).
 
-    `thresh` and `maxit` steer coordinate descent. Each solution is then finished to rounding error,
-    except under limits other than `lower_limits=0`.
+    Each solution is right to about ten digits whatever `thresh` and `maxit` are. The exception is a default path with
+    more non-zero coefficients than can be factored in the memory of x; `coef(exact=True)` finishes any of those.
     """
     options = dict(locals())
     del options["lambda_"]
@@ -108,12 +108,17 @@ def cv_glmnet(
     *,
     family: str = "gaussian",
     seed: int | RStream | None = None,
+    parallel: bool = False,
+    n_jobs: int | None = None,
     **options: Any,
 ) -> CVGlmnetFit:
     """Cross-validate `glmnet`, which takes the other `options`, as R's cv.glmnet does.
 
     `seed=k` draws the folds that R draws after `set.seed(k)`; without it they differ from call to call.
     `type_measure` is "deviance", "mse", "mae" or, for binomial, "class". Cox has only "deviance".
+
+    The folds run on `n_jobs` threads, or with R's `parallel=True` on one per core, and give the same numbers either
+    way. A `thresh` below its default solves them more tightly.
     """
     problem = path_problem(x, y, family, weights=weights, offset=offset, **options)
     n, measures = problem.x.shape[0], problem.family.measures
@@ -125,8 +130,9 @@ def cv_glmnet(
         arrays.require(folds % 1 == 0, folds, "foldid", "a whole number")
     if len(np.unique(folds)) < 3:
         raise InputError("foldid must name at least three folds, and x must have at least three rows")
-    curve = cross_validate(problem, folds, _decreasing(lambda_), measure)
-    fit = _as_fit(problem, curve.path if problem.boxed else problem.finish(curve.path), weights)
+    workers = -1 if scalars.flag(parallel, "parallel") and n_jobs is None else check_jobs(n_jobs)
+    curve = cross_validate(problem, folds, _decreasing(lambda_), measure, n_jobs=workers, exact_path=True)
+    fit = _as_fit(problem, curve.path, weights)
     return CVGlmnetFit(
         lambda_=fit.lambda_,
         cvm=curve.mean,

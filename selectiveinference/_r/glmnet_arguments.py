@@ -9,7 +9,7 @@ import numpy as np
 from .._deferred import Array
 from .._diagnostics import InputError
 from .._families import FAMILIES, make_family
-from .._fitting.path import THRESH, PathProblem
+from .._fitting.path_problem import THRESH, PathProblem
 from .._inputs import arrays, scalars
 from .conventions import conventions
 
@@ -58,6 +58,7 @@ def path_problem(
         raise InputError(f"y must have two columns for family={family!r}: use Surv(time, status)")
     if in_r.events_second and arrays.two_columns(y):
         y = arrays.as_floats(y, "y")[:, ::-1]
+    scalars.integer(maxit, "maxit", 1, 2**31 - 1)
     return PathProblem(
         x,
         make_family(family, n, y, weights=weights, offset=offset, strata=strata, ties=ties),
@@ -70,6 +71,5 @@ def path_problem(
         nlambda=scalars.integer(nlambda, "nlambda"),
         min_ratio=None if lambda_min_ratio is None else scalars.fraction(lambda_min_ratio, "lambda_min_ratio"),
         thresh=scalars.positive(thresh, "thresh"),
-        maxit=scalars.integer(maxit, "maxit", 1, 2**31 - 1),
         names=names,
     )

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from .._deferred import Array, pd
 from .._diagnostics import InputError
 from .._families import FAMILIES
-from .._fitting.path import Path, PathProblem
+from .._fitting.path import Path
+from .._fitting.path_problem import PathProblem
 from .._inputs import arrays, scalars
 from .._results import plots
 from .._results.result import Result, result_type
@@ -38,7 +39,7 @@ class GlmnetFit(Result):
     settings: dict[str, Any]
 
     def _path(self) -> Path:
-        return Path(self.lambda_, 0 * self.lambda_ if self.a0 is None else self.a0, self.beta)
+        return Path.from_dense(self.lambda_, 0 * self.lambda_ if self.a0 is None else self.a0, self.beta)
 
     def _problem(self, x: Any, y: Any, **again: Any) -> PathProblem:
         if x is None or y is None:
@@ -50,15 +51,20 @@ class GlmnetFit(Result):
             raise InputError(f"x has shape {np.shape(x)}, but the fit is of {(self.nobs, len(self.beta))}")
         return path_problem(x, y, self.family, **{**self.settings, **again})
 
-    def _at(self, s: Any, exact: bool, x: Any, y: Any, again: dict[str, Any]) -> Path:
+    def _at(self, s: Any, exact: bool, x: Any, y: Any, again: dict[str, Any]) -> tuple[Array, Array]:
+        """Intercepts, and slopes with a column for each s."""
         if isinstance(s, str):
             raise InputError(f"s={s!r} needs a cv_glmnet fit; for a glmnet fit s is a number")
         wanted = self.lambda_ if s is None else checked_lambdas(s, "s")
-        path = self._path().at(wanted)
+        a0, beta = self._path().at(wanted)
         if not scalars.flag(exact, "exact"):
-            return path
+            return a0, beta
         problem = self._problem(x, y, **again)
-        return problem.solve(np.unique(wanted)[::-1]).at(wanted) if problem.boxed else problem.finish(path, 0.0)
+        if problem.boxed:
+            return problem.solve(np.unique(wanted)[::-1]).at(wanted)
+        for k, value in enumerate(wanted):
+            a0[k], beta[:, k] = problem.polished(value, a0[k], beta[:, k])
+        return a0, beta
 
     def coef(self, s: Any = None, exact: bool = False, x: Any = None, y: Any = None, **again: Any) -> Array:
         """Coefficients at `s`, intercept first except for Cox: a vector for one `s`, else a column for each.
@@ -66,8 +72,8 @@ class GlmnetFit(Result):
         They are interpolated between the path's lambdas unless `exact`, which needs `x` and `y`. The
         fit remembers its weights, offset and penalty factors, but as in R they may be given again.
         """
-        path = self._at(s, exact, x, y, again)
-        return _squeezed(path.beta if self.a0 is None else np.vstack([path.a0, path.beta]))
+        a0, beta = self._at(s, exact, x, y, again)
+        return _squeezed(beta if self.a0 is None else np.vstack([a0, beta]))
 
     def predict(
         self,
@@ -85,11 +91,11 @@ class GlmnetFit(Result):
         kinds = ["link", "response", "coefficients", "nonzero"] + ["class"] * ("class" in family.measures)
         if scalars.choice(type, "type", kinds) == "coefficients":
             return self.coef(s, exact, x, y)
-        path = self._at(s, exact, x, y, {})
+        a0, beta = self._at(s, exact, x, y, {})
         if type == "nonzero":
-            sets = [np.flatnonzero(column) for column in path.beta.T]
+            sets = [np.flatnonzero(column) for column in beta.T]
             return sets[0] if len(sets) == 1 else sets
-        eta = path.link(arrays.new_rows(newx, len(self.beta), self.names))
+        eta = np.asarray(arrays.new_rows(newx, len(self.beta), self.names) @ beta + a0)
         if (newoffset is None) != (self.settings["offset"] is None):
             raise InputError("newoffset must be given exactly when the fit has an offset")
         if newoffset is not None:

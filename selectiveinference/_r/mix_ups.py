@@ -14,7 +14,7 @@ from .._diagnostics import SelectiveInferenceError
 from .._families import FAMILIES, make_family
 from .._families.base import Family
 from .._fitting.newton import fit_intercept
-from .._fitting.path import response_scale
+from .._fitting.path_problem import response_scale
 from .._fitting.penalty import Penalty
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from .._deferred import Array
 from .._diagnostics import InputError
 from .._fitting.cross_validation import Curve, cross_validate, draw_folds
-from .._fitting.path import PathProblem, response_scale
+from .._fitting.path_problem import PathProblem, response_scale
 from .._fitting.theory_lambda import theory_lambda
 from .._inputs import scalars
 from .._inputs.parts import Part, Registry
@@ -72,7 +72,7 @@ class LeastError(LambdaRule):
     @classmethod
     def choose(cls, study: Study) -> ChosenLambda:
         problem, per_glmnet_lambda = _as_path(study)
-        curve = cross_validate(problem, folds_of(study))
+        curve = cross_validate(problem, folds_of(study), n_jobs=study.options.n_jobs)
         study.notes.note("cv_lambda", CV_NOTE)
         return ChosenLambda(float(curve.path.lambdas[cls.step(curve)] * per_glmnet_lambda), cls.source)
 

@@ -50,7 +50,7 @@ class Study:
     options: Options
     notes: Notes
     n_dropped: int = 0
-    sigma_estimator: Callable[[Regression, int], NoiseLevel] = estimate_noise
+    sigma_estimator: Callable[[Regression, int, int | None], NoiseLevel] = estimate_noise
 
     def __post_init__(self) -> None:
         given = self.options.sigma
@@ -68,7 +68,7 @@ class Study:
     def sigma(self) -> float:
         """The gaussian noise level, estimated on first use, and 1 for the other families."""
         if self.noise_level is None and self.model.quadratic:
-            self.noise_level = self.sigma_estimator(self.model, self.seed)
+            self.noise_level = self.sigma_estimator(self.model, self.seed, self.options.n_jobs)
         return 1.0 if self.noise_level is None else self.noise_level.sigma
 
     def dispersion(self) -> float:

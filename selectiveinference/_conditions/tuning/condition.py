@@ -27,9 +27,9 @@ from .exact import ExactTuning
 from .noisy_copy import NoisyCopyTuning
 
 
-def _unbiased_precision(model: Regression, seed: int) -> NoiseLevel:
+def _unbiased_precision(model: Regression, seed: int, n_jobs: int | None) -> NoiseLevel:
     """In narrow sets the pivot is linear in 1 / sigma^2, so it is that which must be unbiased."""
-    sigma, df, source = estimate_noise(model, seed, cautious=True)
+    sigma, df, source = estimate_noise(model, seed, n_jobs, cautious=True)
     return NoiseLevel(sigma * float(np.sqrt(df / max(df - 2, 1))), df, f"{source}, with two degrees of freedom fewer")
 
 

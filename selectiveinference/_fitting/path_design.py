@@ -1,0 +1,128 @@
+"""The design as the path solver reads it, prepared once and shared by every fold.
+
+A fold gives its held-out rows no weight, so it needs no copy of x. Its own standardisation enters through the
+penalty, as lambda sd_j abs(beta_j), and its own centring is absorbed by the intercept.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._deferred import Array
+from .._design import Design, column_moments
+from .._families.base import Family
+from .._kernels.layout import Columns, Loss
+from .._watch import Task
+
+LEAST_BUDGET = 1 << 18
+"""The numbers that a fit may keep in one work array, however small x is."""
+
+_TILE = 256
+
+
+@dataclass(eq=False)
+class Fold:
+    """The rows in the mask `held` are left out, and `x` holds just those. The whole data have None for both."""
+
+    held: Array | None = None
+    x: Any = None
+
+
+class PathDesign:
+    """For the squared error with few columns it keeps X'WX, from which each fold takes away its held-out part.
+
+    Otherwise a dense x is copied with its columns centred and contiguous, and a sparse one is read where it lies.
+    """
+
+    def __init__(self, x: Any, family: Family, intercept: bool, may_use_gram: bool, task: Task) -> None:
+        self.family, self.intercept = family, intercept
+        self.centered = intercept or not family.has_intercept
+        self.mean, self.sd = column_moments(x, family.weights)
+        dense, (n, p) = isinstance(x, np.ndarray), x.shape
+        self.stored_numbers = n * p if dense else 1.5 * x.nnz
+        self.is_gram = (
+            may_use_gram and family.quadratic and p < n and 2.5 * p * p <= max(1.5 * self.stored_numbers, LEAST_BUDGET)
+        )
+        center = self.mean if self.centered else None
+        if center is not None and not (
+            dense or self.is_gram
+        ):  # only a column with no zeros can have a mean that matters
+            far_from_zero = (np.diff(x.indptr) == n) & (np.abs(self.mean) > 10 * self.sd)
+            center = self.mean * far_from_zero if far_from_zero.any() else None
+        self.design = Design(x, intercept, center)
+        if self.is_gram:
+            self._gram = self.design.gram(family.weights, task.check)
+        else:
+            self._columns = (_dense_columns if dense else _sparse_columns)(self.design, family.row_order, task)
+
+    def weights(self, fold: Fold) -> Array:
+        return self.family.counts * (1.0 if fold.held is None else ~fold.held)
+
+    def fold_sd(self, fold: Fold) -> Array:
+        """Each column's standard deviation in the training rows, with divisor n, and zero if it is constant there."""
+        if fold.held is None:
+            return self.sd
+        left_out, weights = Design(fold.x, center=self.mean), self.family.counts[fold.held]
+        whole, total = self.sd**2 * self.family.total, self.family.total - weights.sum()
+        squares = whole - left_out.squares(weights) - left_out.scores(weights) ** 2 / total
+        return np.sqrt(np.where((squares > 1e-11 * whole) & (whole > 0), squares, 0.0) / total)
+
+    def for_kernels(self, fold: Fold, loss: Loss, task: Task) -> tuple[Columns, Loss]:
+        """A squared error must have no offset."""
+        if not self.is_gram:
+            return self._columns, loss
+        gram = self._gram
+        if fold.held is not None:
+            weights = None if self.family.weights is None else self.family.weights[fold.held]
+            gram = Design(fold.x, self.intercept, self.design.center).gram(weights, task.check)
+            np.subtract(self._gram, gram, out=gram)
+        weighted = loss.weights * loss.y
+        scores = self.design.scores(weighted + loss.linear_term if loss.has_linear_term else weighted)
+        loss.constant, loss.y, loss.offset = 0.5 * float(weighted @ loss.y), scores, np.zeros(len(gram))
+        norms = np.sqrt(np.abs(self._gram.diagonal()))
+        return _as_dense(np.ascontiguousarray(gram), norms, is_gram=True), loss
+
+
+def _as_dense(columns: Array, norms: Array, is_gram: bool = False) -> Columns:
+    from .._kernels.dense_columns import add, cross, scores
+
+    p, n = columns.shape
+    return Columns(n=n, p=p, dense=columns, norms=norms, is_gram=is_gram, scores=scores, add=add, cross=cross)
+
+
+def _dense_columns(design: Design, order: Array | None, task: Task) -> Columns:
+    columns = np.empty((design.size, design.n))
+    columns[design.p :] = 1.0
+    center = np.zeros(design.p) if design.center is None else design.center
+    for start in range(0, design.n, _TILE):  # a tile at a time stays in the cache
+        task.check()
+        rows = slice(start, start + _TILE)
+        for first in range(0, design.p, _TILE):
+            some = slice(first, min(first + _TILE, design.p))
+            tile = design.x[rows if order is None else order[rows], some]
+            np.subtract(tile.T, center[some, None], out=columns[some, rows])
+    return _as_dense(columns, np.sqrt(np.einsum("ji,ji->j", columns, columns)))
+
+
+def _sparse_columns(design: Design, order: Array | None, task: Task) -> Columns:
+    from .._kernels.sparse_columns import add, cross, scores
+
+    x = design.x
+    values = x.data if design.center is None else x.data - np.repeat(design.center, np.diff(x.indptr))
+    rows = x.indices if order is None else np.argsort(order).astype(np.int32)[x.indices]
+    return Columns(
+        n=design.n,
+        p=design.size,
+        dense=np.ones((int(design.intercept), design.n)),
+        norms=np.sqrt(design.squares()),
+        sparse=design.p,
+        values=np.require(values, np.float64, "CA"),
+        rows=np.require(rows, np.int32, "CA"),
+        starts=x.indptr.astype(np.int64),
+        scores=scores,
+        add=add,
+        cross=cross,
+    )

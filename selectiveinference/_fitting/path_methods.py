@@ -1,0 +1,85 @@
+"""Which method follows a path, and the memory that it works in.
+
+The active-set method goes first, since collinearity does not slow it. Coordinate descent takes groups, and the rest
+of a path whose active columns are too many to factor in the memory of x. It also takes sparse columns, and the many
+columns that a ridge keeps, for as long as it converges quickly.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import isqrt
+from typing import Any
+
+import numpy as np
+
+from .._kernels.layout import BFGS_MEMORY, MOST_SWEEPS, Face, Fit, Sweep, UnitPenalty
+from .path_design import LEAST_BUDGET, PathDesign
+
+_BEYOND_RANK = 16
+_QUICK_SWEEPS = 50
+
+
+def methods_in_turn(prepared: PathDesign, penalty: UnitPenalty, fit: Fit) -> Iterator[Face | Sweep]:
+    """The work space of each method, made when the one before it has handed the path back."""
+    design = prepared.design
+    if prepared.is_gram:
+        yield _new_face(prepared, fit, design.size)
+        return
+    if (penalty.width == 1).all():
+        room, by_rank = min(design.size, isqrt(int(2 * _budget(prepared)))), design.n + _BEYOND_RANK
+        ridged = penalty.ridge.any()
+        if not design.dense:
+            yield _new_sweep(prepared, fit, _QUICK_SWEEPS)
+        elif ridged and room > 2 * by_rank:
+            yield _new_face(prepared, fit, 2 * by_rank)
+            yield _new_sweep(prepared, fit, _QUICK_SWEEPS)
+        active = int(np.count_nonzero(fit.beta))
+        if active <= room:
+            yield _new_face(prepared, fit, room if ridged else min(room, max(by_rank, active + _BEYOND_RANK)))
+    yield _new_sweep(prepared, fit, MOST_SWEEPS)
+
+
+def _budget(prepared: PathDesign) -> float:
+    """The numbers that the factor may take. A dense x has already been copied once."""
+    return max(prepared.stored_numbers * (0.55 if prepared.design.dense else 1.0), LEAST_BUDGET)
+
+
+def _zeros(shape: Any, *names: str, dtype: Any = float) -> dict[str, Any]:
+    return {name: np.zeros(shape, dtype) for name in names}
+
+
+def new_fit(size: int, n: int) -> Fit:
+    return Fit(
+        **_zeros(size, "beta", "saved", "score", "recheck", "excess"),
+        **_zeros(n, "eta", "residual", "variance", "dual"),
+        **_zeros(size + 1, "active", "candidates", "seen", dtype=np.int64),
+        **_zeros(size, "is_active", "is_seen", dtype=np.int8),
+    )
+
+
+def _new_sweep(prepared: PathDesign, fit: Fit, patience: int) -> Sweep:
+    return Sweep(
+        previous=fit.beta.copy(),
+        centered=prepared.centered,
+        intercept=prepared.design.p if prepared.intercept else -1,
+        patience=patience,
+        **_zeros(len(fit.beta), "totals", "squares"),
+    )
+
+
+def _new_face(prepared: PathDesign, fit: Fit, room: int) -> Face:
+    """It starts from the saved coefficients."""
+    fit.saved[:], fit.is_active[:] = fit.beta, 0
+    batch = 4 * min(max(int(_budget(prepared)) // (16 * len(fit.eta)), 1), 4)
+    return Face(
+        room=room,
+        batch=batch,
+        factor=np.empty(room * (room + 1) // 2),
+        is_dependent=np.zeros(len(fit.beta), dtype=np.int8),
+        weighted=np.zeros((batch, len(fit.eta))),
+        block=np.zeros((batch, room)),
+        **_zeros(room, "sign", "gradient", "direction"),
+        **_zeros((BFGS_MEMORY, room), "steps", "changes"),
+        **_zeros(BFGS_MEMORY, "inverse_curvatures", "projections"),
+    )

@@ -1,0 +1,195 @@
+"""A penalised problem on glmnet's scale, and its sequence of lambdas.
+
+    minimise    -l(beta) / n + lambda * sum(f * (alpha * abs(b) + (1 - alpha) * b^2 / 2))
+
+As in glmnet, the factors f are rescaled to average one, b belongs to columns standardised with divisor n, and for the
+gaussian family the ridge part is divided by the standard deviation of y. The lambdas fall geometrically from the
+least at which nothing is selected, max(abs(null score_j) / (n f_j alpha)).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from .._deferred import Array
+from .._design import standardized
+from .._diagnostics import ConvergenceError, InputError
+from .._families.base import Family
+from .._inputs.arrays import Names
+from .._kernels.layout import UnitPenalty
+from .._watch import Task, Watch
+from .newton import Problem
+from .path import Path
+from .path_design import Fold, PathDesign
+from .path_solver import EXACT, PathSolver
+from .penalty import Penalty
+from .regression import Regression
+
+THRESH = 1e-13
+_LOOSEST = 1e-7
+"""What slow coordinate descent may settle for on a default path. It is still tighter than R's default."""
+
+_ROUGH = 1e-6
+"""The tolerance at the lambdas that only lead up to one that was asked for."""
+
+
+@dataclass(eq=False)
+class PathProblem:
+    """Two terms have no counterpart in glmnet. The log-likelihood may gain `linear_term`'eta, with an entry for each
+    row. And neighbouring columns with the same label in `groups` have f * alpha * norm(b) as their penalty, in place
+    of the sum of absolute values, with the f of the first and no limits. Such columns must be on one scale.
+    """
+
+    x: Any
+    family: Family
+    factor: Array
+    alpha: float = 1.0
+    standardize: bool = True
+    intercept: bool = True
+    lower: Array | float = -np.inf
+    upper: Array | float = np.inf
+    nlambda: int = 100
+    min_ratio: float | None = None
+    thresh: float = THRESH
+    names: Names = None
+    linear_term: Array | None = None
+    groups: Array | None = None
+
+    @property
+    def has_intercept(self) -> bool:
+        return self.intercept and self.family.has_intercept
+
+    @property
+    def boxed(self) -> bool:
+        """Whether there are limits on the coefficients other than all penalised ones being non-negative."""
+        lower = np.broadcast_to(self.lower, len(self.factor))
+        positive = np.array_equal(lower, np.where(self.factor > 0, 0.0, -np.inf))
+        return not (np.isinf(self.upper).all() and (positive or np.isinf(lower).all()))
+
+    @cached_property
+    def model(self) -> Regression:
+        family, ones = self.family, self.has_intercept
+        centered = ones or not family.has_intercept
+        design = standardized(
+            self.x, family.weights, intercept=ones, centered=centered, scaled=self.standardize, ddof=0
+        )
+        return Regression(design, family)
+
+    def unit(self, family: Family | None = None) -> Penalty:
+        """The penalty on the log-likelihood of `model` at lambda = 1, or on that of a fold's `family`."""
+        family = family or self.family
+        factor = np.append(family.total * self.factor / self.factor.mean(), [0.0] * self.has_intercept)
+        ridge = (1 - self.alpha) / (response_scale(family, self.intercept) or 1.0) if self.alpha < 1 else 0.0
+        return Penalty(self.alpha * factor, ridge * factor, bool(np.any(np.equal(self.lower, 0))))
+
+    def solve(self, lambdas: Array | None = None) -> Path:
+        """The path at these decreasing lambdas, or at glmnet's own."""
+        with Watch(1, "path") as watch:
+            return watch.run([partial(self.whole_path, lambdas, EXACT)])[0][1]
+
+    def polished(self, s: float, a0: float, slopes: Array) -> tuple[float, Array]:
+        """The intercept and slopes at `s` to rounding error, by Newton steps from nearby. It needs no compiled code."""
+        design = self.model.design
+        solution = Problem(self.model, self.unit() * s, self.names).solve(design.fitted(slopes, a0))
+        return design.original(solution)[::-1]
+
+    def whole_path(self, lambdas: Array | None, tolerance: float, task: Task) -> tuple[PathDesign, Path]:
+        """The design that its folds can share, and the path of all the rows."""
+        if not self.factor.any():
+            raise InputError("penalty_factor is zero for every column, so there is no path")
+        if response_scale(self.family, self.intercept) == 0:
+            raise InputError("y is constant, so there is nothing to fit")
+        self._require_finite_solutions(lambdas)
+        is_compiled = type(self.family).compiled is not Family.compiled
+        if not is_compiled and (self.boxed or self.groups is not None):
+            raise InputError(f"{self.family.spelling()} has no solver for groups, or for limits other than zero")
+        may_use_gram = is_compiled and self.groups is None
+        prepared = PathDesign(self.x, self.family, self.has_intercept, may_use_gram, task)
+        return prepared, self.fold_path(prepared, Fold(), lambdas, tolerance, task)
+
+    def _require_finite_solutions(self, lambdas: Array | None) -> None:
+        """The solver would follow an unpenalised coefficient towards infinity. Newton's method names it instead."""
+        free = np.ones(len(self.factor), dtype=bool) if lambdas is not None and lambdas[-1] == 0 else self.factor == 0
+        if free.any() and not self.boxed:
+            l1 = np.append(np.where(free, 0.0, 1e100), [0.0] * self.has_intercept)
+            Problem(self.model, Penalty.lasso(l1), self.names).solve(self.model.null_coefficients())
+
+    def fold_path(
+        self,
+        prepared: PathDesign,
+        fold: Fold,
+        lambdas: Array | None,
+        tolerance: float,
+        task: Task,
+        down_to: float = 0.0,
+    ) -> Path:
+        """The path of a fold's training rows. Its own lambdas need go no further than the first below `down_to`."""
+        penalty, per_lambda = self._fold_penalty(prepared, fold)
+        solver = PathSolver(prepared, fold, penalty, task, self.linear_term)
+        largest = _largest_lambda(solver.null_scores(), penalty, per_lambda * max(self.alpha, 1e-3))
+        if lambdas is not None:
+            sequence = _leading_up_to(lambdas, largest)
+            wanted = np.isin(sequence, lambdas)
+            path = solver.path(sequence, np.where(wanted, tolerance, _ROUGH), loosest=100 * tolerance)
+            done = wanted[: len(path.lambdas)]
+            if path.cut_short and (fold.held is None or not done.any()):
+                raise ConvergenceError(f"glmnet did not converge at lambda = {sequence[len(path.lambdas)]:g}")
+            return path.only(done)
+        if largest == 0 and fold.held is None:
+            raise ConvergenceError("glmnet found no path: x may be constant, or unpenalised columns may fit y exactly")
+        rows = self.x.shape[0] - (0 if fold.held is None else int(fold.held.sum()))
+        ratio = self.min_ratio or (0.01 if rows < self.x.shape[1] else 1e-4)
+        sequence = (largest or down_to) * ratio ** (np.arange(self.nlambda) / max(self.nlambda - 1, 1))
+        sequence = sequence[: np.count_nonzero(sequence > down_to) + 1]
+        end = self.family.path_end
+        if np.any(np.equal(self.lower, 0)) or np.any(np.equal(self.upper, 0)):  # it may gain nothing for a while
+            end = end._replace(least_gain=-np.inf)
+        return solver.path(
+            sequence, np.full(len(sequence), tolerance), end if self.linear_term is None else None, loosest=_LOOSEST
+        )
+
+    def _fold_penalty(self, prepared: PathDesign, fold: Fold) -> tuple[UnitPenalty, Array]:
+        """The penalty for columns in the units of x, and what its L1 part would be if alpha were 1."""
+        family = replace(self.family, weights=prepared.weights(fold))
+        unit, sd, ones = self.unit(family), prepared.fold_sd(fold), self.has_intercept
+        scale = np.append(np.where(sd > 0, sd, 1.0) if self.standardize else np.ones(len(sd)), [1.0] * ones)
+        moves = (sd > 0) | (not prepared.centered)
+        lower = np.append(np.where(moves, self.lower, 0.0), [-np.inf] * ones)
+        upper = np.append(np.where(moves, self.upper, 0.0), [np.inf] * ones)
+        width = np.ones(len(scale), dtype=np.int64)
+        if self.groups is not None:
+            firsts = np.flatnonzero(np.append(True, self.groups[1:] != self.groups[:-1]))
+            width[: len(sd)] = 0
+            width[firsts] = np.diff(np.append(firsts, len(sd)))
+        lasso = family.total * np.append(self.factor / self.factor.mean(), [0.0] * ones) * scale
+        return UnitPenalty(
+            l1=unit.l1 * scale, ridge=unit.ridge * scale**2, lower=lower, upper=upper, width=width
+        ), lasso
+
+
+def _largest_lambda(scores: Array, penalty: UnitPenalty, l1: Array) -> float:
+    firsts = np.flatnonzero(penalty.width)
+    norms = np.sqrt(np.add.reduceat(scores**2 * (penalty.lower < penalty.upper), firsts))
+    penalized = l1[firsts] > 0
+    return float((norms[penalized] / l1[firsts][penalized]).max(initial=0.0))
+
+
+def _leading_up_to(lambdas: Array, largest: float) -> Array:
+    """These lambdas, with others in any long gap, since a short step from a warm start is the cheaper way down."""
+    steps = largest * 0.7 ** np.arange(1, 26)
+    steps = steps[steps > lambdas[-1]]
+    below = lambdas[np.searchsorted(-lambdas, -steps)]
+    return np.sort(np.append(lambdas, steps[below < 0.7 * steps]))[::-1].copy()
+
+
+def response_scale(family: Family, intercept: bool) -> float:
+    """What glmnet divides the ridge penalty by."""
+    if not family.quadratic:
+        return 1.0
+    residual = family.y - (0.0 if family.offset is None else family.offset)
+    residual = residual - intercept * family.first_intercept()
+    return float(np.sqrt(residual**2 @ family.counts / family.total)) * (np.ptp(residual) > 0 or not intercept)

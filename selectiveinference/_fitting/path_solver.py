@@ -1,0 +1,195 @@
+"""The path solver, for every family: it drives the compiled kernels along a sequence of lambdas.
+
+    minimise    loss(X beta) - linear_term'X beta + lambda * penalty(beta)
+
+Each solution starts from the last, and the first from the fit of the unpenalised columns alone.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._deferred import Array
+from .._diagnostics import ConvergenceError
+from .._families.base import PathEnd
+from .._kernels import layout
+from .._kernels.layout import Course, Curvature, Face, UnitPenalty
+from .._watch import Interrupted, Task
+from .newton import Problem
+from .path import Path
+from .path_design import Fold, PathDesign
+from .path_methods import methods_in_turn, new_fit
+from .penalty import Penalty
+from .regression import Regression
+
+EXACT = 1e-19
+"""A tolerance is a share of the null loss. This one leaves the coefficients right to about ten digits."""
+
+_NEVER_ENDS = PathEnd(window=0)
+
+
+class PathSolver:
+    """One fold's fit. It starts at the null fit, in which only the unpenalised columns move."""
+
+    def __init__(
+        self, prepared: PathDesign, fold: Fold, penalty: UnitPenalty, task: Task, linear_term: Array | None = None
+    ) -> None:
+        self._prepared, self._penalty, self._task = prepared, penalty, task
+        self._design, weights = prepared.design, prepared.weights(fold)
+        self._family = replace(prepared.family, weights=weights)
+        self._linear_term = None if linear_term is None else linear_term * (weights > 0)
+        if self._linear_term is not None and not self._family.has_intercept:  # as if the columns were centred
+            self._linear_term -= weights * (self._linear_term.sum() / weights.sum())
+        self._fit = new_fit(self._design.size, self._design.size if prepared.is_gram else self._design.n)
+        self._level, level = 0.0, self._family.first_intercept() if prepared.intercept else 0.0
+
+        loss, order = prepared.family.compiled(weights), prepared.family.row_order
+        self._methods = iter(()) if loss is None else methods_in_turn(prepared, penalty, self._fit)
+        if loss is not None:
+            if self._family.quadratic:  # y is centred, so that a large mean costs no digits
+                loss.y, loss.offset, self._level = loss.y - loss.offset - level, np.zeros(loss.n), level
+            if self._linear_term is not None:
+                loss.has_linear_term, loss.linear_term = (
+                    True,
+                    self._linear_term[slice(None) if order is None else order],
+                )
+            self._x, self._loss = prepared.for_kernels(fold, loss, task)
+            risk, hazard, inverse_risk = np.zeros((3, len(loss.boundary)))
+            self._stored = Curvature(diagonal=np.zeros(self._x.n), risk=risk, hazard=hazard, inverse_risk=inverse_risk)
+        if prepared.intercept:
+            fit = self._fit
+            fit.beta[-1], fit.seen[0], fit.is_seen[-1], fit.seen_count = level - self._level, self._design.p, 1, 1
+        self._method = next(self._methods, None)
+        self._fit_null()
+
+    def _fit_null(self) -> None:
+        """Find the null loss, with the intercept alone, and then let the unpenalised columns in."""
+        penalty, is_intercept = self._penalty, np.arange(self._design.size) == self._design.p
+        least = 1e-300 if self._family.quadratic else 1e-8 * self._family.total
+
+        def fit_only(free: Array, tolerance: float, times: int) -> float:
+            """A second time leaves the residual of the first one's last step."""
+            lower, upper = np.where(free, penalty.lower, 0.0), np.where(free, penalty.upper, 0.0)
+            held = UnitPenalty(l1=penalty.l1, ridge=penalty.ridge, lower=lower, upper=upper, width=penalty.width)
+            course = self._course(np.ones(times), np.full(times, tolerance), _NEVER_ENDS, 100 * tolerance)
+            if self._follow(held, course).cut_short:
+                raise ConvergenceError("glmnet could not fit the unpenalised columns alone")
+            return max(abs(float(self._fit.loss)), least)
+
+        self.null_loss = np.inf
+        self.null_loss = fit_only(is_intercept, np.inf, 1)  # one step gives the scale of the tolerance
+        if self._design.intercept and (self._family.offset is not None or self._linear_term is not None):
+            self.null_loss = fit_only(is_intercept, EXACT, 2)
+        unpenalized = (penalty.l1 == 0) & (penalty.ridge == 0)
+        if (unpenalized & ~is_intercept).any():
+            fit_only(unpenalized, EXACT, 2)
+
+    def null_scores(self) -> Array:
+        """Every column's score at the null fit, and zero where it is only rounding error."""
+        prepared, residual = self._prepared, self._fit.residual
+        if prepared.family.row_order is not None and self._method is not None:
+            residual = np.empty(len(residual))
+            residual[prepared.family.row_order] = self._fit.residual
+        scores = (self._fit.score if prepared.is_gram else self._design.scores(residual))[: self._design.p]
+        spread = np.hypot(prepared.sd, 1e-4 * prepared.mean) * np.sqrt(self._family.total * self.null_loss)
+        return np.append(np.where(np.abs(scores) > 1e-8 * spread, scores, 0.0), [0.0] * prepared.intercept)
+
+    def path(self, lambdas: Array, tolerance: Array, end: PathEnd | None = None, *, loosest: float) -> Path:
+        """The solutions at decreasing `lambdas`, each within its `tolerance`, until the rule `end` stops them.
+
+        Where coordinate descent is slow it may settle for the `loosest` tolerance.
+        """
+        course = self._course(lambdas, tolerance, end or _NEVER_ENDS, loosest)
+        self._task.share = lambda: course.step / course.count
+        return self._follow(self._penalty, course)
+
+    def _course(self, lambdas: Array, tolerance: Array, end: PathEnd, loosest: float) -> Course:
+        count, size = len(lambdas), self._design.size
+        room = size + 1 + min(count * size, 1 << 14)
+        return Course(
+            count=count,
+            lambdas=lambdas,
+            tolerance=tolerance * self.null_loss,
+            loosest=loosest * self.null_loss,
+            null_loss=self.null_loss,
+            **end._asdict(),
+            losses=np.zeros(count),
+            ends=np.zeros(count, dtype=np.int64),
+            columns=np.empty(room, dtype=np.int32),
+            values=np.empty(room),
+            room=room,
+            stop=self._task.stop,
+        )
+
+    def _follow(self, penalty: UnitPenalty, course: Course) -> Path:
+        self._fit.recheck[:] = 0.0
+        columns: list[Array] = []
+        values, status = [], layout.OUTPUT_FULL
+        while status == layout.OUTPUT_FULL:
+            first, status = course.step, self._advance(penalty, course)
+            course.ends[first : course.step] += sum(map(len, columns))
+            columns.append(course.columns[: course.stored].copy())
+            values.append(course.values[: course.stored].copy())
+            course.stored = 0
+        if status == layout.INTERRUPTED:
+            raise Interrupted
+        done = slice(course.step)
+        path = self._in_units_of_x(
+            course.lambdas[done], course.ends[done], np.concatenate(columns), np.concatenate(values)
+        )
+        path.explained, path.cut_short = 1 - course.losses[done] / self.null_loss, status != layout.FINISHED
+        return path
+
+    def _in_units_of_x(self, lambdas: Array, ends: Array, columns: Array, values: Array) -> Path:
+        design, starts, a0 = self._design, np.append(0, ends), np.zeros(len(lambdas))
+        if design.intercept:
+            at_intercept = np.flatnonzero(columns == design.p)
+            a0[np.searchsorted(ends, at_intercept, "right")] = values[at_intercept]
+            starts -= np.searchsorted(at_intercept, starts)
+            columns, values, a0 = np.delete(columns, at_intercept), np.delete(values, at_intercept), a0 + self._level
+            if design.center is not None:
+                steps = np.repeat(np.arange(len(lambdas)), np.diff(starts))
+                a0 -= np.bincount(steps, design.center[columns] * values, len(lambdas))
+        return Path(lambdas, a0, starts, columns, values, design.p)
+
+    def _advance(self, penalty: UnitPenalty, course: Course) -> int:
+        """Go on by the fastest method that can, and return why it stopped."""
+        if self._method is None:
+            return self._by_newton(penalty, course)
+        while True:
+            shared = self._x, self._loss, penalty, self._fit, self._stored
+            if isinstance(self._method, Face):
+                from .._kernels.active_set import active_set_path
+
+                status = active_set_path(*shared, self._method, course)
+            else:
+                from .._kernels.descent import descent_path
+
+                status = descent_path(*shared, self._method, course)
+            if status != layout.WRONG_METHOD:
+                return status
+            self._method = None  # its memory is free for the next
+            self._method = next(self._methods, None)
+            if self._method is None:
+                return layout.NOT_CONVERGED
+
+    def _by_newton(self, penalty: UnitPenalty, course: Course) -> int:
+        """One more solution, for a family with no compiled loss."""
+        from .._kernels.optimality import record_solution
+
+        fit, design = self._fit, self._design
+        lambda_, fixed = course.lambdas[course.step], penalty.lower == penalty.upper
+        l1, positive = np.where(fixed, 1e200, lambda_ * penalty.l1), bool((penalty.lower[~fixed] == 0).any())
+        omega = None if self._linear_term is None else design.scores(self._linear_term)
+        problem = Problem(Regression(design, self._family), Penalty(l1, lambda_ * penalty.ridge, positive), None, omega)
+        self._task.check()
+        try:
+            fit.beta[:] = problem.solve(fit.beta)
+        except ConvergenceError:
+            return layout.NOT_CONVERGED
+        eta, extra = design.predictor(fit.beta), np.zeros(design.n) if self._linear_term is None else self._linear_term
+        fit.loss, fit.residual[:] = self._family.loss(eta) - extra @ eta, self._family.at(eta).residual + extra
+        fit.seen_count, fit.seen[: design.size] = design.size, np.arange(design.size)
+        return layout.FINISHED if record_solution(fit, course) else layout.OUTPUT_FULL

@@ -1,0 +1,52 @@
+"""W, minus the Hessian in eta, kept from one point and applied to columns later."""
+
+from __future__ import annotations
+
+from .._deferred import Array
+from .jit import kernel
+from .layout import STRATUM_ENDS, TIME_CONTINUES, Curvature, Loss
+
+
+@kernel
+def store_curvature(loss: Loss, variance: Array, into: Curvature) -> None:
+    """Keep W as `derivatives` left it. Breslow's W stands in for Efron's."""
+    at_risk = died = cumulative = total = 0.0
+    if loss.has_risk_sets:
+        for i in range(loss.n):
+            at_risk += variance[i]
+            died += loss.weights[i] * loss.y[i]
+            into.risk[i], into.hazard[i], into.inverse_risk[i] = variance[i], 0.0, 0.0
+            if loss.boundary[i] != TIME_CONTINUES and died > 0:
+                into.hazard[i], into.inverse_risk[i], died = died / at_risk, 1 / at_risk, 0.0
+            at_risk = 0.0 if loss.boundary[i] == STRATUM_ENDS else at_risk
+    diagonal = into.diagonal
+    for back in range(loss.n):
+        i = loss.n - 1 - back
+        diagonal[i] = variance[i]
+        if loss.has_risk_sets:
+            cumulative = into.hazard[i] + (0.0 if loss.boundary[i] == STRATUM_ENDS else cumulative)
+            diagonal[i] *= cumulative
+        total += diagonal[i]
+    into.mean = total / loss.n
+
+
+@kernel
+def apply_curvature(loss: Loss, stored: Curvature, vector: Array, spare: Array) -> None:
+    """Multiply `vector` by the stored W in place. For Cox, each risk set takes away its own weighted mean."""
+    diagonal, risk, boundary, running = stored.diagonal, stored.risk, loss.boundary, 0.0
+    if not loss.has_risk_sets:
+        for i in range(loss.n):
+            vector[i] *= diagonal[i]
+        return
+    hazard, inverse_risk = stored.hazard, stored.inverse_risk
+    for i in range(loss.n):
+        running += risk[i] * vector[i]
+        spare[i] = running * inverse_risk[i] * hazard[i]
+        if boundary[i] == STRATUM_ENDS:
+            running = 0.0
+    for back in range(loss.n):
+        i = loss.n - 1 - back
+        if boundary[i] == STRATUM_ENDS:
+            running = 0.0
+        running += spare[i]
+        vector[i] = diagonal[i] * vector[i] - risk[i] * running

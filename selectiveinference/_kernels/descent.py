@@ -1,0 +1,211 @@
+"""A path by coordinate descent, for groups, and for faces too large to factor.
+
+Each sweep minimises the weighted least-squares approximation in one block of coefficients at a time:
+
+    beta_g = (1 - lambda l1 / norm(z))+ z / (L + lambda ridge),        z = L beta_g + score_g
+
+For one column L is its curvature, and for a group a bound on that. The intercept moves with every block, so that
+sparse columns act as if they were centred. Each lambda starts from the line through the last two solutions.
+"""
+
+from __future__ import annotations
+
+from math import inf, sqrt
+
+from .._deferred import Array
+from .columns import column_dot, dense_column
+from .curvature import store_curvature
+from .jit import entry, kernel
+from .layout import (
+    FINISHED,
+    INTERRUPTED,
+    MOST_SWEEPS,
+    NOT_CONVERGED,
+    OUTPUT_FULL,
+    WRONG_METHOD,
+    Columns,
+    Course,
+    Curvature,
+    Fit,
+    Loss,
+    Sweep,
+    UnitPenalty,
+)
+from .optimality import (
+    ENTRY_MARGIN,
+    evaluate,
+    find_violations,
+    has_risen,
+    mark_active,
+    penalty_value,
+    record_solution,
+    save_beta,
+)
+
+_SWEEPS_BEFORE_EASING = 30
+_BLOCKS_PER_TOLERANCE = 10
+"""A sweep's fall is a sum over its blocks, so the tolerance grows with their number."""
+
+
+@kernel
+def _add_weighted_column(x: Columns, j: int, multiple: float, weights: Array, target: Array) -> None:
+    if j >= x.sparse:
+        column = dense_column(x, j)
+        for i in range(x.n):
+            target[i] += multiple * weights[i] * column[i]
+    else:
+        values, rows = x.values, x.rows
+        for at in range(x.starts[j], x.starts[j + 1]):
+            target[rows[at]] += multiple * weights[rows[at]] * values[at]
+
+
+@kernel
+def _centered_squares(x: Columns, j: int, weights: Array, sweep: Sweep) -> float:
+    """Column j's weighted sum of squares about its mean, or zero if it is constant. Its total goes to `sweep`."""
+    total = squares = 0.0
+    if j >= x.sparse:
+        column = dense_column(x, j)
+        for i in range(x.n):
+            total += weights[i] * column[i]
+            squares += weights[i] * column[i] * column[i]
+    else:
+        values, rows = x.values, x.rows
+        for at in range(x.starts[j], x.starts[j + 1]):
+            total += weights[rows[at]] * values[at]
+            squares += weights[rows[at]] * values[at] * values[at]
+    sweep.totals[j], spread = total, squares - total * total / sweep.total
+    return spread if spread > 1e-12 * squares else 0.0
+
+
+@kernel
+def _approximate(x: Columns, loss: Loss, penalty: UnitPenalty, fit: Fit, stored: Curvature, sweep: Sweep) -> None:
+    """Set up the weighted least-squares approximation at the point last evaluated."""
+    store_curvature(loss, fit.variance, stored)
+    sweep.total, residual, residual_total = x.n * stored.mean if sweep.centered else inf, fit.residual, 0.0
+    for i in range(x.n):
+        residual_total += residual[i]
+    sweep.level = residual_total / sweep.total
+    for at in range(fit.size):
+        first = fit.active[at]
+        if not loss.quadratic or sweep.squares[first] == 0:
+            bound = 0.0
+            for j in range(first, first + penalty.width[first]):
+                squares = _centered_squares(x, j, stored.diagonal, sweep)
+                bound = squares if squares > bound else bound
+            sweep.squares[first] = bound
+
+
+@kernel
+def _sweep(x: Columns, penalty: UnitPenalty, fit: Fit, weights: Array, sweep: Sweep, lambda_: float) -> float:
+    """Update each active block in turn, and return the fall in the approximation."""
+    beta, score, residual, totals, fall = fit.beta, fit.score, fit.residual, sweep.totals, 0.0
+    for at in range(fit.size):
+        first = fit.active[at]
+        stop, bound, norm = first + penalty.width[first], sweep.squares[first], 0.0
+        if bound == 0:
+            continue
+        for j in range(first, stop):
+            score[j] = column_dot(x, j, residual) - sweep.level * totals[j]
+            norm += (bound * beta[j] + score[j]) * (bound * beta[j] + score[j])
+        l1, norm = lambda_ * penalty.l1[first], sqrt(norm)
+        shrink = 1 - l1 / norm if norm > l1 * (1 + ENTRY_MARGIN) else 0.0
+        moved = curvature = 0.0
+        for j in range(first, stop):
+            new = shrink * (bound * beta[j] + score[j]) / (bound + lambda_ * penalty.ridge[j])
+            new = penalty.upper[j] if new > penalty.upper[j] else penalty.lower[j] if new < penalty.lower[j] else new
+            change = fit.excess[j - first] = new - beta[j]
+            if change != 0:
+                _add_weighted_column(x, j, -change, weights, residual)
+                sweep.level -= change * totals[j] / sweep.total
+                beta[j], moved = new, moved + change * change
+        if stop > first + 1 and moved > 0:  # raise a group's bound to the curvature that this move met
+            for j in range(first, stop):
+                score_after = column_dot(x, j, residual) - sweep.level * totals[j]
+                curvature += fit.excess[j - first] * (score[j] - score_after)
+            if curvature > 1.2 * bound * moved:
+                sweep.squares[first] = curvature / moved if curvature < 2 * bound * moved else 2 * bound
+        fall += 0.5 * bound * moved
+    return fall
+
+
+@kernel
+def _extrapolate(x: Columns, penalty: UnitPenalty, fit: Fit, sweep: Sweep, course: Course) -> None:
+    """Start along the path's last direction, with the groups and the non-zero coefficients as the active set."""
+    step, lambdas, share = course.step, course.lambdas, 0.0
+    if step >= 2 and lambdas[step - 2] > lambdas[step - 1]:
+        share = (lambdas[step - 1] - lambdas[step]) / (lambdas[step - 2] - lambdas[step - 1])
+    fit.size = 0
+    for j in range(x.p):
+        beta, fit.is_active[j] = fit.beta[j], 0
+        if beta != 0 or penalty.width[j] != 1:
+            mark_active(fit, j)
+            fit.active[fit.size] = j
+            fit.size += penalty.width[j] > 0
+            ahead = beta + (share if share < 1 else 1.0) * (beta - sweep.previous[j])
+            if penalty.lower[j] <= ahead <= penalty.upper[j]:
+                fit.beta[j] = ahead if ahead * beta > 0 else 0.0
+        sweep.previous[j] = beta
+
+
+@entry
+def descent_path(
+    x: Columns, loss: Loss, penalty: UnitPenalty, fit: Fit, stored: Curvature, sweep: Sweep, course: Course
+) -> int:
+    """Go on along the course, and return why it stopped."""
+    sweeps, objective, tolerance, settled = 0, inf, 0.0, False
+    while not course.stop[0]:
+        lambda_ = course.lambdas[course.step]
+        if sweeps == 0:
+            objective = fit.loss + penalty_value(penalty, fit, lambda_) if course.step else inf
+            settled = False
+            save_beta(fit)
+            _extrapolate(x, penalty, fit, sweep, course)
+            tolerance = course.tolerance[course.step]
+            if sweep.patience >= MOST_SWEEPS and tolerance < 0.01 * course.loosest:
+                tolerance = 0.01 * course.loosest
+            tolerance *= 1 + fit.size / _BLOCKS_PER_TOLERANCE
+        evaluate(x, loss, fit)
+        sweeps += 1
+        if sweeps > MOST_SWEEPS:
+            return NOT_CONVERGED
+        value = fit.loss + penalty_value(penalty, fit, lambda_)
+        if has_risen(value, objective, loss, course):
+            for at in range(fit.seen_count):  # halve the step
+                fit.beta[fit.seen[at]] = 0.5 * (fit.beta[fit.seen[at]] + fit.saved[fit.seen[at]])
+            settled = False
+            continue
+        if loss.out_of_range:
+            return NOT_CONVERGED
+        if sweeps > sweep.patience:
+            return WRONG_METHOD
+        objective = value
+        found = find_violations(x, penalty, fit, lambda_)
+        for at in range(found):
+            mark_active(fit, fit.candidates[at])
+            fit.active[fit.size] = fit.candidates[at]
+            fit.size += 1
+
+        # The solution is found once a whole sweep gains nothing. A quadratic's last sweep has already shown that.
+        first_fall = 0.0
+        if found or not (loss.quadratic and settled):
+            save_beta(fit)
+            _approximate(x, loss, penalty, fit, stored, sweep)
+            for_level = 0.5 * sweep.level * sweep.level * sweep.total if sweep.centered else 0.0
+            fall = first_fall = for_level + _sweep(x, penalty, fit, stored.diagonal, sweep, lambda_)
+            enough = 0.0 if loss.quadratic else 0.01 * fall  # an approximation is not worth solving exactly
+            while not course.stop[0]:
+                if sweeps > _SWEEPS_BEFORE_EASING and sweep.patience >= MOST_SWEEPS and tolerance < course.loosest:
+                    tolerance *= 1.25
+                settled = fall <= tolerance
+                if settled or fall <= enough or sweeps > sweep.patience:
+                    break
+                fall, sweeps = _sweep(x, penalty, fit, stored.diagonal, sweep, lambda_), sweeps + 1
+            if sweep.intercept >= 0:
+                fit.beta[sweep.intercept] += sweep.level
+        if first_fall <= tolerance:
+            fit.loss, sweeps = objective - first_fall - penalty_value(penalty, fit, lambda_), 0
+            if record_solution(fit, course):
+                return FINISHED
+            if course.stored + x.p >= course.room:
+                return OUTPUT_FULL
+    return INTERRUPTED

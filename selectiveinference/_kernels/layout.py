@@ -1,0 +1,194 @@
+"""What Python hands to the kernels, which allocate nothing themselves."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .structs import Flags, Floats, Indices, Integers, Struct
+
+FINISHED, OUTPUT_FULL, WRONG_METHOD, NOT_CONVERGED, INTERRUPTED = range(5)
+"""Why a kernel returned."""
+
+TIME_CONTINUES, TIME_ENDS, STRATUM_ENDS = range(3)
+"""What follows a row, when those of a Cox model run from the latest time to the earliest."""
+
+BFGS_MEMORY = 6
+MOST_SWEEPS = 100_000
+NO_FLOATS = np.zeros(0)
+
+
+class Columns(Struct):
+    """A design of `n` rows and `p` columns. The first `sparse` are compressed, and the others lie end to end in `dense`.
+
+    If it `is_gram`, `dense` is X'WX instead, and the loss is the squared error with X'Wy as its y. `norms` bounds the
+    length of each column from above. The last three fields are the products of `dense_columns` or `sparse_columns`.
+    """
+
+    n: int
+    p: int
+    dense: Floats
+    norms: Floats
+    sparse: int = 0
+    values: Floats = NO_FLOATS
+    rows: Indices = np.zeros(0, dtype=np.int32)
+    starts: Integers = np.zeros(1, dtype=np.int64)
+    is_gram: bool = False
+    scores: Callable[[Columns, Integers, int, Floats, Floats], None]
+    add: Callable[[Columns, Integers, int, Floats, Floats], None]
+    cross: Callable[[Columns, Integers, int, Floats, int, Floats, int], None]
+
+
+class Loss(Struct):
+    """Half the deviance of `n` rows, less `linear_term`'eta if there is one. A row with no weight is left out.
+
+    `derivatives` is from `losses`, and `constant` is the part that does not depend on eta. For the partial likelihood
+    y is the status, `boundary` marks the risk sets, and `deaths` is each row's count for Efron's rule.
+    It is `out_of_range` once a whole risk set has underflowed.
+    """
+
+    derivatives: Callable[[Loss, Floats, Floats, Floats], float]
+    quadratic: bool
+    has_risk_sets: bool = False
+    n: int
+    y: Floats
+    weights: Floats
+    offset: Floats
+    constant: float
+    out_of_range: bool = False
+    has_linear_term: bool = False
+    linear_term: Floats = NO_FLOATS
+    boundary: Flags = np.zeros(0, dtype=np.int8)
+    deaths: Floats = NO_FLOATS
+
+
+class UnitPenalty(Struct):
+    """At lambda = 1, sum(l1 * norm(block)) + sum(ridge * beta^2) / 2, for lower <= beta <= upper.
+
+    A block is `width[j]` columns from j, and the width of its other members is zero.
+    """
+
+    l1: Floats
+    ridge: Floats
+    lower: Floats
+    upper: Floats
+    width: Integers
+
+
+class Fit(Struct):
+    """The state of a path.
+
+    `active[:size]` lists the columns that are being moved and `seen[:seen_count]` all that ever were, each with a
+    mask. A column's score need not be computed again until `travel` passes its `recheck`.
+    """
+
+    beta: Floats
+    saved: Floats
+    score: Floats
+    recheck: Floats
+    excess: Floats
+    active: Integers
+    seen: Integers
+    candidates: Integers
+    is_active: Flags
+    is_seen: Flags
+    eta: Floats
+    residual: Floats
+    variance: Floats
+    dual: Floats
+    size: int = 0
+    seen_count: int = 0
+    evaluations: int = 0
+    loss: float = 0.0
+    travel: float = 0.0
+
+
+class Curvature(Struct):
+    """W, as it was when last stored: its diagonal, and for the partial likelihood each risk set's part."""
+
+    diagonal: Floats
+    risk: Floats
+    hazard: Floats
+    inverse_risk: Floats
+    mean: float = 1.0
+
+
+class Face(Struct):
+    """For the active-set method: up to `room` active columns, their signs, and the factor of their information.
+
+    `weighted` and `block` have a row for each of a `batch` of entering columns. `steps` and `changes` hold the last
+    few of `pairs` for the BFGS recursion. `staleness` counts the evaluations that a fresh factor would have saved.
+    """
+
+    room: int
+    batch: int
+    sign: Floats
+    factor: Floats
+    is_dependent: Flags
+    weighted: Floats
+    block: Floats
+    gradient: Floats
+    direction: Floats
+    steps: Floats
+    changes: Floats
+    inverse_curvatures: Floats
+    projections: Floats
+    pairs: int = 0
+    step_scale: float = 1.0
+    staleness: float = 0.0
+    is_new: bool = True
+
+
+class Sweep(Struct):
+    """For coordinate descent: each column's weighted sum and centred sum of squares, and the previous solution.
+
+    Columns are `centered` unless the model has no level of its own, and `intercept` is that column's place or -1.
+    `total` is the sum of the weights, and `level` the change in the intercept that the residual leaves out. A lambda
+    that takes more sweeps than its `patience` is handed back.
+    """
+
+    totals: Floats
+    squares: Floats
+    previous: Floats
+    centered: bool
+    intercept: int
+    patience: int
+    total: float = 0.0
+    level: float = 0.0
+
+
+class Course(Struct):
+    """The `count` lambdas to solve at, of which `step` is next, and where the solutions go.
+
+    Each is solved to within its `tolerance` of the least objective, which descent may ease as far as `loosest` if it
+    is slow. Solution k is `values` at `columns`, up to place `ends[k]`; there is `room` for so many, and `stored` are
+    there. The rule for ending the path is `PathEnd`'s. Another thread interrupts it by setting `stop[0]`.
+    """
+
+    count: int
+    lambdas: Floats
+    tolerance: Floats
+    loosest: float
+    null_loss: float
+    most_explained: float
+    least_gain: float
+    least_relative_gain: float
+    window: int
+    losses: Floats
+    ends: Integers
+    columns: Indices
+    values: Floats
+    room: int
+    stop: Flags
+    step: int = 0
+    stored: int = 0
+
+
+class Predictors(Struct):
+    """`count` linear predictors end to end, without the offset, and room for their losses and three more vectors."""
+
+    count: int
+    etas: Floats
+    losses: Floats
+    spare: Floats

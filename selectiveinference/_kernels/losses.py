@@ -1,0 +1,103 @@
+"""Each family's loss, less its constant, and its derivatives in eta, which has the offset and may be overwritten.
+
+Each fills `residual` and `variance`. The formulas are those of `_families`, and tests compare the two.
+"""
+
+from __future__ import annotations
+
+from math import inf, log
+
+from .elementary import exponential, log_one_plus
+from .jit import entry, method
+from .layout import STRATUM_ENDS, TIME_CONTINUES, Loss, Predictors
+from .pointers import after
+from .structs import Floats
+
+
+@method
+def squared_error(loss: Loss, eta: Floats, residual: Floats, variance: Floats) -> float:
+    y, weights, total = loss.y, loss.weights, 0.0
+    for i in range(loss.n):
+        w, error = weights[i], y[i] - eta[i]
+        residual[i], variance[i] = w * error, w
+        total += 0.5 * w * error * error
+    return total
+
+
+@method
+def logistic(loss: Loss, eta: Floats, residual: Floats, variance: Floats) -> float:
+    y, weights, total = loss.y, loss.weights, 0.0
+    for i in range(loss.n):
+        w, outcome, logit = weights[i], y[i], eta[i]
+        odds = exponential(-abs(logit))  # of the less likely outcome
+        likely = 1 / (1 + odds)
+        unlikely = odds * likely
+        residual[i] = w * (outcome - (likely if logit > 0 else unlikely))
+        variance[i] = w * unlikely * likely
+        total += w * (log_one_plus(odds) + (logit if logit > 0 else 0.0) - outcome * logit)
+    return total
+
+
+@method
+def log_linear(loss: Loss, eta: Floats, residual: Floats, variance: Floats) -> float:
+    y, weights, total = loss.y, loss.weights, 0.0
+    for i in range(loss.n):
+        observed, expected = weights[i] * y[i], weights[i] * exponential(eta[i])
+        total += expected - observed * eta[i]
+        residual[i], variance[i] = observed - expected, expected
+    return total
+
+
+@method
+def partial_likelihood(loss: Loss, eta: Floats, residual: Floats, risk: Floats) -> float:
+    """In place of a variance, `risk` gets each row's w exp(eta), up to a common factor."""
+    status, weights, boundary, deaths, top, total = loss.y, loss.weights, loss.boundary, loss.deaths, -inf, 0.0
+    for i in range(loss.n):
+        if eta[i] > top and weights[i] > 0:
+            top = eta[i]
+    for i in range(loss.n):
+        risk[i] = weights[i] * exponential(eta[i] - top)
+        total -= weights[i] * status[i] * (eta[i] - top)
+
+    # From the latest time back, the risk set grows. The last row of each time keeps that time's hazard in `eta`,
+    # and in `residual` the amount by which Efron's rule lowers it for the tied deaths.
+    at_risk = dying = died = count = 0.0
+    loss.out_of_range = False
+    product = 1.0  # one logarithm serves many deaths
+    for i in range(loss.n):
+        at_risk += risk[i]
+        dying += risk[i] * status[i]
+        died += weights[i] * status[i]
+        count += deaths[i]
+        if boundary[i] != TIME_CONTINUES:
+            hazard = lowered = 0.0
+            ties, tie = count if count > 1 else 1.0, 0.0
+            while tie < ties and died > 0:
+                left = at_risk - tie / ties * dying if tie else at_risk
+                if died == ties and 1e-90 < product * left < 1e90:
+                    product *= left
+                else:
+                    loss.out_of_range |= left < 1e-280
+                    total, product = total + died / ties * log(left) + log(product), 1.0
+                increment = died / (ties * left)
+                hazard, lowered, tie = hazard + increment, lowered + increment * tie, tie + 1
+            eta[i], residual[i] = hazard, lowered / ties
+            at_risk = 0.0 if boundary[i] == STRATUM_ENDS else at_risk
+            dying = died = count = 0.0
+
+    cumulative = lowered = 0.0
+    for back in range(loss.n):
+        i = loss.n - 1 - back
+        if boundary[i] != TIME_CONTINUES:
+            cumulative, lowered = eta[i] + (0.0 if boundary[i] == STRATUM_ENDS else cumulative), residual[i]
+        residual[i] = weights[i] * status[i] - risk[i] * (cumulative - lowered * status[i])
+    return total + log(product)
+
+
+@entry
+def losses_at(loss: Loss, given: Predictors) -> None:
+    eta, n = given.spare, loss.n
+    for k in range(given.count):
+        for i in range(n):
+            eta[i] = given.etas[k * n + i] + loss.offset[i]
+        given.losses[k] = loss.constant + loss.derivatives(loss, eta, after(eta, n), after(eta, 2 * n))

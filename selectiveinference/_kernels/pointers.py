@@ -1,0 +1,100 @@
+"""Teaching numba, through its extension interface, to read a `Struct` and to move along one of its arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+from typing import Annotated, Any, get_args, get_origin, get_type_hints
+
+import numba
+import numpy as np
+from numba import extending, types
+from numba.core.typing.templates import AttributeTemplate
+
+from .._deferred import Array
+from .structs import Struct
+
+
+class StructType(types.Type):
+    """The address of a struct whose fields each take eight bytes."""
+
+    def __init__(self, kind: type[Struct]) -> None:
+        self.kind = kind
+        super().__init__(name=kind.__name__)
+
+    def member(self, name: str) -> Any:
+        return numba_type(_annotations(self.kind)[name])
+
+    def place(self, context: Any, builder: Any, address: Any, name: str) -> Any:
+        start = builder.gep(address, [context.get_constant(types.int64, 8 * list(self.kind.kinds).index(name))])
+        return builder.bitcast(start, context.get_value_type(self.member(name)).as_pointer())
+
+
+@cache
+def _annotations(annotated: Any) -> dict[str, Any]:
+    return get_type_hints(annotated, include_extras=True)
+
+
+def numba_type(annotation: Any) -> Any:
+    if get_origin(annotation) is Annotated:
+        return types.CPointer(numba.from_dtype(np.dtype(get_args(annotation)[1])))
+    if get_origin(annotation) is Callable:
+        arguments, result = get_args(annotation)
+        return types.ExternalFunctionPointer(numba_type(result)(*map(numba_type, arguments)), get_pointer=id)
+    if annotation in (None, type(None)):
+        return types.void
+    return (
+        StructType(annotation)
+        if issubclass(annotation, Struct)
+        else types.float64
+        if annotation is float
+        else types.int64
+    )
+
+
+def signature(function: Callable[..., Any]) -> Any:
+    *arguments, result = map(numba_type, _annotations(function).values())
+    return result(*arguments)
+
+
+extending.register_model(StructType)(extending.models.OpaqueModel)
+
+
+@extending.infer_getattr
+class _Members(AttributeTemplate):
+    key = StructType
+
+    def generic_resolve(self, struct: StructType, name: str) -> Any:
+        return struct.member(name) if name in struct.kind.kinds else None
+
+
+@extending.lower_getattr_generic(StructType)
+def _read(context: Any, builder: Any, struct: StructType, address: Any, name: str) -> Any:
+    return builder.load(struct.place(context, builder, address, name))
+
+
+@extending.lower_setattr_generic(StructType)
+def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    struct, given = signature.args
+    value = context.cast(builder, arguments[1], given, struct.member(name))
+    builder.store(value, struct.place(context, builder, arguments[0], name))
+
+
+@extending.unbox(StructType)
+def _from_address(_: StructType, address: Any, unboxing: Any) -> Any:
+    return extending.NativeValue(unboxing.pyapi.long_as_voidptr(address))
+
+
+def after(array: Array, count: int) -> Array:
+    """The array without its first `count` entries."""
+    return array[count:]
+
+
+@extending.type_callable(after)
+def _type_of_after(_: Any) -> Any:
+    return lambda array, count: array
+
+
+@extending.lower_builtin(after, types.CPointer, types.Integer)
+def _after(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+    return builder.gep(arguments[0], [arguments[1]])

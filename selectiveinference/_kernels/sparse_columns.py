@@ -1,0 +1,28 @@
+"""The products of `dense_columns`, for a design with sparse ones."""
+
+from __future__ import annotations
+
+from .columns import add_column, column_dot
+from .jit import method
+from .layout import Columns
+from .pointers import after
+from .structs import Floats, Integers
+
+
+@method
+def scores(x: Columns, which: Integers, count: int, residual: Floats, score: Floats) -> None:
+    for at in range(count):
+        score[which[at]] = column_dot(x, which[at], residual)
+
+
+@method
+def add(x: Columns, which: Integers, count: int, beta: Floats, eta: Floats) -> None:
+    for at in range(count):
+        add_column(x, which[at], beta[which[at]], eta)
+
+
+@method
+def cross(x: Columns, which: Integers, count: int, vectors: Floats, many: int, out: Floats, stride: int) -> None:
+    for v in range(many):
+        for at in range(count):
+            out[v * stride + at] = column_dot(x, which[at], after(vectors, v * x.n))

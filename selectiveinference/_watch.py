@@ -1,0 +1,122 @@
+"""Running compiled work on threads, so that the main one can show progress and answer Ctrl-C."""
+
+from __future__ import annotations
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+from queue import Empty, SimpleQueue
+from typing import Any, Self, TypeVar
+
+import numpy as np
+
+_T = TypeVar("_T")
+_PATIENCE = 2.0
+_this_thread = threading.local()
+
+
+class Interrupted(Exception):
+    """Raised in a task that has been told to stop."""
+
+
+class Task:
+    """What a running task shares with the main thread: the flag that stops it, and the share that it has done."""
+
+    def __init__(self, stop: Any = None) -> None:
+        self.stop = np.zeros(1, dtype=np.int8) if stop is None else stop
+        self.share: Callable[[], float] = lambda: 0.0
+
+    def check(self) -> None:
+        if self.stop[0]:
+            raise Interrupted
+
+
+class Watch:
+    """Runs `total` tasks, in one or more rounds. A bar appears on a terminal once they have taken two seconds."""
+
+    def __init__(self, total: int, purpose: str, n_jobs: int | None = None) -> None:
+        from concurrent.futures import ThreadPoolExecutor
+
+        self._total, self._purpose, self._started = total, purpose, time.monotonic()
+        self._stop = np.zeros(1, dtype=np.int8)
+        self._tasks: list[Task] = []
+        self._bar: Any = None
+        self._errands: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        self._pool = ThreadPoolExecutor(_workers(n_jobs))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop[0] = 1
+        self._pool.shutdown(wait=False, cancel_futures=True)
+        if self._bar is not None:
+            self._bar.close()
+
+    def run(self, works: Sequence[Callable[[Task], _T]]) -> list[_T]:
+        """Their results in order, or the first error in that order."""
+        futures = [self._pool.submit(self._one, work) for work in works]
+        results = []
+        for future in futures:
+            future.add_done_callback(lambda _: self._errands.put(self._show))
+            while not future.done():
+                try:
+                    errand = self._errands.get(timeout=0.1)
+                except Empty:
+                    errand = self._show
+                errand()
+            results.append(future.result())
+        self._show()
+        return results
+
+    def hand_over(self, work: Callable[[], None]) -> None:
+        """From a task, have the main thread do this, and wait. An error in it is raised there."""
+        done = threading.Event()
+
+        def errand() -> None:
+            self._show()
+            work()
+            done.set()
+
+        self._errands.put(errand)
+        while not done.wait(0.1):
+            Task(self._stop).check()
+
+    def _one(self, work: Callable[[Task], _T]) -> _T:
+        task, _this_thread.watch = Task(self._stop), self
+        self._tasks.append(task)
+        result = work(task)
+        task.share = lambda: 1.0
+        return result
+
+    def _show(self) -> None:
+        if self._bar is None and time.monotonic() - self._started >= _PATIENCE and _on_terminal():
+            from tqdm import tqdm
+
+            layout = "{desc}: {percentage:3.0f}%|{bar}|"
+            self._bar = tqdm(total=self._total, desc=self._purpose, bar_format=layout, leave=False, file=sys.stderr)
+        if self._bar is not None:
+            self._bar.update(max(sum(task.share() for task in list(self._tasks)) - self._bar.n, 0.0))
+
+
+def on_main_thread(work: Callable[[], None]) -> None:
+    """For work that no flag can stop, such as compiling: the thread that watches is the one that Ctrl-C reaches."""
+    watch = getattr(_this_thread, "watch", None)
+    if watch is None:
+        work()
+    else:
+        watch.hand_over(work)
+
+
+def _on_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+def _workers(n_jobs: int | None) -> int:
+    """By joblib's convention, in which -1 is every core."""
+    if n_jobs is None or n_jobs > 0:
+        return n_jobs or 1
+    from joblib import cpu_count
+
+    return max(int(cpu_count()) + 1 + n_jobs, 1)
