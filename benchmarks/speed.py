@@ -6,66 +6,22 @@ Everything runs on one thread and on the same inputs. Each time is the lower dec
 work on the machine can only add to it.
 """
 
-import os
-
-os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+from timing import PEERS, beside, peak_bytes, run_parts, size_of, time_r, timed  # isort: skip
 
 import importlib.util
-import shutil
+import os
 import subprocess
 import sys
 import tempfile
 import time
-import tracemalloc
 import warnings
-from functools import cache, partial
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 import selectiveinference as si
 from common import Table, design, duration
-
-PEERS = "--no-peers" not in sys.argv
-
-
-def timed(*calls, budget=3.0):
-    """Seconds for each call. They take turns, so that a change in the machine's speed reaches all alike."""
-    times = [[] for _ in calls]
-    while sum(map(sum, times)) < budget * len(calls) or len(times[0]) < 3:
-        for call, taken in zip(calls, times, strict=True):
-            spent = 0.0
-            while spent < 0.05:
-                start = time.perf_counter()
-                call()
-                taken.append(time.perf_counter() - start)
-                spent += taken[-1]
-    return [float(np.quantile(taken, 0.1)) for taken in times]
-
-
-def peak_bytes(call):
-    tracemalloc.start()
-    call()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
-@cache
-def has_r():
-    probe = ["Rscript", "-e", "library(selectiveInference)"]
-    return PEERS and shutil.which("Rscript") and not subprocess.run(probe, capture_output=True).returncode
-
-
-def time_r(call, x, **vectors):
-    if not has_r():
-        return None
-    with tempfile.TemporaryDirectory() as folder:
-        for name, values in {"x": x.T, **vectors}.items():
-            np.asarray(values, dtype=float).tofile(Path(folder) / name)
-        arguments = ["Rscript", Path(__file__).with_name("peer.R"), folder, str(len(x)), call]
-        return float(subprocess.run(arguments, capture_output=True, text=True, check=True).stdout.split()[-1])
 
 
 def time_lassoinf(x, y, beta, lambda_):
@@ -100,10 +56,6 @@ def problem(family, n, p, k, seed=0, **options):
             return x, response, fit
         low, high = (fit.lambda_, high) if len(fit.vars) > k else (low, fit.lambda_)
     return problem(family, n, p, k, seed + 1, **options)  # two variables entered almost together
-
-
-def beside(peer, ours):
-    return "" if peer is None else f"{duration(peer)} ({peer / ours:,.{int(peer < 10 * ours)}f}x)"
 
 
 def floor(x, columns, y):
@@ -157,7 +109,6 @@ def large():
     for n, p in (1_000_000, 100), (200, 50_000):
         for kind in "dense", "sparse, 5%":
             x = design(rng, n, p) if kind == "dense" else sparse.random(n, p, 0.05, "csc", random_state=rng)
-            size = x.nbytes if kind == "dense" else x.data.nbytes + x.indices.nbytes + x.indptr.nbytes
             eta = x @ (np.arange(p) < 2) * 1.0
             eta = (eta - eta.mean()) / eta.std() * 20 / np.sqrt(n)
             for family, response in {
@@ -167,7 +118,7 @@ def large():
             }.items():
                 call, start = partial(si.infer, x, family=family, **response), time.perf_counter()
                 selected, seconds = len(call().vars), time.perf_counter() - start
-                memory = (f"{count / 1e6:.0f} MB" for count in (size, peak_bytes(call)))
+                memory = (f"{count / 1e6:.0f} MB" for count in (size_of(x), peak_bytes(call)))
                 table.row(f"{n:,} by {p:,}", kind, family, selected, duration(seconds), *memory)
 
 
@@ -183,6 +134,4 @@ def imports():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    parts = {part.__name__: part for part in (fixed, others, large, imports)}
-    for name in [word for word in sys.argv[1:] if word != "--no-peers"] or parts:
-        parts[name]()
+    run_parts(fixed, others, large, imports)

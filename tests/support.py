@@ -38,11 +38,14 @@ def on_rows(arguments, rows):
     return {name: value[rows] if isinstance(value, np.ndarray) else value for name, value in arguments.items()}
 
 
+def glmnet_y(response):
+    return si.Surv(response["y"], response["status"]) if response["family"] == "cox" else response["y"]
+
+
 def solution(x, response, lambda_, **options):
     """The lasso solution from glmnet, in the form that fixedLassoInf takes."""
     family = response["family"]
-    y = si.Surv(response["y"], response["status"]) if family == "cox" else response["y"]
-    fit = si.glmnet(x, y, family, lambda_=lambda_ / len(x), **{"standardize": False, **options})
+    fit = si.glmnet(x, glmnet_y(response), family, lambda_=lambda_ / len(x), **{"standardize": False, **options})
     return fit.coef()[1:] if family == "gaussian" else fit.coef()
 
 

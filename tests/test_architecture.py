@@ -16,8 +16,8 @@ from support import ROOT
 PACKAGE = ROOT / "selectiveinference"
 LAYERS = [
     {"_deferred", "_diagnostics", "_moved"},
-    {"_linalg", "_parallel", "_datasets", "_design"},
-    {"_pivots", "_inputs"},
+    {"_linalg", "_parallel", "_watch", "_datasets", "_design"},
+    {"_pivots", "_inputs", "_kernels"},
     {"_families", "_rstream", "_normal_means", "_stepwise"},
     {"_fitting"},
     {"_lasso"},
@@ -109,8 +109,26 @@ def test_no_module_hides_behind_a_former_name():
     assert not {".".join(part for part in module if part != "__init__") for module, _ in sources()} & MOVED.keys()
 
 
+def modules_after(code):
+    code = f"import sys, selectiveinference as si\n{code}\nprint(*sys.modules)"
+    return set(subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split())
+
+
 def test_importing_loads_no_heavy_library():
-    code = "import sys, selectiveinference; print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    heavy = {"pandas", "matplotlib", "sklearn", "glmnet", "coxdev", "joblib", "scipy.stats", "scipy.optimize"}
-    assert "scipy.special" in loaded and not heavy & set(loaded)
+    loaded = modules_after("")
+    heavy = {"pandas", "matplotlib", "sklearn", "numba", "coxdev", "joblib", "scipy.stats", "scipy.optimize"}
+    assert "scipy.special" in loaded and not heavy & loaded
+
+
+def test_only_a_path_loads_the_compiler():
+    loaded = modules_after("""
+import contextlib
+from selectiveinference._cli.main import main
+with contextlib.suppress(SystemExit):
+    main(["--help"])
+heart = si.load_heart()
+x, y = si.scale(heart[["age", "ldl", "sbp"]]), heart.obesity
+out = si.infer(x, y, standardize=False)
+assert len(si.fixedLassoInf(x, y, out.beta, out.lambda_).pv)
+""")
+    assert "selectiveinference._r.fixed_lasso" in loaded and not {"numba", "glmnet"} & loaded

@@ -60,7 +60,7 @@ class Derivatives:
 class PathEnd(NamedTuple):
     """glmnet's rule for ending a path early, in terms of the share of the null deviance that is explained.
 
-    It ends above `most_explained`, or once `window` steps gain under `least_gain` + `least_relative_gain` of that share.
+    It ends above `most_explained`, or once `window` steps gain under `least_gain` + `least_relative_gain` * share.
     """
 
     most_explained: float = 0.999

@@ -25,31 +25,49 @@ from .._inputs.options import TIES
 from .._kernels.layout import STRATUM_ENDS, TIME_CONTINUES, TIME_ENDS, Loss, Predictors
 from .base import Derivatives, Family, PathEnd, Validation
 
+_CAP = 30.0
+
 
 class _RiskSets:
     """coxdev's likelihood, on rows in which each whole-number weight of a death is written out.
 
     Efron's rule for weighted rows is not Efron's rule for the repeated rows, whose repeats are ties.
+
+    coxdev caps eta at 30 above the mean of its stratum. With `ballast`, each stratum has one more row, which is in no
+    risk set, and whose eta lifts that mean clear of the cap.
     """
 
-    def __init__(self, family: Cox) -> None:
+    def __init__(self, family: Cox, ballast: bool = False) -> None:
         from coxdev import CoxDeviance
 
-        self.n, self.weights = len(family.y), family.weights
+        self.n = len(family.y)
+        self.weights: Array | None = family.weights
         self.source: Array | None = None
         if self.weights is not None:
             repeat = family.ties == "efron" and bool((self.weights % 1 == 0).all())
             copies = np.where((family.status == 1) & repeat, self.weights, self.weights > 0).astype(int)
             self.source = np.repeat(np.arange(self.n), copies)
             self.weights = self.weights[self.source] / copies[self.source]
+        time, status = self.spread(family.y), self.spread(family.status)
+        self._strata: Array | None = None
+        if ballast:
+            rows = self.spread(np.arange(self.n))
+            strata = 0 * rows if family.strata is None else family.strata[rows]
+            _, firsts, self._strata = np.unique(strata, return_index=True, return_inverse=True)
+            self.source, ones = np.append(rows, rows[firsts]), np.ones(len(firsts))
+            time, status = np.append(time, -ones), np.append(status, 0 * ones)
+            self.weights = None if self.weights is None else np.append(self.weights, ones)
         strata = None if family.strata is None else self.spread(family.strata)
-        self.deviance = CoxDeviance(
-            self.spread(family.y),
-            self.spread(family.status),
-            strata=strata,
-            sample_weight=self.weights,
-            tie_breaking=family.ties,
-        )
+        self.deviance = CoxDeviance(time, status, strata=strata, sample_weight=self.weights, tie_breaking=family.ties)
+
+    def evaluate(self, eta: Array) -> Any:
+        eta = self.spread(eta)
+        if self._strata is not None:
+            real, highest = eta[: len(self._strata)], np.full(self._strata.max() + 1, -np.inf)
+            np.maximum.at(highest, self._strata, real)
+            real -= highest[self._strata] - 0.5 * _CAP
+            eta[len(real) :] = -np.bincount(self._strata, real)
+        return self.deviance(eta, self.weights)
 
     def spread(self, values: Array) -> Array:
         return values if self.source is None else values[self.source]
@@ -145,17 +163,23 @@ class Cox(Family):
     def _sets(self) -> _RiskSets:
         return _RiskSets(self)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_sets"}
+    @cached_property
+    def _ballasted_sets(self) -> _RiskSets:
+        return _RiskSets(self, ballast=True)
 
-    def _evaluate(self, eta: Array) -> Any:
-        return self._sets.deviance(self._sets.spread(self._with_offset(eta)), self._sets.weights)
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if not isinstance(value, _RiskSets)}
+
+    def _evaluate(self, eta: Array) -> tuple[Any, _RiskSets]:
+        eta = self._with_offset(eta)
+        sets = self._ballasted_sets if eta.max() - eta.min() > _CAP else self._sets
+        return sets.evaluate(eta), sets
 
     def loss(self, eta: Array) -> float:
-        return 0.5 * float(self._evaluate(eta).deviance)
+        return 0.5 * float(self._evaluate(eta)[0].deviance)
 
     def at(self, eta: Array) -> Derivatives:
-        found, sets = self._evaluate(eta), self._sets
+        found, sets = self._evaluate(eta)
         residual = sets.collect(-0.5 * found.gradient)
         expected = np.maximum(self.status * self.counts - residual, 0.0)
         return _CoxDerivatives(residual, expected, sets, found.linear_predictor, self.strata)
@@ -174,7 +198,7 @@ class Cox(Family):
         return self._latest_first[0]
 
     def compiled(self, weights: Array) -> Loss:
-        """A time at which d tied deaths weigh D has the saturated value -(D / d) sum over l < d of log(D (1 - l / d))."""
+        """Where d tied deaths weigh D, the saturated value is -(D / d) sum over l < d of log(D (1 - l / d))."""
         from .._kernels.losses import partial_likelihood
 
         loss = self._compiled_with(partial_likelihood, self.status, weights, 0.0)

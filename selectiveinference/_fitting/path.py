@@ -49,9 +49,8 @@ class Path:
         entries, place = slice(self.starts[first], self.starts[stop]), np.zeros(self.p, dtype=int)
         place[support] = np.arange(len(support))
         rows = np.zeros((stop - first, len(support)))
-        rows[np.repeat(np.arange(stop - first), self.df[first:stop]), place[self.columns[entries]]] = self.values[
-            entries
-        ]
+        steps = np.repeat(np.arange(stop - first), self.df[first:stop])
+        rows[steps, place[self.columns[entries]]] = self.values[entries]
         return rows
 
     def only(self, kept: Array) -> Path:

@@ -47,9 +47,8 @@ class PathDesign:
             may_use_gram and family.quadratic and p < n and 2.5 * p * p <= max(1.5 * self.stored_numbers, LEAST_BUDGET)
         )
         center = self.mean if self.centered else None
-        if center is not None and not (
-            dense or self.is_gram
-        ):  # only a column with no zeros can have a mean that matters
+        if center is not None and not (dense or self.is_gram):
+            # Only a sparse column with no zeros can have a mean that costs digits.
             far_from_zero = (np.diff(x.indptr) == n) & (np.abs(self.mean) > 10 * self.sd)
             center = self.mean * far_from_zero if far_from_zero.any() else None
         self.design = Design(x, intercept, center)
@@ -119,8 +118,8 @@ def _sparse_columns(design: Design, order: Array | None, task: Task) -> Columns:
         dense=np.ones((int(design.intercept), design.n)),
         norms=np.sqrt(design.squares()),
         sparse=design.p,
-        values=np.require(values, np.float64, "CA"),
-        rows=np.require(rows, np.int32, "CA"),
+        values=np.require(values, np.float64, ["C", "A"]),
+        rows=np.require(rows, np.int32, ["C", "A"]),
         starts=x.indptr.astype(np.int64),
         scores=scores,
         add=add,

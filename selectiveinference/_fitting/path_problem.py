@@ -166,9 +166,8 @@ class PathProblem:
             width[: len(sd)] = 0
             width[firsts] = np.diff(np.append(firsts, len(sd)))
         lasso = family.total * np.append(self.factor / self.factor.mean(), [0.0] * ones) * scale
-        return UnitPenalty(
-            l1=unit.l1 * scale, ridge=unit.ridge * scale**2, lower=lower, upper=upper, width=width
-        ), lasso
+        penalty = UnitPenalty(l1=unit.l1 * scale, ridge=unit.ridge * scale**2, lower=lower, upper=upper, width=width)
+        return penalty, lasso
 
 
 def _largest_lambda(scores: Array, penalty: UnitPenalty, l1: Array) -> float:

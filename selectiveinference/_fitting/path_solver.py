@@ -51,10 +51,8 @@ class PathSolver:
             if self._family.quadratic:  # y is centred, so that a large mean costs no digits
                 loss.y, loss.offset, self._level = loss.y - loss.offset - level, np.zeros(loss.n), level
             if self._linear_term is not None:
-                loss.has_linear_term, loss.linear_term = (
-                    True,
-                    self._linear_term[slice(None) if order is None else order],
-                )
+                loss.has_linear_term = True
+                loss.linear_term = self._linear_term if order is None else self._linear_term[order]
             self._x, self._loss = prepared.for_kernels(fold, loss, task)
             risk, hazard, inverse_risk = np.zeros((3, len(loss.boundary)))
             self._stored = Curvature(diagonal=np.zeros(self._x.n), risk=risk, hazard=hazard, inverse_risk=inverse_risk)
@@ -190,6 +188,7 @@ class PathSolver:
         except ConvergenceError:
             return layout.NOT_CONVERGED
         eta, extra = design.predictor(fit.beta), np.zeros(design.n) if self._linear_term is None else self._linear_term
-        fit.loss, fit.residual[:] = self._family.loss(eta) - extra @ eta, self._family.at(eta).residual + extra
+        fit.loss = self._family.loss(eta) - float(extra @ eta)
+        fit.residual[:] = self._family.at(eta).residual + extra
         fit.seen_count, fit.seen[: design.size] = design.size, np.arange(design.size)
         return layout.FINISHED if record_solution(fit, course) else layout.OUTPUT_FULL

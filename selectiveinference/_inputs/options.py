@@ -133,7 +133,7 @@ class Options(Declared):
     )
     n_jobs: int | None = option(
         None,
-        "workers for cross-validation's folds and the bootstrap, or -1 for every core. The numbers do not depend on it.",
+        "workers for folds and resamples, or -1 for every core. The numbers do not depend on it.",
         Flag("inference", "workers for folds and resamples", "COUNT", int),
         lambda value, _: check_jobs(value),
         after_fit=True,

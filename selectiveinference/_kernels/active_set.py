@@ -137,10 +137,8 @@ def active_set_path(
             if fit.size < before + many:  # one was left out, and may have to enter alone next time
                 allowed, all_joined = 0, False
         for at in range(size, fit.size):
-            face.gradient[at], face.pairs = (
-                fit.score[fit.active[at]] - lambda_ * penalty_slope(penalty, fit, face, at),
-                0,
-            )
+            face.gradient[at] = fit.score[fit.active[at]] - lambda_ * penalty_slope(penalty, fit, face, at)
+            face.pairs = 0
 
         save_beta(fit)
         size, last_fall = fit.size, fall

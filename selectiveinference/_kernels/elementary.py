@@ -18,9 +18,8 @@ def exponential(x: float) -> float:
     k = np.int32(x * (1 / _LOG_2) + 1023.5)  # with the bias of a float's exponent
     r = x - (k - 1023.0) * _LOG_2
     r2 = r * r
-    even = 1 + r2 * (
-        1 / 2 + r2 * (1 / 24 + r2 * (1 / 720 + r2 * (1 / 40320 + r2 * (1 / 3628800 + r2 * (1 / 479001600)))))
-    )
+    tail = 1 / 40320 + r2 * (1 / 3628800 + r2 * (1 / 479001600))
+    even = 1 + r2 * (1 / 2 + r2 * (1 / 24 + r2 * (1 / 720 + r2 * tail)))
     odd = 1 + r2 * (1 / 6 + r2 * (1 / 120 + r2 * (1 / 5040 + r2 * (1 / 362880 + r2 * (1 / 39916800)))))
     return (even + r * odd) * np.int64(np.int64(k) << 52).view(np.float64)
 

@@ -72,13 +72,9 @@ def take_step(penalty: UnitPenalty, fit: Fit, face: Face) -> float:
         share, blocked, limit = 1.0, -1, 0.0
         for at in range(size):
             j = fit.active[at]
-            end = (
-                0.0
-                if face.sign[at] * direction[at] < 0
-                else penalty.upper[j]
-                if direction[at] > 0
-                else penalty.lower[j]
-            )
+            end = penalty.upper[j] if direction[at] > 0 else penalty.lower[j]
+            if face.sign[at] * direction[at] < 0:
+                end = 0.0
             if abs(end - fit.beta[j]) < share * abs(direction[at]):
                 share, blocked, limit = abs((end - fit.beta[j]) / direction[at]), at, end
         step = after(face.steps, face.pairs % BFGS_MEMORY * face.room)

@@ -20,7 +20,7 @@ NO_FLOATS = np.zeros(0)
 
 
 class Columns(Struct):
-    """A design of `n` rows and `p` columns. The first `sparse` are compressed, and the others lie end to end in `dense`.
+    """A design of `n` rows and `p` columns. The first `sparse` are compressed, and the rest lie end to end in `dense`.
 
     If it `is_gram`, `dense` is X'WX instead, and the loss is the squared error with X'Wy as its y. `norms` bounds the
     length of each column from above. The last three fields are the products of `dense_columns` or `sparse_columns`.

@@ -19,7 +19,7 @@ class StructType(types.Type):
     """The address of a struct whose fields each take eight bytes."""
 
     def __init__(self, kind: type[Struct]) -> None:
-        self.kind = kind
+        self.kind: Any = kind
         super().__init__(name=kind.__name__)
 
     def member(self, name: str) -> Any:
@@ -43,13 +43,9 @@ def numba_type(annotation: Any) -> Any:
         return types.ExternalFunctionPointer(numba_type(result)(*map(numba_type, arguments)), get_pointer=id)
     if annotation in (None, type(None)):
         return types.void
-    return (
-        StructType(annotation)
-        if issubclass(annotation, Struct)
-        else types.float64
-        if annotation is float
-        else types.int64
-    )
+    if issubclass(annotation, Struct):
+        return StructType(annotation)
+    return types.float64 if annotation is float else types.int64
 
 
 def signature(function: Callable[..., Any]) -> Any:

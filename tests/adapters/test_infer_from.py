@@ -89,6 +89,78 @@ def test_glmstar(family, kind):
 
 
 @pytest.mark.parametrize(
+    ("theirs", "ours"),
+    [
+        ({"standardize": False}, {"standardize": False}),
+        ({"standardize": False, "fit_intercept": False}, {"standardize": False, "intercept": False}),
+        ({"standardize": False, "lower_limits": 0}, {"standardize": False, "positive": True}),
+        ({"standardize": False, "alpha": 0.5}, {"standardize": False, "l1_ratio": 0.5}),
+        (
+            {"standardize": False, "penalty_factor": np.resize([0.5, 1.5], 8)},
+            {"standardize": False, "penalty_factor": np.resize([0.5, 1.5], 8)},
+        ),
+        (
+            {"standardize": False, "response_id": "y", "weight_id": "w", "offset_id": "o"},
+            {"standardize": False, "weights": np.resize([0.0, 2.0], N), "offset": np.resize([0.1, -0.2, 0.4], N)},
+        ),
+    ],
+    ids=lambda options: " ".join(options),
+)
+def test_each_glmstar_argument_means_what_we_take_it_to(theirs, ours):
+    """Its own coefficients must be those of the objective that we read from it."""
+    x, response = data("binomial")
+    y = response["y"]
+    if "response_id" in theirs:
+        y = pd.DataFrame({"y": y, "w": ours["weights"], "o": ours["offset"]})
+    model = glmstar.LogNet(**theirs)
+    model.fit(x.copy(), y)
+    s = model.lambda_values_[15]
+    out = si.infer_from(model, x, y, s=s)
+    assert_same_table(out, si.infer(x, lambda_=s * N, **response, **ours))
+    assert_allclose(out.beta, model.coefs_[15], atol=1e-3)
+
+
+@pytest.mark.parametrize("ties", ["efron", "breslow"])
+def test_glmstars_cox_columns_and_ties(ties):
+    x, response = data("cox")
+    y = pd.DataFrame({"t": np.ceil(3 * response["y"]), "d": response["status"], "g": np.arange(N) % 2})
+    family = glmstar.cox.CoxFamily(event_id="t", status_id="d", strata_id="g", tie_breaking=ties)
+    model = glmstar.CoxNet(family=family, standardize=False)
+    model.control.thresh = 1e-14
+    model.fit(x.copy(), y)
+    out = si.infer_from(model, x, y, s=model.lambda_values_[15])
+    options = {"family": "cox", "status": y.d, "strata": y.g, "ties": ties, "standardize": False}
+    assert_same_table(out, si.infer(x, y.t, lambda_=model.lambda_values_[15] * N, **options))
+    assert_allclose(out.beta, model.coefs_[15], atol=1e-3)
+
+
+def test_glmstars_general_families_and_cross_validation():
+    from statsmodels.api import families
+
+    x, response = data("binomial")
+    model = glmstar.GLMNet(family=families.Binomial())
+    model.fit(x.copy(), response["y"])
+    assert si.infer_from(model, x, response["y"], s=0.05).family == "binomial"
+    model = glmstar.GLMNet(family=families.Binomial(families.links.Probit()))
+    model.fit(x.copy(), response["y"])
+    with pytest.raises(si.InputError, match="only its gaussian, logistic"):
+        si.infer_from(model, x, response["y"], s=0.05)
+    model = glmstar.GaussNet()
+    model.fit(X.copy(), Y)
+    assert "cv_lambda" not in codes(si.infer_from(model, X, Y, s=0.05))
+    model.cross_validation_path(X.copy(), Y, cv=3)
+    assert "cv_lambda" in codes(si.infer_from(model, X, Y, s=0.05))
+
+
+@pytest.mark.parametrize("change", [{"relax": True}, {"exclude": [1]}, {"linear_term": np.ones(8)}], ids=str)
+def test_glmstar_fits_of_other_objectives_are_refused(change):
+    model = glmstar.GaussNet()
+    model.fit(X.copy(), Y)
+    with pytest.raises(si.InputError, match="relax, exclude or linear_term"):
+        si.infer_from(model.set_params(**change), X, Y, s=0.05)
+
+
+@pytest.mark.parametrize(
     ("model", "options"),
     [
         (lm.Lasso(0.1), {}),

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.special import xlogy
 
 import selectiveinference as si
+from selectiveinference._families import make_family
 from support import FAMILIES, assert_same_table, on_rows, sample
 
 
@@ -52,3 +54,20 @@ def test_all_unpenalised_is_the_ordinary_fit(family):
         [out.estimate, out.std_error, out.p_value], [peer.params[-3:], peer.bse[-3:], peer.pvalues[-3:]], rtol=1e-5
     )
     assert_allclose(out.summary().lower, out.summary().naive_lower)
+
+
+@pytest.mark.parametrize("weights", [None, np.arange(120) % 3 + 1.0])
+@pytest.mark.parametrize("strata", [None, np.arange(120) % 2])
+def test_cox_derivatives_with_relative_hazards_far_beyond_exp_30(weights, strata):
+    """Against the definition, risk set by risk set."""
+    x, response = sample("cox")
+    time, status = response["y"], response["status"]
+    family = make_family("cox", 120, time, status=status, weights=weights, strata=strata, ties="breslow")
+    eta, same = x[:, 0] + 50 * (time < np.quantile(time, 0.1)), True if strata is None else strata == strata[:, None]
+    risk = ((time >= time[:, None]) & same) * family.counts * np.exp(eta)
+    share, deaths = risk / risk.sum(axis=1, keepdims=True), status * family.counts
+    found = family.at(eta)
+    assert_allclose(found.residual, deaths - deaths @ share, atol=1e-10)
+    assert_allclose(found.apply(x), (np.diag(deaths @ share) - share.T * deaths @ share) @ x, atol=1e-9)
+    assert_allclose(found.score_residuals(x).sum(axis=0), x.T @ found.residual, atol=1e-9)
+    assert_allclose(family.loss(eta), deaths @ (np.log(risk.sum(axis=1)) - eta) - xlogy(deaths, deaths).sum())

@@ -11,11 +11,7 @@ from scipy import sparse
 from sklearn.linear_model import Lasso
 
 import selectiveinference as si
-from support import FAMILIES, design, sample
-
-
-def glmnet_y(response):
-    return si.Surv(response["y"], response["status"]) if response["family"] == "cox" else response["y"]
+from support import FAMILIES, design, glmnet_y, sample
 
 
 def test_r_stream():
@@ -23,6 +19,12 @@ def test_r_stream():
     assert_allclose(stream.runif(1), 0.485037681879476, rtol=1e-14)
     assert_allclose(stream.rnorm(2), [1.3454872731899, 0.539991094193215], rtol=1e-13)
     assert list(stream.sample(10)) == [5, 8, 9, 10, 2, 1, 4, 3, 7, 6]
+
+
+def test_r_stream_joins_draws_for_a_long_sample_and_uses_no_more_than_r():
+    stream = si.RStream(7)
+    assert [*stream.sample(70_000)[-3:], *stream.sample(5)] == [43959, 29765, 34448, 2, 4, 1, 5, 3]
+    assert_allclose(stream.runif(1), 0.7892459, atol=1e-7)
 
 
 def test_a_stream_continues_into_cross_validation():
@@ -85,10 +87,9 @@ def test_estimate_sigma_honours_intercept():
         si.estimateSigma(x[:9], y[:9])
 
 
-def test_another_glmnet_module_is_named(monkeypatch):
+def test_another_module_called_glmnet_does_no_harm(monkeypatch):
     monkeypatch.setitem(sys.modules, "glmnet", types.ModuleType("glmnet"))
-    with pytest.raises(si.SelectiveInferenceError, match="python-glmnet"):
-        si.glmnet(*[[[1.0], [2.0], [4.0]]] * 2)
+    assert_allclose(si.glmnet(*[[[1.0], [2.0], [4.0]]] * 2, lambda_=0).beta, 1)
 
 
 def test_scale_and_surv():
