@@ -52,8 +52,8 @@ class _RiskSets:
         self._strata: Array | None = None
         if ballast:
             rows = self.spread(np.arange(self.n))
-            strata = 0 * rows if family.strata is None else family.strata[rows]
-            _, firsts, self._strata = np.unique(strata, return_index=True, return_inverse=True)
+            labels = 0 * rows if family.strata is None else family.strata[rows]
+            _, firsts, self._strata = np.unique(labels, return_index=True, return_inverse=True)
             self.source, ones = np.append(rows, rows[firsts]), np.ones(len(firsts))
             time, status = np.append(time, -ones), np.append(status, 0 * ones)
             self.weights = None if self.weights is None else np.append(self.weights, ones)
