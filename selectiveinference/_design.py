@@ -47,6 +47,11 @@ class Design:
     def rows(self, index: Array | slice) -> Design:
         return replace(self, x=self.x[index])
 
+    def only(self, columns: Array) -> Design:
+        """The model with just these columns of x, and the intercept if there is one."""
+        center, factor = (None if v is None else v[columns] for v in (self.center, self.factor))
+        return Design(self.x[:, columns], self.intercept, center, factor)
+
     def take(self, columns: Array) -> Design:
         """These columns, in increasing order, in memory of their own. The last answer is remembered."""
         key = columns.tobytes()

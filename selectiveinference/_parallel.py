@@ -1,15 +1,19 @@
-"""Seeded repetitions through joblib, with the same numbers for any number of workers."""
+"""Seeded repetitions and other independent tasks through joblib, with the same numbers for any number of workers."""
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
+from copy import copy
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ._diagnostics import InputError
+from ._watch import Progress
 
+_S = TypeVar("_S")
 _T = TypeVar("_T")
 _PATIENCE = 5.0
 
@@ -55,3 +59,25 @@ def in_batches(
         for result, draws in zip(results, batches, strict=True):
             bar.update(len(draws))
             yield result
+
+
+def _each(work: Callable[[_S], _T], items: Sequence[_S]) -> list[_T]:
+    return list(map(copy(work), items))
+
+
+def in_groups(work: Callable[[_S], _T], items: Sequence[_S], *, purpose: str, n_jobs: int | None) -> list[_T]:
+    """`work` on each item, in order. A worker takes several at once, with a `copy.copy` of `work` to itself."""
+    from joblib import Parallel, delayed, effective_n_jobs
+
+    workers = effective_n_jobs(n_jobs) if len(items) > 1 else 1
+    groups: Iterable[list[_T]] = ([work(item)] for item in items)
+    if workers > 1:
+        size = -(-len(items) // (3 * workers))
+        tasks = (delayed(_each)(work, items[start : start + size]) for start in range(0, len(items), size))
+        groups = Parallel(n_jobs, return_as="generator")(tasks)
+    results: list[_T] = []
+    with closing(Progress(len(items), purpose)) as progress:
+        for group in groups:
+            results += group
+            progress.show(len(results))
+    return results

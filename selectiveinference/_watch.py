@@ -32,16 +32,36 @@ class Task:
             raise Interrupted
 
 
+class Progress:
+    """A bar that appears on a terminal once the work has taken two seconds, and leaves no trace."""
+
+    def __init__(self, total: int, purpose: str) -> None:
+        self._total, self._purpose, self._started = total, purpose, time.monotonic()
+        self._bar: Any = None
+
+    def show(self, done: float) -> None:
+        if self._bar is None and time.monotonic() - self._started >= _PATIENCE and _on_terminal():
+            from tqdm import tqdm
+
+            layout = "{desc}: {percentage:3.0f}%|{bar}|"
+            self._bar = tqdm(total=self._total, desc=self._purpose, bar_format=layout, leave=False, file=sys.stderr)
+        if self._bar is not None:
+            self._bar.update(max(done - self._bar.n, 0.0))
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
 class Watch:
-    """Runs `total` tasks, in one or more rounds. A bar appears on a terminal once they have taken two seconds."""
+    """Runs `total` tasks, in one or more rounds, and shows their progress."""
 
     def __init__(self, total: int, purpose: str, n_jobs: int | None = None) -> None:
         from concurrent.futures import ThreadPoolExecutor
 
-        self._total, self._purpose, self._started = total, purpose, time.monotonic()
+        self._progress = Progress(total, purpose)
         self._stop = np.zeros(1, dtype=np.int8)
         self._tasks: list[Task] = []
-        self._bar: Any = None
         self._errands: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._pool = ThreadPoolExecutor(_workers(n_jobs))
 
@@ -51,8 +71,7 @@ class Watch:
     def __exit__(self, *_: object) -> None:
         self._stop[0] = 1
         self._pool.shutdown(wait=False, cancel_futures=True)
-        if self._bar is not None:
-            self._bar.close()
+        self._progress.close()
 
     def run(self, works: Sequence[Callable[[Task], _T]]) -> list[_T]:
         """Their results in order, or the first error in that order."""
@@ -91,13 +110,7 @@ class Watch:
         return result
 
     def _show(self) -> None:
-        if self._bar is None and time.monotonic() - self._started >= _PATIENCE and _on_terminal():
-            from tqdm import tqdm
-
-            layout = "{desc}: {percentage:3.0f}%|{bar}|"
-            self._bar = tqdm(total=self._total, desc=self._purpose, bar_format=layout, leave=False, file=sys.stderr)
-        if self._bar is not None:
-            self._bar.update(max(sum(task.share() for task in list(self._tasks)) - self._bar.n, 0.0))
+        self._progress.show(sum(task.share() for task in list(self._tasks)))
 
 
 def on_main_thread(work: Callable[[], None]) -> None:

@@ -15,8 +15,8 @@ from support import ROOT
 
 PACKAGE = ROOT / "selectiveinference"
 LAYERS = [
-    {"_deferred", "_diagnostics", "_moved"},
-    {"_linalg", "_parallel", "_watch", "_datasets", "_design"},
+    {"_deferred", "_diagnostics", "_moved", "_watch"},
+    {"_linalg", "_parallel", "_datasets", "_design"},
     {"_pivots", "_inputs", "_kernels"},
     {"_families", "_rstream", "_normal_means", "_stepwise"},
     {"_fitting"},

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+from .._deferred import Array
 from .._inputs.parts import Part
 from .._lasso.cautions import check_events, check_one_step, check_unique
 from .._lasso.targets import Targets, TestedModel
@@ -26,6 +27,10 @@ class Condition(Part, ABC):
     needs: ClassVar[tuple[Need, ...]] = ()
     nearest: ClassVar[str] = "signs"
     """The condition to suggest where this one's needs are not met."""
+    holds_out: ClassVar[bool] = False
+    """Whether it keeps the share `holdout` of the information from the selector."""
+    remark: ClassVar[str] = ""
+    """If it does, the printout's line on that, with places for the `holdout` in percent and the `seed`."""
 
     def prepare(self, study: Study) -> Study:
         """The study, with a seed or an estimator of sigma of the condition's own if it has one."""
@@ -34,6 +39,14 @@ class Condition(Part, ABC):
     @abstractmethod
     def infer(self, study: Study, selector: Selector) -> tuple[Selection, Pivot]:
         """The selection, and the law of the estimate of each of its columns, in the units of the design."""
+
+    def estimates(self, pivot: Pivot) -> Array:
+        """What the table reports."""
+        return pivot.estimate
+
+    def held_out_rows(self) -> Array | None:
+        """The share of each row on which the inference rests, if it is not on all of them."""
+        return None
 
 
 class LassoCondition(Condition):

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from .._covariances import COVARIANCES
 from .._diagnostics import InputError
 from .._families import FAMILIES
+from .._inputs.declarations import Unstated
 from .._inputs.options import Options
 from .._inputs.parts import Part
 from .._selectors import SELECTORS
@@ -28,12 +29,26 @@ def _choices() -> dict[str, list[type[Part]]]:
 
 
 def supported(condition: type[Condition], argument: str) -> list[type[Part]]:
-    needs = [need for need in condition.needs if need.argument == argument]
+    """The parts that it takes with some choice of the others."""
+    needs = [need for need in condition.needs if need.argument == argument and need.unless is None]
     return [part for part in _choices()[argument] if all(need.met_by(part) for need in needs)]
 
 
+def _is_met(need: Need | None, chosen: Mapping[str, type[Part]]) -> bool:
+    return need is not None and (need.met_by(chosen[need.argument]) or _is_met(need.unless, chosen))
+
+
 def _unmet(condition: type[Condition], chosen: Mapping[str, type[Part]]) -> Need | None:
-    return next((need for need in condition.needs if not need.met_by(chosen[need.argument])), None)
+    return next((need for need in condition.needs if not _is_met(need, chosen)), None)
+
+
+def _meeting(condition: type[Condition], need: Need | None) -> list[type[Part]]:
+    """The parts that meet this need, or that waive it."""
+    if need is None:
+        return []
+    return [part for part in supported(condition, need.argument) if need.met_by(part)] + _meeting(
+        condition, need.unless
+    )
 
 
 def _nearest(condition: type[Condition], chosen: Mapping[str, type[Part]]) -> type[Condition] | None:
@@ -50,11 +65,15 @@ def paired_condition(options: Options, selector: type[Selector]) -> Condition:
         "select": selector,
         "lambda_": lambda_rule(options.lambda_),
     }
-    condition = CONDITIONS.pick(options.condition)
+    is_stated = not isinstance(options.condition, Unstated)
+    condition = CONDITIONS.pick(options.condition if is_stated else selector.default_condition)
+    if "holdout" in options.changed() and not condition.holds_out:
+        owners = " or ".join(other.spelling() for other in CONDITIONS.values() if other.holds_out)
+        raise InputError(f"holdout belongs to {owners}, but condition is {condition.name!r}")
     need = _unmet(condition, chosen)
     if need is None:
         return condition()
-    allowed = " or ".join(part.spelling() for part in supported(condition, need.argument))
+    allowed = " or ".join(part.spelling() for part in _meeting(condition, need))
     message = f"{condition.spelling()} {need.reason}, so it has a valid method only with {allowed}"
     refused, nearest = chosen[need.argument].spelling(), _nearest(condition, chosen)
     advice = "" if nearest is None else f". The nearest supported pairing with {refused} is {nearest.spelling()}"
@@ -66,6 +85,13 @@ def _in_markdown(spelling: str) -> str:
     return f"`{value}`".replace("'", '"') if equals else spelling
 
 
+def _entry(condition: type[Condition], part: type[Part]) -> str:
+    """The part's name, and what it must go with."""
+    unmet = [need for need in condition.needs if need.argument == part.argument and not need.met_by(part)]
+    others = [_in_markdown(other.spelling()) for need in unmet for other in _meeting(condition, need.unless)]
+    return _in_markdown(part.spelling()) + f" (with {' or '.join(others)})" * bool(others)
+
+
 def pairings_table() -> str:
     """In Markdown, with a row for each condition."""
     choices = _choices()
@@ -73,7 +99,7 @@ def pairings_table() -> str:
     for condition in CONDITIONS.values():
         cells = []
         for argument, every in choices.items():
-            parts = supported(condition, argument)
-            cells.append("any" if parts == every else ", ".join(_in_markdown(part.spelling()) for part in parts))
+            entries = [_entry(condition, part) for part in supported(condition, argument)]
+            cells.append("any" if entries == [_in_markdown(part.spelling()) for part in every] else ", ".join(entries))
         lines.append(f'| `"{condition.name}"` | {" | ".join(cells)} |')
     return "\n".join(lines)

@@ -16,8 +16,7 @@ from .._inputs.scalars import seed_value
 from .._lasso.randomization import randomized_pivot
 from .._parallel import generator
 from .._pivots.pivot import Pivot
-from .._selectors.base import Perturbation
-from .._selectors.lasso import Lasso, LassoSelection
+from .._selectors.lasso import Lasso, LassoSelection, Perturbation
 from .._study.study import Study
 from .base import LassoCondition, selected_targets
 from .needs import OWN_SELECTION, POLYHEDRAL

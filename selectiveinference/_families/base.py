@@ -94,6 +94,10 @@ class Family(Part, ABC):
     """Whether l is half a sum of squares. One Newton step is then exact, and the noise level is sigma."""
     has_intercept: ClassVar[bool] = True
     """False if l is unchanged by adding a constant to eta."""
+    separate_rows: ClassVar[bool] = False
+    """Whether l is a sum with one term for each row's eta, so that W is diagonal."""
+    counts_trials: ClassVar[bool] = False
+    """Whether y is the share of successes among a row's weight."""
     ratio: ClassVar[str | None] = None
     """What the exponential of a coefficient is called, if it means anything."""
     own_arguments: ClassVar[tuple[str, ...]] = ()
@@ -194,6 +198,10 @@ class Family(Part, ABC):
     def rows(self, index: Array) -> Self:
         values = {item.name: getattr(self, item.name) for item in fields(self)}
         return replace(self, **{name: v[index] for name, v in values.items() if isinstance(v, np.ndarray)})
+
+    def for_selector(self, noise: Array) -> Array:
+        """The response as a user's own selector takes it. Only a `quadratic` family can be given noise."""
+        return self.y
 
     def single_outcomes(self) -> tuple[Array | None, Self]:
         """The same data with every row a repeat of one outcome, and the rows of x that it needs if they differ."""

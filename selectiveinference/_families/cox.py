@@ -233,6 +233,9 @@ class Cox(Family):
     def outcomes(self) -> list[Array]:
         return [self.status]
 
+    def for_selector(self, noise: Array) -> Array:
+        return np.column_stack([self.y, self.status])
+
     def validation(self, held: Array, measure: str) -> Validation:
         """What the held-out rows add to the deviance of the others, per held-out event, as in R's cv.glmnet."""
         from .._kernels.losses import losses_at

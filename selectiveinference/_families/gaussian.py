@@ -39,6 +39,9 @@ class Gaussian(GLM):
 
         return self._compiled_with(squared_error, self.y, weights, 0.0)
 
+    def for_selector(self, noise: Array) -> Array:
+        return self.y - self._with_offset(0 * self.y) + noise / np.where(self.counts > 0, self.counts, 1.0)
+
     def first_intercept(self) -> float:
         return self._average(self.y) - self._average(self.offset)
 

@@ -17,6 +17,7 @@ from .base import Derivatives, Family, Validation
 
 
 class GLM(Family):
+    separate_rows = True
     measures: ClassVar[tuple[str, ...]] = ("deviance", "mse", "mae")
 
     @abstractmethod

@@ -21,7 +21,7 @@ _SPELLING = {"infinity": "Infinity", "negative_infinity": "-Infinity", "missing"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _SETTINGS = (
     *("family", "condition", "target", "covariance", "alternative", "alpha", "lambda_", "lambda_source", "rho"),
-    *("sigma", "sigma_source", "seed", "nobs", "n_dropped"),
+    *("sigma", "sigma_source", "seed", "nobs", "n_dropped", "select", "holdout"),
 )
 
 

@@ -26,9 +26,14 @@ _FOLD_TOLERANCE = 1e-9
 
 
 class Curve(NamedTuple):
-    path: Path
     mean: Array
     error: Array
+
+    @classmethod
+    def of(cls, errors: Array, weights: Array) -> Curve:
+        """From a row of mean errors for each fold."""
+        mean = weights @ errors / weights.sum()
+        return cls(mean, np.sqrt(weights @ (errors - mean) ** 2 / weights.sum() / (len(weights) - 1)))
 
     @property
     def best(self) -> int:
@@ -58,7 +63,7 @@ def cross_validate(
     *,
     n_jobs: int | None = None,
     exact_path: bool = False,
-) -> Curve:
+) -> tuple[Path, Curve]:
     """Each fold has its own path, which is interpolated at the lambdas of the whole data.
 
     The folds are solved as tightly as the curve needs, or more if `thresh` is below its default. So are the whole
@@ -78,9 +83,7 @@ def cross_validate(
             return _errors(prepared, fold, fit, path.lambdas, measure or family.measures[0], by_fold, task)
 
         errors, weights = zip(*watch.run([partial(held_out_errors, label) for label in labels]), strict=True)
-    error, weight = np.vstack(errors), np.concatenate(weights)
-    mean = np.average(error, axis=0, weights=weight)
-    return Curve(path, mean, np.sqrt(np.average((error - mean) ** 2, axis=0, weights=weight) / (len(weight) - 1)))
+    return path, Curve.of(np.vstack(errors), np.concatenate(weights))
 
 
 def _errors(

@@ -65,12 +65,12 @@ def lasso_sigma(
         raise InputError(f"sigma cannot be estimated by cross-validation from {n} rows; it takes at least 10")
     stream = as_stream(seed)
     stream.rnorm(n)  # R draws and discards these first
-    curve = cross_validate(problem, draw_folds(n, 10, stream), n_jobs=n_jobs)
-    df = curve.path.df + problem.intercept
+    path, curve = cross_validate(problem, draw_folds(n, 10, stream), n_jobs=n_jobs)
+    df = path.df + problem.intercept
     best = int(np.where(family.total - df > 1, curve.mean, np.inf).argmin())
     best = min(best, curve.within_one_error) if cautious else best
-    a0, start = curve.path.at(curve.path.lambdas[[best]])
-    level, slopes = problem.polished(curve.path.lambdas[best], a0[0], start[:, 0])
+    a0, start = path.at(path.lambdas[[best]])
+    level, slopes = problem.polished(path.lambdas[best], a0[0], start[:, 0])
     count = int(np.count_nonzero(slopes)) + problem.intercept
     return sigma_from_loss(family, family.loss(problem.x @ slopes + level), family.total - count - 1), count
 
@@ -83,6 +83,12 @@ def estimate_noise(model: Regression, seed: int, n_jobs: int | None = None, caut
     sigma, count = lasso_sigma(PathProblem(x, family, np.ones(x.shape[1]), intercept=intercept), seed, cautious, n_jobs)
     source = "from estimateSigma, the residuals of a cross-validated lasso" + " at lambda.1se" * cautious
     return NoiseLevel(sigma, family.total - count - 1, source)
+
+
+def unbiased_precision(model: Regression, seed: int, n_jobs: int | None) -> NoiseLevel:
+    """Close to a selection's limit a pivot is linear in 1 / sigma^2, so it is that which must be unbiased."""
+    sigma, df, source = estimate_noise(model, seed, n_jobs, cautious=True)
+    return NoiseLevel(sigma * float(np.sqrt(df / max(df - 2, 1))), df, f"{source}, with two degrees of freedom fewer")
 
 
 def require_sigma_applies(family: Family, sigma: Any) -> None:

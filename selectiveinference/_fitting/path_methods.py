@@ -7,7 +7,9 @@ columns that a ridge keeps, for as long as it converges quickly.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
 from math import isqrt
 from typing import Any
 
@@ -20,24 +22,32 @@ _BEYOND_RANK = 16
 _QUICK_SWEEPS = 50
 
 
-def methods_in_turn(prepared: PathDesign, penalty: UnitPenalty, fit: Fit) -> Iterator[Face | Sweep]:
+def methods_in_turn(
+    prepared: PathDesign, penalty: UnitPenalty, fit: Fit, skip_first: bool = False
+) -> Iterator[Face | Sweep]:
     """The work space of each method, made when the one before it has handed the path back."""
+    return (make(prepared, fit) for make in islice(_makers(prepared, penalty, fit), int(skip_first), None))
+
+
+def _makers(
+    prepared: PathDesign, penalty: UnitPenalty, fit: Fit
+) -> Iterator[Callable[[PathDesign, Fit], Face | Sweep]]:
     design = prepared.design
     if prepared.is_gram:
-        yield _new_face(prepared, fit, design.size)
+        yield partial(_new_face, room=design.size)
         return
     if (penalty.width == 1).all():
         room, by_rank = min(design.size, isqrt(int(2 * _budget(prepared)))), design.n + _BEYOND_RANK
         ridged = penalty.ridge.any()
         if not design.dense:
-            yield _new_sweep(prepared, fit, _QUICK_SWEEPS)
+            yield partial(_new_sweep, patience=_QUICK_SWEEPS)
         elif ridged and room > 2 * by_rank:
-            yield _new_face(prepared, fit, 2 * by_rank)
-            yield _new_sweep(prepared, fit, _QUICK_SWEEPS)
+            yield partial(_new_face, room=2 * by_rank)
+            yield partial(_new_sweep, patience=_QUICK_SWEEPS)
         active = int(np.count_nonzero(fit.beta))
         if active <= room:
-            yield _new_face(prepared, fit, room if ridged else min(room, max(by_rank, active + _BEYOND_RANK)))
-    yield _new_sweep(prepared, fit, MOST_SWEEPS)
+            yield partial(_new_face, room=room if ridged else min(room, max(by_rank, active + _BEYOND_RANK)))
+    yield partial(_new_sweep, patience=MOST_SWEEPS)
 
 
 def _budget(prepared: PathDesign) -> float:

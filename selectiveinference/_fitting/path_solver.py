@@ -37,12 +37,10 @@ class PathSolver:
         self, prepared: PathDesign, fold: Fold, penalty: UnitPenalty, task: Task, linear_term: Array | None = None
     ) -> None:
         self._prepared, self._penalty, self._task = prepared, penalty, task
-        self._design, weights = prepared.design, prepared.weights(fold)
+        self.design, weights = prepared.design, prepared.weights(fold)
         self._family = replace(prepared.family, weights=weights)
-        self._linear_term = None if linear_term is None else linear_term * (weights > 0)
-        if self._linear_term is not None and not self._family.has_intercept:  # as if the columns were centred
-            self._linear_term -= weights * (self._linear_term.sum() / weights.sum())
-        self._fit = new_fit(self._design.size, self._design.size if prepared.is_gram else self._design.n)
+        self._linear_term = None if linear_term is None else self._on_own_rows(linear_term)
+        self._fit = new_fit(self.design.size, self.design.size if prepared.is_gram else self.design.n)
         self._level, level = 0.0, self._family.first_intercept() if prepared.intercept else 0.0
 
         loss, order = prepared.family.compiled(weights), prepared.family.row_order
@@ -58,13 +56,20 @@ class PathSolver:
             self._stored = Curvature(diagonal=np.zeros(self._x.n), risk=risk, hazard=hazard, inverse_risk=inverse_risk)
         if prepared.intercept:
             fit = self._fit
-            fit.beta[-1], fit.seen[0], fit.is_seen[-1], fit.seen_count = level - self._level, self._design.p, 1, 1
+            fit.beta[-1], fit.seen[0], fit.is_seen[-1], fit.seen_count = level - self._level, self.design.p, 1, 1
         self._method = next(self._methods, None)
         self._fit_null()
 
+    def _on_own_rows(self, linear_term: Array) -> Array:
+        weights = self._family.counts
+        own = linear_term * (weights > 0)
+        if not self._family.has_intercept:  # as if the columns were centred
+            own -= weights * (own.sum() / weights.sum())
+        return own
+
     def _fit_null(self) -> None:
         """Find the null loss, with the intercept alone, and then let the unpenalised columns in."""
-        penalty, is_intercept = self._penalty, np.arange(self._design.size) == self._design.p
+        penalty, is_intercept = self._penalty, np.arange(self.design.size) == self.design.p
         least = 1e-300 if self._family.quadratic else 1e-8 * self._family.total
 
         def fit_only(free: Array, tolerance: float, times: int) -> float:
@@ -78,7 +83,7 @@ class PathSolver:
 
         self.null_loss = np.inf
         self.null_loss = fit_only(is_intercept, np.inf, 1)  # one step gives the scale of the tolerance
-        if self._design.intercept and (self._family.offset is not None or self._linear_term is not None):
+        if self.design.intercept and (self._family.offset is not None or self._linear_term is not None):
             self.null_loss = fit_only(is_intercept, EXACT, 2)
         unpenalized = (penalty.l1 == 0) & (penalty.ridge == 0)
         if (unpenalized & ~is_intercept).any():
@@ -90,7 +95,7 @@ class PathSolver:
         if prepared.family.row_order is not None and self._method is not None:
             residual = np.empty(len(residual))
             residual[prepared.family.row_order] = self._fit.residual
-        scores = (self._fit.score if prepared.is_gram else self._design.scores(residual))[: self._design.p]
+        scores = (self._fit.score if prepared.is_gram else self.design.scores(residual))[: self.design.p]
         spread = np.hypot(prepared.sd, 1e-4 * prepared.mean) * np.sqrt(self._family.total * self.null_loss)
         return np.append(np.where(np.abs(scores) > 1e-8 * spread, scores, 0.0), [0.0] * prepared.intercept)
 
@@ -104,7 +109,7 @@ class PathSolver:
         return self._follow(self._penalty, course)
 
     def _course(self, lambdas: Array, tolerance: Array, end: PathEnd, loosest: float) -> Course:
-        count, size = len(lambdas), self._design.size
+        count, size = len(lambdas), self.design.size
         room = size + 1 + min(count * size, 1 << 14)
         return Course(
             count=count,
@@ -122,26 +127,28 @@ class PathSolver:
         )
 
     def _follow(self, penalty: UnitPenalty, course: Course) -> Path:
+        ends, columns, values, status = self._entries(penalty, course)
+        path = self._in_units_of_x(course.lambdas[: len(ends)], ends, columns, values)
+        path.explained, path.cut_short = 1 - course.losses[: len(ends)] / self.null_loss, status != layout.FINISHED
+        return path
+
+    def _entries(self, penalty: UnitPenalty, course: Course) -> tuple[Array, Array, Array, int]:
+        """Where each solution ends, the columns and values of all of them, and why the course stopped."""
         self._fit.recheck[:] = 0.0
         columns: list[Array] = []
         values, status = [], layout.OUTPUT_FULL
         while status == layout.OUTPUT_FULL:
             first, status = course.step, self._advance(penalty, course)
-            course.ends[first : course.step] += sum(map(len, columns))
-            columns.append(course.columns[: course.stored].copy())
-            values.append(course.values[: course.stored].copy())
-            course.stored = 0
+            step, stored, course.stored = course.step, course.stored, 0
+            course.ends[first:step] += sum(map(len, columns))
+            columns.append(course.columns[:stored].copy())
+            values.append(course.values[:stored].copy())
         if status == layout.INTERRUPTED:
             raise Interrupted
-        done = slice(course.step)
-        path = self._in_units_of_x(
-            course.lambdas[done], course.ends[done], np.concatenate(columns), np.concatenate(values)
-        )
-        path.explained, path.cut_short = 1 - course.losses[done] / self.null_loss, status != layout.FINISHED
-        return path
+        return course.ends[:step], np.concatenate(columns), np.concatenate(values), status
 
     def _in_units_of_x(self, lambdas: Array, ends: Array, columns: Array, values: Array) -> Path:
-        design, starts, a0 = self._design, np.append(0, ends), np.zeros(len(lambdas))
+        design, starts, a0 = self.design, np.append(0, ends), np.zeros(len(lambdas))
         if design.intercept:
             at_intercept = np.flatnonzero(columns == design.p)
             a0[np.searchsorted(ends, at_intercept, "right")] = values[at_intercept]
@@ -177,7 +184,7 @@ class PathSolver:
         """One more solution, for a family with no compiled loss."""
         from .._kernels.optimality import record_solution
 
-        fit, design = self._fit, self._design
+        fit, design = self._fit, self.design
         lambda_, fixed = course.lambdas[course.step], penalty.lower == penalty.upper
         l1, positive = np.where(fixed, 1e200, lambda_ * penalty.l1), bool((penalty.lower[~fixed] == 0).any())
         omega = None if self._linear_term is None else design.scores(self._linear_term)

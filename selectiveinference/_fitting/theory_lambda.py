@@ -25,10 +25,16 @@ from .regression import Regression
 _MOST_FOR_GRAM = 500
 
 
+def null_level(model: Regression) -> float:
+    """The intercept when no column is fitted."""
+    if not model.design.intercept:
+        return 0.0
+    return model.family.first_intercept() if model.quadratic else fit_intercept(model.family)
+
+
 def null_variance(model: Regression) -> Array:
     """v: the variance of each row's residual when only the intercept is fitted."""
-    level_matters = model.design.intercept and not model.quadratic
-    return model.family.null_variance(fit_intercept(model.family) if level_matters else 0.0)
+    return model.family.null_variance(null_level(model))
 
 
 def _draws_by_column(design: Design, variance: Array, l1: Array, count: int, seed: int) -> Iterator[Array]:

@@ -13,6 +13,10 @@ Check = Callable[[Any, str], Any]
 """From a value and the argument's name to the value as it will be used, or an `InputError`."""
 
 
+class Unstated(str):
+    """A default that another option may overrule, and so must be told from the same word given by the user."""
+
+
 class Flag(NamedTuple):
     """An option's form on the command line: the `group` that lists it, and its line of `help`.
 

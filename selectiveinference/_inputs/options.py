@@ -12,7 +12,7 @@ from typing import Any
 
 from .._parallel import check_jobs
 from . import scalars
-from .declarations import Declared, Flag, column, option
+from .declarations import Declared, Flag, Unstated, column, option
 
 ALTERNATIVES = ("two-sided", "greater", "less", "one-sided")
 MISSING = ("raise", "drop")
@@ -34,7 +34,7 @@ class Options(Declared):
     lambda_: float | str = option(
         "theory",
         'a positive number; "theory" for `estimateLambda`; or "cv" or "cv.1se" for ten-fold cross-validation, '
-        'which the guarantee covers only with condition="tuning".',
+        'which the guarantee covers only with condition="carved", "split" or "tuning".',
         Flag("fit", "theory (default), cv, cv.1se, or n times glmnet's", "VALUE", _number_or_rule),
     )
     status: Any = column(
@@ -98,9 +98,9 @@ class Options(Declared):
         "model", "where standard errors come from.", Flag("inference", "default: model"), after_fit=True
     )
     condition: str = option(
-        "signs",
-        "what the inference takes as given.",
-        Flag("inference", "what is taken as given (default: signs)"),
+        Unstated("signs"),
+        'what the inference takes as given. With any `select` but the lasso, the default is "carved".',
+        Flag("inference", "what is taken as given (default: signs, or carved with another --select)"),
         after_fit=True,
     )
     missing: str = option(
@@ -126,15 +126,15 @@ class Options(Declared):
     seed: int | None = option(
         None,
         "for folds, resamples and noise. Without it, folds and resamples are those of seed 0, so a call repeats; "
-        "the randomized lasso draws a fresh seed and reports it.",
+        "the randomized lasso draws a fresh seed, and carving and splitting derive one from y, and they report it.",
         Flag("inference", "for folds, resamples and noise", read=int),
         lambda value, _: scalars.seed_value(value),
         after_fit=True,
     )
     n_jobs: int | None = option(
         None,
-        "workers for folds and resamples, or -1 for every core. The numbers do not depend on it.",
-        Flag("inference", "workers for folds and resamples", "COUNT", int),
+        "workers for folds, resamples and carving, or -1 for every core. The numbers do not depend on it.",
+        Flag("inference", "workers for folds, resamples and carving", "COUNT", int),
         lambda value, _: check_jobs(value),
         after_fit=True,
     )
@@ -153,4 +153,16 @@ class Options(Declared):
         Flag("inference", "bootstrap resamples (default: 1000)", "COUNT", int),
         partial(scalars.integer, least=50),
         after_fit=True,
+    )
+    select: Any = option(
+        "lasso",
+        'how variables are chosen: "lasso", "adaptive", a function of (x, y) that returns positions, names or a '
+        "mask, or a scikit-learn selector, such as `SelectFromModel`, `RFE` or a pipeline that ends in one.",
+        Flag("fit", "lasso (default), adaptive, or your own as FILE.py:NAME or MODULE:NAME", "SELECTOR"),
+    )
+    holdout: float = option(
+        0.5,
+        'the share of the information that condition="carved" or "split" keeps from the selector.',
+        Flag("inference", "the share that carved and split keep from the selector (default: 0.5)", "SHARE", float),
+        scalars.fraction,
     )

@@ -163,7 +163,8 @@ class Course(Struct):
 
     Each is solved to within its `tolerance` of the least objective, which descent may ease as far as `loosest` if it
     is slow. Solution k is `values` at `columns`, up to place `ends[k]`; there is `room` for so many, and `stored` are
-    there. The rule for ending the path is `PathEnd`'s. Another thread interrupts it by setting `stop[0]`.
+    there. The rule for ending the path is `PathEnd`'s, and it also ends with a solution that has more than
+    `most_active` non-zero coefficients. Another thread interrupts it by setting `stop[0]`.
     """
 
     count: int
@@ -181,6 +182,7 @@ class Course(Struct):
     values: Floats
     room: int
     stop: Flags
+    most_active: int = 1 << 62
     step: int = 0
     stored: int = 0
 

@@ -112,11 +112,14 @@ def find_violations(x: Columns, penalty: UnitPenalty, fit: Fit, lambda_: float) 
 @kernel
 def record_solution(fit: Fit, course: Course) -> bool:
     """Write out the solution and move to the next lambda. Return whether the path ends here."""
+    before = course.stored
     for at in range(fit.seen_count):
         course.columns[course.stored], course.values[course.stored] = fit.seen[at], fit.beta[fit.seen[at]]
         course.stored += fit.beta[fit.seen[at]] != 0
     course.ends[course.step], course.losses[course.step] = course.stored, fit.loss
     course.step += 1
+    if course.stored - before > course.most_active:
+        return True
     if course.step < _FEWEST_STEPS or not course.window:
         return course.step == course.count
     explained = 1 - fit.loss / course.null_loss

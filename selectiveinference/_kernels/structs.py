@@ -6,6 +6,7 @@ call short. Python sees the same fields as numpy arrays, so a kernel can also be
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, dataclass_transform
 
 import numpy as np
@@ -26,6 +27,7 @@ class Struct:
     """A field is a number, a contiguous array, which is flattened, or a `Callable` that holds a compiled `method`."""
 
     kinds: ClassVar[dict[str, str]]
+    record: ClassVar[Array]
     _layout: ClassVar[np.dtype[Any]]
     _defaults: ClassVar[dict[str, Any]]
 
@@ -55,6 +57,11 @@ class Struct:
             raise TypeError(f"{type(self).__name__}.{name} must be contiguous {kind}")
         vars(self)[name] = value if value.ndim == 1 else value.reshape(-1)
         return value.ctypes.data
+
+    def saved_numbers(self) -> Callable[[], None]:
+        """A function that puts the fields that are numbers back as they are now."""
+        record, saved = self.record, self.record.copy()
+        return lambda: np.copyto(record, saved)
 
     if not TYPE_CHECKING:
 

@@ -47,6 +47,10 @@ class Pivot(ABC):
         """Against a larger mean where `side` is 1, a smaller where it is -1, and either where it is 0."""
         return tail_area(self.log_odds((null - self.estimate) / self.sd), side)
 
+    def median_unbiased(self) -> Array:
+        """The mean at which F = 1/2. It is as likely to be above the truth as below, given selection."""
+        return self.estimate + self.sd * solve_increasing(self.log_odds, np.zeros(len(self.sd)))
+
     def interval(self, alpha: float, tolerance: float = 1e-6) -> Array:
         """Exact equal-tailed intervals, one row per target."""
         goal = -ENDS * logit(alpha / 2)

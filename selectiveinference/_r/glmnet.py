@@ -131,8 +131,8 @@ def cv_glmnet(
     if len(np.unique(folds)) < 3:
         raise InputError("foldid must name at least three folds, and x must have at least three rows")
     workers = -1 if scalars.flag(parallel, "parallel") and n_jobs is None else check_jobs(n_jobs)
-    curve = cross_validate(problem, folds, _decreasing(lambda_), measure, n_jobs=workers, exact_path=True)
-    fit = _as_fit(problem, curve.path, weights)
+    path, curve = cross_validate(problem, folds, _decreasing(lambda_), measure, n_jobs=workers, exact_path=True)
+    fit = _as_fit(problem, path, weights)
     return CVGlmnetFit(
         lambda_=fit.lambda_,
         cvm=curve.mean,

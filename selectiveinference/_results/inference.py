@@ -11,6 +11,7 @@ from .._covariances import COVARIANCES
 from .._deferred import Array, pd
 from .._families import FAMILIES
 from .._inputs.arrays import labels
+from .._selectors import SELECTORS
 from . import plots
 from .result import NOTHING_SELECTED, Result, as_ratios, result_type, summary_table
 
@@ -25,7 +26,12 @@ class Inference(Result):
     `vars` holds their positions among the columns as fitted, whose `names` include any indicators, and
     `selected` their names. `target` says whether the coefficients are those of the "selected" or the "full"
     model. `beta` and `intercept` are the penalised fit. `truncation` has the intervals to which each estimate
-    is confined (None for the randomized lasso), and `near_limit` marks the estimates close to one of their ends.
+    is confined, if there are any, and `near_limit` marks the estimates close to one of their ends.
+
+    After carving `estimate` is median-unbiased, and otherwise it is `naive_estimate`, which ignores the selection.
+    `holdout` is the share of the information that carving or a split kept from the selector, and `seed` repeats
+    them. A split's `held_out` has 1 for each row that the inference used and 0 for the others, or a share if it
+    divided a row's trials. With your own selector `lambda_` is NaN, and `beta` is the refit.
     """
 
     family: str
@@ -55,13 +61,17 @@ class Inference(Result):
     upper: Array
     truncation: list[Array] | None
     near_limit: Array
+    select: str = "lasso"
+    holdout: float | None = None
+    naive_estimate: Array | None = None
+    held_out: Array | None = None
 
     @property
     def selected(self) -> list[Any]:
         return labels(self.names, self.vars)
 
     def summary(self, exponentiate: bool = False, *, per_sd: bool = False) -> pd.DataFrame:
-        """The table, indexed by variable. The naive columns use the same estimate but ignore the selection.
+        """The table, indexed by variable. The naive columns ignore the selection.
 
         `exponentiate` gives odds, rate or hazard ratios, with `std_error` still on the log scale. `per_sd`
         gives effects per standard deviation of each column, rather than per unit.
@@ -69,20 +79,23 @@ class Inference(Result):
         unit = self.column_sd[self.vars] if per_sd else 1.0
         ends = np.column_stack([self.lower * unit, self.upper * unit])
         side = direction(self.alternative, self.sign)
-        table = summary_table(
-            self.selected, self.estimate * unit, self.std_error * unit, self.p_value, ends, self.alpha, side
-        )
+        naive = self.estimate if self.naive_estimate is None else self.naive_estimate
+        table = summary_table(self.selected, naive * unit, self.std_error * unit, self.p_value, ends, self.alpha, side)
+        table["estimate"] = self.estimate * unit
         return as_ratios(table, self.family) if exponentiate else table
 
     def _heading(self) -> list[str]:
         noise = [] if self.sigma is None else [f"sigma = {self.sigma:.4g} ({self.sigma_source})."]
         robust = "" if COVARIANCES[self.covariance].model_based else f", with the {self.covariance} covariance"
         tests = {"greater": "one-sided (greater)", "less": "one-sided (less)"}.get(self.alternative, self.alternative)
+        at = "" if np.isnan(self.lambda_) else f", at lambda = {self.lambda_:.4g} ({self.lambda_source})"
+        condition, size = CONDITIONS[self.condition], f"{self.nobs} rows and {len(self.beta)} columns"
+        held = [] if self.holdout is None else [condition.remark.format(holdout=100 * self.holdout, seed=self.seed)]
         return [
-            f"{self.family.capitalize()} lasso on {self.nobs} rows and {len(self.beta)} columns, "
-            f"at lambda = {self.lambda_:.4g} ({self.lambda_source}).",
+            f"{self.family.capitalize()} {SELECTORS[self.select].title} on {size}{at}.",
             *noise,
-            f"Coefficients of the {self.target} model, given {CONDITIONS[self.condition].given}.",
+            f"Coefficients of the {self.target} model, given {condition.given}.",
+            *held,
             f"{100 * (1 - self.alpha):g}% intervals and {tests} p-values{robust}.",
         ]
 

@@ -1,8 +1,23 @@
 """How variables are chosen. A selector supplies a set of columns, from a study and perhaps a noise term."""
 
+from __future__ import annotations
+
+from typing import Any
+
+from .._inputs import scalars
 from .._inputs.parts import Registry
+from .adaptive import Adaptive
 from .base import Selector
 from .fitted import FittedLasso
 from .lasso import Lasso
+from .own import OwnSelector
 
-SELECTORS: Registry[Selector] = Registry(Lasso, FittedLasso)
+SELECTORS: Registry[Selector] = Registry(Lasso, Adaptive, OwnSelector, FittedLasso)
+
+
+def selector_of(select: Any) -> Selector:
+    """The selector that a user means by `select`."""
+    if not isinstance(select, str):
+        return OwnSelector(select)
+    named = [name for name, kind in SELECTORS.items() if kind.has_name]
+    return SELECTORS[scalars.choice(select, "select", named)]()

@@ -6,40 +6,80 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
+import numpy as np
+
 from .._deferred import Array
+from .._diagnostics import InputError
 from .._inputs.parts import Part
 from .._study.study import Study
 
 
-class Perturbation(NamedTuple):
-    """Noise for a selector's objective, which gains -omega'beta + sum(ridge * beta^2) / 2."""
+class Share(NamedTuple):
+    """How much of the real data a selector sees: a share of its `rows`, and of its `information`.
 
-    omega: Array
-    ridge: Array
+    The two differ when noise is added. `most_columns` is as many as the inference that follows can bear.
+    """
+
+    rows: float
+    information: float
+    most_columns: float
+
+    @property
+    def lambda_factor(self) -> float:
+        """The standard deviation of a null score, as a multiple of that in the real data."""
+        return float(self.rows / self.information**0.5)
 
 
 @dataclass(eq=False)
 class Selection:
     """The selected and unpenalised `columns` in increasing order, without the intercept.
 
-    `sign` is zero for a column that was not chosen by its sign. `beta` is the selector's own fit, on every column
-    of the study's design.
+    `sign` is zero for an unpenalised column. `beta` is the selector's own fit on every column of the study's design,
+    and `lambda_` is on the scale of the real data. A selector that has neither gives None and NaN.
     """
 
     columns: Array
     sign: Array
-    beta: Array
+    beta: Array | None
     lambda_: float
     lambda_source: str
     kkt_violation: float
 
 
-class Selector(Part, ABC):
-    argument = "select"
-    polyhedral: ClassVar[bool] = False
-    """Whether it is a `Lasso`, whose selection event the KKT conditions describe."""
-    repeatable: ClassVar[bool] = True
-    """Whether it can be run again, with noise or at another lambda."""
+class SelectorFailed(InputError):
+    """A selector gave no answer for these data."""
+
+
+class Procedure(ABC):
+    """A selector, made ready for one study. Its answer is a function of the `noise` in each row's score alone.
+
+    It can be pickled, and `copy.copy` gives one that another thread may use.
+    """
 
     @abstractmethod
-    def select(self, study: Study, noise: Perturbation | None = None) -> Selection: ...
+    def select(self, noise: Array) -> Selection: ...
+
+    def selects(self, noise: Array, columns: Array) -> bool:
+        """Whether `select` would choose just these columns. It may be quicker."""
+        return np.array_equal(self.select(noise).columns, columns)
+
+
+class Selector(Part, ABC):
+    argument = "select"
+    title: ClassVar[str]
+    """What the printout calls it, after the name of the family."""
+    has_name: ClassVar[bool] = True
+    """Whether a user asks for it by its name, rather than by handing over an object."""
+    polyhedral: ClassVar[bool] = False
+    """Whether it is a lasso whose selection event the KKT conditions describe."""
+    repeatable: ClassVar[bool] = True
+    """Whether it can be run again, with noise or at another lambda."""
+    sees_only_scores: ClassVar[bool] = True
+    """Whether noise in the score is all that it needs. One that reads each row's response could see through it."""
+    is_deterministic: ClassVar[bool] = True
+    """Whether it is known to give the same answer to the same data."""
+    default_condition: ClassVar[str] = "carved"
+
+    @abstractmethod
+    def procedure(self, study: Study, share: Share) -> Procedure:
+        """For a study that is this share of the real data."""

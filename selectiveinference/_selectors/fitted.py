@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from .._deferred import Array
 from .._study.study import Study
-from .base import Perturbation
 from .lambda_rules import ChosenLambda
-from .lasso import Lasso, LassoSelection, solved
+from .lasso import Lasso, LassoSelection, Perturbation, solved
 
 
 class FittedLasso(Lasso):
     name = "fitted"
-    repeatable = False
+    has_name = repeatable = False
 
     def __init__(self, start: Array, chosen: ChosenLambda) -> None:
         self._start, self._chosen = start, chosen

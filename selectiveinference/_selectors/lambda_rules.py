@@ -18,8 +18,11 @@ from .._study.study import Study
 
 CV_NOTE = (
     "Lambda was chosen by cross-validation on the same data, but the guarantee assumes a fixed lambda. "
-    "For one that allows for the choice, use infer with lambda_='cv' and condition='tuning'."
+    "For one that allows for the choice, use infer with lambda_='cv' and condition='carved'."
 )
+GRID = np.geomspace(2.5, 0.1, 20)
+"""The multiples of the theory lambda among which a held-out analysis cross-validates."""
+
 _FOLDS = 10
 
 
@@ -32,32 +35,43 @@ class ChosenLambda(NamedTuple):
 
 class LambdaRule(Part, ABC):
     argument = "lambda_"
+    source: ClassVar[str]
     least_error: ClassVar[bool] = False
     """Whether it takes the lambda with the least cross-validated error."""
 
     @classmethod
     @abstractmethod
-    def choose(cls, study: Study) -> ChosenLambda: ...
+    def candidates(cls, study: Study, rows: float = 1.0) -> Array:
+        """Decreasing lambdas for the real data that ignore the signal, from a study with this share of its rows."""
+
+    @classmethod
+    def step(cls, curve: Curve) -> int:
+        """Its choice among several lambdas."""
+        return curve.best
+
+    @classmethod
+    def choose(cls, study: Study) -> ChosenLambda:
+        return ChosenLambda(float(cls.candidates(study)[0]), cls.source)
 
 
 class Given(LambdaRule):
-    name = "given"
+    name = source = "given"
 
     @classmethod
     def spelling(cls) -> str:
         return "a number for lambda_"
 
     @classmethod
-    def choose(cls, study: Study) -> ChosenLambda:
-        return ChosenLambda(scalars.positive(study.options.lambda_, "lambda_"), "given")
+    def candidates(cls, study: Study, rows: float = 1.0) -> Array:
+        return np.array([scalars.positive(study.options.lambda_, "lambda_")])
 
 
 class Theory(LambdaRule):
-    name = "theory"
+    name = source = "theory"
 
     @classmethod
-    def choose(cls, study: Study) -> ChosenLambda:
-        return ChosenLambda(theory_lambda(study.model, study.penalty) * study.sigma(), "theory")
+    def candidates(cls, study: Study, rows: float = 1.0) -> Array:
+        return np.array([theory_lambda(study.model, study.penalty) * study.sigma() / np.sqrt(rows)])
 
 
 class LeastError(LambdaRule):
@@ -66,15 +80,16 @@ class LeastError(LambdaRule):
     source = "cross-validation"
 
     @classmethod
-    def step(cls, curve: Curve) -> int:
-        return curve.best
+    def candidates(cls, study: Study, rows: float = 1.0) -> Array:
+        return GRID * Theory.candidates(study, rows)
 
     @classmethod
     def choose(cls, study: Study) -> ChosenLambda:
+        """As R's cv.glmnet does, among lambdas that start from the largest score."""
         problem, per_glmnet_lambda = _as_path(study)
-        curve = cross_validate(problem, folds_of(study), n_jobs=study.options.n_jobs)
+        path, curve = cross_validate(problem, folds_of(study), n_jobs=study.options.n_jobs)
         study.notes.note("cv_lambda", CV_NOTE)
-        return ChosenLambda(float(curve.path.lambdas[cls.step(curve)] * per_glmnet_lambda), cls.source)
+        return ChosenLambda(float(path.lambdas[cls.step(curve)] * per_glmnet_lambda), cls.source)
 
 
 class OneStandardError(LeastError):

@@ -8,6 +8,7 @@ f is each column's penalty factor. The selection is the non-zero coefficients, a
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from .._deferred import Array
 from .._diagnostics import ConvergenceError
@@ -15,24 +16,37 @@ from .._fitting.newton import Problem
 from .._fitting.regression import Regression
 from .._lasso.one_step import OneStep
 from .._study.study import Study
-from .base import Perturbation, Selection, Selector
+from .base import Procedure, Selection, Selector, Share
 from .lambda_rules import ChosenLambda, lambda_rule
+from .penalized import LassoProcedure
+
+
+class Perturbation(NamedTuple):
+    """Noise for the objective, which gains -omega'beta + sum(ridge * beta^2) / 2."""
+
+    omega: Array
+    ridge: Array
 
 
 @dataclass(eq=False)
 class LassoSelection(Selection):
     """A selection with the solution behind it, from which its polyhedron follows."""
 
+    beta: Array
     fit: OneStep
 
 
 class Lasso(Selector):
-    name = "lasso"
+    name = title = "lasso"
     polyhedral = True
+    default_condition = "signs"
 
     @classmethod
     def spelling(cls) -> str:
         return "infer's own lasso"
+
+    def procedure(self, study: Study, share: Share) -> Procedure:
+        return LassoProcedure(study, share)
 
     def select(self, study: Study, noise: Perturbation | None = None) -> LassoSelection:
         return self.select_at(study, lambda_rule(study.options.lambda_).choose(study), noise)

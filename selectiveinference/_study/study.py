@@ -25,8 +25,9 @@ from .._inputs.options import Options
 
 @dataclass(eq=False)
 class Layout:
-    """How the columns that are fitted, `kept`, sit among all the user's columns."""
+    """How the columns that are fitted, `kept`, sit among all the user's columns, `x`."""
 
+    x: Any
     names: arrays.Names
     kept: Array
     column_sd: Array
@@ -86,7 +87,7 @@ def fitted_columns(
 
     There is an intercept if `penalty` has an entry for one.
     """
-    p, intercept = x.shape[1], len(penalty.l1) > x.shape[1]
+    every, p, intercept = x, x.shape[1], len(penalty.l1) > x.shape[1]
     mean, sd = column_moments(x, family.weights)
     sd = sd * np.sqrt(family.total / (family.total - 1))
     constant = (sd == 0) & (centered | (mean == 0))
@@ -101,4 +102,4 @@ def fitted_columns(
         x, penalty = x[:, kept], penalty[np.append(kept, [p] * intercept).astype(int)]
     column_sd = np.where(sd > 0, sd, 1.0)
     design = Design(x, intercept, mean[kept] if centered else None, 1 / column_sd[kept] if standardize else None)
-    return Regression(design, family), penalty, Layout(names, kept, column_sd)
+    return Regression(design, family), penalty, Layout(every, names, kept, column_sd)

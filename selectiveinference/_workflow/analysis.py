@@ -15,15 +15,16 @@ from .._pivots.normal import TruncatedNormal
 from .._pivots.pivot import Pivot
 from .._results.inference import Inference, direction
 from .._results.result import flag_near_limits
+from .._selectors import selector_of
 from .._selectors.base import Selection, Selector
-from .._selectors.lasso import Lasso
 from .._study.from_table import study_from_table
 from .._study.study import Study
 
 
 def chosen_method(options: Options) -> tuple[Selector, Condition]:
     """The selector and the condition that the options ask for, or an error if they do not go together."""
-    return Lasso(), paired_condition(options, Lasso)
+    selector = selector_of(options.select)
+    return selector, paired_condition(options, type(selector))
 
 
 def analyse_table(x: Any, y: Any, options: Options) -> Inference:
@@ -35,7 +36,7 @@ def analyse(study: Study, selector: Selector, condition: Condition) -> Inference
     study = condition.prepare(study)
     study.covariance.check(study.model.family, study.notes)
     selection, pivot = condition.infer(study, selector)
-    return _result(study, condition, selection, pivot)
+    return _result(study, selector, condition, selection, pivot)
 
 
 def _near_limits(study: Study, columns: Array, pivot: Pivot, ends: Array) -> Array:
@@ -48,7 +49,7 @@ def _near_limits(study: Study, columns: Array, pivot: Pivot, ends: Array) -> Arr
     return flag_near_limits(margin, lambda at: study.problem().label(columns[at]), study.notes)
 
 
-def _result(study: Study, condition: Condition, selection: Selection, pivot: Pivot) -> Inference:
+def _result(study: Study, selector: Selector, condition: Condition, selection: Selection, pivot: Pivot) -> Inference:
     """Everything in the units of x, and at the positions of the user's columns."""
     options, design, layout, columns = study.options, study.model.design, study.layout, selection.columns
     unit = np.ones(len(columns)) if design.factor is None else design.factor[columns]
@@ -58,6 +59,7 @@ def _result(study: Study, condition: Condition, selection: Selection, pivot: Piv
     if isinstance(pivot, TruncatedNormal):
         truncation = [intervals * factor for intervals, factor in zip(pivot.sets(), unit, strict=True)]
     beta = np.zeros(len(layout.column_sd))
+    assert selection.beta is not None
     beta[layout.kept], intercept = design.original(selection.beta)
     noise = study.noise_level
     return Inference(
@@ -81,12 +83,16 @@ def _result(study: Study, condition: Condition, selection: Selection, pivot: Piv
         kkt_violation=selection.kkt_violation,
         vars=layout.kept[columns],
         sign=selection.sign,
-        estimate=pivot.estimate * unit,
+        estimate=condition.estimates(pivot) * unit,
         std_error=pivot.sd * unit,
         p_value=pivot.p_values(direction(options.alternative, selection.sign)),
         lower=ends[:, 0] * unit,
         upper=ends[:, 1] * unit,
         truncation=truncation,
         near_limit=near_limit,
+        select=selector.name,
+        holdout=options.holdout if condition.holds_out else None,
+        naive_estimate=pivot.estimate * unit,
+        held_out=condition.held_out_rows(),
         diagnostics=tuple(study.notes),
     )

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._deferred import Array, pd
 from .._design import Design
-from .._diagnostics import ConvergenceError, InputError, Notes, SelectiveInferenceError, quietly
+from .._diagnostics import InputError, Notes, SelectiveInferenceError, quietly
 from .._families import FAMILIES
 from .._fitting.newton import Problem
 from .._fitting.penalty import Penalty
@@ -66,24 +66,31 @@ class Scenario:
         sigma = self.noise(x) if callable(self.noise) and kind.quadratic else self.noise
         return kind.draw(rng, eta, weights, sigma, self.censoring)
 
-    def truth(self, matrix: Any, beta: Array, tested: Array) -> Array:
-        """The true coefficients of the model on `tested`: its best fit to the mean. NaN if that is unknown."""
+    def truth(self, matrix: Any, beta: Array, tested: Array, used: Array | None = None) -> Array:
+        """The true coefficients of the model on `tested`: its best fit to the mean. NaN if that is unknown.
+
+        If only a share of each row was `used`, the fit is to those.
+        """
         if not np.delete(beta, tested).any() and (self.options.intercept or not self.baseline):
             return beta[tested]
         kind, n = FAMILIES[self.options.family], matrix.shape[0]
-        family = kind.expected(self._link(matrix, beta), self._per_row("weights", n), self._per_row("offset", n))
+        weights = self._per_row("weights", n)
+        weights = weights if used is None else used * (1.0 if weights is None else weights)
+        family = kind.expected(self._link(matrix, beta), weights, self._per_row("offset", n))
         if family is None:
             return np.full(len(tested), np.nan)
         block = Design(matrix[:, tested], self.options.intercept)
         model = Regression(replace(block, center=np.ravel(block.x.mean(axis=0)) * block.intercept), family)
         try:
             return Problem(model, Penalty.lasso(np.zeros(model.size))).solve(model.null_coefficients())[: len(tested)]
-        except ConvergenceError:
+        except SelectiveInferenceError:
             return np.full(len(tested), np.nan)
 
     def table(self, result: Inference, matrix: Any, beta: Array) -> pd.DataFrame:
         full, signal = result.target == "full", beta[result.vars] != 0
-        truth = beta[result.vars] if full or not result.vars.size else self.truth(matrix, beta, result.vars)
+        truth = beta[result.vars]
+        if result.vars.size and not full:
+            truth = self.truth(matrix, beta, result.vars, result.held_out)
         screened = signal.sum() == np.count_nonzero(beta)
         return result.summary().reset_index().assign(truth=truth, signal=signal, null=~signal & (full or screened))
 

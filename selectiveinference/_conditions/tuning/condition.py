@@ -10,11 +10,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
 from ..._fitting.cross_validation import require_events_in_training
-from ..._fitting.noise_level import NoiseLevel, estimate_noise
-from ..._fitting.regression import Regression, RegressionPoint
+from ..._fitting.noise_level import unbiased_precision
+from ..._fitting.regression import RegressionPoint
 from ..._lasso.cautions import check_events
 from ..._lasso.polyhedron import model_sets
 from ..._pivots.normal import TruncatedNormal
@@ -27,12 +25,6 @@ from .exact import ExactTuning
 from .noisy_copy import NoisyCopyTuning
 
 
-def _unbiased_precision(model: Regression, seed: int, n_jobs: int | None) -> NoiseLevel:
-    """In narrow sets the pivot is linear in 1 / sigma^2, so it is that which must be unbiased."""
-    sigma, df, source = estimate_noise(model, seed, n_jobs, cautious=True)
-    return NoiseLevel(sigma * float(np.sqrt(df / max(df - 2, 1))), df, f"{source}, with two degrees of freedom fewer")
-
-
 class GivenTuning(LassoCondition):
     name = "tuning"
     given = "the selected variables and cross-validation's choice of lambda"
@@ -41,7 +33,7 @@ class GivenTuning(LassoCondition):
     nearest = "model"
 
     def prepare(self, study: Study) -> Study:
-        return replace(study, sigma_estimator=_unbiased_precision)
+        return replace(study, sigma_estimator=unbiased_precision)
 
     def select(self, study: Study, lasso: Lasso) -> LassoSelection:
         base, folds = Theory.choose(study).value, folds_of(study)

@@ -1,0 +1,73 @@
+"""What carving and splitting share: a selector that sees only part of the information, and a refit of its choice.
+
+The guarantee averages over the noise or the split. One fixed seed would add the same noise to every data set, and a
+fresh one would invite running again for a better table. So the default seed is a hash of the response.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import replace
+
+import numpy as np
+
+from .._deferred import Array
+from .._diagnostics import InputError, listing
+from .._families.base import Family
+from .._selectors.base import Procedure, Selection
+from .._study.study import Study
+from .base import Condition
+
+_EVENTS_PER_COLUMN = 5
+
+
+def seed_from_response(family: Family) -> int:
+    """The response is standardised and coarsely rounded, so its units and a trip through a file change nothing."""
+    digest = hashlib.sha256()
+    for column in np.atleast_2d(family.for_selector(np.zeros(len(family.y))).T):
+        in_sds = (column - column.mean()) / (column.std() or 1.0)
+        digest.update(np.floor(32 * in_sds + 1 / np.pi).astype("<i8").tobytes())
+    return int.from_bytes(digest.digest()[:4], "big") >> 1
+
+
+def most_columns(family: Family) -> float:
+    """As many as a refit to these data can bear: one for two rows, and for five events where the law needs events."""
+    return min(np.count_nonzero(family.counts) / 2, family.events / _EVENTS_PER_COLUMN)
+
+
+class HoldoutCondition(Condition):
+    holds_out = True
+
+    def prepare(self, study: Study) -> Study:
+        seed = study.options.seed
+        seed = seed_from_response(study.model.family) if seed is None else seed
+        return replace(study, options=replace(study.options, seed=seed))
+
+
+def another_answer(study: Study, procedure: Procedure, noise: Array, selection: Selection) -> str | None:
+    """A sentence on how the selector's answer changes when it is run again, if it does."""
+    for _ in range(2):
+        changed = np.setxor1d(procedure.select(noise).columns, selection.columns)
+        if changed.size:
+            return (
+                f"select gave two answers to the same data, which differ in {listing(study.problem().label(changed))}. "
+                "Give whatever is random in it a fixed seed"
+            )
+    return None
+
+
+def require_rows_to_refit(study: Study, count: int, rows: int, where: str, spare: int = 0) -> None:
+    if count + study.model.design.intercept + spare > rows:
+        raise InputError(
+            f"select chose {count} columns, which is too many to refit on the {rows} {where}; "
+            "select fewer, as with a larger lambda"
+        )
+
+
+def with_beta(study: Study, selection: Selection, refitted: Array) -> Selection:
+    """If the selector has no fit of its own, the refit stands in."""
+    if selection.beta is not None:
+        return selection
+    design, beta = study.model.design, np.zeros(study.model.size)
+    beta[np.append(selection.columns, [design.p] * design.intercept).astype(int)] = refitted
+    return replace(selection, beta=beta)

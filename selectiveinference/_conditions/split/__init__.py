@@ -1,0 +1,1 @@
+"""Data splitting: select on some rows, and infer from the others."""

@@ -1,0 +1,131 @@
+"""A penalised likelihood with noise in its score, and its cross-validation, for any number of noise vectors.
+
+    minimise    -l(eta) - noise'eta + lambda * penalty(beta)
+
+For a GLM that is the fit to y + noise. The folds use the quadratic approximation at the null fit: with r the
+residual and v its variance there, they fit and score the working response (r + noise) / v by least squares with
+weights v. For the gaussian family that is ordinary cross-validation.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from .._deferred import Array
+from .._design import Design
+from .._diagnostics import ConvergenceError
+from .._families.base import Family
+from .._families.gaussian import Gaussian
+from .._watch import Task
+from .cross_validation import Curve
+from .path_design import Fold, PathDesign
+from .penalty import Penalty
+from .regression import Regression
+from .repeated_path import RepeatedPath
+from .theory_lambda import null_level
+
+_TOLERANCE, _FOLD_TOLERANCE = 1e-15, 1e-11
+_MOST_FOR_GRAMS = 1 << 22
+_TIE = 1e-9
+
+PenaltyFactor = Callable[[RepeatedPath], Array | float]
+"""What multiplies a path's L1 penalty. It may be learnt from that path's own rows and noise."""
+
+
+def working_response(model: Regression) -> Gaussian:
+    """r / v, with the weights v."""
+    level = null_level(model)
+    residual, variance = model.family.at(np.full(model.design.n, level)).residual, model.family.null_variance(level)
+    return Gaussian(residual / np.where(variance > 0, variance, np.inf), variance)
+
+
+class _HeldOut:
+    """One fold: the path of its training rows, and its mean squared error on the others."""
+
+    def __init__(self, prepared: PathDesign, held: Array, penalty: Penalty, beside: RepeatedPath | None) -> None:
+        family, design, self.rows = prepared.family, prepared.design, np.flatnonzero(held)
+        self._design, self._weights, self._y = design.rows(self.rows), family.counts[held], family.y[held]
+        self.weight = float(self._weights.sum())
+        share = 1 - self.weight / family.total
+        self.path = RepeatedPath(prepared, Fold(held, self._design.x), penalty * share, _FOLD_TOLERANCE, beside)
+        self._gram = self._design.gram(self._weights) if prepared.is_gram else None
+        if design.dense:
+            self._design = Design(self._design.array())
+        self._own_scores = self._design.scores(self._weights * self._y)
+
+    def errors(self, noise: Array, all_scores: Array | None, lambdas: Array, factor: PenaltyFactor) -> Array:
+        """`all_scores` is the noise's product with the whole design, if the folds have Gram matrices."""
+        path, held_noise = self.path, noise[self.rows]
+        response = self._y + held_noise / self._weights
+        if all_scores is None:
+            path.add_to_scores(noise)
+            fitted = self._design.predictor(path.solutions(lambdas, factor(path)).T)
+            return self._weights @ (response[:, None] - fitted) ** 2 / self.weight
+        scores = self._design.scores(held_noise)
+        path.add_to_scores(noise, all_scores - scores)
+        beta = path.solutions(lambdas, factor(path))
+        explained = ((2 * (scores + self._own_scores) - beta @ self._gram) * beta).sum(axis=1)
+        return (self._weights @ response**2 - explained) / self.weight
+
+
+class NoisyPaths:
+    """`penalty` is that at lambda = 1 for the columns of `model`, and `steadying` a ridge for its likelihood alone."""
+
+    def __init__(self, model: Regression, penalty: Penalty, steadying: Array, folds: Array) -> None:
+        self._model, self._penalty, self._steadying, self._labels = model, penalty, steadying, folds
+
+    def _in_units_of_x(self, penalty: Penalty, intercept: bool) -> Penalty:
+        design = self._model.design
+        scale = np.ones(design.p) if design.factor is None else 1 / design.factor
+        l1, ridge = penalty.l1[: design.p] * scale, penalty.ridge[: design.p] * scale**2
+        return Penalty(np.append(l1, [0.0] * intercept), np.append(ridge, [0.0] * intercept), penalty.positive)
+
+    def _prepared(self, family: Family, intercept: bool) -> PathDesign:
+        x = self._model.design.x
+        room = max(x.size, _MOST_FOR_GRAMS) / (2 * len(np.unique(self._labels)))
+        may_use_gram = x.shape[1] ** 2 <= room and family.compiled(family.counts) is not None
+        return PathDesign(x, family, intercept, may_use_gram, Task())
+
+    @cached_property
+    def whole(self) -> RepeatedPath:
+        penalty, intercept = self._penalty, self._model.design.intercept
+        steadied = Penalty(penalty.l1, penalty.ridge + self._steadying, penalty.positive)
+        prepared = self._prepared(self._model.family, intercept)
+        return RepeatedPath(prepared, Fold(), self._in_units_of_x(steadied, intercept), _TOLERANCE)
+
+    @cached_property
+    def _folds(self) -> tuple[PathDesign, list[_HeldOut]]:
+        """A baseline hazard absorbs a constant, as an intercept does."""
+        working = working_response(self._model)
+        intercept = self._model.design.intercept or not self._model.family.has_intercept
+        prepared, penalty = self._prepared(working, intercept), self._in_units_of_x(self._penalty, intercept)
+        folds: list[_HeldOut] = []
+        for label in np.unique(self._labels[working.counts > 0]):
+            held = (self._labels == label) & (working.counts > 0)
+            folds.append(_HeldOut(prepared, held, penalty, folds[0].path if folds else None))
+        return prepared, folds
+
+    def solutions(self, noise: Array, lambdas: Array, factor: PenaltyFactor, most: float) -> Array:
+        """A row for each lambda. They end before any but the first that has more than `most` non-zero slopes."""
+        path, design = self.whole, self._model.design
+        path.add_to_scores(noise)
+        rows = path.solutions(lambdas, factor(path), most + design.intercept)
+        return rows[:-1] if len(rows) > 1 and np.count_nonzero(rows[-1, : design.p]) > most else rows
+
+    def as_fitted(self, solution: Array) -> Array:
+        """One of `solutions`, for the columns of `model`."""
+        return self._model.design.fitted(*self.whole.design.original(solution))
+
+    def curve(self, noise: Array, lambdas: Array, factor: PenaltyFactor) -> Curve:
+        """Errors that differ only by rounding are made equal, so that the largest lambda wins."""
+        prepared, folds = self._folds
+        all_scores = prepared.design.scores(noise) if prepared.is_gram else None
+        errors = [fold.errors(noise, all_scores, lambdas, factor) for fold in folds]
+        count = min(map(len, errors))
+        if not count:
+            raise ConvergenceError("the lasso did not converge in a fold of the cross-validation")
+        mean, error = Curve.of(np.array([row[:count] for row in errors]), np.array([fold.weight for fold in folds]))
+        return Curve(np.where(mean <= (1 + _TIE) * mean.min(), mean.min(), mean), error)

@@ -1,0 +1,109 @@
+"""The fit of a few columns without penalty: by maximum likelihood, or by Firth's (1993) method.
+
+Firth's estimate maximises l(beta) + log(det(I(beta))) / 2. It has no bias of order 1/n, and stays finite when x
+separates the outcomes (Heinze and Schemper, 2001 and 2002). With z_a the columns of X inverse(I)^(1/2), the
+derivative of that penalty in eta is minus half the sum of the second derivatives of the residual along each z_a.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._deferred import Array
+from .._diagnostics import ConvergenceError
+from .._inputs.arrays import Names
+from .._linalg import COLLINEAR, Singular, factorize, independent_columns, inverse, solve
+from .newton import Problem
+from .penalty import Penalty
+from .regression import Regression, RegressionPoint
+
+_DIFFERENCE = 2e-3
+_MOST_STEPS = 500
+
+
+class Refit(NamedTuple):
+    """`covariance` is the inverse information at `beta`, for unit dispersion."""
+
+    problem: Problem[Regression]
+    beta: Array
+    point: RegressionPoint
+    covariance: Array
+    by_firth: bool
+
+
+def refit(model: Regression, names: Names, prefer_firth: bool) -> Refit:
+    """Firth's method is also used if the likelihood has no maximum. The columns must be linearly independent."""
+    problem, every = Problem(model, Penalty.lasso(np.zeros(model.size)), names), np.arange(model.size)
+    by_firth = prefer_firth and not model.quadratic
+    if not by_firth:
+        try:
+            beta = problem.solve(model.null_coefficients())
+        except ConvergenceError:
+            by_firth = True
+    if by_firth:
+        beta = _firth(model)
+    point = model.at(every, beta)
+    return Refit(problem, beta, point, inverse(point.information), by_firth)
+
+
+def dependent_columns(model: Regression) -> tuple[Array, Array]:
+    """A largest set of columns that can be fitted together, and those whose coefficients are not identified."""
+    design, every = model.design, np.arange(model.size)
+    information = model.at(every, model.null_coefficients()).information
+    informative = information.diagonal() > 0
+    if design.intercept:  # it goes first, since it must stay
+        informative[-1] = False
+        with_level = information[:, -1] / np.sqrt(information[-1, -1])
+        informative &= information.diagonal() - with_level**2 > COLLINEAR * information.diagonal()
+        information = information - np.outer(with_level, with_level)
+    information = information * np.outer(informative, informative)
+    kept = independent_columns(information)
+    others = np.setdiff1d(np.arange(design.p), kept)
+    length = np.sqrt(information.diagonal())
+    terms = solve(information[np.ix_(kept, kept)], information[np.ix_(kept, others)]) * length[kept, None]
+    return kept, np.union1d(others, kept[(np.abs(terms) > 1e-6 * length[others]).any(axis=1)])
+
+
+def _penalized_loss(point: RegressionPoint) -> float:
+    try:
+        return point.loss - float(np.log(factorize(point.information).diagonal()).sum())
+    except Singular:
+        return np.inf
+
+
+def _adjusted_score(point: RegressionPoint, covariance: Array) -> Array:
+    family, residual = point.model.family, point.derivatives.residual
+    directions = point.block.predictor(np.linalg.cholesky(covariance)).T
+    if family.separate_rows:  # each row's second derivatives add up to one
+        directions = np.linalg.norm(directions, axis=0, keepdims=True)
+    adjusted = residual.copy()
+    for direction in directions:
+        step = _DIFFERENCE / np.abs(direction).max()
+        ahead, behind = (family.at(point.eta + side * step * direction).residual for side in (1, -1))
+        adjusted -= 0.5 * (ahead - 2 * residual + behind) / step**2
+    return point.block.scores(adjusted)
+
+
+def _firth(model: Regression) -> Array:
+    """Scoring steps, each shortened to where the slope along it would vanish, or halved until the objective falls."""
+    every, beta = np.arange(model.size), model.null_coefficients()
+    point = model.at(every, beta)
+    objective, step, score, length = _penalized_loss(point), 0 * beta, 0 * beta, 1.0
+    for _ in range(_MOST_STEPS):
+        covariance, before = inverse(point.information), score @ step
+        score = _adjusted_score(point, covariance)
+        after = score @ step
+        length = float(np.clip(length * before / (before - after), 0.25, 1.0)) if before > max(after, 0) else 1.0
+        step = covariance @ score
+        if score @ step < 1e-14:
+            return beta
+        for _ in range(60):
+            trial = model.at(every, beta + length * step)
+            value = _penalized_loss(trial)
+            if value < objective + 1e-9 * (1 + abs(objective)):
+                break
+            length /= 2
+        beta, point, objective = beta + length * step, trial, value
+    raise ConvergenceError("Firth's refit of the selected columns did not converge; select fewer")

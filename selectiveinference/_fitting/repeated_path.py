@@ -1,0 +1,96 @@
+"""One path, solved again and again for new linear terms, at little more than the cost of its kernels.
+
+Every solution starts from the same point, so it is a function of the linear term alone, whatever came before.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._deferred import Array
+from .._families.base import PathEnd
+from .._kernels.layout import Course, Face, UnitPenalty
+from .._watch import Task
+from .path_design import Fold, PathDesign
+from .path_methods import methods_in_turn, new_fit
+from .path_solver import PathSolver
+from .penalty import Penalty
+
+
+class Workspace:
+    """The memory in which a design's folds are solved in turn."""
+
+    def __init__(self, prepared: PathDesign, penalty: UnitPenalty, is_compiled: bool) -> None:
+        design = prepared.design
+        self.fit = new_fit(design.size, design.size if prepared.is_gram else design.n)
+        self.method = next(methods_in_turn(prepared, penalty, self.fit)) if is_compiled else None
+        structs = [self.fit, *filter(None, [self.method])]
+        self._restorers: list[Callable[[], None]] = [struct.saved_numbers() for struct in structs]
+        self._arrays = [self.fit.beta, self.fit.saved, self.fit.is_active, self.fit.is_seen, self.fit.dual]
+        if self.method is not None:
+            method = self.method
+            self._arrays += [method.is_dependent] if isinstance(method, Face) else [method.squares, method.previous]
+
+    def clear(self) -> None:
+        for restore in self._restorers:
+            restore()
+        for array in self._arrays:
+            array.fill(0)
+
+
+class RepeatedPath(PathSolver):
+    """`penalty` and the solutions are for the columns of `prepared.design`. `tolerance` is as for `path`."""
+
+    def __init__(
+        self, prepared: PathDesign, fold: Fold, penalty: Penalty, tolerance: float, beside: RepeatedPath | None = None
+    ) -> None:
+        """It shares the memory of the path that it is `beside`."""
+        lower = np.where(penalty.positive & ~penalty.free, 0.0, -np.inf)
+        ones, self._l1 = np.ones(len(lower), dtype=np.int64), penalty.l1
+        unit = UnitPenalty(l1=penalty.l1.copy(), ridge=penalty.ridge, lower=lower, upper=np.inf * ones, width=ones)
+        super().__init__(prepared, fold, unit, Task(), np.zeros(prepared.design.n))
+        self._tolerance, self._courses = tolerance, dict[bytes, Course]()
+        self._first_intercept = 0.0 if self._family.quadratic else self._family.first_intercept()
+        self._space: Workspace = beside._space if beside else Workspace(prepared, unit, self._method is not None)
+        self._fit, self._method, self._methods = self._space.fit, None, iter(())
+        if prepared.is_gram:
+            self._own_scores = self._loss.y.copy()
+
+    def add_to_scores(self, linear_term: Array, scores: Array | None = None) -> None:
+        """Set the linear term. `scores` is its product with this fold's rows of the design, if that is known."""
+        if self._prepared.is_gram:
+            scores = self.design.scores(self._on_own_rows(linear_term)) if scores is None else scores
+            np.add(self._own_scores, scores, out=self._loss.y)
+            return
+        self._linear_term, order = self._on_own_rows(linear_term), self._prepared.family.row_order
+        if self._space.method is not None:
+            self._loss.linear_term[:] = self._linear_term if order is None else self._linear_term[order]
+
+    def solutions(self, lambdas: Array, factor: Array | float = 1.0, most_active: float = np.inf) -> Array:
+        """A row for each lambda, with the L1 penalty times `factor`.
+
+        They end with the first that has more than `most_active` non-zero entries, or before one that is not found.
+        """
+        self._start_afresh()
+        np.multiply(self._l1, factor, out=self._penalty.l1)
+        key = lambdas.tobytes()
+        if key not in self._courses:
+            tolerance = np.full(len(lambdas), self._tolerance)
+            self._courses[key] = self._course(lambdas.copy(), tolerance, PathEnd(window=0), 100 * self._tolerance)
+        course = self._courses[key]
+        course.step, course.most_active = 0, int(min(most_active, self.design.size))
+        ends, columns, values, _ = self._entries(self._penalty, course)
+        rows = np.zeros((len(ends), self.design.size))
+        rows[np.searchsorted(ends, np.arange(len(columns)), "right"), columns] = values
+        rows[:, self.design.p :] += self._level
+        return rows
+
+    def _start_afresh(self) -> None:
+        fit, self._method = self._fit, self._space.method
+        self._space.clear()
+        if self.design.intercept:
+            fit.beta[-1] = fit.saved[-1] = self._first_intercept
+            fit.seen[0], fit.is_seen[-1], fit.seen_count = self.design.p, 1, 1
+        self._methods = methods_in_turn(self._prepared, self._penalty, fit, skip_first=True)

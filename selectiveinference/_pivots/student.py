@@ -1,0 +1,44 @@
+"""Student's t, for an estimate whose standard error is itself estimated on df degrees of freedom."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.special import log_expit, log_ndtr, ndtri_exp, stdtr
+
+from .._deferred import Array
+from .pivot import Pivot
+
+
+def _log_odds_below(t: Array, df: float) -> Array:
+    """log(T(t) / (1 - T(t))). Where Student's tail underflows, df is so large that the normal one will do."""
+    tail = np.maximum(np.log(np.maximum(stdtr(df, -np.abs(t)), 5e-324)), log_ndtr(-np.abs(t)))
+    return np.sign(t) * (np.log1p(-np.exp(tail)) - tail)
+
+
+class Student(Pivot):
+    """The classical law, which is normal if df is infinite. A target with an infinite `sd` has no information."""
+
+    def __init__(self, estimate: Array, sd: Array, df: float) -> None:
+        super().__init__(estimate, sd)
+        self._df = min(df, 1e12)
+
+    def log_odds(self, shift: Array) -> Array:
+        return _log_odds_below(shift, self._df)
+
+    def p_values(self, side: Array | float = 0.0, null: Array | float = 0.0) -> Array:
+        return np.where(np.isinf(self.sd), 1.0, super().p_values(side, null))
+
+    def interval(self, alpha: float, tolerance: float = 1e-6) -> Array:
+        return np.where(np.isinf(self.sd)[:, None], [-np.inf, np.inf], super().interval(alpha, tolerance))
+
+
+class ReferredToStudent(Pivot):
+    """Another pivot F, whose normal score inverse(Phi)(F) is read as a t statistic."""
+
+    def __init__(self, pivot: Pivot, df: float) -> None:
+        super().__init__(pivot.estimate, pivot.sd)
+        self._pivot, self._df = pivot, df
+
+    def log_odds(self, shift: Array) -> Array:
+        odds = self._pivot.log_odds(shift)
+        return _log_odds_below(-np.sign(odds) * ndtri_exp(log_expit(-np.abs(odds))), self._df)

@@ -1,0 +1,45 @@
+"""The adaptive lasso (Zou, 2006), with a lasso as its pilot so that p may exceed n (Bühlmann and van de Geer, 2011).
+
+The pilot b is the fit at half the theory lambda. Column j's L1 penalty is then multiplied by
+
+    (the amount by which the pilot's penalty shrinks b_j) / abs(b_j)
+
+and a column that the pilot left out stays out. At the theory lambda an orthogonal column then enters just when it
+would enter the lasso, so `lambda_` keeps its scale. Each fold of a cross-validation learns its own pilot.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._deferred import Array
+from .._fitting.repeated_path import RepeatedPath
+from .._study.study import Study
+from .base import Procedure, Selector, Share
+from .lambda_rules import Theory
+from .penalized import LassoProcedure
+
+_LEFT_OUT = 1e30
+
+
+class _AdaptiveProcedure(LassoProcedure):
+    def __init__(self, study: Study, share: Share) -> None:
+        super().__init__(study, share)
+        design = study.model.design
+        self._pilot_lambda = 0.5 * share.lambda_factor * Theory.candidates(study, share.rows)
+        shrinkage = self._pilot_lambda * study.penalty.l1 / np.maximum(self._information, 1e-300)
+        self._shrinkage = design.original(shrinkage)[0]
+
+    def penalty_factor(self, path: RepeatedPath) -> Array:
+        pilots, p = path.solutions(self._pilot_lambda), len(self._shrinkage)
+        size, factor = np.abs(pilots[:, :p]).sum(axis=0), np.full(path.design.size, _LEFT_OUT)
+        np.divide(self._shrinkage, size, out=factor[:p], where=(size > 0) & ~self._free)
+        return factor
+
+
+class Adaptive(Selector):
+    name = "adaptive"
+    title = "adaptive lasso"
+
+    def procedure(self, study: Study, share: Share) -> Procedure:
+        return _AdaptiveProcedure(study, share)

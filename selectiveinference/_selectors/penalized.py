@@ -1,0 +1,77 @@
+"""The lasso as a procedure that can be rerun with noise, its choice of lambda included.
+
+Nothing in it depends on the signal but through the noisy score: the candidates are multiples of the theory lambda,
+and the folds are drawn once. Outside the gaussian family y + noise can leave the range of y, so a ridge keeps the
+fit bounded. It is one observation's information at the middle candidate.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._deferred import Array
+from .._fitting.noisy_paths import NoisyPaths
+from .._fitting.penalty import Penalty
+from .._fitting.repeated_path import RepeatedPath
+from .._fitting.theory_lambda import null_variance
+from .._study.study import Study
+from .base import Procedure, Selection, SelectorFailed, Share
+from .lambda_rules import folds_of, lambda_rule
+
+
+class LassoProcedure(Procedure):
+    def __init__(self, study: Study, share: Share) -> None:
+        self._model, self._penalty, self._labels = study.model, study.penalty, folds_of(study)
+        self._rule = lambda_rule(study.options.lambda_)
+        self._candidates = self._rule.candidates(study, share.rows)
+        self._lambdas = self._candidates * share.lambda_factor
+        design = study.model.design
+        self._free = study.penalty.free[: design.p]
+        self._most = max(share.most_columns, self._free.sum() + 1) if len(self._lambdas) > 1 else np.inf
+        self._information = design.squares(null_variance(study.model))
+        self._steadying = np.zeros(design.size)
+        if not study.model.quadratic:
+            one_row = self._information[: design.p] / study.model.family.total
+            self._steadying[: design.p] = one_row / np.median(self._lambdas)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_paths"}
+
+    @cached_property
+    def _paths(self) -> NoisyPaths:
+        return NoisyPaths(self._model, self._penalty, self._steadying, self._labels)
+
+    def penalty_factor(self, path: RepeatedPath) -> Array | float:
+        """What multiplies the L1 penalty on a path's own rows, given its noise."""
+        return 1.0
+
+    def _solutions(self, noise: Array) -> tuple[Array, Array]:
+        """The solution at each candidate that is small enough, and its mask of selected columns."""
+        solutions = self._paths.solutions(noise, self._lambdas, self.penalty_factor, self._most)
+        if not len(solutions):
+            raise SelectorFailed("the lasso did not converge on the selector's share of the data; use a larger lambda")
+        return solutions, (solutions[:, : len(self._free)] != 0) | self._free
+
+    def _step(self, noise: Array, count: int) -> int:
+        if count == 1:
+            return 0
+        return self._rule.step(self._paths.curve(noise, self._lambdas[:count], self.penalty_factor))
+
+    def selects(self, noise: Array, columns: Array) -> bool:
+        """If no candidate gives these columns, there is no need to cross-validate."""
+        masks = self._solutions(noise)[1]
+        same = masks[:, columns].all(axis=1) & (masks.sum(axis=1) == len(columns))
+        return bool(same.any() and same[self._step(noise, len(same))])
+
+    def select(self, noise: Array) -> Selection:
+        solutions, masks = self._solutions(noise)
+        step, design = self._step(noise, len(masks)), self._model.design
+        beta, columns = self._paths.as_fitted(solutions[step]), np.flatnonzero(masks[step])
+        l1, ridge = self._penalty.l1 * self.penalty_factor(self._paths.whole), self._penalty.ridge + self._steadying
+        penalty = Penalty(l1, ridge, self._penalty.positive) * self._lambdas[step]
+        scores = design.scores(self._model.family.at(design.predictor(beta)).residual + noise)
+        sign, lambda_ = penalty.signs(beta)[columns].astype(int), float(self._candidates[step])
+        return Selection(columns, sign, beta, lambda_, self._rule.source, penalty.worst_violation(scores, beta))
