@@ -12,8 +12,11 @@ from dataclasses import replace
 import numpy as np
 
 from .._deferred import Array
-from .._diagnostics import InputError, listing
+from .._diagnostics import InputError, Notes, listing
 from .._families.base import Family
+from .._fitting.refit import Refit, refit
+from .._fitting.regression import Regression
+from .._lasso.cautions import check_events
 from .._selectors.base import Procedure, Selection
 from .._study.study import Study
 from .base import Condition
@@ -62,6 +65,15 @@ def require_rows_to_refit(study: Study, count: int, rows: int, where: str, spare
             f"select chose {count} columns, which is too many to refit on the {rows} {where}; "
             "select fewer, as with a larger lambda"
         )
+
+
+def noted_refit(model: Regression, names: list[object], notes: Notes) -> Refit:
+    """The refit of the selected columns, with notes on whatever strains its normal law."""
+    check_events(model.family, model.design.p, notes)
+    fit = refit(model, names)
+    if fit.is_separated:
+        notes.note("separation", "The selected columns separate the outcomes, so the refit is by Firth's method.")
+    return fit
 
 
 def with_beta(study: Study, selection: Selection, refitted: Array) -> Selection:

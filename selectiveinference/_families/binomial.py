@@ -29,7 +29,7 @@ _MOST_HELD_OUT_LOGIT = -logit(1e-5)
 class Binomial(GLM):
     name = "binomial"
     ratio = "odds ratio"
-    counts_trials = True
+    counts_trials = prefers_firth = True
     own_arguments = ("trials",)
     two_column_note = "The two columns of y are read as successes and failures."
     measures = ("deviance", "class", "mse", "mae")

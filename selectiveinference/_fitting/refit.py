@@ -30,22 +30,26 @@ class Refit(NamedTuple):
     beta: Array
     point: RegressionPoint
     covariance: Array
-    by_firth: bool
+    is_separated: bool
+
+    @property
+    def inflation(self) -> float:
+        """What multiplies the standard errors that `covariance` gives."""
+        model = self.problem.model
+        return float(np.sqrt(model.family.variance_inflation(model.design.p)))
 
 
-def refit(model: Regression, names: Names, prefer_firth: bool) -> Refit:
-    """Firth's method is also used if the likelihood has no maximum. The columns must be linearly independent."""
+def refit(model: Regression, names: Names) -> Refit:
+    """By Firth's method if the family prefers it, or the likelihood has no maximum. No column may depend on others."""
     problem, every = Problem(model, Penalty.lasso(np.zeros(model.size)), names), np.arange(model.size)
-    by_firth = prefer_firth and not model.quadratic
-    if not by_firth:
-        try:
-            beta = problem.solve(model.null_coefficients())
-        except ConvergenceError:
-            by_firth = True
-    if by_firth:
+    try:
+        beta, is_separated = problem.solve(model.null_coefficients()), False
+    except ConvergenceError:
+        is_separated = True
+    if is_separated or model.family.prefers_firth:
         beta = _firth(model)
     point = model.at(every, beta)
-    return Refit(problem, beta, point, inverse(point.information), by_firth)
+    return Refit(problem, beta, point, inverse(point.information), is_separated)
 
 
 def dependent_columns(model: Regression) -> tuple[Array, Array]:

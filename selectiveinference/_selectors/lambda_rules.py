@@ -20,7 +20,7 @@ CV_NOTE = (
     "Lambda was chosen by cross-validation on the same data, but the guarantee assumes a fixed lambda. "
     "For one that allows for the choice, use infer with lambda_='cv' and condition='carved'."
 )
-GRID = np.geomspace(2.5, 0.1, 20)
+GRID = np.geomspace(2.5, 0.1, 10)
 """The multiples of the theory lambda among which a held-out analysis cross-validates."""
 
 _FOLDS = 10

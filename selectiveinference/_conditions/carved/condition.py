@@ -14,16 +14,15 @@ import numpy as np
 from ..._deferred import Array
 from ..._diagnostics import InputError, listing
 from ..._fitting.noise_level import unbiased_precision
-from ..._fitting.refit import Refit, dependent_columns, refit
+from ..._fitting.refit import Refit, dependent_columns
 from ..._fitting.regression import Regression
-from ..._lasso.cautions import check_events
 from ..._parallel import in_groups
 from ..._pivots.lattice import GivenLattice
 from ..._pivots.pivot import Pivot
 from ..._pivots.student import ReferredToStudent
 from ..._selectors.base import Selection, Selector, Share
 from ..._study.study import Study
-from ..holdout import HoldoutCondition, another_answer, most_columns, require_rows_to_refit, with_beta
+from ..holdout import HoldoutCondition, another_answer, most_columns, noted_refit, require_rows_to_refit, with_beta
 from ..needs import MODEL_BASED, NOISY_SCORE, OWN_SELECTION
 from .noise import Noise
 from .runs import Line, Run, Search
@@ -51,8 +50,8 @@ class Carved(HoldoutCondition):
             raise InputError(f"{change}, since carving must rerun it, or use condition='split'")
 
         fit, count = _refit(study, selection.columns), len(selection.columns)
-        sd = np.sqrt(study.dispersion() * fit.covariance.diagonal()[:count])
-        lines = _lines(fit, sd, study.dispersion(), noise)
+        sd = study.sigma() * fit.inflation * np.sqrt(fit.covariance.diagonal()[:count])
+        lines = _lines(fit, selection.columns, fit.beta[:count] / sd, study.sigma(), noise)
         search = Search(procedure, noise.values, selection.columns, options.alpha, options.alternative == "one-sided")
         runs = in_groups(search, lines, purpose="carving", n_jobs=options.n_jobs)
         _report_failures(study, selection.columns, runs)
@@ -75,14 +74,14 @@ def _refit(study: Study, columns: Array) -> Refit:
             "x has duplicate, collinear or uninformative selected columns, whose coefficients cannot be told apart: "
             f"{listing(study.problem().label(columns[lost]))}. Drop one of them"
         )
-    check_events(family, len(columns), study.notes)
-    return refit(model, study.problem().label(columns), prefer_firth=True)
+    return noted_refit(model, study.problem().label(columns), study.notes)
 
 
-def _lines(fit: Refit, sd: Array, dispersion: float, noise: Noise) -> list[Line]:
-    fitted_change = fit.point.block.predictor(fit.covariance[:, : len(sd)] * dispersion / sd)
+def _lines(fit: Refit, columns: Array, z_scores: Array, sigma: float, noise: Noise) -> list[Line]:
+    with_z = sigma * fit.covariance / np.sqrt(fit.covariance.diagonal())
+    directions = fit.point.derivatives.apply(fit.point.block.predictor(with_z[:, : len(columns)]))
     lines = []
-    for z, direction in zip(fit.beta[: len(sd)] / sd, fit.point.derivatives.apply(fitted_change).T, strict=True):
+    for z, direction in zip(z_scores, noise.shortest(directions, columns).T, strict=True):
         offset, holdout = noise.along(direction)
         lines.append(Line(z, z + offset, holdout, direction))
     return lines

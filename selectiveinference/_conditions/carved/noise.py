@@ -8,6 +8,10 @@ z, in standard errors. The copy depends on z only through
 
 which has variance 1 + 1 / q. So the copy keeps the share 1 / (1 + q) of z's information from the selector, which for
 the gaussian family is h. Adding t d to the noise moves z* by t, and nothing that is independent of it.
+
+A penalised fit sees d only through X'd. Of all the d with that product, the one with the least q holds out most:
+
+    C X inverse(X'C X) X'd
 """
 
 from __future__ import annotations
@@ -16,24 +20,50 @@ import numpy as np
 
 from ..._deferred import Array
 from ..._fitting.theory_lambda import null_variance
+from ..._linalg import COLLINEAR, independent_columns, solve
 from ..._parallel import generator
 from ..._study.study import Study
+
+_ROWS_PER_COLUMN, _MOST_FOR_GRAM, _BATCH = 4, 2000, 32
 
 
 class Noise:
     def __init__(self, study: Study) -> None:
-        model, holdout = study.model, study.options.holdout
-        variance = null_variance(model) * study.dispersion() * holdout / (1 - holdout)
-        self.values = np.sqrt(variance) * generator(study.seed, "carving").standard_normal(len(variance))
-        if model.design.intercept or not model.family.has_intercept:
-            groups = model.family.baseline_groups
-            groups = np.zeros(len(variance), dtype=int) if groups is None else groups
-            per_variance = np.bincount(groups, self.values) / np.maximum(np.bincount(groups, variance), 1e-300)
-            self.values -= variance * per_variance[groups]
-        self._precision = np.divide(1.0, variance, out=np.zeros(len(variance)), where=variance > 0)
+        self._model, holdout, family = study.model, study.options.holdout, study.model.family
+        self._variance = null_variance(study.model) * study.dispersion() * holdout / (1 - holdout)
+        self._groups = np.zeros(len(family.y), dtype=int) if family.baseline_groups is None else family.baseline_groups
+        draws = generator(study.seed, "carving").standard_normal(len(family.y))
+        self.values = self._summing_to_zero(np.sqrt(self._variance) * draws)
+
+    def _summing_to_zero(self, values: Array) -> Array:
+        if self._model.family.has_intercept and not self._model.design.intercept:
+            return values
+        totals, variances = np.bincount(self._groups, values), np.bincount(self._groups, self._variance)
+        return values - self._variance * (totals / np.maximum(variances, 1e-300))[self._groups]
+
+    def _times_covariance(self, vectors: Array) -> Array:
+        return np.column_stack([self._summing_to_zero(self._variance * vector) for vector in vectors.T])
+
+    def shortest(self, directions: Array, selected: Array) -> Array:
+        """For each column d, the one with the least q. A gaussian d is that already.
+
+        With many columns there is little to gain, unless W is random. Then so are the unselected columns' products
+        with d, and it is enough to match those of the `selected`.
+        """
+        design, family = self._model.design, self._model.family
+        is_narrow = design.p <= min(design.n / _ROWS_PER_COLUMN, _MOST_FOR_GRAM)
+        if family.quadratic or not selected.size or not (is_narrow or family.random_information):
+            return directions
+        matched = design if is_narrow else design.only(selected)
+        batches = np.array_split(np.arange(matched.size), -(-matched.size // _BATCH))
+        gram = np.hstack([matched.scores(self._times_covariance(matched.take(some).array())) for some in batches])
+        gram *= gram.diagonal() > COLLINEAR * matched.squares(self._variance)  # not a column of the levels alone
+        kept, coefficients = independent_columns(gram), np.zeros((matched.size, directions.shape[1]))
+        coefficients[kept] = solve(gram[np.ix_(kept, kept)], matched.scores(directions)[kept])
+        return self._times_covariance(matched.predictor(coefficients))
 
     def along(self, direction: Array) -> tuple[float, float]:
         """For this d, z* - z and the share held out."""
-        weighted = direction * self._precision
+        weighted = direction / np.where(self._variance > 0, self._variance, np.inf)
         q = float(weighted @ direction)
         return float(weighted @ self.values) / q, 1 / (1 + q)

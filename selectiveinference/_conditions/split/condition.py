@@ -17,9 +17,8 @@ from ..._deferred import Array
 from ..._diagnostics import InputError, listing
 from ..._families.base import Family
 from ..._fitting.noise_level import NoiseLevel, sigma_from_loss
-from ..._fitting.refit import Refit, dependent_columns, refit
+from ..._fitting.refit import Refit, dependent_columns
 from ..._fitting.regression import Regression
-from ..._lasso.cautions import check_events
 from ..._lasso.one_step import OneStep
 from ..._lasso.targets import TestedModel
 from ..._parallel import generator
@@ -27,7 +26,7 @@ from ..._pivots.pivot import Pivot
 from ..._pivots.student import Student
 from ..._selectors.base import Selection, Selector, Share
 from ..._study.study import Study
-from ..holdout import HoldoutCondition, another_answer, most_columns, require_rows_to_refit, with_beta
+from ..holdout import HoldoutCondition, another_answer, most_columns, noted_refit, require_rows_to_refit, with_beta
 from ..needs import OWN_SELECTION
 from .halves import halves
 
@@ -80,10 +79,7 @@ def _classical(study: Study, columns: Array) -> tuple[Array, Array, float]:
     estimates_variance = study.model.quadratic and (study.noise_level is None or not study.covariance.model_based)
     require_rows_to_refit(study, len(columns), design.n, "held-out rows", spare=estimates_variance)
     kept, lost = dependent_columns(Regression(design.only(columns), family))
-    fit = refit(Regression(design.only(columns[kept]), family), label(columns[kept]), prefer_firth=False)
-    check_events(family, len(columns), study.notes)
-    if fit.by_firth:
-        study.notes.note("firth", "The selected columns separate the held-out outcomes, so the refit is Firth's.")
+    fit = noted_refit(Regression(design.only(columns[kept]), family), label(columns[kept]), study.notes)
 
     df = family.total - len(fit.beta) if estimates_variance else np.inf
     if estimates_variance and study.covariance.model_based:
@@ -104,4 +100,5 @@ def _standard_errors(study: Study, fit: Refit) -> Array:
     every = np.arange(len(fit.beta))
     solution = OneStep(fit.problem, every, fit.beta, fit.point, fit.covariance, fit.point.score)
     tested = TestedModel(solution, every, fit.point, fit.covariance, fit.beta)
-    return study.covariance.targets(tested, every[: fit.problem.model.design.p], study.dispersion(), study.notes).sd
+    targets = study.covariance.targets(tested, every[: fit.problem.model.design.p], study.dispersion(), study.notes)
+    return targets.sd * (fit.inflation if study.covariance.model_based else 1.0)
