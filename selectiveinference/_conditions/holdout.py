@@ -21,8 +21,6 @@ from .._selectors.base import Procedure, Selection
 from .._study.study import Study
 from .base import Condition
 
-_EVENTS_PER_COLUMN = 5
-
 
 def seed_from_response(family: Family) -> int:
     """The response is standardised and coarsely rounded, so its units and a trip through a file change nothing."""
@@ -34,8 +32,12 @@ def seed_from_response(family: Family) -> int:
 
 
 def most_columns(family: Family) -> float:
-    """As many as a refit to these data can bear: one for two rows, and for five events where the law needs events."""
-    return min(np.count_nonzero(family.counts) / 2, family.events / _EVENTS_PER_COLUMN)
+    """As many as a refit to these data can bear: one for two rows.
+
+    A normal approximation also needs two events and eight observations for each, where a count's events are
+    observations too. With more, 40 rows and 60 columns rejected up to 7% of nulls at 5%.
+    """
+    return min(np.count_nonzero(family.counts) / 2, family.events / 2, max(family.total, family.events) / 8)
 
 
 class HoldoutCondition(Condition):
