@@ -96,8 +96,6 @@ class Family(Part, ABC):
     """False if l is unchanged by adding a constant to eta."""
     separate_rows: ClassVar[bool] = False
     """Whether l is a sum with one term for each row's eta, so that W is diagonal."""
-    random_information: ClassVar[bool] = False
-    """Whether W varies from row to row with the response itself, and not just with its mean."""
     prefers_firth: ClassVar[bool] = False
     """Whether a refit of selected columns is by Firth's method even when the likelihood has a maximum."""
     counts_trials: ClassVar[bool] = False
@@ -154,8 +152,8 @@ class Family(Part, ABC):
         It must not depend on which row has which response, since lambda and added noise are scaled by it.
         """
 
-    def variance_inflation(self, columns: int) -> float:
-        """The variance of a refit on this many columns, as a multiple of the inverse information."""
+    def overshoot(self, columns: int) -> float:
+        """The factor by which a refit on this many columns exaggerates both its coefficients and their errors."""
         return 1.0
 
     def compiled(self, weights: Array) -> Loss | None:

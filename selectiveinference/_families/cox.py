@@ -129,7 +129,6 @@ class Cox(Family):
 
     name = "cox"
     has_intercept = False
-    random_information = True
     ratio = "hazard ratio"
     own_arguments = ("status", "strata", "ties")
     path_end = PathEnd(most_explained=0.99, least_relative_gain=1e-3, window=4)
@@ -224,9 +223,9 @@ class Cox(Family):
         events, rows = np.bincount(strata, self.counts * self.status), np.bincount(strata, self.counts)
         return self.counts * (events / np.maximum(rows, 1e-300))[strata]
 
-    def variance_inflation(self, columns: int) -> float:
-        """(n + k) / (n - k), found by simulation. Without it, 20 columns on 100 rows reject 10% of nulls at 5%."""
-        return (self.total + columns) / max(self.total - columns, 1.0)
+    def overshoot(self, columns: int) -> float:
+        """sqrt((n + k) / (n - k)), by simulation. Without it, 20 columns on 100 rows reject 10% of nulls at 5%."""
+        return float(np.sqrt((self.total + columns) / max(self.total - columns, 1.0)))
 
     def other_tie_rule(self) -> Self | None:
         return replace(self, ties="breslow") if self.ties == "efron" else None

@@ -33,10 +33,10 @@ class Refit(NamedTuple):
     is_separated: bool
 
     @property
-    def inflation(self) -> float:
-        """What multiplies the standard errors that `covariance` gives."""
+    def estimate(self) -> Array:
+        """`beta` without its overshoot."""
         model = self.problem.model
-        return float(np.sqrt(model.family.variance_inflation(model.design.p)))
+        return self.beta / model.family.overshoot(model.design.p)
 
 
 def refit(model: Regression, names: Names) -> Refit:

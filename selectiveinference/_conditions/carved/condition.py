@@ -50,18 +50,18 @@ class Carved(HoldoutCondition):
             raise InputError(f"{change}, since carving must rerun it, or use condition='split'")
 
         fit, count = _refit(study, selection.columns), len(selection.columns)
-        sd = study.sigma() * fit.inflation * np.sqrt(fit.covariance.diagonal()[:count])
-        lines = _lines(fit, selection.columns, fit.beta[:count] / sd, study.sigma(), noise)
+        sd = study.sigma() * np.sqrt(fit.covariance.diagonal()[:count])
+        lines = _lines(fit, fit.estimate[:count] / sd, study.sigma(), noise)
         search = Search(procedure, noise.values, selection.columns, options.alpha, options.alternative == "one-sided")
         runs = in_groups(search, lines, purpose="carving", n_jobs=options.n_jobs)
         _report_failures(study, selection.columns, runs)
 
         holdouts = np.array([line.holdout for line in lines])
-        pivot: Pivot = GivenLattice(fit.beta[:count], sd, holdouts, [run.offsets for run in runs])
+        pivot: Pivot = GivenLattice(fit.estimate[:count], sd, holdouts, [run.offsets for run in runs])
         if study.noise_level is not None and study.noise_level.df < np.inf:
             pivot = ReferredToStudent(pivot, study.noise_level.df)
         sign = np.sign([line.copied for line in lines]).astype(int) * (selection.sign != 0)
-        return replace(with_beta(study, selection, fit.beta), sign=sign), pivot
+        return replace(with_beta(study, selection, fit.estimate), sign=sign), pivot
 
 
 def _refit(study: Study, columns: Array) -> Refit:
@@ -77,11 +77,11 @@ def _refit(study: Study, columns: Array) -> Refit:
     return noted_refit(model, study.problem().label(columns), study.notes)
 
 
-def _lines(fit: Refit, columns: Array, z_scores: Array, sigma: float, noise: Noise) -> list[Line]:
+def _lines(fit: Refit, z_scores: Array, sigma: float, noise: Noise) -> list[Line]:
     with_z = sigma * fit.covariance / np.sqrt(fit.covariance.diagonal())
-    directions = fit.point.derivatives.apply(fit.point.block.predictor(with_z[:, : len(columns)]))
+    directions = fit.point.derivatives.apply(fit.point.block.predictor(with_z[:, : len(z_scores)]))
     lines = []
-    for z, direction in zip(z_scores, noise.shortest(directions, columns).T, strict=True):
+    for z, direction in zip(z_scores, noise.shortest(directions).T, strict=True):
         offset, holdout = noise.along(direction)
         lines.append(Line(z, z + offset, holdout, direction))
     return lines

@@ -24,7 +24,7 @@ from ..._linalg import COLLINEAR, independent_columns, solve
 from ..._parallel import generator
 from ..._study.study import Study
 
-_ROWS_PER_COLUMN, _MOST_FOR_GRAM, _BATCH = 4, 2000, 32
+_MOST_FOR_GRAM, _BATCH = 2000, 32
 
 
 class Noise:
@@ -44,23 +44,17 @@ class Noise:
     def _times_covariance(self, vectors: Array) -> Array:
         return np.column_stack([self._summing_to_zero(self._variance * vector) for vector in vectors.T])
 
-    def shortest(self, directions: Array, selected: Array) -> Array:
-        """For each column d, the one with the least q. A gaussian d is that already.
-
-        With many columns there is little to gain, unless W is random. Then so are the unselected columns' products
-        with d, and it is enough to match those of the `selected`.
-        """
-        design, family = self._model.design, self._model.family
-        is_narrow = design.p <= min(design.n / _ROWS_PER_COLUMN, _MOST_FOR_GRAM)
-        if family.quadratic or not selected.size or not (is_narrow or family.random_information):
+    def shortest(self, directions: Array) -> Array:
+        """For each column d, the one with the least q. A gaussian d is that already, and with p >= n there is no other."""
+        design = self._model.design
+        if self._model.quadratic or not directions.size or design.size >= min(design.n, _MOST_FOR_GRAM):
             return directions
-        matched = design if is_narrow else design.only(selected)
-        batches = np.array_split(np.arange(matched.size), -(-matched.size // _BATCH))
-        gram = np.hstack([matched.scores(self._times_covariance(matched.take(some).array())) for some in batches])
-        gram *= gram.diagonal() > COLLINEAR * matched.squares(self._variance)  # not a column of the levels alone
-        kept, coefficients = independent_columns(gram), np.zeros((matched.size, directions.shape[1]))
-        coefficients[kept] = solve(gram[np.ix_(kept, kept)], matched.scores(directions)[kept])
-        return self._times_covariance(matched.predictor(coefficients))
+        batches = np.array_split(np.arange(design.size), -(-design.size // _BATCH))
+        gram = np.hstack([design.scores(self._times_covariance(design.take(some).array())) for some in batches])
+        gram *= gram.diagonal() > COLLINEAR * design.squares(self._variance)  # not a column of the levels alone
+        kept, coefficients = independent_columns(gram), np.zeros((design.size, directions.shape[1]))
+        coefficients[kept] = solve(gram[np.ix_(kept, kept)], design.scores(directions)[kept])
+        return self._times_covariance(design.predictor(coefficients))
 
     def along(self, direction: Array) -> tuple[float, float]:
         """For this d, z* - z and the share held out."""

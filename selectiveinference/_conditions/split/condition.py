@@ -85,7 +85,7 @@ def _classical(study: Study, columns: Array) -> tuple[Array, Array, float]:
     if estimates_variance and study.covariance.model_based:
         study.noise_level = NoiseLevel(sigma_from_loss(family, fit.point.loss, df), df, "from the held-out residuals")
     beta, sd = np.zeros(len(columns) + design.intercept), np.zeros(len(columns))
-    beta[np.append(kept, [-1] * design.intercept).astype(int)], sd[kept] = fit.beta, _standard_errors(study, fit)
+    beta[np.append(kept, [-1] * design.intercept).astype(int)], sd[kept] = fit.estimate, _standard_errors(study, fit)
     beta[lost], sd[lost] = np.nan, np.inf
     if lost.size:
         message = (
@@ -100,5 +100,4 @@ def _standard_errors(study: Study, fit: Refit) -> Array:
     every = np.arange(len(fit.beta))
     solution = OneStep(fit.problem, every, fit.beta, fit.point, fit.covariance, fit.point.score)
     tested = TestedModel(solution, every, fit.point, fit.covariance, fit.beta)
-    targets = study.covariance.targets(tested, every[: fit.problem.model.design.p], study.dispersion(), study.notes)
-    return targets.sd * (fit.inflation if study.covariance.model_based else 1.0)
+    return study.covariance.targets(tested, every[: fit.problem.model.design.p], study.dispersion(), study.notes).sd
