@@ -1,6 +1,6 @@
 """Time cross-validation beside R's cv.glmnet at its defaults, and a whole script beside R's.
 
-python benchmarks/cross_validation.py [designs] [tenfold] [scripts] [first_call] [threads] [--no-peers]
+python benchmarks/cross_validation.py [designs] [tenfold] [carving] [scripts] [first_call] [threads] [--no-peers]
 
 Both sides have one thread and the same folds. Set NEWER_RSCRIPT to the Rscript of an R that has glmnet 5, and Cox
 models are timed there too; the faster is the peer.
@@ -58,6 +58,19 @@ def designs():
 
 def tenfold():
     compare(TENFOLD)
+
+
+def carving():
+    """The number of selections depends on the seed, so there are five."""
+    table = Table("Design", "R's `cv.glmnet`", "Carved, median", "As a multiple of R's", "At worst")
+    for name, make in (
+        REAL | {name: SIMULATED[name] for name in ("binomial, 1,000 by 200", "cox, 1,000 by 200")}
+    ).items():
+        x, y, family = make()
+        call = partial(si.infer, x, y, family=family, lambda_="cv", condition="carved")
+        ours, r = timed(*(partial(call, seed=seed) for seed in range(5)), budget=0.5), time_cv_glmnet(x, y, family)
+        multiples = (f"{seconds / r:.1f}" if r else "" for seconds in (np.median(ours), max(ours)))
+        table.row(name, duration(r), duration(np.median(ours)), *multiples)
 
 
 PYTHON_SCRIPT = """
@@ -139,4 +152,4 @@ def threads():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    run_parts(designs, tenfold, scripts, first_call, threads)
+    run_parts(designs, tenfold, carving, scripts, first_call, threads)

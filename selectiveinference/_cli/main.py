@@ -24,6 +24,7 @@ from .._workflow.analysis import analyse_table, chosen_method
 from .._workflow.described import REGISTRIES
 from .columns import Columns
 from .options import GRAPHICAL, flag_of, parser
+from .own_selector import load_selector
 
 _FOR_GRAPHS = {
     *("file", "family", "rho", "alpha", "standardize", "missing", "predictors", "drop"),
@@ -41,6 +42,7 @@ def _regression(options: Namespace, notes: Notes) -> Inference:
     if options.rho is not None:
         raise InputError("--rho belongs to --family graphical; other families take --lambda")
     settings = Options(**{name: value for name, value in _given(options).items() if name in Options.declarations()})
+    settings = replace(settings, select=load_selector(settings.select))
     if options.exponentiate and FAMILIES[settings.family].ratio is None:
         raise InputError(f"--exponentiate needs --family {families_with_ratios()}")
     chosen_method(settings)  # a pairing is refused before the file is read
@@ -92,7 +94,7 @@ def _for_terminal(text: str) -> str:
 
 def _tell(kind: str, message: object) -> None:
     """One line on standard error, with Python's arguments spelt as the command's options."""
-    names = "|".join(["missing", "event", "lambda_", *REGISTRIES])
+    names = "|".join(["missing", "event", "lambda_", "select", *REGISTRIES])
     text = re.sub(
         rf"\b({names})=(?:'([\w.-]+)')?", lambda m: f"--{m[1].rstrip('_')} {m[2] or ''}".strip(), str(message)
     )

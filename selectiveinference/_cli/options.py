@@ -12,7 +12,7 @@ from .._inputs.options import Options
 from .._workflow.described import REGISTRIES
 
 _EXAMPLES = """examples:
-  selectiveinference data/heart.csv --response chd --family binomial --lambda 5
+  selectiveinference data/heart.csv --response chd --family binomial --lambda cv --condition carved
   selectiveinference data/pbc.csv --family cox --response time --status status --event 2 --drop id --missing drop
   selectiveinference data/protein.csv --family graphical --rho 45000
 

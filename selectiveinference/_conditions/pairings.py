@@ -67,7 +67,7 @@ def paired_condition(options: Options, selector: type[Selector]) -> Condition:
     }
     is_stated = not isinstance(options.condition, Unstated)
     condition = CONDITIONS.pick(options.condition if is_stated else selector.default_condition)
-    if "holdout" in options.changed() and not condition.holds_out:
+    if options.holdout != Options.holdout and not condition.holds_out:
         owners = " or ".join(other.spelling() for other in CONDITIONS.values() if other.holds_out)
         raise InputError(f"holdout belongs to {owners}, but condition is {condition.name!r}")
     need = _unmet(condition, chosen)

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -72,10 +73,17 @@ class _HeldOut:
 
 
 class NoisyPaths:
-    """`penalty` is that at lambda = 1 for the columns of `model`, and `steadying` a ridge for its likelihood alone."""
+    """`penalty` is that at lambda = 1 for the columns of `model`, and `steadying` a ridge for its likelihood alone.
+
+    It holds the solvers' memory, which is made on first use, and is not pickled or shared by a `copy.copy`.
+    """
 
     def __init__(self, model: Regression, penalty: Penalty, steadying: Array, folds: Array) -> None:
         self._model, self._penalty, self._steadying, self._labels = model, penalty, steadying, folds
+        self._working = working_response(model)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("whole", "_folds")}
 
     def _in_units_of_x(self, penalty: Penalty, intercept: bool) -> Penalty:
         design = self._model.design
@@ -99,7 +107,7 @@ class NoisyPaths:
     @cached_property
     def _folds(self) -> tuple[PathDesign, list[_HeldOut]]:
         """A baseline hazard absorbs a constant, as an intercept does."""
-        working = working_response(self._model)
+        working = self._working
         intercept = self._model.design.intercept or not self._model.family.has_intercept
         prepared, penalty = self._prepared(working, intercept), self._in_units_of_x(self._penalty, intercept)
         folds: list[_HeldOut] = []

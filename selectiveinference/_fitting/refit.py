@@ -46,7 +46,7 @@ def refit(model: Regression, names: Names) -> Refit:
         beta, is_separated = problem.solve(model.null_coefficients()), False
     except ConvergenceError:
         is_separated = True
-    if is_separated or model.family.prefers_firth:
+    if is_separated or (model.family.prefers_firth and model.size):
         beta = _firth(model)
     point = model.at(every, beta)
     return Refit(problem, beta, point, inverse(point.information), is_separated)

@@ -80,6 +80,7 @@ class _Compiled:
         function.__qualname__ += f"_{_sources_digest()}"
         self.function, self._compiler = function, compiler
         self._compiled: Any = None
+        self._entry_point: Any = None
 
     def _compile(self) -> None:
         def build(cache: bool) -> Any:
@@ -103,11 +104,18 @@ class _Compiled:
     def address(self) -> int:
         return 0 if numba.config.DISABLE_JIT else int(self._loaded().address)
 
+    @property
+    def _overload(self) -> Any:
+        """The machine code itself, without numba's look at the types of the arguments."""
+        if self._entry_point is None:
+            dispatcher = self._loaded()
+            self._entry_point = dispatcher.get_overload(dispatcher.signatures[0])
+        return self._entry_point
+
     def __call__(self, *structs: Any) -> Any:
         if numba.config.DISABLE_JIT:
             return self.function(*structs)
-        dispatcher = self._loaded()
-        return dispatcher.get_overload(dispatcher.signatures[0])(*(item.address for item in structs))
+        return self._overload(*[item.address for item in structs])
 
 
 def entry(function: _Function) -> _Function:

@@ -7,6 +7,7 @@ call short. Python sees the same fields as numpy arrays, so a kernel can also be
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, dataclass_transform
 
 import numpy as np
@@ -60,8 +61,8 @@ class Struct:
 
     def saved_numbers(self) -> Callable[[], None]:
         """A function that puts the fields that are numbers back as they are now."""
-        record, saved = self.record, self.record.copy()
-        return lambda: np.copyto(record, saved)
+        words = self.record.view(np.int64)
+        return partial(np.copyto, words, words.copy())
 
     if not TYPE_CHECKING:
 

@@ -7,8 +7,8 @@ fit bounded. It is one observation's information at the middle candidate.
 
 from __future__ import annotations
 
-from functools import cached_property
-from typing import Any
+from copy import copy
+from typing import Self
 
 import numpy as np
 
@@ -24,7 +24,7 @@ from .lambda_rules import folds_of, lambda_rule
 
 class LassoProcedure(Procedure):
     def __init__(self, study: Study, share: Share) -> None:
-        self._model, self._penalty, self._labels = study.model, study.penalty, folds_of(study)
+        self._model, self._penalty = study.model, study.penalty
         self._rule = lambda_rule(study.options.lambda_)
         self._candidates = self._rule.candidates(study, share.rows)
         self._lambdas = self._candidates * share.lambda_factor
@@ -36,13 +36,12 @@ class LassoProcedure(Procedure):
         if not study.model.quadratic:
             one_row = self._information[: design.p] / study.model.family.total
             self._steadying[: design.p] = one_row / np.median(self._lambdas)
+        self._paths = NoisyPaths(study.model, study.penalty, self._steadying, folds_of(study))
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_paths"}
-
-    @cached_property
-    def _paths(self) -> NoisyPaths:
-        return NoisyPaths(self._model, self._penalty, self._steadying, self._labels)
+    def __copy__(self) -> Self:
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), _paths=copy(self._paths))
+        return other
 
     def penalty_factor(self, path: RepeatedPath) -> Array | float:
         """What multiplies the L1 penalty on a path's own rows, given its noise."""

@@ -18,6 +18,8 @@ def infer(x: Any, y: Any, **options: Any) -> Inference:
     `lambda_` * sum(f * (`l1_ratio` * abs(b) + (1 - `l1_ratio`) * b^2 / 2)), where f is `penalty_factor` and b
     belongs to the columns as fitted. So a numeric `lambda_` is n times glmnet's.
 
+    To cross-validate, use `lambda_="cv", condition="carved"`. Carving also allows for any other `select`.
+
     Parameters
     ----------
     x : array, scipy sparse matrix, or data frame. Text and categorical columns become indicators.

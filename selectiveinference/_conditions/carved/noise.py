@@ -45,7 +45,7 @@ class Noise:
         return np.column_stack([self._summing_to_zero(self._variance * vector) for vector in vectors.T])
 
     def shortest(self, directions: Array) -> Array:
-        """For each column d, the one with the least q. A gaussian d is that already, and with p >= n there is no other."""
+        """For each column d, the one with the least q. A gaussian d is that already; with p >= n there is no other."""
         design = self._model.design
         if self._model.quadratic or not directions.size or design.size >= min(design.n, _MOST_FOR_GRAM):
             return directions
