@@ -46,10 +46,13 @@ def refit(model: Regression, names: Names) -> Refit:
         beta, is_separated = problem.solve(model.null_coefficients()), False
     except ConvergenceError:
         is_separated = True
-    if is_separated or (model.family.prefers_firth and model.size):
-        beta = _firth(model)
-    point = model.at(every, beta)
-    return Refit(problem, beta, point, inverse(point.information), is_separated)
+    try:
+        if is_separated or (model.family.prefers_firth and model.size):
+            beta = _firth(model)
+        point = model.at(every, beta)
+        return Refit(problem, beta, point, inverse(point.information), is_separated)
+    except Singular:
+        raise ConvergenceError("the selected columns are almost collinear at their refit; select fewer") from None
 
 
 def dependent_columns(model: Regression) -> tuple[Array, Array]:
@@ -108,6 +111,8 @@ def _firth(model: Regression) -> Array:
             value = _penalized_loss(trial)
             if value < objective + 1e-9 * (1 + abs(objective)):
                 break
+            if score @ step < 1e-6:  # the step is a thousandth of a standard error, and rounding hides its gain
+                return beta
             length /= 2
         beta, point, objective = beta + length * step, trial, value
     raise ConvergenceError("Firth's refit of the selected columns did not converge; select fewer")

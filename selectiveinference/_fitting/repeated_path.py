@@ -51,6 +51,9 @@ class RepeatedPath(PathSolver):
         ones, self._l1 = np.ones(len(lower), dtype=np.int64), penalty.l1
         unit = UnitPenalty(l1=penalty.l1.copy(), ridge=penalty.ridge, lower=lower, upper=np.inf * ones, width=ones)
         super().__init__(prepared, fold, unit, Task(), np.zeros(prepared.design.n))
+        if self._family.quadratic:  # a fold's own y may be constant, but its noise is not
+            whole = prepared.family
+            self.null_loss = max(self.null_loss, 0.1 * whole.loss(np.full(len(whole.y), whole.first_intercept())))
         self._tolerance, self._courses = tolerance, dict[bytes, Course]()
         self._first_intercept = 0.0 if self._family.quadratic else self._family.first_intercept()
         self._space: Workspace = beside._space if beside else Workspace(prepared, unit, self._method is not None)

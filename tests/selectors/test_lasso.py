@@ -15,7 +15,7 @@ def test_cross_validation_is_cv_glmnets_and_says_what_it_assumes(family):
     for rule, s in ("cv", peer.lambda_min), ("cv.1se", peer.lambda_1se):
         out = si.infer(x, lambda_=rule, seed=4, **response)
         assert_allclose(out.beta, peer.coef(s)[-8:], atol=1e-7)
-        assert "assumes a fixed lambda" in str(out) and "condition='tuning'" in str(out)
+        assert "assumes a fixed lambda" in str(out) and "condition='carved'" in str(out)
 
 
 def test_the_elastic_net_and_positive_fits_match_other_solvers():
