@@ -48,7 +48,7 @@ def median_time(scenario):
     return duration(np.median(times))
 
 
-def compare(draws=400):
+def compare(draws=1000):
     for family, n, p, size in SETTINGS:
         print(f"\n### {family.capitalize()}, n = {n}, p = {p}, coefficients of {size}")
         table = Table("Method", "Coverage", "Nulls below 0.05", "Power", "Median length", "90th percentile", "Time")
@@ -56,7 +56,7 @@ def compare(draws=400):
         for name, options in METHODS.items():
             options = Options(family=family, **options, **({"sigma": 1} if family == "gaussian" else {}))
             scenario = Scenario(partial(design, n=n, p=p), beta, 0.0, 1.0, 0.5, options)
-            found = simulate(scenario, draws, seed=0, n_jobs=-1, progress=True).summary(0.05)
+            found = simulate(scenario, draws, seed=2000, n_jobs=-1, progress=True).summary(0.05)
             for column in ["selective", "naive"] if name == "signs" else ["selective"]:
                 rates = (with_error(found, measure, column) for measure in ("coverage", "rejection_rate", "power"))
                 lengths = (f"{found[column][measure]:.3f}" for measure in ("median_length", "length_90th_percentile"))

@@ -22,7 +22,7 @@ def sample(family, seed=0, n=120, p=8, signal=(0.7, -0.6, 0.3)):
     """x, and the keyword arguments that give its response."""
     rng = np.random.default_rng(seed)
     x = design(rng, n, p)
-    eta = x[:, : len(signal)] @ np.array(signal, dtype=float)
+    eta = x[:, : len(signal)] @ np.array(signal[:p], dtype=float)
     if family == "cox":
         time = rng.exponential(np.exp(-eta))
         return x, {"y": time, "status": (rng.random(n) < 0.7) * 1.0, "family": family}
@@ -84,6 +84,18 @@ def assert_rate(hits, expected):
     """For independent trials. A correct method fails one time in a thousand."""
     assert len(hits) >= 200
     assert stats.binomtest(int(np.sum(hits)), len(hits), expected).pvalue > 0.001
+
+
+def assert_calibrated(found, least=100):
+    """Each rate must lie within 3.5 of its Monte Carlo standard errors, which allow for dependence within a draw."""
+    assert found.draws.null.sum() >= least and not any(item.warned for item in found.diagnostics)
+    for level in 0.1, 0.5:
+        rate = found.summary(level).loc["rejection_rate"]
+        assert abs(rate.selective - level) <= 3.5 * max(
+            rate.selective_se, np.sqrt(level * (1 - level) / found.draws.null.sum())
+        )
+    coverage = found.summary().loc["coverage"]
+    assert abs(coverage.selective - 0.9) <= 3.5 * max(coverage.selective_se, np.sqrt(0.09 / len(found.draws)))
 
 
 def covers(intervals, truth):

@@ -121,7 +121,8 @@ class NoisyPaths:
         path, design = self.whole, self._model.design
         path.add_to_scores(noise)
         rows = path.solutions(lambdas, factor(path), most + design.intercept)
-        return rows[:-1] if len(rows) > 1 and np.count_nonzero(rows[-1, : design.p]) > most else rows
+        too_large = np.flatnonzero(np.count_nonzero(rows[:, : design.p], axis=1) > most)
+        return rows[: max(too_large[0], 1)] if too_large.size else rows
 
     def as_fitted(self, solution: Array) -> Array:
         """One of `solutions`, for the columns of `model`."""

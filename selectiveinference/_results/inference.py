@@ -107,7 +107,10 @@ class Inference(Result):
         self.summary(exponentiate)  # refuses ratios for the gaussian family
         what = str(FAMILIES[self.family].ratio).capitalize() if exponentiate else "Coefficient"
         label = f"{what}{' per standard deviation' * per_sd}, with {100 * (1 - self.alpha):g}% interval"
-        return plots.forest(self.summary(per_sd=per_sd), ax, label, exponentiate)
+        table = self.summary(per_sd=per_sd)
+        if self.naive_estimate is not None:
+            table["naive_estimate"] = self.naive_estimate * (self.column_sd[self.vars] if per_sd else 1.0)
+        return plots.forest(table, ax, label, exponentiate)
 
 
 def direction(alternative: str, sign: Array) -> Array | float:

@@ -54,6 +54,7 @@ def forest(table: pd.DataFrame, ax: Axes | None, label: str = "Coefficient", rat
 
     ax, shown = _rows(table, ax), np.exp if ratios else np.asarray
     usual = np.append(table[["naive_lower", "naive_upper"]].to_numpy(), 0.0)
+    usual = usual[np.isfinite(usual)]
     span = np.ptp(usual) or 1.0
     ends = np.append(table.filter(["lower", "upper"]).to_numpy(), usual)
     ends = np.clip(ends[~np.isnan(ends)], usual.min() - 0.5 * span, usual.max() + 0.5 * span)
@@ -65,9 +66,8 @@ def forest(table: pd.DataFrame, ax: Axes | None, label: str = "Coefficient", rat
         lower = table[f"{prefix}lower"].to_numpy()
         upper = table[f"{prefix}upper"].to_numpy()
         ax.hlines(y, shown(np.clip(lower, left, right)), shown(np.clip(upper, left, right)), colour, linewidth=2)
-        ax.plot(
-            shown(np.clip(table["estimate"].to_numpy(), left, right)), y, marker, color=colour, markersize=5, label=name
-        )
+        estimate = table.get(f"{prefix}estimate", table["estimate"]).to_numpy()
+        ax.plot(shown(np.clip(estimate, left, right)), y, marker, color=colour, markersize=5, label=name)
         for beyond, edge, arrow in ((lower < left, left, "<"), (upper > right, right, ">")):
             ax.plot(shown(np.full(beyond.sum(), edge)), y[beyond], arrow, color=colour, markersize=7)
     ax.axvline(float(ratios), color=GREY, linewidth=0.8, linestyle="--", zorder=0)

@@ -52,6 +52,8 @@ def test_the_pbc_command(command):
     [
         ("--lambda cv.1se --seed 3", {"lambda_": "cv.1se", "seed": 3}),
         ("--lambda cv --condition tuning", {"lambda_": "cv", "condition": "tuning"}),
+        ("--lambda cv --condition carved --holdout 0.3", {"lambda_": "cv", "condition": "carved", "holdout": 0.3}),
+        ("--select adaptive --condition split", {"select": "adaptive", "condition": "split"}),
         ("--condition randomized --seed 1 --alpha 0.05", {"condition": "randomized", "seed": 1, "alpha": 0.05}),
         ("--unpenalized sbp,famhist --positive", {"unpenalized": ["sbp", "famhist"], "positive": True}),
         ("--penalty-factor age=2 ldl=0.5 --l1-ratio 0.8", {"penalty_factor": {"age": 2, "ldl": 0.5}, "l1_ratio": 0.8}),
@@ -180,3 +182,23 @@ def test_damaged_files_never_give_a_traceback(command, tmp_path):
         (tmp_path / "damaged.csv").write_bytes(data)
         statuses.add(command(tmp_path / "damaged.csv", *HEART[1:]).status)
     assert statuses == {0, 2}
+
+
+def test_a_selector_from_a_file(command, tmp_path):
+    code = "def strongest(x, y):\n    return x.corrwith(y).abs().nlargest(2).index\n"
+    (tmp_path / "mine.py").write_text(code)
+    exec(code, scope := {})
+    expected = si.infer(si.load_heart(), "sbp", select=scope["strongest"])
+    arguments = [HEART[0], "--response", "sbp", "--select", f"{tmp_path / 'mine.py'}:strongest"]
+    assert_same_table(command.csv(*arguments, "--n-jobs", 2).table, expected)
+    settings = json.loads(command(*arguments, "--format", "json").out)["settings"]
+    assert [settings[name] for name in ("select", "holdout", "seed")] == ["own", 0.5, expected.seed]
+
+
+@pytest.mark.parametrize(
+    ("select", "message"),
+    [("absent.py:f", "does not exist"), ("no_such_module:f", "could not load"), ("math:f", "does not define")],
+)
+def test_a_selector_that_cannot_be_loaded(command, select, message):
+    done = command(HEART[0], "--response", "sbp", "--select", select)
+    assert done.status == 2 and message in done.err

@@ -1,13 +1,10 @@
-"""Null p-values are uniform and intervals cover, for each family and option.
-
-Each rate must lie within 3.5 of its Monte Carlo standard errors, which allow for dependence within a draw.
-"""
+"""Null p-values are uniform and intervals cover, for each family and option."""
 
 import numpy as np
 import pytest
 
 import selectiveinference as si
-from support import FAMILIES, assert_uniform, design
+from support import FAMILIES, assert_calibrated, assert_uniform, design
 
 N = 400
 ROWS = np.arange(N)
@@ -29,17 +26,6 @@ SETTINGS = [(family, name, options) for family in FAMILIES for name, options in 
 SETTINGS += [(family, "weights", {"weights": ROWS % 2 + 1}) for family in ("binomial", "poisson")]
 SETTINGS += [("gaussian", "weights", {"weights": ROWS % 2 + 1, "sigma": 1})]  # a row's mean has lost its spread
 SETTINGS += [("cox", "strata", {"strata": ROWS % 4, "ties": "breslow"}), ("poisson", "theory", {"lambda_": "theory"})]
-
-
-def assert_calibrated(found, least=100):
-    assert found.draws.null.sum() >= least and not any(item.warned for item in found.diagnostics)
-    for level in 0.1, 0.5:
-        rate = found.summary(level).loc["rejection_rate"]
-        assert abs(rate.selective - level) <= 3.5 * max(
-            rate.selective_se, np.sqrt(level * (1 - level) / found.draws.null.sum())
-        )
-    coverage = found.summary().loc["coverage"]
-    assert abs(coverage.selective - 0.9) <= 3.5 * max(coverage.selective_se, np.sqrt(0.09 / len(found.draws)))
 
 
 @pytest.mark.parametrize("signal", [0.0, 0.4])

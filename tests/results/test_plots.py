@@ -58,3 +58,9 @@ def test_the_qq_band_holds_each_order_statistic_at_its_level():
     assert_allclose(np.unique(band[np.isclose(band[:, 0], 0.1), 1]), [1 - 0.95 ** (1 / 9), 1 - 0.05 ** (1 / 9)])
     with pytest.raises(si.InputError, match="between 0 and 1"):
         si.plot_qq([0.5, 2])
+
+
+def test_each_carved_interval_is_drawn_with_its_own_estimate():
+    out = si.infer(si.load_heart(), "chd", family="binomial", lambda_="cv", condition="carved")
+    drawn = {line.get_label(): list(line.get_xdata()) for line in out.plot().lines}
+    assert drawn["Selective"] == list(out.estimate) and drawn["Naive"] == list(out.naive_estimate)

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from sklearn.feature_selection import SelectKBest, f_regression
 
 import selectiveinference as si
 from selectiveinference import _parallel
@@ -13,14 +14,20 @@ from support import codes, sample
 X, RESPONSE = sample("binomial")
 
 
-def both(n_jobs):
+def every_use(n_jobs):
     simulated = si.check_calibration(X, family="binomial", lambda_=4, n_draws=50, seed=1, n_jobs=n_jobs)
     resampled = si.infer(X, **RESPONSE, covariance="bootstrap", n_boot=120, seed=1, n_jobs=n_jobs)
-    return pd.concat([simulated.draws, resampled.summary()])
+    carved = si.infer(X, **RESPONSE, condition="carved", lambda_="cv", unpenalized=[6, 7], n_jobs=n_jobs)
+    own = si.infer(X, X[:, 0] + RESPONSE["y"], select=SelectKBest(f_regression, k=3), n_jobs=n_jobs)
+    screened = si.check_calibration(X, select=lambda x, y: (x.T @ y).argsort()[-2:], n_draws=25, n_jobs=n_jobs)
+    return pd.concat([simulated.draws, resampled.summary(), carved.summary(), own.summary(), screened.draws])
 
 
-def test_any_number_of_workers_gives_the_same_numbers():
-    pd.testing.assert_frame_equal(both(2), both(None), check_exact=True)
+@pytest.mark.parametrize("backend", ["loky", "threading"])
+def test_any_number_of_workers_gives_the_same_numbers(backend):
+    with joblib.parallel_config(backend=backend):
+        found = every_use(2)
+    pd.testing.assert_frame_equal(found, every_use(None), check_exact=True)
 
 
 def test_a_dask_cluster_gives_the_same_numbers():
@@ -28,9 +35,9 @@ def test_a_dask_cluster_gives_the_same_numbers():
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         with joblib.parallel_config(backend="dask"):
-            found = both(-1)
+            found = every_use(-1)
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 1
-    pd.testing.assert_frame_equal(found, both(None), rtol=1e-9)  # copies are aligned differently in memory
+    pd.testing.assert_frame_equal(found, every_use(None), rtol=1e-9)  # copies are aligned differently in memory
 
 
 def test_without_selection_the_summary_is_the_textbook_one():
