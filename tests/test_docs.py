@@ -14,6 +14,7 @@ import selectiveinference as si
 from selectiveinference._conditions import CONDITIONS
 from selectiveinference._covariances import COVARIANCES
 from selectiveinference._families import FAMILIES
+from selectiveinference._selectors import SELECTORS
 from support import ROOT
 
 MANUAL = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,8 +29,8 @@ def blocks(page, language):
 def test_examples_run_and_print_what_is_shown(page, command, capsys, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
-    with patch.dict(FAMILIES), patch.dict(COVARIANCES), patch.dict(CONDITIONS):  # the recipes add parts
-        exec("\n".join(blocks(page, "python")), {})
+    with patch.dict(FAMILIES), patch.dict(COVARIANCES), patch.dict(SELECTORS), patch.dict(CONDITIONS):
+        exec("\n".join(blocks(page, "python")), {})  # the recipes add parts
     printed = capsys.readouterr().out
     for arguments in re.findall(r"(?:^|&& )selectiveinference (.*)", "".join(blocks(page, "sh")), re.MULTILINE):
         done = command(*shlex.split(arguments))

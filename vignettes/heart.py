@@ -48,7 +48,7 @@ plt.show()
 # %% [markdown]
 # ## Intervals
 #
-# The results above treat lambda as fixed, though it was tuned on the same data; `condition="tuning"` would allow for
+# The results above treat lambda as fixed, though it was tuned on the same data; `condition="carved"` would allow for
 # that. At a lambda fixed in advance the guarantee holds as it stands. These are odds ratios per standard deviation.
 
 # %%
