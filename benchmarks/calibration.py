@@ -1,11 +1,10 @@
 """The long calibration runs: error rates where the guarantee is only approximate.
 
-python benchmarks/calibration.py [tuning] [model] [strong] [wide] [--quick]
+python benchmarks/calibration.py [tuning] [model] [wide] [--quick]
 """
 
 import sys
 import warnings
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -43,18 +42,6 @@ def model():
     for condition in "signs", "model":
         found = check(100, 10, 0, 3000, lambda_=8, sigma=1, standardize=False, condition=condition).summary()
         table.row(condition, with_error(found, "coverage"), with_error(found, "median_length"))
-
-
-def strong():
-    """Coverage of one large coefficient among ten, at the theory lambda and at a quarter of it."""
-    table = Table("Family", "n", "Coefficient", "Theory lambda", "A quarter of it")
-    for family, n, size in ("binomial", 400, 1), ("binomial", 400, 2), ("binomial", 2000, 2), ("cox", 400, 2):
-        status = {"status": np.arange(n) % 2} if family == "cox" else {}
-        theory, cells = si.estimateLambda(design(np.random.default_rng(0), n, 10), family, **status), []
-        for lambda_ in theory, theory / 4:
-            found = check(n, 10, size, 1000, family=family, lambda_=lambda_)
-            cells.append(with_error(replace(found, draws=found.draws[found.draws.signal]).summary(), "coverage"))
-        table.row(family, n, size, *cells)
 
 
 def chain(rng, n, p):
@@ -103,6 +90,6 @@ def wide():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (tuning, model, strong, wide)}
+    parts = {part.__name__: part for part in (tuning, model, wide)}
     for name in [word for word in sys.argv[1:] if word != "--quick"] or parts:
         parts[name]()

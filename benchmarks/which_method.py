@@ -4,18 +4,14 @@ python benchmarks/which_method.py [compare] [hard] [--draws COUNT]
 """
 
 import argparse
-import time
 import warnings
 from functools import partial
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 import selectiveinference as si
-from common import Table, design, duration, with_error
+from common import Table, design, with_error
 from hard_settings import HARD
-from selectiveinference._inputs.options import Options
-from selectiveinference._workflow.calibration import Scenario, simulate
 
 SETTINGS = [
     ("gaussian", 100, 20, 0.4),
@@ -37,31 +33,22 @@ METHODS = {
 }
 
 
-@threadpool_limits.wrap(limits=1)
-def median_time(scenario):
-    times = []
-    for rng in map(np.random.default_rng, range(9)):
-        x, matrix, beta = scenario.design(rng)
-        data, start = scenario.response(rng, x, matrix, beta), time.perf_counter()
-        scenario.analyse(x, data, 0)
-        times.append(time.perf_counter() - start)
-    return duration(np.median(times))
-
-
 def compare(draws=1000):
     for family, n, p, size in SETTINGS:
         print(f"\n### {family.capitalize()}, n = {n}, p = {p}, coefficients of {size}")
-        table = Table("Method", "Coverage", "Nulls below 0.05", "Power", "Median length", "90th percentile", "Time")
+        table = Table("Method", "Coverage", "Nulls below 0.05", "Power", "Median length", "90th percentile")
         beta = np.append([size, -size, size], np.zeros(p - 3))
         for name, options in METHODS.items():
-            options = Options(family=family, **options, **({"sigma": 1} if family == "gaussian" else {}))
-            scenario = Scenario(partial(design, n=n, p=p), beta, 0.0, 1.0, 0.5, options)
-            found = simulate(scenario, draws, seed=2000, n_jobs=-1, progress=True).summary(0.05)
+            options = {"family": family, **options, **({"sigma": 1} if family == "gaussian" else {})}
+            count = draws // 5 if family == "gaussian" and name == "tuning, cv" else draws  # by far the slowest
+            found = si.check_calibration(
+                partial(design, n=n, p=p), beta, n_draws=count, seed=2000, n_jobs=-1, **options
+            )
+            found = found.summary(0.05)
             for column in ["selective", "naive"] if name == "signs" else ["selective"]:
                 rates = (with_error(found, measure, column) for measure in ("coverage", "rejection_rate", "power"))
                 lengths = (f"{found[column][measure]:.3f}" for measure in ("median_length", "length_90th_percentile"))
-                naive = column == "naive"
-                table.row("naive" if naive else name, *rates, *lengths, "" if naive else median_time(scenario))
+                table.row("naive" if column == "naive" else name, *rates, *lengths)
 
 
 def hard(draws=1000):

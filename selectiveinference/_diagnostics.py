@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import os
 import sys
+import threading
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from types import FrameType
 from typing import Any
+
+_FILTERS = threading.RLock()
+_QUIET = ContextVar("quiet", default=False)
+"""Each thread has its own. Python's warning filters are shared, so threads that changed them would undo each other."""
 
 
 class SelectiveInferenceError(ValueError):
@@ -72,7 +78,8 @@ class Notes(list[Diagnostic]):
         category: type[Warning] = SelectiveInferenceWarning,
     ) -> None:
         self.append(Diagnostic(code, message, tuple(variables), value, warned=True))
-        warnings.warn(message, category, stacklevel=_caller_depth())
+        if not _QUIET.get():
+            warnings.warn(message, category, stacklevel=_caller_depth())
 
 
 def _caller_depth() -> int:
@@ -88,8 +95,18 @@ def _caller_depth() -> int:
 @contextmanager
 def quietly() -> Iterator[None]:
     """Without the package's warnings, for a caller that reads the diagnostics instead."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", SelectiveInferenceWarning)
+    token = _QUIET.set(True)
+    try:
+        yield
+    finally:
+        _QUIET.reset(token)
+
+
+@contextmanager
+def ignoring_other_libraries() -> Iterator[None]:
+    """Without their warnings. That does change the shared filters, so only one thread may do it at a time."""
+    with _FILTERS, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
         yield
 
 

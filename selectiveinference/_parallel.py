@@ -30,6 +30,17 @@ def generator(seed: int, purpose: str, index: int = 0) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(key, index)))
 
 
+def _in_order(tasks: Iterable[Any], n_jobs: int | None) -> Iterable[Any]:
+    """Each result as it comes, unless joblib's backend can only give them all at the end."""
+    from joblib import Parallel
+
+    try:
+        workers = Parallel(n_jobs, return_as="generator")
+    except ValueError:
+        workers = Parallel(n_jobs)
+    return workers(tasks)
+
+
 def _run(work: Callable[[Iterator[np.random.Generator]], _T], seed: int, purpose: str, draws: range) -> _T:
     return work(generator(seed, purpose, index) for index in draws)
 
@@ -48,13 +59,11 @@ def in_batches(
 
     A progress bar appears on standard error once the run has lasted a few seconds.
     """
-    from joblib import Parallel, delayed
+    from joblib import delayed
     from tqdm import tqdm
 
     batches = [range(start, min(start + batch, count)) for start in range(0, count, batch)]
-    results = Parallel(check_jobs(n_jobs), return_as="generator")(
-        delayed(_run)(work, seed, purpose, draws) for draws in batches
-    )
+    results = _in_order((delayed(_run)(work, seed, purpose, draws) for draws in batches), check_jobs(n_jobs))
     with tqdm(total=count, desc=purpose, delay=_PATIENCE, mininterval=1, disable=not progress, file=sys.stderr) as bar:
         for result, draws in zip(results, batches, strict=True):
             bar.update(len(draws))
@@ -67,14 +76,14 @@ def _each(work: Callable[[_S], _T], items: Sequence[_S]) -> list[_T]:
 
 def in_groups(work: Callable[[_S], _T], items: Sequence[_S], *, purpose: str, n_jobs: int | None) -> list[_T]:
     """`work` on each item, in order. A worker takes several at once, with a `copy.copy` of `work` to itself."""
-    from joblib import Parallel, delayed, effective_n_jobs
+    from joblib import delayed, effective_n_jobs
 
     workers = effective_n_jobs(n_jobs) if len(items) > 1 else 1
     groups: Iterable[list[_T]] = ([work(item)] for item in items)
     if workers > 1:
         size = -(-len(items) // (3 * workers))
         tasks = (delayed(_each)(work, items[start : start + size]) for start in range(0, len(items), size))
-        groups = Parallel(n_jobs, return_as="generator")(tasks)
+        groups = _in_order(tasks, n_jobs)
     results: list[_T] = []
     with closing(Progress(len(items), purpose)) as progress:
         for group in groups:

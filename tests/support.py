@@ -31,7 +31,7 @@ def sample(family, seed=0, n=120, p=8, signal=(0.7, -0.6, 0.3)):
         "binomial": lambda: (rng.random(n) < expit(eta)) * 1.0,
         "poisson": lambda: rng.poisson(np.exp(eta)) * 1.0,
     }
-    return x, {"y": draw[family](), "family": family}
+    return x, {"y": draw[family.removeprefix("quasi")](), "family": family}
 
 
 def on_rows(arguments, rows):
@@ -66,6 +66,14 @@ def pbc():
 
 def codes(result):
     return {item.code for item in result.diagnostics}
+
+
+def said(function, *arguments, **options):
+    """The error of a call, or its warnings."""
+    try:
+        return " ".join(item.message for item in function(*arguments, **options).diagnostics if item.warned)
+    except si.SelectiveInferenceError as error:
+        return str(error)
 
 
 def assert_same_table(first, second, rtol=1e-6):

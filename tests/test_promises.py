@@ -80,5 +80,7 @@ if __name__ == "__main__":
     now, promised = surface(), json.loads(RECORD.read_text())
     for name, parts in promised.items():
         positional = [part for part in parts if part[0] != "*"]
-        assert set(parts) <= set(now[name]) and now[name][: len(positional)] == positional, f"{name} breaks a promise"
+        # An argument that was required may gain a default.
+        kept = [part.partition("=")[0] if part.partition("=")[0] in parts else part for part in now[name]]
+        assert set(parts) <= set(kept) and kept[: len(positional)] == positional, f"{name} breaks a promise"
     RECORD.write_text("{\n" + ",\n".join(f"{json.dumps(k)}: {json.dumps(v)}" for k, v in now.items()) + "\n}\n")

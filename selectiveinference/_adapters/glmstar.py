@@ -14,9 +14,11 @@ from .._deferred import is_pandas
 from .._diagnostics import InputError
 from .._families import FAMILIES
 from .._fitting.path import Path
+from .._inputs.other_frames import as_pandas
 from .._r.glmnet_arguments import path_problem
-from .objective import Objective, library_of
+from .objective import Objective, library_of, matched
 from .paths import objective_on_path, with_status
+from .statsmodels import canonical_family
 
 
 def recognizes(model: Any) -> bool:
@@ -34,7 +36,9 @@ def _family_of(model: Any) -> str:
         glmnet.CoxNetIRLS: "cox",
     }
     general = type(model) is glmnet.GLMNet
-    family = _canonical_family(model.family) if general else known.get(type(model))
+    family = known.get(type(model))
+    if general:  # its family is one of statsmodels', bare or as the `base` of a specification
+        family = canonical_family(model.family.base if hasattr(model.family, "base") else model.family)
     if family is None:
         kind = type(model).__name__
         raise InputError(f"model is glmstar's {kind}; only its gaussian, logistic, Poisson and Cox paths are supported")
@@ -45,23 +49,17 @@ def _family_of(model: Any) -> str:
     return family
 
 
-def _canonical_family(given: Any) -> str | None:
-    """A GLMNet's `family` is one of statsmodels', bare or as the `base` of a specification."""
-    from statsmodels.genmod import families
-
-    base = given if isinstance(given, families.Family) else given.base
-    canonical = {
-        (families.Gaussian, families.links.Identity): "gaussian",
-        (families.Binomial, families.links.Logit): "binomial",
-        (families.Poisson, families.links.Log): "poisson",
-    }
-    return canonical.get((type(base), type(base.link)))
+def _names_seen(model: Any) -> list[Any] | None:
+    """Unless they are those that it makes up for an array."""
+    names = list(model.feature_names_in_)
+    return None if names == [f"X{j}" for j in range(len(names))] else names
 
 
 def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:
     if not hasattr(model, "coefs_"):
         raise InputError("model has not been fitted")
-    kind, options = FAMILIES[_family_of(model)], {}
+    kind, options, y = FAMILIES[_family_of(model)], {}, as_pandas(y)
+    x, names = matched(x, _names_seen(model), None)
 
     def column(label: Any) -> Any:
         try:
@@ -100,6 +98,7 @@ def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objecti
         **options,
         **per_row,
     )
+    problem.names, problem.family = names, problem.family.with_untied_weights()
     lambdas, beta = np.asarray(model.lambda_values_), np.asarray(model.coefs_).T
     if beta.shape != (x.shape[1], len(lambdas)):
         raise InputError(

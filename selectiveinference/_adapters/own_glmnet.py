@@ -7,7 +7,7 @@ from typing import Any
 from .._diagnostics import InputError
 from .._families import FAMILIES
 from .._r.glmnet_fit import CVGlmnetFit, GlmnetFit
-from .objective import Objective
+from .objective import Objective, matched
 from .paths import objective_on_path, with_status
 
 
@@ -22,7 +22,7 @@ def read(model: GlmnetFit | CVGlmnetFit, x: Any, y: Any, s: Any, per_row: dict[s
         s, fit = fit._lambda("lambda.min" if s is None else s), fit.glmnet_fit
     if "status" in per_row and "status" not in FAMILIES[fit.family].own_arguments:
         raise InputError(f"status belongs to family='cox', but the model's family is {fit.family!r}")
-    y = with_status(y, per_row)
+    (x, names), y = matched(x, fit.names, len(fit.beta)), with_status(y, per_row)
     found = objective_on_path(fit._problem(x, y, **per_row), fit._path(), s, isinstance(model, CVGlmnetFit), True)
-    found.remarks = remarks
+    found.names, found.remarks = names, remarks
     return found

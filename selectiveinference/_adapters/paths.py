@@ -22,13 +22,15 @@ def objective_on_path(problem: PathProblem, path: Path, s: Any, tuned: bool, con
     nearest, first = int(np.abs(path.lambdas - s).argmin()), int(problem.factor.argmax())
     unit = problem.unit() * (s / problem.factor[first])
     return Objective(
+        problem.x,
+        problem.names,
         problem.family,
         float(unit.l1[first]),
         float(unit.ridge[first]),
         path.at(path.lambdas[[nearest]])[1][:, 0],
         float(path.a0[nearest]),
         problem.has_intercept,
-        factor=problem.factor,
+        factor=np.where(problem.excluded, np.inf, problem.factor),
         standardized=problem.standardize,
         positive=unit.positive,
         solved_at=float(path.lambdas[nearest] / s),

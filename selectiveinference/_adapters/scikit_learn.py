@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from .._deferred import is_sparse
+from .._design import column_moments
 from .._diagnostics import InputError
 from .._families import make_family
-from .objective import SUPPORTED, Objective, library_of
-from .pipelines import scaling, unwrapped
+from .._inputs import arrays
+from .._inputs.other_frames import as_pandas
+from .objective import SUPPORTED, Objective, library_of, matched
 
 
 def recognizes(model: Any) -> bool:
@@ -18,28 +20,20 @@ def recognizes(model: Any) -> bool:
 
 
 def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:
-    scaler, model = unwrapped(model)
-    if not recognizes(model):
-        raise InputError("model is a pipeline that does not end in a scikit-learn model; pass its last step alone")
     if s is not None or per_row.keys() & {"status", "offset"}:
         raise InputError("s, status and offset do not apply to a scikit-learn model")
-    found = _last_step(model, x.shape[0], y, per_row.get("weights"))
-    center, scale = scaling(scaler, x, found.family.weights)
-    slopes = found.slopes / (1.0 if scale is None else scale)
-    level = found.level - (0.0 if center is None else float(center @ slopes))
-    return replace(found, slopes=slopes, level=level, standardized=scale is not None, centered=center is not None)
-
-
-def _last_step(model: Any, n: int, y: Any, weights: Any) -> Objective:
     kind = type(model).__name__
     linear = kind.removesuffix("CV") in ("Lasso", "LassoLars", "ElasticNet")
     if not linear and kind.removesuffix("CV") != "LogisticRegression":
         raise InputError(f"model is scikit-learn's {kind}, which has no valid method here. Supported are {SUPPORTED}")
     if not hasattr(model, "coef_"):
         raise InputError("model has not been fitted")
-    if np.ndim(model.coef_) == 2 and len(model.coef_) > 1:
+    if np.ndim(model.coef_) == 2 and model.coef_.shape[0] > 1:
         raise InputError("model has several responses or more than two classes, which are not supported")
-    slopes = np.ravel(model.coef_).astype(float)
+    slopes = np.ravel(model.coef_.toarray() if is_sparse(model.coef_) else model.coef_).astype(float)
+    x, names = matched(x, getattr(model, "feature_names_in_", None), len(slopes))
+    n, weights, y = x.shape[0], per_row.get("weights"), as_pandas(y)
+    arrays.shape_of(y, "y")
     level = float(np.ravel(model.intercept_)[0])
     tuned = kind.endswith("CV")
     converged = getattr(model, "tol", 0.0) <= 1e-4 and np.max(model.n_iter_) < model.max_iter
@@ -48,9 +42,12 @@ def _last_step(model: Any, n: int, y: Any, weights: Any) -> Objective:
         family = make_family("gaussian", n, y, weights=weights)
         if getattr(model, "jitter", None):
             raise InputError("model was fitted with jitter, so it is not a lasso of this y")
+        if kind.startswith("LassoLars"):  # a column that has left the path keeps a rounding error
+            slopes[np.abs(slopes) < 1e-16 * np.abs(slopes).max()] = 0.0
         strength = family.total * float(model.alpha_ if tuned else model.alpha)
         ratio = float(getattr(model, "l1_ratio_", getattr(model, "l1_ratio", 1.0)))
-        shared["positive"] = model.positive
+        shared["positive"], shared["duality_gap"] = model.positive, family.total * abs(getattr(model, "dual_gap_", 0))
+        shared["fits_mean_exactly"] = model.fit_intercept and model.coef_.dtype == np.float64
     else:  # C * (minus the log-likelihood) + the same penalty
         if model.class_weight is not None:
             raise InputError("model has class_weight, so its objective is not a likelihood")
@@ -61,14 +58,32 @@ def _last_step(model: Any, n: int, y: Any, weights: Any) -> Objective:
         if getattr(model, "multi_class", None) == "multinomial" or not getattr(model, "refit", True):
             raise InputError("model uses multi_class='multinomial' or refit=False, which have no valid method")
         shared["remarks"] = [f"The event is y = {model.classes_[1]}."]
+        shared["ignores_weight_scale"] = False
+        shared["converged"] &= model.solver != "saga" or _is_well_scaled(x)
         if model.solver == "liblinear" and model.fit_intercept:
-            shared["intercept_l1"] = strength / model.intercept_scaling
-            shared["remarks"].append("liblinear penalises the intercept, and the inference allows for that.")
+            intercept_score = abs(family.at(x @ slopes + level).residual.sum())
+            shared["intercept_l1"] = _intercept_penalty(model, strength, intercept_score)
+            shared["remarks"].append("liblinear penalises the intercept, but the model that is tested always has one.")
     if not strength * ratio > 0:
         raise InputError("model has no L1 penalty, so it selects nothing")
-    return Objective(
-        family, strength * ratio, strength * (1 - ratio), slopes, level, bool(model.fit_intercept), **shared
-    )
+    l1, ridge = strength * ratio, strength * (1 - ratio)
+    return Objective(x, names, family, l1, ridge, slopes, level, bool(model.fit_intercept), **shared)
+
+
+def _is_well_scaled(x: Any) -> bool:
+    """saga stops when its steps are small, and on other columns they are small long before it is near the solution."""
+    mean, sd = column_moments(x)
+    return bool((mean**2 + sd**2).mean() < 10 * min(sd[sd > 0].min(initial=1.0) ** 2, 1.0))
+
+
+def _intercept_penalty(model: Any, strength: float, score: float) -> float:
+    """The final fit of LogisticRegressionCV may ignore `intercept_scaling`. The intercept's score tells."""
+    stated = strength / float(model.intercept_scaling)
+    if not type(model).__name__.endswith("CV"):
+        return stated
+    if not np.any(model.intercept_):
+        return stated if score <= 1.01 * stated else strength
+    return min(stated, strength, key=lambda penalty: abs(penalty - score))
 
 
 def _logistic_strength(model: Any, suffix: str) -> float:

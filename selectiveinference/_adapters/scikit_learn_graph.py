@@ -10,26 +10,31 @@ from .._diagnostics import InputError, KKTError, KKTWarning, Notes, listing
 from .._inputs import arrays
 from .._lasso.graph import edge_names
 from .._r.graphical_lasso import GraphicalLassoInference, graphicalLassoInf
-from .objective import OTHER_DATA, SOLVED_AGAIN, library_of
-from .pipelines import scaling, unwrapped
+from .objective import OTHER_DATA, SOLVED_AGAIN, library_of, matched
+from .pipelines import is_one_scaler, scaling, unwrapped
 
 __all__ = ["GraphicalLassoInference", "infer_graph", "recognizes"]
 
 
 def recognizes(model: Any) -> bool:
-    last = unwrapped(model)[1]
+    last = unwrapped(model).last
     return library_of(last) == "sklearn" and type(last).__name__.startswith("GraphicalLasso")
 
 
-def infer_graph(model: Any, x: Any, alpha: float) -> GraphicalLassoInference:
-    scaler, model = unwrapped(model)
-    scale = scaling(scaler, arrays.matrix(x, "x", keep_sparse=True)[0], None)[1]
+def infer_graph(model: Any, x: Any, alpha: float, alternative: str) -> GraphicalLassoInference:
+    steps, model, is_tuned = unwrapped(model)
+    if steps and not is_one_scaler(steps):
+        raise InputError("model is a pipeline, but only one StandardScaler may come before a GraphicalLasso")
+    known = getattr([*steps, model][0], "feature_names_in_", None)
+    x, matrix = arrays.in_model_order(x, known), matched(x, known, getattr(model, "n_features_in_", None))[0]
+    scale = scaling(steps[0], matrix, None)[1] if steps else None
     if not hasattr(model, "precision_"):
         raise InputError("model has not been fitted")
     if model.assume_centered or getattr(model, "covariance", None) is not None:
         raise InputError("model uses assume_centered or a precomputed covariance, which are not supported")
     rho = float(getattr(model, "alpha_", None) or model.alpha)
-    result, notes = graphicalLassoInf(x, rho, alpha, standardize=scale is not None, interval="exact"), Notes()
+    options: dict[str, Any] = {"standardize": scale is not None, "interval": "exact", "alternative": alternative}
+    result, notes = graphicalLassoInf(x, rho, alpha, **options), Notes()
     theta = result.theta * (1.0 if scale is None else np.outer(scale, scale))
     if np.abs(model.precision_.diagonal() / theta.diagonal() - 1).max() > 0.25:
         raise KKTError(OTHER_DATA.format("its precision matrix is far from the solution for x"))
@@ -37,7 +42,7 @@ def infer_graph(model: Any, x: Any, alpha: float) -> GraphicalLassoInference:
     if changed:
         message = f"{SOLVED_AGAIN} That changed the selection of {listing(changed)}."
         notes.warn("selection_changed", message, changed, category=KKTWarning)
-    if hasattr(model, "alpha_"):
+    if is_tuned or hasattr(model, "alpha_"):
         notes.note(
             "cv_lambda", "rho was chosen by cross-validation on the same data, but the guarantee assumes a fixed rho."
         )

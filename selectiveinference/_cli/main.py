@@ -27,7 +27,7 @@ from .options import GRAPHICAL, flag_of, parser
 from .own_selector import load_selector
 
 _FOR_GRAPHS = {
-    *("file", "family", "rho", "alpha", "standardize", "missing", "predictors", "drop"),
+    *("file", "family", "rho", "alpha", "alternative", "standardize", "missing", "predictors", "drop"),
     *("encoding", "separator", "decimal", "sheet", "format", "output", "plot"),
 }
 
@@ -60,7 +60,7 @@ def _graph(options: Namespace, notes: Notes) -> GraphicalLassoInference:
     x = Columns(options, notes).x
     x = pd.DataFrame({name: frames.as_numbers(x[name], f"column {name!r}", required=True) for name in x})
     complete = frames.complete_rows(x, list(x.columns), {}, given.get("missing", "raise"), notes)
-    settings = {name: given[name] for name in ("rho", "alpha", "standardize") if name in given}
+    settings = {name: given[name] for name in ("rho", "alpha", "alternative", "standardize") if name in given}
     return graphicalLassoInf(x[complete], interval="exact", **settings)
 
 
@@ -94,7 +94,7 @@ def _for_terminal(text: str) -> str:
 
 def _tell(kind: str, message: object) -> None:
     """One line on standard error, with Python's arguments spelt as the command's options."""
-    names = "|".join(["missing", "event", "lambda_", "select", *REGISTRIES])
+    names = "|".join(["missing", "event", "lambda_", "select", "estimate", "treatment", *REGISTRIES])
     text = re.sub(
         rf"\b({names})=(?:'([\w.-]+)')?", lambda m: f"--{m[1].rstrip('_')} {m[2] or ''}".strip(), str(message)
     )
@@ -103,6 +103,7 @@ def _tell(kind: str, message: object) -> None:
         "declare the column categorical": "list it under --categorical",
         "x column": "column",
         "lambda_": "--lambda",
+        "penalty_factor": "--penalty-factor",
     }.items():
         text = text.replace(python, command)
     print(_for_terminal(f"{kind}: {text}"), file=sys.stderr)
@@ -122,7 +123,7 @@ def _run(options: Namespace) -> None:
                 f"Estimates and intervals are {FAMILIES[result.family].ratio}s; std_error is on the log scale."
             )
     else:
-        table, settings = result.summary(), {"family": GRAPHICAL, "alternative": "one-sided"}
+        table, settings = result.summary(), {"family": GRAPHICAL}
     kind = options.format or {".csv": "csv", ".json": "json"}.get(os.path.splitext(options.output or "")[1].lower())
     if kind in ("csv", "json"):
         text = export.as_csv(table) if kind == "csv" else export.as_json(result, table, **settings)

@@ -5,9 +5,12 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+import numpy as np
+
 from .._deferred import Array
 from .._inputs.parts import Part
-from .._lasso.cautions import check_events, check_one_step, check_unique
+from .._lasso.cautions import check_events
+from .._lasso.centring import centred
 from .._lasso.targets import Targets, TestedModel
 from .._pivots.pivot import Pivot
 from .._selectors.base import Selection, Selector
@@ -55,7 +58,6 @@ class LassoCondition(Condition):
     def infer(self, study: Study, selector: Selector) -> tuple[Selection, Pivot]:
         assert isinstance(selector, Lasso)
         selection = self.select(study, selector)
-        check_unique(selection.fit, study.notes)
         self.check_approximation(study, selection)
         return selection, self.pivot(study, selection)
 
@@ -63,14 +65,19 @@ class LassoCondition(Condition):
         return lasso.select(study)
 
     def check_approximation(self, study: Study, selection: LassoSelection) -> None:
-        check_one_step(selection.fit, study.notes)
         check_events(study.model.family, len(selection.columns), study.notes)
 
     @abstractmethod
     def pivot(self, study: Study, selection: LassoSelection) -> Pivot: ...
 
 
-def selected_targets(study: Study, selection: LassoSelection) -> Targets:
-    """The one-step estimates of the selected model, under the study's covariance."""
-    tested = TestedModel.selected(selection.fit)
+def tested_model(study: Study, selection: LassoSelection) -> TestedModel:
+    """The selected model, with the intercept even if a penalty on it kept it out."""
+    design = study.model.design
+    return TestedModel.widened(selection.fit, np.arange(design.p, design.size))
+
+
+def selected_targets(study: Study, selection: LassoSelection, tested: TestedModel | None = None) -> Targets:
+    """The selected columns' estimates, under the study's covariance. By default they are centred as it asks."""
+    tested = tested or centred(tested_model(study, selection), study.options.estimate, study.notes)
     return study.covariance.targets(tested, selection.columns, study.dispersion(), study.notes)

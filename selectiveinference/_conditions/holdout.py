@@ -72,7 +72,7 @@ def require_rows_to_refit(study: Study, count: int, rows: int, where: str, spare
 def noted_refit(model: Regression, names: list[object], notes: Notes) -> Refit:
     """The refit of the selected columns, with notes on whatever strains its normal law."""
     check_events(model.family, model.design.p, notes)
-    fit = refit(model, names)
+    fit = refit(model, names, less_biased=True)
     if fit.is_separated:
         notes.note("separation", "The selected columns separate the outcomes, so the refit is by Firth's method.")
     return fit

@@ -22,6 +22,9 @@ POLYHEDRAL = Need("select", lambda selector: selector.polyhedral, "rests on the 
 OWN_SELECTION = Need("select", lambda selector: selector.repeatable, "makes its own selection")
 MODEL_BASED = Need("covariance", lambda covariance: covariance.model_based, "rests on the likelihood's own variance")
 LEAST_ERROR = Need("lambda_", lambda rule: rule.least_error, "allows for cross-validation's best lambda")
+KNOWN_VARIANCE = Need(
+    "family", lambda family: family.quadratic or not family.has_dispersion, "adds noise of a known variance to counts"
+)
 NOISY_SCORE = Need(
     "select",
     lambda selector: selector.sees_only_scores,

@@ -70,6 +70,8 @@ def paired_condition(options: Options, selector: type[Selector]) -> Condition:
     if options.holdout != Options.holdout and not condition.holds_out:
         owners = " or ".join(other.spelling() for other in CONDITIONS.values() if other.holds_out)
         raise InputError(f"holdout belongs to {owners}, but condition is {condition.name!r}")
+    if options.estimate == "one-step" and condition.holds_out:
+        raise InputError(f"{condition.spelling()} always refits, so it does not take estimate='one-step'")
     need = _unmet(condition, chosen)
     if need is None:
         return condition()

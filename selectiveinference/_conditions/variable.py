@@ -6,18 +6,38 @@ normal, truncated to (-inf, a] and [b, inf). With p >= n the estimate is Boot an
 
 from __future__ import annotations
 
+import numpy as np
+
 from .._diagnostics import InputError
-from .._lasso.cautions import check_events, check_one_step
+from .._lasso.cautions import check_events
+from .._lasso.centring import centred
 from .._lasso.full_model import selection_gaps
 from .._pivots.normal import TruncatedNormal
 from .._selectors.lasso import LassoSelection
 from .._study.study import Study
-from .base import LassoCondition
+from .base import LassoCondition, tested_model
 from .needs import MODEL_BASED, POLYHEDRAL
+
+_MOST_WIDENING = 1.18
+"""That at six rows per column. At five, 90% intervals covered 87% in simulations."""
 
 
 def _wide(study: Study) -> bool:
     return study.model.size > study.model.design.n
+
+
+def _widening(study: Study) -> float:
+    """With under ten events per column, the information overstates the precision of a family that overshoots."""
+    family, p = study.model.family, study.model.design.p
+    factor = family.overshoot(p) if family.events < 10 * p else 1.0
+    if factor > 1:
+        message = f"With {family.events:g} events for {p} columns, standard errors were widened by {factor - 1:.0%}."
+        if factor > _MOST_WIDENING:
+            advice = " The intervals may still cover too rarely; condition='carved' needs fewer events."
+            study.notes.warn("widened", message + advice, value=factor)
+        else:
+            study.notes.note("widened", message, value=factor)
+    return factor
 
 
 class GivenVariable(LassoCondition):
@@ -29,7 +49,6 @@ class GivenVariable(LassoCondition):
     nearest = "model"
 
     def check_approximation(self, study: Study, selection: LassoSelection) -> None:
-        check_one_step(selection.fit, study.notes)
         check_events(study.model.family, study.model.design.p, study.notes)
 
     def pivot(self, study: Study, selection: LassoSelection) -> TruncatedNormal:
@@ -40,6 +59,17 @@ class GivenVariable(LassoCondition):
             message = "With p >= n the full-model estimates are approximate (Boot and Nibbering's debiasing)."
             study.notes.note("debiased", message)
         method = "BN" if _wide(study) else "exact"
-        return selection_gaps(
-            selection.fit.problem, selection.beta, selection.columns, method, study.dispersion()
-        ).law()
+        tested = centred(tested_model(study, selection), study.options.estimate, study.notes)
+        centre = np.zeros(study.model.size)
+        centre[tested.columns] = tested.beta
+        gaps = selection_gaps(
+            selection.fit.problem,
+            selection.beta,
+            selection.columns,
+            method,
+            study.dispersion(),
+            centre=centre,
+            allow_for_copies=_wide(study),
+            widening=_widening(study) if selection.columns.size else 1.0,
+        )
+        return gaps.law()

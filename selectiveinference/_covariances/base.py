@@ -20,6 +20,7 @@ from .._fitting.regression import Regression
 from .._inputs.options import Options
 from .._inputs.parts import Part
 from .._lasso.targets import Targets, TestedModel
+from .few_rows import EffectiveRows
 
 
 class Covariance(Part, ABC):
@@ -38,6 +39,10 @@ class Covariance(Part, ABC):
         if self.options.sigma is not None and not self.model_based:
             notes.note("sigma_unused", f"With {self.spelling()}, standard errors come from the residuals, not sigma.")
 
+    def trusts_variance(self, family: Family) -> bool:
+        """Whether overdispersion misleads it. Any covariance takes the trials of a binomial row as independent."""
+        return self.model_based or family.counts_trials
+
     @abstractmethod
     def targets(self, tested: TestedModel, columns: Array, dispersion: float, notes: Notes) -> Targets:
         """The coefficients `columns` of the tested model. `dispersion` is meant only if it is `model_based`."""
@@ -45,6 +50,9 @@ class Covariance(Part, ABC):
 
 class EmpiricalCovariance(Covariance):
     """One that is estimated from the rows, each of which is first made a repeat of a single outcome."""
+
+    enough_df: ClassVar[float] = 14
+    """The effective number of rows from which it calibrates as it stands, in simulations."""
 
     @abstractmethod
     def moments(self, model: Regression, tested: TestedModel, places: Array, notes: Notes) -> tuple[Array, Array]:
@@ -57,6 +65,9 @@ class EmpiricalCovariance(Covariance):
         rows, family = model.family.single_outcomes()
         model = Regression(model.design if rows is None else model.design.rows(rows), family)
         variance, with_scores = self.moments(model, tested, places, notes)
+        effective = EffectiveRows(model, tested, places)
+        variance, with_scores = effective.steadied(variance, with_scores, self.enough_df)
+        effective.report(notes)
         if not (variance > 0).all():
             raise InputError(f"{self.spelling()} is zero, because the selected columns fit y exactly")
         return Targets.from_covariance(tested.fit, columns, tested.estimate[places], variance, with_scores)

@@ -24,11 +24,13 @@ from .._linalg import Singular, solve
 from .._parallel import in_batches
 from .base import EmpiricalCovariance
 
+_ANCHOR = 1e-6
+
 
 class _Sums(NamedTuple):
-    """Sums over the resamples that could be fitted. A change is that of a target from its observed value."""
+    """Sums over the resamples. A change is that of a target from its observed value."""
 
-    resamples: Array
+    singular: Array
     changes: Array
     squared_changes: Array
     scores: Array
@@ -38,32 +40,25 @@ class _Sums(NamedTuple):
 class Bootstrap(EmpiricalCovariance):
     name = "bootstrap"
     about = "`n_boot` resamples of the rows, for the same purpose"
+    enough_df = 28  # it has no correction for leverage
 
     def moments(self, model: Regression, tested: TestedModel, places: Array, notes: Notes) -> tuple[Array, Array]:
-        if not np.allclose(model.family.counts, model.family.counts.round()):
+        if not np.allclose(model.family.repeats, model.family.repeats.round()):
             raise InputError("covariance='bootstrap' resamples observations, so weights must be whole numbers")
-        options, beta = self.options, tested.fit.solution()[tested.columns]
+        options, beta = self.options, tested.beta
         step, cross_information = tested.estimate - beta, tested.point.cross_information()
         work = partial(_resample, model, tested.columns, beta, step, cross_information, places)
         seed = options.seed or 0  # so that a call without a seed repeats
         total = _Sums(*np.zeros(5))
         for sums in in_batches(work, options.n_boot, batch=50, seed=seed, purpose="bootstrap", n_jobs=options.n_jobs):
             total = _Sums(*map(np.add, total, sums))
-        count = total.resamples
-        self._report_lost(options.n_boot - int(count), notes)
+        count = options.n_boot
+        if lost := int(total.singular):
+            message = f"In {lost} bootstrap resamples some coefficient could not be estimated, and was held fixed."
+            notes.note("resamples_lost", message, value=lost)
         mean = total.changes / count
         variance = (total.squared_changes - count * mean**2) / (count - 1)
         return variance, (total.scores_by_changes - np.outer(total.scores, mean)) / (count - 1)
-
-    def _report_lost(self, lost: int, notes: Notes) -> None:
-        if lost > self.options.n_boot / 2:
-            raise InputError(
-                f"covariance='bootstrap' failed: the selected columns were collinear in {lost} of "
-                f"{self.options.n_boot} resamples. Some are rare indicators, or there are too few rows"
-            )
-        if lost:
-            message = f"{lost} bootstrap resamples had collinear columns and were left out."
-            notes.note("resamples_lost", message, value=lost)
 
 
 def _resample(
@@ -75,19 +70,21 @@ def _resample(
     places: Array,
     generators: Iterator[np.random.Generator],
 ) -> _Sums:
-    counts = model.family.counts
-    changes, scores = [], []
+    repeats = model.family.repeats
+    size = model.family.counts / np.where(repeats > 0, repeats, 1.0)
+    changes, scores, lacking = [], [], 0
     for rng in generators:
-        weights = rng.multinomial(round(counts.sum()), counts / counts.sum()).astype(float)
+        weights = size * rng.multinomial(round(repeats.sum()), repeats / repeats.sum())
         point = Regression(model.design, replace(model.family, weights=weights)).at(columns, beta)
         try:
             step = solve(point.information, point.score)
-        except Singular:
-            continue
+        except Singular:  # what the resample cannot estimate stays as it was observed
+            anchor = _ANCHOR * model.at(columns, beta).information
+            step, lacking = solve(point.information + anchor, point.score + anchor @ observed_step), lacking + 1
         explained = point.derivatives.apply(point.block.predictor(step[:, None]))[:, 0]
         residual_score = model.design.scores(point.derivatives.residual - explained)
         scores.append(residual_score + cross_information @ (step - observed_step))
         changes.append(np.append((step - observed_step)[places], 1.0))  # the last column counts, and sums the scores
     padded = np.reshape(changes, (-1, len(places) + 1))
     change, products = padded[:, :-1], np.reshape(scores, (-1, model.size)).T @ padded
-    return _Sums(padded[:, -1].sum(), change.sum(axis=0), (change**2).sum(axis=0), products[:, -1], products[:, :-1])
+    return _Sums(np.array(lacking), change.sum(axis=0), (change**2).sum(axis=0), products[:, -1], products[:, :-1])

@@ -23,9 +23,9 @@ class Sandwich(EmpiricalCovariance):
 
     def moments(self, model: Regression, tested: TestedModel, places: Array, notes: Notes) -> tuple[Array, Array]:
         point = model.at(tested.columns, tested.estimate)
-        block, counts = point.block.array(), model.family.counts
+        block, counts = point.block.array(), model.family.repeats
         per_repeat = np.divide(1.0, counts, out=np.zeros(len(counts)), where=counts > 0)
-        at_solution = model.at(tested.columns, tested.fit.solution()[tested.columns]).derivatives
+        at_solution = model.at(tested.columns, tested.beta).derivatives
         leverage = at_solution.leverage(block, tested.covariance) * np.minimum(per_repeat, 1.0)
         leverage = np.minimum(leverage, at_solution.most_leverage)
         if leverage.max() > 1 - 1e-8:

@@ -12,8 +12,10 @@ from .binomial import Binomial
 from .cox import Cox
 from .gaussian import Gaussian
 from .poisson import Poisson
+from .quasibinomial import QuasiBinomial
+from .quasipoisson import QuasiPoisson
 
-FAMILIES: Registry[Family] = Registry(Gaussian, Binomial, Poisson, Cox)
+FAMILIES: Registry[Family] = Registry(Gaussian, Binomial, Poisson, Cox, QuasiBinomial, QuasiPoisson)
 
 
 def family_arguments() -> set[str]:

@@ -43,8 +43,13 @@ class Derivatives:
         """X'WX."""
         return design.gram(self.curvature)
 
+    def within_baselines(self, columns: Array) -> Array:
+        """The columns, less whatever a baseline of the likelihood's own absorbs."""
+        return columns
+
     def leverage(self, columns: Array, covariance: Array) -> Array:
         """The diagonal of the hat matrix, given the inverse information of these columns."""
+        columns = self.within_baselines(columns)
         variance_of_fit = np.einsum("ij,ij->i", columns @ covariance, columns)
         return variance_of_fit if self.curvature is None else variance_of_fit * self.curvature
 
@@ -81,6 +86,13 @@ class Validation(NamedTuple):
     needs_all_rows: bool = False
 
 
+class ExcessVariance(NamedTuple):
+    """The `slope` of the variance in the mean, and each row's `room` for more: 1 - 1 / trials, or 1 for a count."""
+
+    slope: Array | float
+    room: Array | float
+
+
 @dataclass(eq=False)
 class Family(Part, ABC):
     """A response with its distribution. Weights count repeats of a row."""
@@ -91,7 +103,11 @@ class Family(Part, ABC):
 
     argument = "family"
     quadratic: ClassVar[bool] = False
-    """Whether l is half a sum of squares. One Newton step is then exact, and the noise level is sigma."""
+    """Whether l is half a sum of squares. One Newton step is then exact."""
+    has_dispersion: ClassVar[bool] = False
+    """Whether the variance has a free factor, sigma^2."""
+    dispersion_remedy: ClassVar[str] = ""
+    """What to use for data whose variance it cannot match."""
     has_intercept: ClassVar[bool] = True
     """False if l is unchanged by adding a constant to eta."""
     separate_rows: ClassVar[bool] = False
@@ -152,6 +168,10 @@ class Family(Part, ABC):
         It must not depend on which row has which response, since lambda and added noise are scaled by it.
         """
 
+    def excess_variance(self, eta: Array) -> ExcessVariance | None:
+        """None if these data could not show more variance than the family has."""
+        return None
+
     def overshoot(self, columns: int) -> float:
         """The factor by which a refit on this many columns exaggerates both its coefficients and their errors."""
         return 1.0
@@ -176,11 +196,24 @@ class Family(Part, ABC):
         """The same data under the rule for ties that another program is likely to have used."""
         return None
 
+    def with_untied_weights(self) -> Self:
+        """The same data, if a weight is not to make a row tie with itself."""
+        return self
+
+    @property
+    def has_ties(self) -> bool:
+        return False
+
     # The rows
 
     @property
     def counts(self) -> Array:
         return np.ones(len(self.y)) if self.weights is None else self.weights
+
+    @property
+    def repeats(self) -> Array:
+        """How many separate observations of y each row holds: its weight, or one if y is a mean over its weight."""
+        return self.counts
 
     @property
     def total(self) -> float:
@@ -235,8 +268,8 @@ class Family(Part, ABC):
     # Cross-validation and simulation
 
     @abstractmethod
-    def validation(self, held: Array, measure: str) -> Validation:
-        """For fits that left out the rows in the mask `held`."""
+    def validation(self, held: Array, measure: str, grouped: bool = True) -> Validation:
+        """For fits that left out the rows in the mask `held`. Unless `grouped`, those rows are scored on their own."""
 
     @classmethod
     @abstractmethod

@@ -19,7 +19,8 @@ from .._deferred import Array
 from .._diagnostics import InputError
 from .._inputs import arrays
 from .._kernels.layout import Loss
-from .base import PathEnd
+from .base import ExcessVariance, PathEnd, Validation
+from .concordance import RANKING_MEASURES, ranking_validation
 from .glm import GLM
 
 _MOST_HELD_OUT_LOGIT = -logit(1e-5)
@@ -32,7 +33,8 @@ class Binomial(GLM):
     counts_trials = prefers_firth = True
     own_arguments = ("trials",)
     two_column_note = "The two columns of y are read as successes and failures."
-    measures = ("deviance", "class", "mse", "mae")
+    measures = ("deviance", "class", "mse", "mae", "auc")
+    dispersion_remedy = "family='quasibinomial'"
     path_end = PathEnd(least_gain=1e-5, least_relative_gain=0.0)
 
     @classmethod
@@ -79,6 +81,19 @@ class Binomial(GLM):
     def first_intercept(self) -> float:
         return float(logit(self._average(self.y))) - self._average(self.offset)
 
+    @property
+    def _is_grouped(self) -> bool:
+        return self.weights is not None and bool((self.y % 1).any())
+
+    def excess_variance(self, eta: Array) -> ExcessVariance | None:
+        if not (self._is_grouped and self.counts.max() > 1):
+            return None
+        return ExcessVariance(1 - 2 * self.mean(self._with_offset(eta)), 1 - 1 / np.maximum(self.counts, 1.0))
+
+    @property
+    def repeats(self) -> Array:
+        return np.sign(self.counts) if self._is_grouped else self.counts
+
     def outcomes(self) -> list[Array]:
         return [self.y, 1 - self.y]
 
@@ -88,6 +103,14 @@ class Binomial(GLM):
         counts = np.column_stack([self.y, 1 - self.y]) * self.counts[:, None]
         rows, failed = np.nonzero(counts)
         return rows, replace(self.rows(rows), y=1.0 - failed, weights=counts[rows, failed])
+
+    def validation(self, held: Array, measure: str, grouped: bool = True) -> Validation:
+        if measure not in RANKING_MEASURES:
+            return super().validation(held, measure)
+        part = self.rows(np.flatnonzero(held))
+        rows, single = part.single_outcomes()
+        ranked = ranking_validation(1 - single.y, single.y, single.counts, slice(None) if rows is None else rows)
+        return ranked._replace(errors=lambda eta: ranked.errors(part._with_offset(eta)))
 
     def _row_errors(self, eta: Array, measure: str) -> Array:
         if measure == "deviance":

@@ -24,6 +24,7 @@ from .._inputs import arrays, frames, scalars
 from .._inputs.options import TIES
 from .._kernels.layout import STRATUM_ENDS, TIME_CONTINUES, TIME_ENDS, Loss, Predictors
 from .base import Derivatives, Family, PathEnd, Validation
+from .concordance import RANKING_MEASURES, ranking_validation
 
 _CAP = 30.0
 
@@ -44,7 +45,7 @@ class _RiskSets:
         self.weights: Array | None = family.weights
         self.source: Array | None = None
         if self.weights is not None:
-            repeat = family.ties == "efron" and bool((self.weights % 1 == 0).all())
+            repeat = family.ties == "efron" and family.weights_tie and bool((self.weights % 1 == 0).all())
             copies = np.where((family.status == 1) & repeat, self.weights, self.weights > 0).astype(int)
             self.source = np.repeat(np.arange(self.n), copies)
             self.weights = self.weights[self.source] / copies[self.source]
@@ -102,12 +103,12 @@ class _CoxDerivatives(Derivatives):
         live = gram.diagonal() > 1e-12 * np.einsum("ij,ij->j", columns, columns) * self.curvature.mean()
         return 0.5 * (gram + gram.T) * np.outer(live, live)
 
-    def leverage(self, columns: Array, covariance: Array) -> Array:
-        """That of a Poisson model with an intercept for each stratum, which stands for its baseline hazard."""
+    def within_baselines(self, columns: Array) -> Array:
+        """As in a Poisson model with an intercept for each stratum, which stands for its baseline hazard."""
         strata = np.zeros(len(columns), dtype=int) if self.strata is None else self.strata
         sums = np.column_stack([np.bincount(strata, self.curvature * column) for column in columns.T])
         means = sums / np.maximum(np.bincount(strata, self.curvature), 1e-300)[:, None]
-        return super().leverage(columns - means[strata], covariance)
+        return columns - means[strata]
 
     def score_residuals(self, columns: Array) -> Array:
         sets = self.sets
@@ -126,16 +127,21 @@ class Cox(Family):
     status: Array
     strata: Array | None = None
     ties: str = "efron"
+    weights_tie: bool = True
+    """Whether, under Efron's rule, the repeats of a death with a whole-number weight tie with each other."""
 
     name = "cox"
     has_intercept = False
     ratio = "hazard ratio"
     own_arguments = ("status", "strata", "ties")
+    measures = ("deviance", "C")
     path_end = PathEnd(most_explained=0.99, least_relative_gain=1e-3, window=4)
 
     @classmethod
     def checked(cls, n: int, y: Any, weights: Array | None, offset: Array | None, **own: Any) -> Self:
         status, strata = own.get("status"), own.get("strata")
+        if arrays.shape_of(y, "y")[1:] == (3,):
+            raise InputError("y has three columns, as for (start, stop, event), but there is no method for start times")
         if arrays.two_columns(y):
             if status is not None:
                 raise InputError("y has two columns, (time, status), so status must not be given as well")
@@ -144,7 +150,8 @@ class Cox(Family):
             raise InputError("status is required for family='cox': 1 for an event and 0 for a censored time")
         y, status = arrays.vector(y, "y", n), arrays.vector(status, "status", n)
         arrays.require(y >= 0, y, "y", "a time of zero or more for family='cox'")
-        arrays.require((status == 0) | (status == 1), status, "status", "1 (event) or 0 (censored)")
+        advice = ". Surv reads R's codes 1 and 2, and infer reads any with event="
+        arrays.require((status == 0) | (status == 1), status, "status", "1 (event) or 0 (censored)", advice)
         if not (status if weights is None else status * weights).any():
             raise InputError("status has no events: every time is censored")
         ties = scalars.choice(own.get("ties", "efron"), "ties", TIES)
@@ -202,7 +209,7 @@ class Cox(Family):
         from .._kernels.losses import partial_likelihood
 
         loss = self._compiled_with(partial_likelihood, self.status, weights, 0.0)
-        repeats = loss.weights if (weights == np.round(weights)).all() else loss.weights > 0
+        repeats = loss.weights if self.weights_tie and (weights == np.round(weights)).all() else loss.weights > 0
         loss.boundary, loss.deaths = self._latest_first[1], loss.y * repeats * (self.ties == "efron")
         loss.has_risk_sets = True
         starts = np.flatnonzero(np.append(True, loss.boundary[:-1] != TIME_CONTINUES))
@@ -230,6 +237,14 @@ class Cox(Family):
     def other_tie_rule(self) -> Self | None:
         return replace(self, ties="breslow") if self.ties == "efron" else None
 
+    def with_untied_weights(self) -> Self:
+        return replace(self, weights_tie=False)
+
+    @property
+    def has_ties(self) -> bool:
+        """Whether a death shares its time with another row."""
+        return bool(np.isin(self.y, self.y[self.status == 1]).sum() > len(np.unique(self.y[self.status == 1])))
+
     @property
     def baseline_groups(self) -> Array | None:
         return self.strata
@@ -240,20 +255,27 @@ class Cox(Family):
     def for_selector(self, noise: Array) -> Array:
         return np.column_stack([self.y, self.status])
 
-    def validation(self, held: Array, measure: str) -> Validation:
+    def validation(self, held: Array, measure: str, grouped: bool = True) -> Validation:
         """What the held-out rows add to the deviance of the others, per held-out event, as in R's cv.glmnet."""
         from .._kernels.losses import losses_at
 
-        whole, training = Cox.compiled(self, self.counts), Cox.compiled(self, self.counts * ~held)
+        if measure in RANKING_MEASURES:
+            part = self.rows(np.flatnonzero(held))
+            ranked = ranking_validation(part.y, part.status, part.counts)
+            return ranked._replace(errors=lambda eta: ranked.errors(part._with_offset(eta)))
+        whole = Cox.compiled(self, self.counts * (held | grouped))
+        training = Cox.compiled(self, self.counts * ~held)
         events = (self.status * self.counts)[held].sum(keepdims=True)
 
         def errors(eta: Array) -> Array:
             count, spare = len(eta), np.empty(3 * len(self.y))
             given = Predictors(count=count, etas=eta.take(self.row_order, axis=1), losses=np.empty(count), spare=spare)
             losses_at(whole, given)
-            with_held_out = given.losses.copy()
-            losses_at(training, given)
-            return 2 * (with_held_out - given.losses)[:, None] / (events[0] or 1.0)
+            held_out = given.losses.copy()
+            if grouped:
+                losses_at(training, given)
+                held_out -= given.losses
+            return 2 * held_out[:, None] / (events[0] or 1.0)
 
         return Validation(errors, events, needs_all_rows=True)
 

@@ -17,7 +17,7 @@ from .glm import GLM
 
 class Gaussian(GLM):
     name = "gaussian"
-    quadratic = True
+    quadratic = has_dispersion = True
     measures = ("mse", "deviance", "mae")
 
     @classmethod

@@ -44,7 +44,7 @@ class GLM(Family):
         curvature = self.at(np.full(len(self.y), intercept)).curvature
         return self.counts if curvature is None else curvature
 
-    def validation(self, held: Array, measure: str) -> Validation:
+    def validation(self, held: Array, measure: str, grouped: bool = True) -> Validation:
         rows = self.rows(np.flatnonzero(held))
         return Validation(lambda eta: rows._row_errors(rows._with_offset(eta), measure), rows.counts)
 

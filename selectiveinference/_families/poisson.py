@@ -14,13 +14,14 @@ from .._deferred import Array
 from .._diagnostics import InputError
 from .._inputs import arrays
 from .._kernels.layout import Loss
-from .base import PathEnd
+from .base import ExcessVariance, PathEnd
 from .glm import GLM
 
 
 class Poisson(GLM):
     name = "poisson"
     ratio = "rate ratio"
+    dispersion_remedy = "family='quasipoisson' or covariance='sandwich'"
     path_end = PathEnd(least_relative_gain=1e-4, window=4)
 
     @classmethod
@@ -50,6 +51,16 @@ class Poisson(GLM):
     def first_intercept(self) -> float:
         exposure = self.mean(self._with_offset(0 * self.y))
         return float(np.log(self._average(self.y) / self._average(exposure)))
+
+    def excess_variance(self, eta: Array) -> ExcessVariance:
+        return ExcessVariance(1.0, 1.0)
+
+    @property
+    def repeats(self) -> Array:
+        """y is a rate, and the weight its exposure, if only their product is a whole number."""
+        events = self.y * self.counts
+        is_rate = self.weights is not None and (self.y % 1).any() and np.allclose(events, events.round(), 0, 0.01)
+        return np.sign(self.counts) if is_rate else self.counts
 
     def outcomes(self) -> list[Array]:
         return [self.y]

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import io
 import unicodedata
-import warnings
 import zipfile
 from typing import Any
 
-from .._diagnostics import InputError
+from .._diagnostics import InputError, ignoring_other_libraries
 from .containers import optional_library, pick_table
 from .delimited import Row
 
@@ -25,8 +24,7 @@ def workbook_rows(data: bytes, sheet: str | None, most_bytes: int, most_cells: i
     try:
         if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()) > most_bytes:
             raise InputError(f"the workbook unpacks to more than {most_bytes:,} bytes, which is the limit")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+        with ignoring_other_libraries():  # about styles and extensions, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             for page in book.worksheets:
                 page.reset_dimensions()  # some writers record the wrong size

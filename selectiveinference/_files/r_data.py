@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Any
 
 from .._deferred import pd
-from .._diagnostics import InputError
+from .._diagnostics import InputError, ignoring_other_libraries
 from .containers import optional_library, pick_table
 
 
@@ -24,8 +23,7 @@ def r_frame(data: bytes, name: str | None) -> pd.DataFrame:
 
     classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": dates, "POSIXct": dates}
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about classes, such as tibbles, that are read as their parent
+        with ignoring_other_libraries():  # about classes, such as tibbles, that are read as their parent
             parsed = rdata.parser.parse_data(data, extension=".rda" if workspace else ".rds")
             found = rdata.conversion.convert(parsed, classes, default_encoding="utf-8")
     except Exception as error:  # rdata raises many unrelated types for a damaged file

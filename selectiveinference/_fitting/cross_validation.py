@@ -14,7 +14,8 @@ import numpy as np
 
 from .._deferred import Array
 from .._diagnostics import InputError
-from .._families.base import Family
+from .._families.base import Family, Validation
+from .._families.concordance import RANKING_MEASURES
 from .._rstream import as_stream
 from .._watch import Task, Watch
 from .path import Path
@@ -55,11 +56,22 @@ def require_events_in_training(family: Family, folds: Array) -> None:
             raise InputError("y has too few events or non-events to cross-validate: one fold holds all of them")
 
 
+class Scoring(NamedTuple):
+    """How held-out rows are scored: by the family's default `measure` if None, and by fold if `grouped`.
+
+    To `keep` their linear predictors, give a list. It gains one array, with a column for each lambda.
+    """
+
+    measure: str | None = None
+    grouped: bool = True
+    keep: list[Array] | None = None
+
+
 def cross_validate(
     problem: PathProblem,
     folds: Array,
     lambdas: Array | None = None,
-    measure: str | None = None,
+    scoring: Scoring | None = None,
     *,
     n_jobs: int | None = None,
     exact_path: bool = False,
@@ -72,26 +84,35 @@ def cross_validate(
     family, labels = problem.family, np.unique(folds)
     require_events_in_training(family, folds)
     tolerance = float(np.clip(_FOLD_TOLERANCE * problem.thresh / THRESH, EXACT, _FOLD_TOLERANCE))
-    by_fold = len(folds) >= 3 * len(labels)  # with fewer rows per fold, each row is its own group
+    measure, grouped, keep = scoring or Scoring()
+    by_fold = grouped and len(folds) >= 3 * len(labels)  # with fewer rows per fold, each row is its own group
     with Watch(1 + len(labels), "cross-validation", n_jobs) as watch:
         prepared, path = watch.run([partial(problem.whole_path, lambdas, EXACT if exact_path else tolerance)])[0]
+        if keep is not None:
+            keep.append(np.zeros((len(folds), len(path.lambdas))))
 
         def held_out_errors(label: Any, task: Task) -> tuple[Array, Array]:
             held = folds == label
             fold = Fold(held, problem.x[np.flatnonzero(held)])
             fit = problem.fold_path(prepared, fold, lambdas, tolerance, task, down_to=path.lambdas[-1])
-            return _errors(prepared, fold, fit, path.lambdas, measure or family.measures[0], by_fold, task)
+            if keep is not None:
+                keep[-1][held] = fit.link(fold.x, path.lambdas).T
+            validation = prepared.family.validation(held, measure or family.measures[0], grouped)
+            return _errors(prepared, fold, fit, path.lambdas, validation, by_fold, task)
 
         errors, weights = zip(*watch.run([partial(held_out_errors, label) for label in labels]), strict=True)
-    return path, Curve.of(np.vstack(errors), np.concatenate(weights))
+    every, weight = np.vstack(errors), np.concatenate(weights)
+    if measure in RANKING_MEASURES:
+        every, weight = every[weight > 0], weight[weight > 0]
+        if len(weight) < 2:
+            raise InputError(f"type_measure={measure!r} needs two folds with both events and others; use fewer folds")
+    return path, Curve.of(every, weight)
 
 
 def _errors(
-    prepared: PathDesign, fold: Fold, fit: Path, lambdas: Array, measure: str, by_fold: bool, task: Task
+    prepared: PathDesign, fold: Fold, fit: Path, lambdas: Array, validation: Validation, by_fold: bool, task: Task
 ) -> tuple[Array, Array]:
     """A row of errors, with its weight, for the fold or for each of its rows. A few lambdas are scored at a time."""
-    assert fold.held is not None
-    validation = prepared.family.validation(fold.held, measure)
     x, weight = prepared.design.x if validation.needs_all_rows else fold.x, validation.weights
     step = max(int(max(prepared.stored_numbers / 16, LEAST_BUDGET / 2) / max(x.shape[0], fit.df.max())), 1)
     errors = []

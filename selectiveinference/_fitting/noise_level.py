@@ -2,6 +2,7 @@
 
 With p <= n/2 the fit is least squares on every column, and df = n - rank. Otherwise it is the cross-validated
 lasso, and df is n less its non-zero coefficients, less one (Reid, Tibshirani and Friedman, 2016).
+For a quasi-likelihood the fits are its own, and Pearson's statistic takes the place of RSS.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._deferred import Array
 from .._design import Design
 from .._diagnostics import InputError
 from .._families.base import Family
@@ -17,6 +19,7 @@ from .._linalg import independent_columns, solve
 from .._rstream import as_stream
 from .cross_validation import cross_validate, draw_folds
 from .path_problem import PathProblem
+from .refit import refit_independent
 from .regression import Regression
 
 _MOST_FOR_LEAST_SQUARES = 5000
@@ -35,6 +38,12 @@ def sigma_from_loss(family: Family, loss: float, df: float) -> float:
     if not sigma > 1e-14 * np.abs(family.y).max():
         raise InputError("sigma cannot be estimated, because y is constant or fitted exactly; give sigma")
     return sigma
+
+
+def pearson_sigma(family: Family, eta: Array, df: float) -> float:
+    found = family.at(eta)
+    variance = family.counts if found.curvature is None else found.curvature
+    return sigma_from_loss(family, 0.5 * (found.residual**2 / np.where(variance > 0, variance, np.inf)).sum(), df)
 
 
 def least_squares_sigma(x: Any, family: Family, intercept: bool) -> tuple[float, float]:
@@ -67,22 +76,28 @@ def lasso_sigma(
     stream.rnorm(n)  # R draws and discards these first
     path, curve = cross_validate(problem, draw_folds(n, 10, stream), n_jobs=n_jobs)
     df = path.df + problem.intercept
-    best = int(np.where(family.total - df > 1, curve.mean, np.inf).argmin())
+    observations = family.repeats.sum()
+    best = int(np.where(observations - df > 1, curve.mean, np.inf).argmin())
     best = min(best, curve.within_one_error) if cautious else best
     a0, start = path.at(path.lambdas[[best]])
     level, slopes = problem.polished(path.lambdas[best], a0[0], start[:, 0])
     count = int(np.count_nonzero(slopes)) + problem.intercept
-    return sigma_from_loss(family, family.loss(problem.x @ slopes + level), family.total - count - 1), count
+    return pearson_sigma(family, problem.x @ slopes + level, observations - count - 1), count
 
 
 def estimate_noise(model: Regression, seed: int, n_jobs: int | None = None, cautious: bool = False) -> NoiseLevel:
     """The estimate that suits the shape of x."""
     x, family, intercept = model.design.x, model.family, model.design.intercept
-    if 2 * x.shape[1] <= family.total and x.shape[1] <= _MOST_FOR_LEAST_SQUARES:
-        return NoiseLevel(*least_squares_sigma(x, family, intercept), "from least squares on all the columns")
+    observations = float(family.repeats.sum())
+    if 2 * x.shape[1] <= observations and x.shape[1] <= _MOST_FOR_LEAST_SQUARES:
+        if family.quadratic:
+            return NoiseLevel(*least_squares_sigma(x, family, intercept), "from least squares on all the columns")
+        fit = refit_independent(model)
+        df = observations - len(fit.beta)
+        return NoiseLevel(pearson_sigma(family, fit.point.eta, df), df, "from Pearson residuals on all the columns")
     sigma, count = lasso_sigma(PathProblem(x, family, np.ones(x.shape[1]), intercept=intercept), seed, cautious, n_jobs)
     source = "from estimateSigma, the residuals of a cross-validated lasso" + " at lambda.1se" * cautious
-    return NoiseLevel(sigma, family.total - count - 1, source)
+    return NoiseLevel(sigma, observations - count - 1, source)
 
 
 def unbiased_precision(model: Regression, seed: int, n_jobs: int | None) -> NoiseLevel:
@@ -92,5 +107,5 @@ def unbiased_precision(model: Regression, seed: int, n_jobs: int | None) -> Nois
 
 
 def require_sigma_applies(family: Family, sigma: Any) -> None:
-    if sigma is not None and not family.quadratic:
-        raise InputError(f"sigma belongs to family='gaussian', but family is {family.name!r}")
+    if sigma is not None and not family.has_dispersion:
+        raise InputError(f"sigma belongs to family='gaussian' or a quasi-likelihood, but family is {family.name!r}")

@@ -42,6 +42,8 @@ class PathProblem:
     """Two terms have no counterpart in glmnet. The log-likelihood may gain `linear_term`'eta, with an entry for each
     row. And neighbouring columns with the same label in `groups` have f * alpha * norm(b) as their penalty, in place
     of the sum of absolute values, with the f of the first and no limits. Such columns must be on one scale.
+
+    The columns in the mask `excluded` stay at zero. `dfmax` and `pmax` end a path as they do in glmnet.
     """
 
     x: Any
@@ -58,6 +60,9 @@ class PathProblem:
     names: Names = None
     linear_term: Array | None = None
     groups: Array | None = None
+    excluded: Array | bool = False
+    dfmax: float = np.inf
+    pmax: float = np.inf
 
     @property
     def has_intercept(self) -> bool:
@@ -94,7 +99,8 @@ class PathProblem:
     def polished(self, s: float, a0: float, slopes: Array) -> tuple[float, Array]:
         """The intercept and slopes at `s` to rounding error, by Newton steps from nearby. It needs no compiled code."""
         design = self.model.design
-        solution = Problem(self.model, self.unit() * s, self.names).solve(design.fitted(slopes, a0))
+        penalty = (self.unit() * s).without(np.flatnonzero(self.excluded))
+        solution = Problem(self.model, penalty, self.names).solve(design.fitted(slopes, a0))
         return design.original(solution)[::-1]
 
     def whole_path(self, lambdas: Array | None, tolerance: float, task: Task) -> tuple[PathDesign, Path]:
@@ -114,6 +120,7 @@ class PathProblem:
     def _require_finite_solutions(self, lambdas: Array | None) -> None:
         """The solver would follow an unpenalised coefficient towards infinity. Newton's method names it instead."""
         free = np.ones(len(self.factor), dtype=bool) if lambdas is not None and lambdas[-1] == 0 else self.factor == 0
+        free &= ~np.asarray(self.excluded)
         if free.any() and not self.boxed:
             l1 = np.append(np.where(free, 0.0, 1e100), [0.0] * self.has_intercept)
             Problem(self.model, Penalty.lasso(l1), self.names).solve(self.model.null_coefficients())
@@ -138,7 +145,10 @@ class PathProblem:
             done = wanted[: len(path.lambdas)]
             if path.cut_short and (fold.held is None or not done.any()):
                 raise ConvergenceError(f"glmnet did not converge at lambda = {sequence[len(path.lambdas)]:g}")
-            return path.only(done)
+            small_enough = done & _within_limits(path, np.inf, self.pmax)
+            if not small_enough.any():
+                raise InputError(f"pmax={self.pmax} is passed even at the largest of lambda_")
+            return path.only(small_enough)
         if largest == 0 and fold.held is None:
             raise ConvergenceError("glmnet found no path: x may be constant, or unpenalised columns may fit y exactly")
         rows = self.x.shape[0] - (0 if fold.held is None else int(fold.held.sum()))
@@ -148,16 +158,22 @@ class PathProblem:
         end = self.family.path_end
         if np.any(np.equal(self.lower, 0)) or np.any(np.equal(self.upper, 0)):  # it may gain nothing for a while
             end = end._replace(least_gain=-np.inf)
-        return solver.path(
-            sequence, np.full(len(sequence), tolerance), end if self.linear_term is None else None, loosest=_LOOSEST
+        tolerances, most = np.full(len(sequence), tolerance), min(self.dfmax, self.pmax)
+        path = solver.path(
+            sequence,
+            tolerances,
+            end if self.linear_term is None else None,
+            loosest=_LOOSEST,
+            most_active=self.pmax + self.has_intercept,
         )
+        return path if most == np.inf else path.only(_within_limits(path, self.dfmax, self.pmax))
 
     def _fold_penalty(self, prepared: PathDesign, fold: Fold) -> tuple[UnitPenalty, Array]:
         """The penalty for columns in the units of x, and what its L1 part would be if alpha were 1."""
         family = replace(self.family, weights=prepared.weights(fold))
         unit, sd, ones = self.unit(family), prepared.fold_sd(fold), self.has_intercept
         scale = np.append(np.where(sd > 0, sd, 1.0) if self.standardize else np.ones(len(sd)), [1.0] * ones)
-        moves = (sd > 0) | (not prepared.centered)
+        moves = ((sd > 0) | (not prepared.centered)) & ~np.asarray(self.excluded)
         lower = np.append(np.where(moves, self.lower, 0.0), [-np.inf] * ones)
         upper = np.append(np.where(moves, self.upper, 0.0), [np.inf] * ones)
         width = np.ones(len(scale), dtype=np.int64)
@@ -175,6 +191,19 @@ def _largest_lambda(scores: Array, penalty: UnitPenalty, l1: Array) -> float:
     norms = np.sqrt(np.add.reduceat(scores**2 * (penalty.lower < penalty.upper), firsts))
     penalized = l1[firsts] > 0
     return float((norms[penalized] / l1[firsts][penalized]).max(initial=0.0))
+
+
+def _within_limits(path: Path, dfmax: float, pmax: float) -> Array:
+    """The solutions before more than `pmax` columns have been used, and up to the first with more than `dfmax`.
+
+    As in glmnet, `dfmax` ends no path before its fifth solution.
+    """
+    steps = np.arange(len(path.lambdas))
+    if min(dfmax, pmax) == np.inf:
+        return steps >= 0
+    first_entries = np.sort(np.unique(path.columns, return_index=True)[1])
+    too_large = (path.df > dfmax) & (steps >= 4)
+    return (np.searchsorted(first_entries, path.starts[1:]) <= pmax) & (np.cumsum(too_large) <= too_large)
 
 
 def _leading_up_to(lambdas: Array, largest: float) -> Array:

@@ -99,12 +99,22 @@ class PathSolver:
         spread = np.hypot(prepared.sd, 1e-4 * prepared.mean) * np.sqrt(self._family.total * self.null_loss)
         return np.append(np.where(np.abs(scores) > 1e-8 * spread, scores, 0.0), [0.0] * prepared.intercept)
 
-    def path(self, lambdas: Array, tolerance: Array, end: PathEnd | None = None, *, loosest: float) -> Path:
+    def path(
+        self,
+        lambdas: Array,
+        tolerance: Array,
+        end: PathEnd | None = None,
+        *,
+        loosest: float,
+        most_active: float = np.inf,
+    ) -> Path:
         """The solutions at decreasing `lambdas`, each within its `tolerance`, until the rule `end` stops them.
 
-        Where coordinate descent is slow it may settle for the `loosest` tolerance.
+        Where coordinate descent is slow it may settle for the `loosest` tolerance. The path also ends with the first
+        solution that has more than `most_active` non-zero entries.
         """
         course = self._course(lambdas, tolerance, end or _NEVER_ENDS, loosest)
+        course.most_active = int(min(most_active, self.design.size))
         self._task.share = lambda: course.step / course.count
         return self._follow(self._penalty, course)
 

@@ -15,6 +15,9 @@ from .._deferred import Array
 from .._diagnostics import InputError
 from .._inputs import arrays, scalars
 
+_EXCLUDED = 1e150
+"""It stands for an infinite penalty, whose product with a zero coefficient would not be zero."""
+
 
 @dataclass(frozen=True, eq=False)
 class Penalty:
@@ -27,6 +30,22 @@ class Penalty:
     @classmethod
     def lasso(cls, l1: Array) -> Penalty:
         return cls(l1, np.zeros(len(l1)))
+
+    @classmethod
+    def elastic(cls, factor: Array, l1: float, ridge: float, positive: bool) -> Penalty:
+        """A column with an infinite factor is `excluded`."""
+        finite = np.where(np.isinf(factor), 0.0, factor)
+        return cls(l1 * finite, ridge * finite, positive).without(np.flatnonzero(np.isinf(factor)))
+
+    def without(self, columns: Array) -> Penalty:
+        l1 = self.l1.copy()
+        l1[columns] = _EXCLUDED
+        return Penalty(l1, self.ridge, self.positive)
+
+    @property
+    def excluded(self) -> Array:
+        """The coefficients that are zero whatever the data."""
+        return self.l1 > np.sqrt(_EXCLUDED)
 
     @property
     def free(self) -> Array:
@@ -77,9 +96,9 @@ def unit_penalty(
 ) -> Penalty:
     """The penalty at lambda = 1, from a user's options. The intercept comes last and is free."""
     factor = np.zeros(p + intercept)
-    factor[:p] = arrays.per_column(penalty_factor, "penalty_factor", p, names)
+    factor[:p] = arrays.per_column(penalty_factor, "penalty_factor", p, names, finite=False)
     factor[arrays.positions(unpenalized, "unpenalized", p, names)] = 0.0
     ratio = scalars.number(l1_ratio, "l1_ratio", 0, 1)
     if ratio == 0:
         raise InputError("l1_ratio must be above 0: ridge regression selects nothing")
-    return Penalty(ratio * factor, (1 - ratio) * factor, scalars.flag(positive, "positive"))
+    return Penalty.elastic(factor, ratio, 1 - ratio, scalars.flag(positive, "positive"))

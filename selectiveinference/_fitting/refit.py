@@ -39,20 +39,28 @@ class Refit(NamedTuple):
         return self.beta / model.family.overshoot(model.design.p)
 
 
-def refit(model: Regression, names: Names) -> Refit:
-    """By Firth's method if the family prefers it, or the likelihood has no maximum. No column may depend on others."""
+def refit(model: Regression, names: Names, *, less_biased: bool = False) -> Refit:
+    """By Firth's method if the likelihood has no maximum. No column may depend on others.
+
+    To be `less_biased`, it is also by that method if the family prefers it.
+    """
     problem, every = Problem(model, Penalty.lasso(np.zeros(model.size)), names), np.arange(model.size)
     try:
         beta, is_separated = problem.solve(model.null_coefficients()), False
     except ConvergenceError:
         is_separated = True
     try:
-        if is_separated or (model.family.prefers_firth and model.size):
+        if is_separated or (less_biased and model.family.prefers_firth and model.size):
             beta = _firth(model)
         point = model.at(every, beta)
         return Refit(problem, beta, point, inverse(point.information), is_separated)
     except Singular:
         raise ConvergenceError("the selected columns are almost collinear at their refit; select fewer") from None
+
+
+def refit_independent(model: Regression) -> Refit:
+    """Without any columns that depend on others, for a caller that needs only the fitted values."""
+    return refit(Regression(model.design.only(dependent_columns(model)[0]), model.family), None)
 
 
 def dependent_columns(model: Regression) -> tuple[Array, Array]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._deferred import Array, is_pandas, is_sparse, pd, sparse
 from .._diagnostics import InputError, listing
+from .other_frames import as_pandas
 
 Names = Sequence[Any] | None
 
@@ -24,6 +25,10 @@ def as_floats(value: Any, name: str) -> Array:
         return value
     if value is None:
         raise InputError(f"{name} is required")
+    value = as_pandas(value)
+    if _is_survival_record(value):
+        event, time = sorted(value.dtype.names, key=lambda field: value.dtype[field].kind != "b")
+        return np.column_stack([value[time], value[event]]).astype(float)
     if is_pandas(value):
         for label, dtype in value.dtypes.items() if value.ndim == 2 else [(None, value.dtype)]:
             if dtype.kind not in "biuf" and not _holds_numbers(value if label is None else value[label]):
@@ -32,6 +37,7 @@ def as_floats(value: Any, name: str) -> Array:
         return np.asarray(value.astype("float64", errors="ignore").to_numpy(dtype=float, na_value=np.nan))
     if isinstance(value, np.ma.MaskedArray):
         return np.ma.filled(value.astype(float), np.nan)
+    shape_of(value, name)
     try:
         array = np.asarray(value.toarray() if is_sparse(value) else value)
         if array.dtype.kind in "biufO":
@@ -39,6 +45,19 @@ def as_floats(value: Any, name: str) -> Array:
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a rectangular array of numbers: {error}") from None
     raise InputError(f"{name} must be numeric, but holds {array.dtype} values")
+
+
+def _is_survival_record(value: Any) -> bool:
+    """Whether it has one boolean field and one numeric, as scikit-survival holds a status and a time."""
+    fields = value.dtype.names or () if isinstance(value, np.ndarray) else ()
+    return "".join(sorted(value.dtype[field].kind for field in fields)) in ("bf", "bi", "bu")
+
+
+def shape_of(value: Any, name: str) -> tuple[int, ...]:
+    try:
+        return tuple(np.shape(value))
+    except ValueError:
+        raise InputError(f"{name} is ragged: its rows or entries differ in length") from None
 
 
 def _holds_numbers(column: Any) -> bool:
@@ -66,6 +85,7 @@ def require_finite(array: Any, name: str, names: Names = None) -> None:
 
 
 def column_names(x: Any, name: str = "x") -> Names:
+    x = as_pandas(x)
     if not (is_pandas(x) and x.ndim == 2):
         return None
     if x.columns.has_duplicates:
@@ -75,6 +95,7 @@ def column_names(x: Any, name: str = "x") -> Names:
 
 def matrix(value: Any, name: str, *, finite: bool = True, keep_sparse: bool = False) -> tuple[Any, Names]:
     """A matrix with at least one row and one column, and its column names if it has any."""
+    value = as_pandas(value)
     names = column_names(value, name)
     if keep_sparse and is_sparse(value):
         array = sparse.csc_matrix(value, dtype=float)  # which shares the memory of one already in this form
@@ -103,10 +124,10 @@ def vector(value: Any, name: str, length: int | None = None, per: str = "row of 
     return array
 
 
-def require(holds: Array, values: Array, name: str, rule: str) -> None:
+def require(holds: Array, values: Array, name: str, rule: str, advice: str = "") -> None:
     if not holds.all():
         at = int(holds.argmin())
-        raise InputError(f"{name} must be {rule}, but is {values[at]:g} at row {at}")
+        raise InputError(f"{name} must be {rule}, but is {values[at]:g} at row {at}{advice}")
 
 
 def require_aligned(**arguments: Any) -> None:
@@ -125,15 +146,45 @@ def as_list(value: Any) -> list[Any]:
     return [value] if single else np.ravel(value).tolist() if isinstance(value, np.ndarray) else list(value)
 
 
-def is_mapping(value: Any) -> bool:
-    """Whether this gives values by name: a dictionary, or a series indexed by text."""
-    return isinstance(value, dict) or (is_pandas(value) and value.ndim == 1 and value.index.dtype.kind == "O")
+def is_mapping(value: Any, names: Names = None) -> bool:
+    """Whether this gives values by name: a dictionary, or a series indexed by text or by some of these `names`."""
+    if not (is_pandas(value) and value.ndim == 1):
+        return isinstance(value, dict)
+    return value.index.dtype.kind == "O" or (names is not None and bool(value.index.isin(names).all()))
+
+
+def in_column_order(value: Any, name: str, count: int, names: Names) -> Any:
+    """Values for every column, put in the order of x if they have labels. Without names, x has its positions.
+
+    One more value, under any other label, is an intercept and goes first.
+    """
+    series = pd.Series(value) if isinstance(value, dict) else value
+    series = series.iloc[:, 0] if is_pandas(series) and series.ndim == 2 and series.shape[1] == 1 else series
+    if not (is_pandas(series) and series.ndim == 1):
+        return value
+    wanted = pd.Index(range(count) if names is None else names, tupleize_cols=False)
+    is_column = series.index.isin(wanted)
+    is_numbered = series.index.equals(pd.RangeIndex(len(series)))
+    if is_column.sum() == count and series.index.is_unique and len(series) <= count + (not is_numbered):
+        return np.append(series[~is_column].to_numpy(), series.loc[wanted].to_numpy())
+    if is_numbered or (not is_column.any() and (names is None or not is_mapping(series))):
+        return series
+    absent = wanted[~wanted.isin(series.index)]
+    fault = f"has no value for {listing(absent)}" if len(absent) else "has labels that are repeated, or are not columns"
+    raise InputError(f"{name} is matched to the columns of x by label, but {fault}")
+
+
+def column_vector(value: Any, name: str, count: int, names: Names, finite: bool = True) -> Array:
+    """One number for each column of x."""
+    return vector(in_column_order(value, name, count, names), name, count, "column of x", finite)
 
 
 def positions(value: Any, name: str, count: int, names: Names = None) -> Array:
     """Columns given by name, by position from 0, or as a boolean mask, in the order given."""
     if value is None:
         return np.zeros(0, dtype=int)
+    if is_pandas(value) and value.ndim == 1 and value.dtype.kind == "b":
+        value = np.asarray(in_column_order(value, name, count, names), dtype=bool)
     items = as_list(value)
     if len(items) == count and all(isinstance(item, bool | np.bool_) for item in items):
         return np.flatnonzero(items)
@@ -151,28 +202,32 @@ def positions(value: Any, name: str, count: int, names: Names = None) -> Array:
     return np.array(found, dtype=int)
 
 
-def per_column(value: Any, name: str, count: int, names: Names = None, default: float = 1.0) -> Array:
-    """One non-negative number per column, from a number, a vector, or a mapping from column names."""
-    result = np.full(count, default)
-    if is_mapping(value):
+def per_column(value: Any, name: str, count: int, names: Names = None, finite: bool = True) -> Array:
+    """One non-negative number per column, from a number, a vector, or a mapping from column names. By default 1."""
+    result = np.ones(count)
+    if value is None:
+        return result
+    if is_mapping(value, names):
         value = dict(value)
-        result[positions(list(value), name, count, names)] = vector(list(value.values()), name)
-    elif value is not None:
-        result = vector(np.full(count, value) if np.ndim(value) == 0 else value, name, count, "column of x")
-    if value is not None and result.min() < 0:
-        column = listing(labels(names, [int(result.argmin())]))
-        raise InputError(f"{name} must not be negative, but is {result.min():g} for column {column}")
+        result[positions(list(value), name, count, names)] = vector(list(value.values()), name, finite=finite)
+    else:
+        result = column_vector(value if shape_of(value, name) else np.full(count, value), name, count, names, finite)
+    if not (result >= 0).all():
+        at = int((result >= 0).argmin())
+        rule = "be missing" if np.isnan(result[at]) else "be negative"
+        raise InputError(f"{name} must not {rule}, but is {result[at]:g} for column {listing(labels(names, [at]))}")
     return result
 
 
 def new_rows(newx: Any, count: int, names: Names) -> Any:
     """Rows to predict at, with the training columns. A vector is one row; a frame is matched by name."""
+    newx = as_pandas(newx)
     if names is not None and column_names(newx, "newx") is not None:
         absent = [label for label in names if label not in newx.columns]
         if absent:
             raise InputError(f"newx lacks the column {listing(absent)}")
         newx = newx[list(names)]
-    elif np.ndim(newx) == 1:
+    elif len(shape_of(newx, "newx")) == 1:
         newx = vector(newx, "newx").reshape((-1, 1) if count == 1 else (1, -1))
     rows = matrix(newx, "newx", keep_sparse=True)[0]
     if rows.shape[1] != count:
@@ -180,6 +235,14 @@ def new_rows(newx: Any, count: int, names: Names) -> Any:
     return rows
 
 
-def two_columns(y: Any) -> bool:
-    shape = np.shape(y) if not isinstance(y, list) else np.array(y, dtype=object).shape
-    return len(shape) == 2 and shape[1] == 2
+def two_columns(y: Any, name: str = "y") -> bool:
+    shape = shape_of(y, name)
+    return (len(shape) == 2 and shape[1] == 2) or _is_survival_record(y)
+
+
+def in_model_order(x: Any, known: Names) -> Any:
+    """A frame with the columns that a model `known` by name, in that order. Anything else is left as it is."""
+    names = column_names(x)
+    if known is None or names is None or list(known) == names or set(known) != set(names):
+        return x
+    return as_pandas(x)[list(known)]

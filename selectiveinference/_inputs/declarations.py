@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import inspect
 import textwrap
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import field, fields
+from difflib import get_close_matches
 from functools import cache
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -62,6 +63,14 @@ def column(about: str, help: str, *, labels: bool = False, after_fit: bool = Fal
     return option(None, about, flag, per_row=True, labels=labels, after_fit=after_fit)
 
 
+def require_known(function: str, given: Iterable[str], allowed: Collection[str]) -> None:
+    """Python's usual error for a keyword argument, with the likely spelling."""
+    for name in given:
+        if name not in allowed:
+            hint = "".join(f". Did you mean {other!r}?" for other in get_close_matches(name, allowed, 1, 0.75))
+            raise TypeError(f"{function}() got an unexpected keyword argument {name!r}{hint}")
+
+
 class Declared:
     """A dataclass whose fields were made by `option` and `column`, and are checked when it is made."""
 
@@ -80,9 +89,7 @@ class Declared:
     @classmethod
     def from_call(cls, function: str, given: Mapping[str, Any], allowed: Collection[str] | None = None) -> Self:
         """From a function's keyword arguments, with Python's usual error for one that it does not take."""
-        for name in given:
-            if name not in (cls.declarations() if allowed is None else allowed):
-                raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
+        require_known(function, given, cls.declarations() if allowed is None else allowed)
         return cls(**given)
 
     def changed(self) -> dict[str, Any]:

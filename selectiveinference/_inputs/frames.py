@@ -11,8 +11,10 @@ import numpy as np
 from .._deferred import Array, is_pandas, is_sparse, pd
 from .._diagnostics import InputError, Notes, listing
 from . import arrays, scalars
+from .other_frames import as_pandas
 
 MOST_LEVELS = 1000
+_MOST_CODES = 20
 _DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?([ T].*)?|\d\d?[-/.]\d\d?[-/.]\d{2,4}([ T].*)?")
 EVENT_WORDS = (
     ("no", "yes"),
@@ -85,6 +87,8 @@ class Predictors:
 
     def columns(self, value: Any, argument: str) -> Array:
         """The columns meant by names or positions in the user's x. A factor stands for all its indicators."""
+        if is_pandas(value) and value.ndim == 1 and value.dtype.kind == "b":
+            return np.flatnonzero(np.isin(self.source, arrays.positions(value, argument, self.count, self.given)))
         if self.names == self.given or value is None:
             return arrays.positions(value, argument, self.count, self.given)
         items, given, made = arrays.as_list(value), self.given or (), list(self.names or ())
@@ -92,27 +96,46 @@ class Predictors:
         whole = arrays.positions([item for item in items if item not in own], argument, self.count, given)
         return np.union1d(np.flatnonzero(np.isin(self.source, whole)), [made.index(item) for item in own]).astype(int)
 
-    def per_column(self, value: Any, argument: str) -> Array:
-        """One number per column, from one per column of the user's x or a mapping from names."""
-        if not arrays.is_mapping(value):
-            return arrays.per_column(value, argument, self.count, self.given)[self.source]
+    def penalty_factors(self, value: Any) -> Array:
+        """One per column, from one per column of the user's x or a mapping from names."""
+        argument = "penalty_factor"
+        if not arrays.is_mapping(value, self.given):
+            return arrays.per_column(value, argument, self.count, self.given, finite=False)[self.source]
         result = np.ones(len(self.source))
         for key, number in dict(value).items():
-            result[self.columns([key], argument)] = scalars.number(number, f"{argument} for {key!r}", 0)
+            excluded = scalars.real(number) == np.inf
+            factor = np.inf if excluded else scalars.number(number, f"{argument} for {key!r}", 0)
+            result[self.columns([key], argument)] = factor
         return result
 
 
-def typed(frame: pd.DataFrame) -> pd.DataFrame:
-    """Every column as floats or as a categorical."""
-    columns = {}
+def typed(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """Every column as floats or as a categorical. Digits in text are numbers, unless some have a leading zero."""
+    columns, padded = {}, []
+    are_like_codes: dict[Any, bool] = {}
     for label in arrays.column_names(frame) or ():
         column, name = frame[label], f"x column {label!r}"
         numbers = as_numbers(column, name)
+        if numbers is not None and column.dtype.kind not in "biuf":
+            texts = [value.strip() for value in column.dropna().unique() if isinstance(value, str)]
+            are_whole = all(text.isdigit() for text in texts)
+            if are_whole and any(len(text) > 1 and text[0] == "0" for text in texts):
+                numbers = None
+                padded.append(label)
+            elif texts:
+                are_like_codes[label] = are_whole and 2 < len(texts) <= _MOST_CODES
         if numbers is None:
             _refuse_identifiers(column.dropna(), name)
             if is_categorical(column):
                 column = column.cat.remove_unused_categories()
         columns[label] = as_factor(column, name) if numbers is None else numbers
+    if padded:
+        notes.note(
+            "codes_as_text", f"Text with leading zeros was read as codes, not numbers: {listing(padded)}.", padded
+        )
+    if found := sorted(are_like_codes, key=lambda label: not are_like_codes[label]):
+        message = f"Text was read as numbers, with one slope each: {listing(found)}. Make any codes categorical."
+        (notes.warn if are_like_codes[found[0]] else notes.note)("numbers_as_text", message, found)
     return pd.DataFrame(columns, frame.index)
 
 
@@ -190,7 +213,7 @@ def complete_rows(x: Any, names: arrays.Names, others: dict[str, Array], missing
 
 def label_codes(labels: Any, name: str, n: int) -> Array:
     """A number for each row's label, or combination of labels, and NaN where one is missing."""
-    table = pd.DataFrame(labels if np.ndim(labels) else [labels])
+    table = pd.DataFrame(as_pandas(labels) if arrays.shape_of(labels, name) else [labels])
     if len(table) != n:
         raise InputError(f"{name} has length {len(table)}, but needs one label per row of x ({n})")
     codes = table.groupby(list(table.columns), sort=False, observed=True).ngroup().to_numpy(dtype=float)

@@ -16,6 +16,7 @@ from .declarations import Declared, Flag, Unstated, column, option
 
 ALTERNATIVES = ("two-sided", "greater", "less", "one-sided")
 MISSING = ("raise", "drop")
+ESTIMATES = ("auto", "one-step", "refit")
 TIES = ("efron", "breslow")
 
 
@@ -56,7 +57,8 @@ class Options(Declared):
     )
     penalty_factor: Any = option(
         None,
-        "a number >= 0 per column of x, or a mapping from names. It is not rescaled.",
+        "a number >= 0 per column of x, or a mapping from names. It is not rescaled, and infinity leaves a column "
+        'out. It must not be learnt from y; for that, use select="adaptive".',
         Flag("fit", "multiply these columns' penalty", "COLUMN=VALUE", per_column=True),
     )
     l1_ratio: float = option(
@@ -89,7 +91,8 @@ class Options(Declared):
     )
     sigma: float | None = option(
         None,
-        "the gaussian noise level. By default from least squares if p <= n/2, else from `estimateSigma`.",
+        "the gaussian noise level, or the root of a quasi-likelihood's dispersion. By default from the fit on every "
+        "column if p <= n/2, else from `estimateSigma`.",
         Flag("inference", "the gaussian noise level (default: estimated)", read=float),
         scalars.positive,
         after_fit=True,
@@ -165,4 +168,18 @@ class Options(Declared):
         'the share of the information that condition="carved" or "split" keeps from the selector.',
         Flag("inference", "the share that carved and split keep from the selector (default: 0.5)", "SHARE", float),
         scalars.fraction,
+    )
+    estimate: str = option(
+        "auto",
+        'outside the gaussian family, "one-step" for one Newton step from the lasso, as in the paper; "refit" for the '
+        'unpenalised fit of the selected columns; or "auto" to refit only where one step falls short.',
+        Flag("inference", "default: auto, which refits only where one Newton step falls short", choices=ESTIMATES),
+        partial(scalars.choice, allowed=ESTIMATES),
+        after_fit=True,
+    )
+    treatment: Any = option(
+        None,
+        "columns whose causal effect is wanted. They stay in the model, and so do the columns that predict them "
+        "(double selection).",
+        Flag("columns", "estimate their effect by double selection", "COLUMN", columns=True),
     )

@@ -9,7 +9,7 @@ moves at 1 / v_j times the rate of the estimate. So the estimate is normal, trun
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -24,7 +24,8 @@ from .._linalg import Singular, inverse
 from .._pivots.normal import TruncatedNormal
 from .debiased import LineSearch, inverse_if_any
 
-_FORBIDDEN = 1e200
+_NEAR_COPY = 0.45
+"""The weight, relative to its own, that a debiased estimate may put on another standardised column."""
 
 
 @dataclass(eq=False)
@@ -89,27 +90,71 @@ def _inverse_rows(
     return columns, _pseudo_inverse_rows(design, derivatives, wanted)
 
 
-def selection_gaps(problem: Problem[Regression], beta: Array, wanted: Array, method: str, dispersion: float) -> Gaps:
-    """`method` is "exact", "JM" or "BN". The last is exact too whenever the information has an inverse."""
-    design, penalty = problem.model.design, problem.penalty
+def _apart_from_near_copies(
+    design: Design, derivatives: Derivatives, rows: Array, wanted: Array
+) -> tuple[Array, list[Array]]:
+    """Rows that put no weight on a near copy of their target, and for each target itself and any exact duplicates.
+
+    A pseudo-inverse cannot tell a column from its near copy, so the estimate would be nearly the sum of the two.
+    """
+
+    def weights_of(rows: Array) -> Array:
+        return design.scores(derivatives.apply(design.predictor(rows.T))).T
+
+    length, rows, twins = np.sqrt(design.squares(derivatives.curvature)), rows.copy(), []
+    for place, (j, weights) in enumerate(zip(wanted, weights_of(rows), strict=True)):
+        near = np.flatnonzero(np.abs(weights) * length[j] > _NEAR_COPY * length)
+        correlation = weights_of(np.eye(1, design.size, j))[0, near] / (length[j] * length[near])
+        twins.append(near[np.abs(correlation) > 1 - 1e-9])
+        block = np.union1d(np.setdiff1d(near, twins[-1]), [j])
+        if len(block) > 1:
+            own = _pseudo_inverse_rows(design, derivatives, block)
+            rows[place] = np.linalg.lstsq(weights_of(own)[:, block].T, 1.0 * (block == j), rcond=1e-12)[0] @ own
+    return rows, twins
+
+
+def selection_gaps(
+    problem: Problem[Regression],
+    beta: Array,
+    wanted: Array,
+    method: str,
+    dispersion: float,
+    *,
+    centre: Array | None = None,
+    allow_for_copies: bool = False,
+    widening: float = 1.0,
+) -> Gaps:
+    """`method` is "exact", "JM" or "BN". The last is exact too whenever the information has an inverse.
+
+    The estimates are one Newton step from `centre`, which by default is the solution `beta`. Their standard errors
+    are multiplied by `widening`.
+    """
+    design, penalty, family = problem.model.design, problem.penalty, problem.model.family
     if not wanted.size:
         return Gaps(*np.zeros((4, 0)))
-    derivatives = problem.model.family.at(design.predictor(beta))
+    centre = beta if centre is None else centre
+    derivatives = family.at(design.predictor(centre))
     columns, rows = _inverse_rows(problem, derivatives, wanted, method)
+    twins = list(wanted[:, None])
+    if allow_for_copies:
+        rows, twins = _apart_from_near_copies(design, derivatives, rows, wanted)
+    estimate = centre[wanted] + rows @ design.scores(derivatives.residual)
+    contrasts = design.predictor(rows.T)
+    variance = (contrasts * derivatives.apply(contrasts)).sum(axis=0) * widening**2
+    if not np.array_equal(centre, beta):  # the gap is that of the lasso's own linearisation
+        derivatives = family.at(design.predictor(beta))
+        columns = InformationColumns(design, derivatives)
     score, active = design.scores(derivatives.residual), np.flatnonzero(beta)
     u = columns(active) @ beta[active] + score
-    contrasts = design.predictor(rows.T)
-    variance = (contrasts * derivatives.apply(contrasts)).sum(axis=0)
     score_without = np.zeros(len(wanted))
     for place, j in enumerate(wanted):
-        l1, start = penalty.l1.copy(), beta.copy()
-        l1[j], start[j] = _FORBIDDEN, 0.0
+        start = np.where(np.isin(np.arange(len(beta)), twins[place]), 0.0, beta)
         try:
-            others = solve_quadratic(columns, u, replace(penalty, l1=l1), start)
+            others = solve_quadratic(columns, u, penalty.without(twins[place]), start)
         except Singular as fault:
             raise problem.collinear(fault.involved, "unpenalised") from None
         score_without[place] = u[j] - columns(np.array([j]))[:, 0] @ others
-    estimate, threshold = beta[wanted] + rows @ score, penalty.l1[wanted]
+    threshold = penalty.l1[wanted]
     lower, upper = estimate - variance * (score_without + threshold), estimate - variance * (score_without - threshold)
     lower = np.where(penalty.positive & (threshold > 0), -np.inf, lower)
     return Gaps(estimate, np.sqrt(dispersion * variance), lower, upper)

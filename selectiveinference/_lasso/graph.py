@@ -8,12 +8,12 @@ estimator and the polyhedron apply as they stand.
 
 from __future__ import annotations
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
 from .._deferred import Array
+from .._diagnostics import ignoring_other_libraries
 from .._families.graphical import GaussianGraph
 from .._fitting.newton import Problem
 from .._fitting.penalty import Penalty
@@ -32,8 +32,7 @@ def _start(model: GaussianGraph, rho: float, columns: Array) -> Array:
     if len(theta) > _FEW_VARIABLES:
         from sklearn.covariance import graphical_lasso
 
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # Newton steps finish whatever it returns
+        with ignoring_other_libraries():  # Newton steps finish whatever it returns
             try:
                 found = graphical_lasso(model.covariance, rho, tol=1e-4, enet_tol=1e-8, max_iter=20)[1]
             except FloatingPointError:

@@ -55,17 +55,21 @@ class Targets:
 
 @dataclass(eq=False)
 class TestedModel:
-    """The model whose coefficients are the targets. It contains the selected one."""
+    """The model whose coefficients are the targets. It contains the selected one.
+
+    `point` and the inverse information `covariance` are at `beta`: the lasso's solution, or the refit.
+    """
 
     fit: OneStep
     columns: Array
+    beta: Array
     point: Point
     covariance: Array
     estimate: Array
 
     @classmethod
     def selected(cls, fit: OneStep) -> TestedModel:
-        return cls(fit, fit.columns, fit.point, fit.covariance, fit.estimate)
+        return cls(fit, fit.columns, fit.beta, fit.point, fit.covariance, fit.estimate)
 
     @classmethod
     def widened(cls, fit: OneStep, extra: Array) -> TestedModel:
@@ -75,16 +79,16 @@ class TestedModel:
         beta = fit.solution()[columns]
         point = fit.problem.model.at(columns, beta)
         covariance = inverse_information(fit.problem, columns, point, "tested")
-        return cls(fit, columns, point, covariance, beta + covariance @ fit.scores[columns])
+        return cls(fit, columns, beta, point, covariance, beta + covariance @ fit.scores[columns])
 
     def targets(self, columns: Array, dispersion: float) -> Targets:
         """These coefficients, with the covariance that the likelihood implies."""
         places = np.searchsorted(self.columns, columns)
         covariance = dispersion * self.covariance[:, places]
         variance = dispersion * self.covariance.diagonal()[places]
-        if self.point is self.fit.point:
+        if len(self.columns) == len(self.fit.columns):  # the one-step estimate moves with its own score
             sd = np.sqrt(variance)
-            return Targets(columns, self.estimate[places], sd, covariance / sd)
+            return Targets(columns, self.estimate[places], sd, dispersion * self.fit.covariance[:, places] / sd)
         with_scores = self.point.cross_information() @ covariance
         with_scores[self.columns] = dispersion * (self.columns[:, None] == columns)
         return Targets.from_covariance(self.fit, columns, self.estimate[places], variance, with_scores)

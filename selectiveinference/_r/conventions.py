@@ -28,4 +28,4 @@ _BY_FAMILY = {
 
 
 def conventions(family: str) -> Conventions:
-    return _BY_FAMILY.get(family, Conventions())
+    return _BY_FAMILY.get(family.removeprefix("quasi"), Conventions())

@@ -59,7 +59,7 @@ def estimateLambda(
     model = Regression(standardized(x, found.weights, intercept=ones, centered=centered, scaled=scaled), found)
     require_sigma_applies(found, sigma)
     if sigma is None:
-        sigma = estimate_noise(model, 0).sigma if found.quadratic and y is not None else 1.0
+        sigma = estimate_noise(model, 0).sigma if found.has_dispersion and y is not None else 1.0
     unit = unit_penalty(p, ones, names, unpenalized=unpenalized, penalty_factor=penalty_factor, l1_ratio=l1_ratio)
     count = None if nsim is None else scalars.integer(nsim, "nsim")
     base = theory_lambda(model, unit, count, scalars.integer(seed, "seed", 0))

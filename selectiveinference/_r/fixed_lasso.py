@@ -11,16 +11,20 @@ from numpy.typing import ArrayLike
 
 from .._covariances import COVARIANCES
 from .._deferred import Array
-from .._design import Design
+from .._design import Design, standardized
 from .._diagnostics import ConvergenceError, InputError, Notes
 from .._families import make_family
 from .._families.base import Family
+from .._fitting.dispersion import check_dispersion
 from .._fitting.newton import Diverges, Problem
+from .._fitting.noise_level import estimate_noise
 from .._fitting.penalty import Penalty, unit_penalty
 from .._fitting.regression import Regression
 from .._inputs import arrays, scalars
 from .._inputs.options import Options
-from .._lasso.cautions import check_events, check_unique
+from .._lasso.cautions import check_events, note_kept_columns, note_learnt_factors
+from .._lasso.centring import check_one_step
+from .._lasso.collinearity import require_unique
 from .._lasso.debiased import debiased_targets
 from .._lasso.polyhedron import sign_limits
 from .._lasso.targets import TestedModel
@@ -29,6 +33,7 @@ from .._pivots.normal import TruncatedNormal
 from .._results.result import flag_near_limits
 from .conventions import conventions
 from .fixed_lasso_result import FixedLassoInference
+from .glmnet_arguments import as_classes
 from .intervals import checked_lattice, r_fields
 from .mix_ups import Claim
 from .printout import call_text
@@ -99,6 +104,7 @@ def fixedLassoInf(
     arrays.require_aligned(x=x, y=y, status=status, weights=weights, offset=offset, strata=strata)
     matrix, names = arrays.matrix(x, "x", finite=False)
     n, p = matrix.shape
+    y = as_classes(y, family)[0]
     response = make_family(family, n, y, status=status, weights=weights, offset=offset, strata=strata, ties=ties)
     lambda_, alpha = scalars.positive(lambda_, "lambda_"), scalars.fraction(alpha, "alpha")
     lattice = checked_lattice(interval, gridrange)
@@ -113,7 +119,7 @@ def fixedLassoInf(
         raise InputError("type='full' with p > n cannot be combined with weights, covariance or add_targets")
     if full and p == n and ones:
         raise InputError("type='full' with an intercept and p = n has more coefficients than rows; use ROSI")
-    slopes, level = _coefficients(beta, p, response, ones, wide)
+    slopes, level = _coefficients(arrays.in_column_order(beta, "beta", p, names), p, response, ones, wide)
     unit = unit_penalty(
         p, ones, names, unpenalized=unpenalized, penalty_factor=penalty_factor, l1_ratio=l1_ratio, positive=positive
     )
@@ -124,24 +130,36 @@ def fixedLassoInf(
         if sigma is None:
             arrays.require_finite(matrix, "x", names)
         sigma = r_default_sigma(sigma, matrix, response, ones, notes)
-    dispersion = 1.0 if sigma is None else sigma**2
+    elif response.has_dispersion and sigma is None and noise.model_based:
+        arrays.require_finite(matrix, "x", names)
+        design = standardized(matrix, response.weights, intercept=ones, centered=ones, scaled=True)
+        sigma = estimate_noise(Regression(design, response), 0).sigma
+    dispersion = 1.0 if sigma is None else scalars.positive(sigma, "sigma") ** 2
     problem, start, negligible = _problem(matrix, names, response, unit * lambda_, slopes, level, ones, tol_beta)
     fit = verified(
         problem,
         start,
         negligible,
-        Claim(matrix, response, slopes, level, lambda_, unit[np.arange(p)]),
+        Claim(matrix, response, slopes, level, lambda_, unit[np.arange(p)], names),
         notes,
         tolerance=scalars.number(tol_kkt, "tol_kkt", 0),
         dispersion=dispersion if sigma is not None or not response.quadratic else float(response.y.var()) or 1.0,
         either_tie_rule=ties is None,
         whole_event=full or bool(extra.size) or not noise.model_based or l1_ratio != 1,
     )
-    check_unique(fit)
+    require_unique(fit, notes)
 
     shown = fit.columns[fit.columns < p]
     shown = np.union1d(shown, extra) if extra.size else shown
     check_events(response, len(shown), notes)
+    if not response.quadratic:
+        check_one_step(TestedModel.selected(fit), notes, "infer or infer_from, which refit")
+    if noise.trusts_variance(response):
+        check_dispersion(problem.model, shown, notes)
+    if penalty_factor is not None:
+        note_learnt_factors(np.where(unit.excluded, np.inf, unit.l1), notes)
+    if not full and (unpenalized is not None or penalty_factor is not None):
+        note_kept_columns(problem, shown, notes)
     centered = _centered_response(response, ones)
     later: dict[str, Any] = {}
     if wide:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,19 @@ from numpy.typing import ArrayLike
 
 from .._deferred import Array
 from .._diagnostics import InputError, Notes
-from .._fitting.cross_validation import cross_validate, draw_folds
+from .._families.concordance import RANKING_MEASURES
+from .._fitting.cross_validation import Scoring, cross_validate, draw_folds
 from .._fitting.path import Path
 from .._fitting.path_problem import THRESH, PathProblem
 from .._inputs import arrays, scalars
+from .._inputs.declarations import require_known
 from .._parallel import check_jobs
 from .._rstream import RStream
-from .glmnet_arguments import checked_lambdas, path_problem
+from .glmnet_arguments import as_classes, checked_lambdas, path_problem
 from .glmnet_fit import CVGlmnetFit, GlmnetFit
 
 
-def _as_fit(problem: PathProblem, path: Path, weights: Any) -> GlmnetFit:
+def _as_fit(problem: PathProblem, path: Path, y: Any, weights: Any) -> GlmnetFit:
     family = problem.family
     assert path.explained is not None
     settings = {
@@ -31,6 +34,7 @@ def _as_fit(problem: PathProblem, path: Path, weights: Any) -> GlmnetFit:
         "penalty_factor": problem.factor,
         "lower_limits": problem.lower,
         "upper_limits": problem.upper,
+        "exclude": np.flatnonzero(problem.excluded),
         "strata": None,
         "ties": None,
         **family.settings(),
@@ -50,6 +54,7 @@ def _as_fit(problem: PathProblem, path: Path, weights: Any) -> GlmnetFit:
         family=family.name,
         names=None if problem.names is None else list(problem.names),
         settings=settings,
+        classnames=as_classes(y, family.name)[1],
     )
 
 
@@ -77,6 +82,10 @@ def glmnet(
     maxit: int = 1_000_000,
     strata: Any = None,
     ties: str | None = None,
+    cox_ties: str | None = None,
+    exclude: Any = None,
+    dfmax: int | None = None,
+    pmax: int | None = None,
 ) -> GlmnetFit:
     """Fit the elastic net along a path, as R's glmnet does.
 
@@ -85,7 +94,11 @@ def glmnet(
     average one. So `fixedLassoInf` takes n times this lambda, and a fit with `standardize=False`.
 
     `family` is "gaussian", "binomial", "poisson" or "cox". For Cox, y is `Surv(time, status)`, and `ties`
-    is "breslow" (the default, as in R) or "efron". A two-column binomial y is (failures, successes).
+    is "breslow" (the default, as in R) or "efron"; `cox_ties` is glmnet 5's name for it. A two-column binomial y is
+    (failures, successes), and the event of a factor is its second level.
+
+    The columns in `exclude`, and those with an infinite `penalty_factor`, stay at zero. A default path ends with the
+    first solution that has more than `dfmax` columns, and any path ends before more than `pmax` have been used.
 
     Each solution is right to about ten digits whatever `thresh` and `maxit` are. The exception is a default path with
     more non-zero coefficients than can be factored in the memory of x; `coef(exact=True)` finishes any of those.
@@ -93,7 +106,7 @@ def glmnet(
     options = dict(locals())
     del options["lambda_"]
     problem = path_problem(**options)
-    return _as_fit(problem, problem.solve(_decreasing(lambda_)), weights)
+    return _as_fit(problem, problem.solve(_decreasing(lambda_)), y, weights)
 
 
 def cv_glmnet(
@@ -110,16 +123,21 @@ def cv_glmnet(
     seed: int | RStream | None = None,
     parallel: bool = False,
     n_jobs: int | None = None,
+    grouped: bool = True,
+    keep: bool = False,
     **options: Any,
 ) -> CVGlmnetFit:
     """Cross-validate `glmnet`, which takes the other `options`, as R's cv.glmnet does.
 
     `seed=k` draws the folds that R draws after `set.seed(k)`; without it they differ from call to call.
-    `type_measure` is "deviance", "mse", "mae" or, for binomial, "class". Cox has only "deviance".
+    `type_measure` is "deviance", "mse", "mae" or, for binomial, "class" or "auc". Cox has "deviance" and "C".
+    With `grouped=False` the standard errors come from rows rather than folds, and a Cox fold is scored by its own
+    partial likelihood. With `keep=True`, `fit_preval` holds each row's linear predictor from the fit that left it out.
 
     The folds run on `n_jobs` threads, or with R's `parallel=True` on one per core, and give the same numbers either
     way. A `thresh` below its default solves them more tightly.
     """
+    require_known("cv_glmnet", options, [*signature(cv_glmnet).parameters, *signature(glmnet).parameters])
     problem = path_problem(x, y, family, weights=weights, offset=offset, **options)
     n, measures = problem.x.shape[0], problem.family.measures
     measure = measures[0] if type_measure == "default" else scalars.choice(type_measure, "type_measure", measures)
@@ -131,19 +149,36 @@ def cv_glmnet(
     if len(np.unique(folds)) < 3:
         raise InputError("foldid must name at least three folds, and x must have at least three rows")
     workers = -1 if scalars.flag(parallel, "parallel") and n_jobs is None else check_jobs(n_jobs)
-    path, curve = cross_validate(problem, folds, _decreasing(lambda_), measure, n_jobs=workers, exact_path=True)
-    fit = _as_fit(problem, path, weights)
+    notes, rows_per_fold = Notes(), n / len(np.unique(folds))
+    scoring = Scoring(measure, scalars.flag(grouped, "grouped"), [] if scalars.flag(keep, "keep") else None)
+    if rows_per_fold < 10:
+        scoring = _for_small_folds(scoring, problem, notes)
+    path, curve = cross_validate(problem, folds, _decreasing(lambda_), scoring, n_jobs=workers, exact_path=True)
+    fit, offset = _as_fit(problem, path, y, weights), problem.family.offset
+    mean = -curve.mean if scoring.measure in RANKING_MEASURES else curve.mean
     return CVGlmnetFit(
         lambda_=fit.lambda_,
-        cvm=curve.mean,
+        cvm=mean,
         cvsd=curve.error,
-        cvup=curve.mean + curve.error,
-        cvlo=curve.mean - curve.error,
+        cvup=mean + curve.error,
+        cvlo=mean - curve.error,
         nzero=fit.df,
-        name=measure,
+        name=str(scoring.measure),
         lambda_min=float(fit.lambda_[curve.best]),
         lambda_1se=float(fit.lambda_[curve.within_one_error]),
         foldid=folds.astype(int),
         glmnet_fit=fit,
-        diagnostics=fit.diagnostics,
+        fit_preval=scoring.keep[0] + (0.0 if offset is None else offset[:, None]) if scoring.keep else None,
+        diagnostics=(*notes, *fit.diagnostics),
     )
+
+
+def _for_small_folds(scoring: Scoring, problem: PathProblem, notes: Notes) -> Scoring:
+    """R's two changes of plan for folds of fewer than ten rows."""
+    if scoring.measure == "auc":
+        notes.warn("small_folds", "Folds of under 10 rows are too small for type_measure='auc', so it is 'deviance'.")
+        return scoring._replace(measure="deviance")
+    if not (scoring.grouped or problem.family.separate_rows):
+        notes.warn("small_folds", "Folds of under 10 rows are too small for grouped=False, so it is True.")
+        return scoring._replace(grouped=True)
+    return scoring

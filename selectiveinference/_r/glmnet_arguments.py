@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import InputError
+from .._deferred import Array, pd
+from .._diagnostics import InputError, listing
 from .._families import FAMILIES, make_family
 from .._fitting.path_problem import THRESH, PathProblem
-from .._inputs import arrays, scalars
+from .._inputs import arrays, frames, scalars
+from .._inputs.options import TIES
+from .._inputs.other_frames import as_pandas
 from .conventions import conventions
 
 
@@ -21,11 +23,41 @@ def checked_lambdas(value: Any, name: str) -> Array:
     return values
 
 
-def _limits(value: Any, name: str, p: int, side: int) -> Array:
-    limits = arrays.vector(np.full(p, value) if np.ndim(value) == 0 else value, name, p, "column of x", False)
+def _limits(value: Any, name: str, p: int, names: arrays.Names, side: int) -> Array:
+    if isinstance(value, dict):
+        value = dict.fromkeys(range(p) if names is None else names, side * np.inf) | value
+    limits = arrays.column_vector(
+        value if arrays.shape_of(value, name) or arrays.is_mapping(value) else np.full(p, value), name, p, names, False
+    )
     if not (side * limits >= 0).all():
         raise InputError(f"{name} must be {'>=' if side > 0 else '<='} 0 for every column")
     return limits
+
+
+def as_classes(y: Any, family: str) -> tuple[Any, list[Any] | None]:
+    """A factor, or a vector of two codes other than 0 and 1, as whether it has its second level. Also its levels."""
+    y = as_pandas(y)
+    if FAMILIES.pick(family).event_argument(()) != "y" or y is None or arrays.shape_of(y, "y")[1:] not in ((), (1,)):
+        return y, None
+    is_factor = getattr(getattr(y, "dtype", None), "name", "") == "category"
+    values = np.ravel(np.asarray(y))
+    if not is_factor and values.dtype.kind in "biuf":
+        codes = np.unique(values)
+        is_coded = len(codes) == 2 and (codes[0] < 0 or codes[1] > 1) and np.isfinite(codes).all()
+        return (values == codes[1], codes.tolist()) if is_coded else (y, None)
+    column = pd.Series(y if is_factor else values).infer_objects()
+    if column.dtype.kind in "biuf":
+        return as_classes(arrays.as_floats(column, "y"), family)
+    factor = frames.as_factor(column, "y").remove_unused_categories()
+    if len(factor.categories) != 2:
+        raise InputError(f"y must have two levels for family={family!r}, but has {listing(factor.categories)}")
+    return np.where(factor.codes < 0, np.nan, factor.codes), list(factor.categories)
+
+
+def _size_limits(dfmax: Any, pmax: Any) -> dict[str, Any]:
+    """R's default for pmax follows from dfmax."""
+    most = np.inf if dfmax is None else scalars.integer(dfmax, "dfmax", 0)
+    return {"dfmax": most, "pmax": 2 * most + 20 if pmax is None else scalars.integer(pmax, "pmax")}
 
 
 def path_problem(
@@ -47,29 +79,43 @@ def path_problem(
     maxit: Any = 1_000_000,
     strata: Any = None,
     ties: str | None = None,
+    cox_ties: str | None = None,
+    exclude: Any = None,
+    dfmax: Any = None,
+    pmax: Any = None,
 ) -> PathProblem:
     """Check glmnet's arguments."""
     arrays.require_aligned(x=x, y=y, weights=weights, offset=offset, strata=strata)
     x, names = arrays.matrix(x, "x", keep_sparse=True)
     n, p = x.shape
     in_r = conventions(FAMILIES.pick(family).name)
-    ties = in_r.glmnet_ties if ties is None else ties
-    if in_r.needs_surv and not arrays.two_columns(y):
+    if cox_ties is not None and ties not in (None, scalars.choice(cox_ties, "cox_ties", TIES)):
+        raise InputError(f"cox_ties is another name for ties, but they differ: {cox_ties!r} and {ties!r}")
+    ties, y = next((rule for rule in (ties, cox_ties) if rule is not None), in_r.glmnet_ties), as_classes(y, family)[0]
+    if in_r.needs_surv and not arrays.two_columns(y) and arrays.shape_of(y, "y")[1:] != (3,):
         raise InputError(f"y must have two columns for family={family!r}: use Surv(time, status)")
     if in_r.events_second and arrays.two_columns(y):
         y = arrays.as_floats(y, "y")[:, ::-1]
     scalars.integer(maxit, "maxit", 1, 2**31 - 1)
+    if callable(exclude):
+        raise InputError("exclude must list columns. To screen them by y, give infer a function as select")
+    factor = arrays.per_column(penalty_factor, "penalty_factor", p, names, finite=False)
+    excluded = np.isinf(factor) | np.isin(np.arange(p), arrays.positions(exclude, "exclude", p, names))
+    if excluded.all():
+        raise InputError("exclude or an infinite penalty_factor leaves out every column")
     return PathProblem(
         x,
         make_family(family, n, y, weights=weights, offset=offset, strata=strata, ties=ties),
-        arrays.per_column(penalty_factor, "penalty_factor", p, names),
+        np.where(excluded, 1.0, factor),  # as R counts them when it rescales the factors
         alpha=scalars.number(alpha, "alpha", 0, 1),
         standardize=scalars.flag(standardize, "standardize"),
         intercept=scalars.flag(intercept, "intercept"),
-        lower=_limits(lower_limits, "lower_limits", p, -1),
-        upper=_limits(upper_limits, "upper_limits", p, 1),
+        lower=_limits(lower_limits, "lower_limits", p, names, -1),
+        upper=_limits(upper_limits, "upper_limits", p, names, 1),
         nlambda=scalars.integer(nlambda, "nlambda"),
         min_ratio=None if lambda_min_ratio is None else scalars.fraction(lambda_min_ratio, "lambda_min_ratio"),
         thresh=scalars.positive(thresh, "thresh"),
         names=names,
+        excluded=excluded,
+        **_size_limits(dfmax, pmax),
     )

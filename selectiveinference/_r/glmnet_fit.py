@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from .._families import FAMILIES
 from .._fitting.path import Path
 from .._fitting.path_problem import PathProblem
 from .._inputs import arrays, scalars
+from .._inputs.declarations import require_known
 from .._results import plots
 from .._results.result import Result, result_type
 from .glmnet_arguments import checked_lambdas, path_problem
@@ -25,7 +27,8 @@ if TYPE_CHECKING:
 class GlmnetFit(Result):
     """A path: `beta` (p by len(`lambda_`)), intercepts `a0` (None for Cox), and non-zero counts `df`.
 
-    `settings` holds the arguments that define the penalised problem, apart from x and y.
+    `settings` holds the arguments that define the penalised problem, apart from x and y. `classnames` holds the two
+    levels of a binomial y that was not coded 0 and 1.
     """
 
     lambda_: Array
@@ -37,6 +40,7 @@ class GlmnetFit(Result):
     family: str
     names: list[Any] | None
     settings: dict[str, Any]
+    classnames: list[Any] | None = None
 
     def _path(self) -> Path:
         return Path.from_dense(self.lambda_, 0 * self.lambda_ if self.a0 is None else self.a0, self.beta)
@@ -44,11 +48,10 @@ class GlmnetFit(Result):
     def _problem(self, x: Any, y: Any, **again: Any) -> PathProblem:
         if x is None or y is None:
             raise InputError("exact=True solves the problem again, so it needs the x and y of the fit")
-        unknown = again.keys() - self.settings.keys()
-        if unknown:
-            raise TypeError(f"unexpected argument {unknown.pop()!r}")
-        if np.shape(x) != (self.nobs, len(self.beta)):
-            raise InputError(f"x has shape {np.shape(x)}, but the fit is of {(self.nobs, len(self.beta))}")
+        require_known("coef", again, [*self.settings, "exclude"])
+        x, fitted_shape = arrays.in_model_order(x, self.names), (self.nobs, len(self.beta))
+        if arrays.shape_of(x, "x") != fitted_shape:
+            raise InputError(f"x has shape {np.shape(x)}, but the fit is of {fitted_shape}. Pass the data that it saw")
         return path_problem(x, y, self.family, **{**self.settings, **again})
 
     def _at(self, s: Any, exact: bool, x: Any, y: Any, again: dict[str, Any]) -> tuple[Array, Array]:
@@ -102,7 +105,7 @@ class GlmnetFit(Result):
             eta += arrays.vector(newoffset, "newoffset", len(eta), "row of newx")[:, None]
         if type == "response":
             eta = family.mean(eta)
-        return _squeezed((eta > 0).astype(int) if type == "class" else eta)
+        return _squeezed(np.take(self.classnames or [0, 1], eta > 0) if type == "class" else eta)
 
     def summary(self) -> pd.DataFrame:
         """One row per lambda."""
@@ -119,7 +122,10 @@ class GlmnetFit(Result):
 
 @result_type
 class CVGlmnetFit(Result):
-    """The mean error `cvm` at each lambda, its standard error `cvsd`, and the path of the whole data."""
+    """The mean error `cvm` at each lambda, its standard error `cvsd`, and the path of the whole data.
+
+    `fit_preval` has a column for each lambda, if it was asked for with `keep`.
+    """
 
     lambda_: Array
     cvm: Array
@@ -132,6 +138,12 @@ class CVGlmnetFit(Result):
     lambda_1se: float
     foldid: Array
     glmnet_fit: GlmnetFit
+    fit_preval: Array | None = None
+
+    @cached_property
+    def index(self) -> Array:
+        """The positions of `lambda_min` and `lambda_1se` in `lambda_`."""
+        return np.array([np.argmax(self.lambda_ == s) for s in (self.lambda_min, self.lambda_1se)])
 
     def _lambda(self, s: Any) -> Any:
         if not isinstance(s, str):
@@ -151,8 +163,7 @@ class CVGlmnetFit(Result):
         return pd.DataFrame({"lambda": self.lambda_, "cvm": self.cvm, "cvsd": self.cvsd, "nzero": self.nzero})
 
     def _lines(self) -> list[str]:
-        chosen = [int(np.argmax(self.lambda_ == s)) for s in (self.lambda_min, self.lambda_1se)]
-        return [f"Measure: {self.name}", "", self.summary().iloc[chosen].set_axis(["min", "1se"]).to_string()]
+        return [f"Measure: {self.name}", "", self.summary().iloc[self.index].set_axis(["min", "1se"]).to_string()]
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The cross-validation curve, with standard errors and both chosen lambdas."""

@@ -13,8 +13,10 @@ from .._design import column_moments
 from .._diagnostics import InputError, Notes, listing
 from .._inputs import arrays, scalars
 from .._inputs.arrays import labels
+from .._inputs.options import ALTERNATIVES
 from .._lasso.graph import edge_names, select_graph
 from .._results import plots
+from .._results.inference import direction
 from .._results.result import Result, flag_near_limits, result_type, summary_table
 from . import printout
 from .intervals import checked_lattice, r_fields
@@ -28,7 +30,7 @@ class GraphicalLassoInference(Result):
     """The penalised precision matrix `theta`, and one entry per row (i, j) of `edges`, with i < j.
 
     `coef0` is the one-step estimate of that entry of the precision matrix, whose sign is opposite to the
-    partial correlation's. `pv` is one-sided in the direction of `sign`, and `vlo` and `vup` bound
+    partial correlation's. `pv` is by default one-sided in the direction of `sign`, and `vlo` and `vup` bound
     `sign * coef0`.
     """
 
@@ -46,6 +48,7 @@ class GraphicalLassoInference(Result):
     pv: Array
     ci: Array
     tailarea: Array
+    alternative: str = "one-sided"
 
     def summary(self) -> pd.DataFrame:
         """One row per edge, named "a -- b". `p_value` is `pv`, and the naive one is two-sided."""
@@ -53,9 +56,11 @@ class GraphicalLassoInference(Result):
         return summary_table(index, self.coef0, self.sd, self.pv, self.ci, self.alpha).rename_axis("edge")
 
     def _heading(self) -> list[str]:
+        kinds = {"one-sided": "one-sided in the direction selected", "two-sided": "two-sided"}
+        kind = kinds.get(self.alternative, f"one-sided ({self.alternative})")
         return [
             f"Testing results at rho = {self.rho:.3f}, with alpha = {self.alpha:.3f}",
-            "Estimates are entries of the precision matrix, and p-values are one-sided in the direction selected.",
+            f"Estimates are entries of the precision matrix, and p-values are {kind}.",
         ]
 
     def _lines(self) -> list[str]:
@@ -80,6 +85,7 @@ def graphicalLassoInf(
     standardize: bool = False,
     gridrange: Sequence[float] = (-100, 100),
     interval: str = "lattice",
+    alternative: str = "one-sided",
 ) -> GraphicalLassoInference:
     """Fit the graphical lasso to the rows of x, and test each edge that it selects.
 
@@ -89,12 +95,13 @@ def graphicalLassoInf(
     to be independent and multivariate normal.
 
     With `standardize`, `rho` applies to the correlation matrix; results are still in the units of x.
-    `gridrange` and `interval` are as in `fixedLassoInf`.
+    `gridrange` and `interval` are as in `fixedLassoInf`, and `alternative` as in `infer`.
     """
     matrix, names = arrays.matrix(x, "x")
     n, p = matrix.shape
     rho, alpha = scalars.positive(rho, "rho"), scalars.fraction(alpha, "alpha")
     lattice = checked_lattice(interval, gridrange)
+    alternative = scalars.choice(alternative, "alternative", ALTERNATIVES)
     mean, sd = column_moments(matrix)
     if p < 2 or n < 3:
         raise InputError(f"x must have at least three rows and two columns; got shape {matrix.shape}")
@@ -115,5 +122,6 @@ def graphicalLassoInf(
         coef0=law.estimate,
         sd=law.sd,
         diagnostics=tuple(notes),
-        **r_fields(law, sign, alpha, lattice),
+        alternative=alternative,
+        **r_fields(law, sign, alpha, lattice) | {"pv": law.p_values(direction(alternative, sign))},
     )

@@ -11,6 +11,7 @@ from .._deferred import Array, is_pandas, pd
 from .._diagnostics import InputError, listing
 from .._inputs import arrays, scalars
 from .._inputs.frames import as_factor
+from .._inputs.other_frames import as_pandas
 from .._results.result import Result, result_type
 
 
@@ -18,6 +19,7 @@ def group_codes(index: Any, p: int) -> tuple[Array, Array]:
     """Each column's group, numbered from 0 in order of first appearance, and the labels in that order."""
     if index is None:
         raise InputError("index is required: one group label per column of x")
+    arrays.shape_of(index, "index")
     given = np.ravel(np.asarray(index))
     if len(given) != p:
         raise InputError(f"index has length {len(given)}, but needs one label per column of x ({p})")
@@ -90,6 +92,7 @@ def factorDesign(df: pd.DataFrame) -> FactorDesign:
     Text columns are factors with sorted levels. `x.attrs["varnames"]` carries the names of the groups to
     the printouts.
     """
+    df = as_pandas(df)
     if not (is_pandas(df) and df.ndim == 2 and df.size):
         raise InputError("df must be a data frame with at least one row and column")
     names = list(arrays.column_names(df, "df") or ())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -24,11 +25,11 @@ def scale(x: Any, center: bool | ArrayLike = True, scale: bool | ArrayLike = Tru
     arrays.require_finite(np.where(present, values, 0.0), "x", names)
     count, largest = present.sum(axis=0), np.abs(values).max(axis=0, initial=0.0, where=present)
     if not isinstance(center, bool | np.bool_):
-        values -= arrays.vector(center, "center", values.shape[1], "column of x")
+        values -= arrays.column_vector(center, "center", values.shape[1], names)
     elif center:
         values -= np.nansum(values, axis=0) / np.maximum(count, 1)
     if not isinstance(scale, bool | np.bool_):
-        divisor = arrays.vector(scale, "scale", values.shape[1], "column of x")
+        divisor = arrays.column_vector(scale, "scale", values.shape[1], names)
         arrays.require(divisor != 0, divisor, "scale", "non-zero")
         values /= divisor
     elif scale:
@@ -38,12 +39,24 @@ def scale(x: Any, center: bool | ArrayLike = True, scale: bool | ArrayLike = Tru
             raise InputError(f"x column {listing(arrays.labels(names, flat))} is constant and cannot be scaled")
         values /= divisor
     if not is_pandas(x):
-        return values.reshape(given.shape)
+        return values.reshape(given.shape) if names is None else _like(x, values, names)
     return pd.DataFrame(values, x.index, x.columns) if x.ndim == 2 else pd.Series(values[:, 0], x.index, name=x.name)
 
 
-def Surv(time: ArrayLike, status: ArrayLike) -> Array:
-    """Right-censored times as an n by 2 array. As in R, `status` is 0/1, False/True or 1/2 (2 = event)."""
+def _like(frame: Any, values: Array, names: Sequence[Any]) -> Any:
+    """A frame of polars or Arrow with these values."""
+    columns = dict(zip(names, values.T, strict=True))
+    return frame.from_pydict(columns) if hasattr(frame, "from_pydict") else type(frame)(columns)
+
+
+def Surv(time: ArrayLike, status: ArrayLike | None = None, event: ArrayLike | None = None) -> Array:
+    """Right-censored times as an n by 2 array. As in R, `status` is 0/1, False/True or 1/2 (2 = event).
+
+    `event` is R's name for the status.
+    """
+    if status is not None and event is not None:
+        raise InputError("Surv(start, stop, event) is not supported: there is no method for start times")
+    status = event if status is None else status
     arrays.require_aligned(time=time, status=status)
     times = arrays.vector(time, "time")
     events = arrays.vector(status, "status", len(times), "time")

@@ -16,6 +16,8 @@ from .._families.base import Family
 from .._fitting.newton import fit_intercept
 from .._fitting.path_problem import response_scale
 from .._fitting.penalty import Penalty
+from .._inputs.arrays import Names
+from .forgotten_penalties import forgotten_penalties
 
 
 class Explanation(NamedTuple):
@@ -34,6 +36,7 @@ class Claim:
     level: float | None
     lambda_: float
     unit: Penalty
+    names: Names = None
 
     def _scores(self) -> Array:
         eta = self.x @ self.slopes
@@ -89,7 +92,16 @@ class Claim:
             "beta starts with the intercept and lacks its last entry. Drop the first entry instead: beta[1:]",
             replace(self, slopes=np.append(self.slopes[1:], 0.0), level=None if family.has_intercept else 0.0),
         )
-        for name in (name for name, kind in FAMILIES.items() if not isinstance(family, kind)):
+        if family.two_column_note is not None:
+            yield (
+                "event",
+                "beta was fitted with the other outcome as the event. glmnet reads a two-column y as (failures, "
+                "successes), and here it is (successes, failures). Swap them, or pass 1 - y",
+                replace(self, slopes=-self.slopes, level=self.level and -self.level),
+            )
+        for name, kind in FAMILIES.items():
+            if isinstance(family, kind) or kind.__base__ in FAMILIES.values():  # it has the score of another
+                continue
             try:
                 other = make_family(name, len(family.y), family.y, weights=family.weights, offset=family.offset)
             except SelectiveInferenceError:
@@ -106,6 +118,14 @@ class Claim:
 
     def explain(self, tolerance: float) -> Explanation | None:
         """The simplest mix-up under which the KKT conditions hold to `tolerance`, if there is one."""
+        return self._other_problem(tolerance) or self._other_penalty()
+
+    def _other_penalty(self) -> Explanation | None:
+        spread = response_scale(self.family, self.level is None) or 1.0
+        found = forgotten_penalties(self._scores(), self.slopes, self.unit, self.lambda_, spread, self.names)
+        return next((Explanation("penalty", message) for message in found), None)
+
+    def _other_problem(self, tolerance: float) -> Explanation | None:
         n, found = self.family.total, []
         for code, message, variant in self._variants():
             try:

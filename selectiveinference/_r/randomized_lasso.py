@@ -75,7 +75,7 @@ def randomizedLasso(
     y = make_family(scalars.choice(family, "family", ("gaussian", "binomial")), n, y).y
     if lam is None or n < 2:
         raise InputError("lam is required" if lam is None else "X must have at least two rows")
-    lam = arrays.per_column(np.ravel(lam)[0] if np.size(lam) == 1 and np.ndim(lam) else lam, "lam", p, names)
+    lam = arrays.per_column(np.ravel(lam)[0] if arrays.shape_of(lam, "lam") in ((1,), (1, 1)) else lam, "lam", p, names)
     size = float(np.std(y, ddof=1) * np.linalg.norm(x) / np.sqrt(p))
     ridge = size / np.sqrt(n) if ridge_term is None else scalars.number(ridge_term, "ridge_term", 0)
     usual = size / conventions(family).noise_divisor
@@ -85,7 +85,7 @@ def randomizedLasso(
     if perturb is None:
         omega = tau * generator(scalars.seed_value(seed), "perturb").standard_normal(p)
     else:
-        omega = arrays.vector(perturb, "perturb", p, "column of X")
+        omega = arrays.column_vector(perturb, "perturb", p, names)
     problem, notes = _problem(x, y, family, lam, ridge, omega, names), Notes()
     soln = problem.solve(np.zeros(p))
     raw = -x.T @ y

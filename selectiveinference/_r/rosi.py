@@ -17,7 +17,11 @@ from .._fitting.regression import Regression
 from .._inputs import arrays, scalars
 from .._inputs.arrays import labels
 from .._lasso.cautions import check_events
+from .._lasso.centring import check_one_step
+from .._lasso.collinearity import check_identified
 from .._lasso.full_model import selection_gaps
+from .._lasso.one_step import OneStep
+from .._lasso.targets import TestedModel
 from .._results.result import NOTHING_SELECTED, Intervals, result_type, summary_table
 from . import printout
 from .mix_ups import Claim
@@ -96,7 +100,7 @@ def ROSI(
     x, names = arrays.matrix(X, "X")
     n, p = x.shape
     response = make_family(scalars.choice(family, "family", ("gaussian", "binomial")), n, y)
-    beta = arrays.vector(soln, "soln", p, "column of X, with no intercept")
+    beta = arrays.vector(arrays.in_column_order(soln, "soln", p, names), "soln", p, "column of X, with no intercept")
     lambda_, level = scalars.positive(lambda_, "lambda_"), scalars.fraction(level, "level")
     dispersion = scalars.positive(dispersion, "dispersion")
     scalars.choice(solver, "solver", ("QP", "glmnet"))
@@ -104,8 +108,12 @@ def ROSI(
     method = method if scalars.flag(use_debiased, "use_debiased") or n <= p else "exact"
     unit, notes, active = (unit_penalty(p, False, names, penalty_factor=penalty_factor), Notes(), np.flatnonzero(beta))
     if method == "JM" and p >= n:
-        notes.warn("jm_wide", "With p >= n, JM debiasing rejects true nulls too often. Use debiasing_method='BN'.")
-    claim = Claim(x, response, beta, 0.0, lambda_, unit)
+        message = (
+            "With p >= n, JM debiasing rejects true nulls too often, and its 90% intervals can cover as few as 70% of "
+            "logistic effects. Use debiasing_method='BN'."
+        )
+        notes.warn("jm_wide", message)
+    claim = Claim(x, response, beta, 0.0, lambda_, unit, names)
     if (misfit := claim.misfit()) > 0.1:
         cause = claim.explain(0.1)
         message = f"soln fails the KKT conditions by {misfit:.3g} times lambda" + (
@@ -117,6 +125,9 @@ def ROSI(
         print(f"Finding the selection gap of {len(active)} variables")
     problem = Problem(Regression(Design(x), response), unit * lambda_, names)
     gaps = selection_gaps(problem, beta, active, method, dispersion)
+    check_identified(problem, active, np.sqrt((x**2).mean(axis=0)) + ~x.any(axis=0), notes)
+    if not response.quadratic and misfit <= 0.1:
+        check_one_step(TestedModel.selected(OneStep.at(problem, beta)), notes, "infer with condition='variable'")
     law, missing = gaps.law(), np.where(gaps.inside, np.nan, 0.0)
     if gaps.inside.any():
         lost = problem.label(active[gaps.inside])

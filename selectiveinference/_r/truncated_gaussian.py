@@ -55,7 +55,7 @@ def _law(Z: Any, A: Any, b: Any, eta: Any, Sigma: Any) -> tuple[TruncatedNormal,
     b = arrays.vector(b, "b", len(A), "row of A", finite=False)
     arrays.require(b > -np.inf, b, "b", "a number or +inf")
     if Sigma is not None:
-        Sigma = arrays.matrix(np.atleast_2d(Sigma), "Sigma")[0]
+        Sigma = arrays.matrix(np.atleast_2d(arrays.as_floats(Sigma, "Sigma")), "Sigma")[0]
         if Sigma.shape != (len(Z), len(Z)) or np.abs(Sigma - Sigma.T).max() > 1e-6 * np.abs(Sigma).max():
             raise InputError(f"Sigma must be a symmetric {len(Z)} by {len(Z)} matrix; got shape {Sigma.shape}")
     notes = Notes()

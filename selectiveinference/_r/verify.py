@@ -17,13 +17,17 @@ from .._lasso.one_step import OneStep, inverse_information
 from .conventions import conventions
 from .mix_ups import Claim, Explanation
 
-_LOOSE = Explanation(
-    "loose",
-    "beta is near the solution but has not converged, or was interpolated. "
-    "Fit with a smaller thresh, and use coef(..., exact=True)",
+_LOOSE = (
+    "beta is near the solution, but is not it. If the fit had an offset, weights or a penalty_factor, pass them here "
+    "too. Otherwise it is loose or interpolated: fit with a smaller thresh, and use coef(..., exact=True)"
 )
-_UNKNOWN = Explanation(
-    "unknown", "no usual mix-up explains it. Check that x, y, family, weights and lambda_ are those of the fit"
+_UNKNOWN = (
+    "no usual mix-up explains it. Check that x, y, family, weights, offset, penalty_factor and lambda_ are those of "
+    "the fit"
+)
+_TIED = (
+    ". The tied times may be the cause: R's glmnet 4.1 misplaces a censored time that ties with a death if it is 256 "
+    "or more, so divide the times by their maximum before fitting there"
 )
 
 
@@ -104,7 +108,8 @@ def verified(
     cause, solution = claim.explain(tolerance), None
     if cause is None:
         solution = _solution_nearby(problem, beta, verdict.violation)
-        cause = _UNKNOWN if solution is None else _LOOSE
+        code, text = ("unknown", _UNKNOWN) if solution is None else ("loose", _LOOSE)
+        cause = Explanation(code, text + _TIED * problem.model.family.has_ties)
     message = f"beta fails the KKT conditions by {verdict.violation:.3g} times lambda: {cause.message}."
     outside = verdict.flipped or (whole_event and verdict.outside)
     # Where the observed score is used, a solution at a larger lambda is still inside its own event.
@@ -128,6 +133,6 @@ def _solution_nearby(problem: Problem[Regression], beta: Array, violation: float
 def _resolved(given: OneStep, solution: Array, notes: Notes) -> OneStep:
     changed, phrase = selection_change(given.problem, given.solution(), solution)
     if changed:
-        message = f"beta had not converged, so the lasso was solved again from it. That {phrase}."
+        message = f"beta was not exact, so the lasso as stated here was solved from it. That {phrase}."
         notes.warn("selection_changed", message, changed, category=KKTWarning)
     return OneStep.at(given.problem, solution)

@@ -32,6 +32,8 @@ class Inference(Result):
     `holdout` is the share of the information that carving or a split kept from the selector, and `seed` repeats
     them. A split's `held_out` has 1 for each row that the inference used and 0 for the others, or a share if it
     divided a row's trials. With your own selector `lambda_` is NaN, and `beta` is the refit.
+
+    `treatment` holds the positions of any treatment, which `summary()` then marks in a column of that name.
     """
 
     family: str
@@ -65,6 +67,7 @@ class Inference(Result):
     holdout: float | None = None
     naive_estimate: Array | None = None
     held_out: Array | None = None
+    treatment: Array | None = None
 
     @property
     def selected(self) -> list[Any]:
@@ -82,6 +85,8 @@ class Inference(Result):
         naive = self.estimate if self.naive_estimate is None else self.naive_estimate
         table = summary_table(self.selected, naive * unit, self.std_error * unit, self.p_value, ends, self.alpha, side)
         table["estimate"] = self.estimate * unit
+        if self.treatment is not None:
+            table["treatment"] = np.isin(self.vars, self.treatment)
         return as_ratios(table, self.family) if exponentiate else table
 
     def _heading(self) -> list[str]:

@@ -13,6 +13,8 @@ from .._families.base import Family
 from .._fitting.penalty import unit_penalty
 from .._inputs import arrays, frames
 from .._inputs.options import Options
+from .._inputs.other_frames import as_pandas
+from .._lasso.cautions import note_learnt_factors
 from .rows import read_rows, take_named_columns
 from .study import Study, fitted_columns
 
@@ -21,10 +23,11 @@ def study_from_table(x: Any, y: Any, options: Options) -> Study:
     kind, notes = FAMILIES.pick(options.family), Notes()
     if y is None:
         raise InputError("y is required")
-    x = x.to_frame() if is_pandas(x) and x.ndim == 1 else x
-    x, given, called = take_named_columns(x, {"y": y, **options.per_row()})
+    given = {"y": y, **options.per_row()}
     arrays.require_aligned(x=x, **given)
-    x, names = typed_table(x)
+    x, given = as_pandas(x), {name: as_pandas(value) for name, value in given.items()}
+    x, given, called = take_named_columns(x.to_frame() if is_pandas(x) and x.ndim == 1 else x, given)
+    x, names = typed_table(x, notes)
     rows = read_rows(given, called, x.shape[0], kind.event_argument(given), options, notes)
 
     by_name = {called.get(name, name): values for name, values in rows.items()}
@@ -43,11 +46,14 @@ def study_from_table(x: Any, y: Any, options: Options) -> Study:
     _check_size(family, options, notes)
 
     intercept = options.intercept and family.has_intercept
+    factor = columns.penalty_factors(options.penalty_factor)
+    note_learnt_factors(factor, notes)
+    treatment = np.unique(columns.columns(options.treatment, "treatment"))
     penalty = unit_penalty(
         len(columns.source),
         intercept,
-        unpenalized=columns.columns(options.unpenalized, "unpenalized"),
-        penalty_factor=columns.per_column(options.penalty_factor, "penalty_factor"),
+        unpenalized=np.union1d(columns.columns(options.unpenalized, "unpenalized"), treatment),
+        penalty_factor=factor,
         l1_ratio=options.l1_ratio,
         positive=options.positive,
     )
@@ -56,13 +62,15 @@ def study_from_table(x: Any, y: Any, options: Options) -> Study:
         columns.x, columns.names, family, penalty, notes, standardize=options.standardize, centered=centered
     )
     others = {name: values for name, values in rows.items() if name not in {"y", *family_arguments()}}
-    return Study(model, penalty, layout, others, options, notes, n_dropped=int((~complete).sum()))
+    treated = np.searchsorted(layout.kept, treatment) if treatment.size else None
+    return Study(model, penalty, layout, others, options, notes, int((~complete).sum()), treatment=treated)
 
 
-def typed_table(x: Any) -> tuple[Any, arrays.Names]:
+def typed_table(x: Any, notes: Notes) -> tuple[Any, arrays.Names]:
     """A frame of numbers and factors if x has any text, and otherwise a matrix. Values may be missing."""
+    x = as_pandas(x)
     if is_pandas(x) and x.size and not all(dtype.kind in "biuf" for dtype in x.dtypes):
-        return frames.typed(x), list(x.columns)
+        return frames.typed(x, notes), list(x.columns)
     return arrays.matrix(x, "x", finite=False, keep_sparse=True)
 
 

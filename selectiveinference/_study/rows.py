@@ -32,7 +32,7 @@ def take_named_columns(x: Any, given: dict[str, Any]) -> tuple[Any, dict[str, An
 def _as_numbers(value: Any, name: str, n: int, outcome: bool, event: Any, notes: Notes) -> Any:
     """A per-row argument as an array with NaN where it is missing."""
     values: Any
-    if arrays.two_columns(value):
+    if arrays.two_columns(value, name):
         values = arrays.as_floats(value, name)
     elif isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and not (outcome and event is not None):
         values = arrays.vector(value, name, finite=False)  # plain numbers need nothing of pandas

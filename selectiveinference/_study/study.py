@@ -52,6 +52,8 @@ class Study:
     notes: Notes
     n_dropped: int = 0
     sigma_estimator: Callable[[Regression, int, int | None], NoiseLevel] = estimate_noise
+    treatment: Array | None = None
+    """The columns whose causal effect is wanted."""
 
     def __post_init__(self) -> None:
         given = self.options.sigma
@@ -67,8 +69,8 @@ class Study:
         return COVARIANCES[self.options.covariance](self.options, self.rows)
 
     def sigma(self) -> float:
-        """The gaussian noise level, estimated on first use, and 1 for the other families."""
-        if self.noise_level is None and self.model.quadratic:
+        """The root of the dispersion, estimated on first use, and 1 for a family that has none."""
+        if self.noise_level is None and self.model.family.has_dispersion:
             self.noise_level = self.sigma_estimator(self.model, self.seed, self.options.n_jobs)
         return 1.0 if self.noise_level is None else self.noise_level.sigma
 
@@ -83,7 +85,7 @@ class Study:
 def fitted_columns(
     x: Any, names: arrays.Names, family: Family, penalty: Penalty, notes: Notes, *, standardize: bool, centered: bool
 ) -> tuple[Regression, Penalty, Layout]:
-    """The model on standardised columns, without those that are constant and so cannot be selected.
+    """The model on standardised columns, without those that are excluded or constant, and so cannot be selected.
 
     There is an intercept if `penalty` has an entry for one.
     """
@@ -91,14 +93,19 @@ def fitted_columns(
     mean, sd = column_moments(x, family.weights)
     sd = sd * np.sqrt(family.total / (family.total - 1))
     constant = (sd == 0) & (centered | (mean == 0))
-    needed = constant if constant.all() else constant & penalty.free[:p]
+    excluded = penalty.excluded[:p]
+    if excluded.all():
+        raise InputError("penalty_factor is infinite for every column, so there is nothing to select")
+    constant &= ~excluded
+    needed = constant if (constant | excluded).all() else constant & penalty.free[:p]
     if needed.any():
         culprits = listing(arrays.labels(names, np.flatnonzero(needed)))
         raise InputError(f"x column {culprits} is constant, so its coefficient cannot be estimated")
-    kept = np.flatnonzero(~constant)
+    kept = np.flatnonzero(~constant & ~excluded)
     if constant.any():
         left_out = arrays.labels(names, np.flatnonzero(constant))
         notes.note("constant_columns", f"Constant columns cannot be selected: {listing(left_out)}.", left_out)
+    if len(kept) < p:
         x, penalty = x[:, kept], penalty[np.append(kept, [p] * intercept).astype(int)]
     column_sd = np.where(sd > 0, sd, 1.0)
     design = Design(x, intercept, mean[kept] if centered else None, 1 / column_sd[kept] if standardize else None)

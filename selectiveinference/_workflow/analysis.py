@@ -9,14 +9,19 @@ from scipy.special import ndtri
 
 from .._conditions.base import Condition
 from .._conditions.pairings import paired_condition
+from .._conditions.signs import GivenSigns
 from .._deferred import Array
+from .._fitting.dispersion import check_dispersion
 from .._inputs.options import Options
+from .._lasso.cautions import note_kept_columns
+from .._lasso.collinearity import check_identified
 from .._pivots.normal import TruncatedNormal
 from .._pivots.pivot import Pivot
 from .._results.inference import Inference, direction
 from .._results.result import flag_near_limits
 from .._selectors import selector_of
 from .._selectors.base import Selection, Selector
+from .._selectors.controls import NoChoice, with_controls
 from .._study.from_table import study_from_table
 from .._study.study import Study
 
@@ -33,10 +38,24 @@ def analyse_table(x: Any, y: Any, options: Options) -> Inference:
 
 
 def analyse(study: Study, selector: Selector, condition: Condition) -> Inference:
-    study = condition.prepare(study)
+    study = with_controls(condition.prepare(study))
+    if study.treatment is not None and study.penalty.free.all():
+        selector, condition = NoChoice(), GivenSigns()
     study.covariance.check(study.model.family, study.notes)
     selection, pivot = condition.infer(study, selector)
+    _check_assumptions(study, condition, selection.columns)
     return _result(study, selector, condition, selection, pivot)
+
+
+def _check_assumptions(study: Study, condition: Condition, columns: Array) -> None:
+    """Those that every condition makes."""
+    model, layout = study.model, study.layout
+    sd = layout.column_sd[layout.kept] * (1.0 if model.design.factor is None else model.design.factor)
+    check_identified(study.problem(), columns, sd, study.notes)
+    if study.covariance.trusts_variance(model.family):
+        check_dispersion(model, columns, study.notes)
+    if study.treatment is None and condition.target == "selected":
+        note_kept_columns(study.problem(), columns, study.notes)
 
 
 def _near_limits(study: Study, columns: Array, pivot: Pivot, ends: Array) -> Array:
@@ -94,5 +113,6 @@ def _result(study: Study, selector: Selector, condition: Condition, selection: S
         holdout=options.holdout if condition.holds_out else None,
         naive_estimate=pivot.estimate * unit,
         held_out=condition.held_out_rows(),
+        treatment=None if study.treatment is None else layout.kept[study.treatment],
         diagnostics=tuple(study.notes),
     )

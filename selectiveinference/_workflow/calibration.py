@@ -39,14 +39,14 @@ class Scenario:
     def design(self, rng: np.random.Generator) -> tuple[Any, Any, Array]:
         """x as given, x as numbers, and the true coefficients."""
         x = self.x(rng) if callable(self.x) else self.x
-        columns = predictors(*typed_table(x), self.options, Notes())
+        columns = predictors(*typed_table(x, Notes()), self.options, Notes())
         matrix, names = columns.x, columns.names
         arrays.require_finite(matrix, "x", names)
         beta = np.zeros(matrix.shape[1])
-        if arrays.is_mapping(self.beta):
+        if arrays.is_mapping(self.beta, names):
             beta[arrays.positions(list(dict(self.beta)), "beta", len(beta), names)] = list(dict(self.beta).values())
         elif self.beta is not None:
-            beta = arrays.vector(self.beta, "beta", len(beta), "column of x")
+            beta = arrays.column_vector(self.beta, "beta", len(beta), names)
         return x, matrix, beta
 
     def _per_row(self, name: str, n: int) -> Array | None:
@@ -63,7 +63,7 @@ class Scenario:
         weights = self._per_row("weights", len(eta))
         if weights is not None and (weights.min() <= 0 or (weights % 1).any()):
             raise InputError("weights in a simulation must be positive whole numbers")
-        sigma = self.noise(x) if callable(self.noise) and kind.quadratic else self.noise
+        sigma = self.noise(x) if callable(self.noise) and kind.has_dispersion else self.noise
         return kind.draw(rng, eta, weights, sigma, self.censoring)
 
     def truth(self, matrix: Any, beta: Array, tested: Array, used: Array | None = None) -> Array:
@@ -133,7 +133,7 @@ def check_calibration(
     x : the design, as for `infer`, or a function that draws one from a numpy generator.
     beta : the true coefficients in the units of x, one per column or as a mapping from names. By default zero.
     baseline : the true intercept.
-    noise : the gaussian noise's standard deviation, or a function of x that gives one per row. `infer`
+    noise : sigma, for the gaussian family or a quasi-likelihood, or a function of x that gives one per row. `infer`
         estimates it, unless `sigma` is among the options.
     censoring : for Cox, the chance that an exponential time at the average risk is censored.
     n_draws, seed, n_jobs : the numbers depend on `seed`, and not on the number of joblib workers.

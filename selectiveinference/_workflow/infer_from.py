@@ -7,20 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from .._adapters import objective_of, require_same_columns, scikit_learn_graph
-from .._adapters.objective import OTHER_DATA, SOLVED_AGAIN, Objective
+from .._adapters import objective_of, scikit_learn_graph
+from .._adapters.handover import tightened
+from .._adapters.objective import Objective
 from .._adapters.pipelines import unwrapped
 from .._adapters.scikit_learn_graph import GraphicalLassoInference
 from .._conditions.pairings import paired_condition
-from .._deferred import Array
-from .._diagnostics import InputError, KKTError, KKTWarning, Notes
+from .._diagnostics import InputError, Notes
 from .._families import family_arguments
-from .._fitting.newton import Problem
 from .._fitting.penalty import Penalty
-from .._fitting.regression import Regression
 from .._inputs import arrays
 from .._inputs.options import Options
-from .._lasso.cautions import selection_change
+from .._lasso.cautions import note_learnt_factors
 from .._results.inference import Inference
 from .._selectors.fitted import FittedLasso
 from .._selectors.lambda_rules import CV_NOTE, ChosenLambda
@@ -29,6 +27,7 @@ from .._study.study import Study, fitted_columns
 from .analysis import analyse
 
 _TAKEN = [name for name, declared in Options.declarations().items() if declared.after_fit]
+_LARGEST_USUAL_WEIGHT = 10
 _NO_EFFECT_ON_GRAPHS = {"alternative", "seed", "n_jobs", "n_boot"}
 
 
@@ -37,46 +36,75 @@ def infer_from(
 ) -> Inference | GraphicalLassoInference:
     """What `infer` gives, for the selection that a fitted model made from `x` and `y`.
 
-    `model` is a `glmnet` or `cv_glmnet` fit, a glmstar estimator, or scikit-learn's Lasso, LassoLars,
-    ElasticNet, L1 LogisticRegression (or their CV forms) or GraphicalLasso, alone or after a StandardScaler
-    in a pipeline. Lambda's scale, the standardisation and the intercept follow from its objective. A loose fit
-    is tightened, with a warning if that changes the selection.
+    `model` is a `glmnet` or `cv_glmnet` fit, a glmstar estimator, the result of statsmodels' `fit_regularized`,
+    scikit-survival's Coxnet, or scikit-learn's Lasso, LassoLars, ElasticNet, L1 LogisticRegression (or their CV forms)
+    or GraphicalLasso. It may be inside a search such as GridSearchCV, or end a pipeline whose other steps ignore y.
+    Lambda's scale, the standardisation and the intercept follow from its objective. A loose fit is tightened, with a
+    warning if that changes the selection.
 
-    `s` picks a lambda on a glmnet path, on glmnet's scale; for `cv_glmnet` it defaults to "lambda.min".
-    `weights` are scikit-learn's `sample_weight`, and count repeats of a row. The other options are `infer`'s.
-    A GraphicalLasso takes no y, and gives the result of `graphicalLassoInf`.
+    `s` picks a lambda on a path, on the model's own scale; for `cv_glmnet` it defaults to "lambda.min". For
+    statsmodels' OLS, GLM and PHReg it is the `alpha` of the fit. `weights` are scikit-learn's `sample_weight`. Whole
+    numbers count repeats of a row, and others are scaled to average 1 if the model ignores their scale. The other
+    options are `infer`'s. A GraphicalLasso takes no y, and gives the result of `graphicalLassoInf`.
     """
     options = Options.from_call("infer_from", given, _TAKEN)
     arrays.require_aligned(x=x, y=y, **options.per_row())
-    matrix, names = arrays.matrix(x, "x", keep_sparse=True)
-    require_same_columns(model, matrix.shape[1], names)
     if scikit_learn_graph.recognizes(model):
         if y is not None or s is not None or options.changed().keys() - {"alpha", *_NO_EFFECT_ON_GRAPHS}:
-            raise InputError("a GraphicalLasso takes only x and alpha")
-        return scikit_learn_graph.infer_graph(model, x, options.alpha)
+            raise InputError("a GraphicalLasso takes only x, alpha and alternative")
+        return scikit_learn_graph.infer_graph(model, x, options.alpha, given.get("alternative", "one-sided"))
 
     response = {name: value for name, value in options.per_row().items() if name in family_arguments()}
-    objective = objective_of(model, matrix, y, s, response)
-    study, lambda_ = _study(matrix, names, objective, options)
+    notes = Notes()
+    objective = _with_weights_read(objective_of(model, x, y, s, response), notes)
+    study, lambda_ = _study(objective, options, notes)
     condition = paired_condition(study.options, FittedLasso)
     start = study.model.design.fitted(objective.slopes[study.layout.kept], objective.level)
-    solution = _tightened(study.problem(objective.solved_at), start, objective, study.notes)
-    source = f"from the {type(unwrapped(model)[1]).__name__}"
+    solution = tightened(study.problem(objective.solved_at), start, objective, study.notes)
+    source = f"from the {objective.source or type(unwrapped(model).last).__name__}"
     return analyse(study, FittedLasso(solution, ChosenLambda(lambda_, source)), condition)
 
 
 infer_from.__signature__ = Options.signature(infer_from, _TAKEN)  # type: ignore[attr-defined]
 
 
-def _study(x: Any, names: arrays.Names, objective: Objective, options: Options) -> tuple[Study, float]:
+def _with_weights_read(objective: Objective, notes: Notes) -> Objective:
+    """The inference takes weights as repeats, so it depends on their scale. Most fits do not."""
+    family = objective.family
+    if family.weights is None:
+        return objective
+    mean, is_fractional = family.total / np.count_nonzero(family.weights), (family.weights % 1).any()
+    holds_means = not np.array_equal(family.repeats, family.counts)  # over trials or exposure
+    is_scale_free = objective.ignores_weight_scale and not holds_means
+    if is_scale_free and is_fractional:
+        family = replace(family, weights=family.weights / mean)
+        scaled = {name: getattr(objective, name) / mean for name in ("l1", "ridge", "intercept_l1", "duality_gap")}
+        message = "The model ignores the scale of its weights, so they were scaled to average 1."
+        notes.note("weights_scaled", f"{message} They are not treated as sampling weights.", value=mean)
+        return replace(objective, family=family, **scaled)
+    if family.total < 3:
+        raise InputError(f"weights count repeats of a row, and add up to {family.total:g}; at least 3 are needed")
+    message = f"Weights count repeats of a row, so there are {family.total:g} observations."
+    if mean > _LARGEST_USUAL_WEIGHT and not holds_means:
+        notes.warn("frequency_weights", f"{message} If they do not, scale them to average 1.", value=family.total)
+    else:
+        notes.note("frequency_weights", message, value=family.total)
+    return objective
+
+
+def _study(objective: Objective, options: Options, notes: Notes) -> tuple[Study, float]:
     """The model's own problem, and its lambda on `infer`'s scale."""
-    family, notes = objective.family, Notes()
+    x, names, family = objective.x, objective.names, objective.family
     sd_ratio = np.sqrt(1 - 1 / family.total) if objective.standardized else 1.0  # from divisor n to infer's n - 1
     l1, ridge = objective.l1 * sd_ratio, objective.ridge * sd_ratio**2
     factor = np.ones(x.shape[1]) if objective.factor is None else objective.factor
+    slopes = Penalty.elastic(factor, l1, ridge, objective.positive)
+    scale = 1.0 if objective.scale is None else objective.scale
     for_intercept = np.full(int(objective.intercept), objective.intercept_l1)
     penalty = Penalty(
-        np.append(l1 * factor, for_intercept), np.append(ridge * factor, 0 * for_intercept), objective.positive
+        np.append(slopes.l1 * scale, for_intercept),
+        np.append(slopes.ridge * scale**2, 0 * for_intercept),
+        slopes.positive,
     )
     free_intercept = objective.intercept and not objective.intercept_l1
     centered = objective.centered or free_intercept or not family.has_intercept
@@ -87,32 +115,10 @@ def _study(x: Any, names: arrays.Names, objective: Objective, options: Options) 
         notes.note("model", remark)
     if objective.tuned:
         notes.note("cv_lambda", CV_NOTE)
+    note_learnt_factors(factor, notes)
     others = {name: value for name, value in options.per_row().items() if name not in family_arguments()}
     rows = read_rows(others, {}, x.shape[0], None, options, notes)
     for name, values in rows.items():
         arrays.require_finite(values, name)
     options = replace(options, family=family.name, lambda_=l1 + ridge)
     return Study(model, penalty, layout, rows, options, notes), l1 + ridge
-
-
-def _tightened(problem: Problem[Regression], start: Array, objective: Objective, notes: Notes) -> Array:
-    """The exact solution near the model's own, which must be an attempt at this problem."""
-    model, penalty = problem.model, problem.penalty
-    solution = problem.solve(start)
-    eta, exact = model.design.predictor(start), model.design.predictor(solution)
-    scores = model.design.scores(model.family.at(eta).residual)
-    violation = penalty.worst_violation(scores, start)
-    distance = np.std(eta - exact) / (max(np.std(eta), np.std(exact)) or 1.0)
-    if violation > 0.1 and distance > (0.1 if objective.converged else 0.9):
-        raise KKTError(OTHER_DATA.format(f"its coefficients fail the KKT conditions by {violation:.3g} times lambda"))
-    changed, phrase = selection_change(problem, start, solution)
-    if changed and objective.solved_at == 1:
-        message = f"{SOLVED_AGAIN} That changed the selection: it {phrase}."
-        notes.warn("selection_changed", message, changed, violation, KKTWarning)
-    elif violation > 1e-3:
-        notes.note(
-            "tightened",
-            f"The model missed its KKT conditions by {violation:.2g} times lambda, and was tightened.",
-            value=violation,
-        )
-    return solution

@@ -1,5 +1,7 @@
 """Each kind of fitted model gives what infer gives on the same problem."""
 
+import warnings
+
 import glmnet as glmstar
 import numpy as np
 import pandas as pd
@@ -11,10 +13,10 @@ from scipy import sparse
 from sklearn import linear_model as lm
 from sklearn.covariance import GraphicalLasso
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import MinMaxScaler, StandardScaler
+from sklearn.preprocessing import StandardScaler
 
 import selectiveinference as si
-from support import FAMILIES, assert_same_table, codes, design, sample
+from support import FAMILIES, assert_same_table, assert_uniform, codes, design, sample
 
 N, UNITS = 120, np.linspace(0.5, 4, 8)
 SHRINK = np.sqrt(1 - 1 / N)  # other libraries standardise with divisor n
@@ -178,7 +180,7 @@ def test_scikit_learn_linear_models(model, options):
     out = si.infer_from(model.fit(X, Y), X, Y, condition="model", alpha=0.05)
     lambda_ = N * getattr(model, "alpha_", 0.1)
     assert_same_table(out, si.infer(X, Y, lambda_=lambda_, standardize=False, condition="model", alpha=0.05, **options))
-    assert ("cv_lambda" in codes(out)) == hasattr(model, "alpha_")
+    assert ("cv_lambda" in codes(out)) == hasattr(model, "alpha_") and "selection_changed" not in codes(out)
 
 
 def test_sample_weights_and_sparse_x():
@@ -216,8 +218,46 @@ def test_liblinear_penalises_the_intercept(shift, scaling):
     )
     as_column = np.column_stack([x, np.full(N, scaling)])
     expected = si.infer(as_column, EVENTS, family="binomial", lambda_=2, standardize=False, intercept=False)
-    assert_same_table(out, expected.summary().drop(8, errors="ignore"))
-    assert out.intercept == pytest.approx(scaling * expected.beta[8]) and "liblinear" in str(out)
+    assert_allclose([*out.beta, out.intercept / scaling], expected.beta, atol=1e-7)
+    assert "liblinear" in str(out)
+    if out.intercept:
+        assert_same_table(out, expected.summary().drop(8))
+
+
+def test_the_tested_model_has_an_intercept_that_liblinear_shrank_to_zero():
+    """A column far from zero stands in for it, and has no effect of its own."""
+    rng, nulls = np.random.default_rng(0), []
+    for _ in range(200):
+        x, y = rng.normal([50, 0, 0], [10, 1, 1], (300, 3)), rng.random(300) < 0.15
+        model = logistic(C=0.05, solver="liblinear", tol=1e-6).fit(x, y)
+        assert model.intercept_[0] == 0 != model.coef_[0, 0]
+        nulls.append(si.infer_from(model, x, y).p_value[0])
+    assert_uniform(nulls)
+
+
+def test_cross_validated_liblinear_is_analysed_as_it_was_refitted():
+    options = {"solver": "liblinear", "intercept_scaling": 10, "tol": 1e-8, "Cs": [1.0], "cv": 3}
+    with warnings.catch_warnings(action="ignore", category=FutureWarning):
+        model = logistic(kind=lm.LogisticRegressionCV, **options).fit(X - 6, EVENTS)
+    out = si.infer_from(model, X - 6, EVENTS)
+    assert_allclose([out.intercept, *out.beta], [*model.intercept_, *model.coef_[0]], atol=1e-3)
+
+
+def test_saga_that_stopped_early_on_unscaled_columns_is_solved_exactly():
+    heart = si.load_heart()
+    x, y = heart.drop(columns=["chd", "famhist"]), heart.chd
+    with warnings.catch_warnings(action="ignore", category=si.KKTWarning):
+        out = si.infer_from(logistic(C=0.1).fit(x, y), x, y)
+    assert_same_table(out, si.infer(x, y, family="binomial", lambda_=10, standardize=False))
+
+
+def test_glmstars_weights_are_not_ties():
+    x, response = data("cox")
+    y = pd.DataFrame({"event": response["y"], "status": response["status"], "w": np.resize([1, 9, 4], N)})
+    model = glmstar.CoxNet(family=glmstar.cox.CoxFamily(tie_breaking="efron"), weight_id="w")
+    model.control.thresh = 1e-14
+    model.fit(x.copy(), y)
+    assert_allclose(si.infer_from(model, x, y, s=model.lambda_values_[30]).beta, model.coefs_[30], atol=1e-3)
 
 
 @pytest.mark.parametrize("with_mean", [True, False])
@@ -254,7 +294,6 @@ def test_a_loose_fit_is_tightened_and_the_change_is_reported():
         (lambda: logistic(class_weight="balanced").fit(X, EVENTS), EVENTS, {}, "class_weight"),
         (lambda: lm.Lasso(), Y, {}, "not been fitted"),
         (lambda: "lasso", Y, {}, "objective is not known"),
-        (lambda: make_pipeline(MinMaxScaler(), lm.Lasso()).fit(X, Y), Y, {}, "MinMaxScaler"),
         (lambda: make_pipeline(StandardScaler(), lm.Lasso(0.1)).fit(X[:90], Y[:90]), Y, {}, "not fitted to these data"),
         (lambda: lm.Lasso(0.1).fit(X[:60], Y[:60]), Y, {}, "not fitted to these data"),
         (lambda: lm.Lasso(0.1).fit(X[:, :5], Y), Y, {}, "has 5 columns"),

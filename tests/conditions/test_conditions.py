@@ -1,6 +1,7 @@
 """Each truncation set, against refitting along the line."""
 
 import itertools
+import warnings
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from sklearn.linear_model import Lasso
 import selectiveinference as si
 from selectiveinference._conditions.tuning.grid import GRID
 from selectiveinference._selectors import lasso
-from support import FAMILIES, LAMBDA, design, sample, solution
+from support import FAMILIES, LAMBDA, assert_calibrated, design, sample, solution
 
 
 def lines(x, y, out):
@@ -164,3 +165,17 @@ def test_randomized_reports_the_seed_that_repeats_it(family):
     out = si.infer(x, condition="randomized", **response)
     assert_array_equal(si.infer(x, condition="randomized", seed=out.seed, **response).lower, out.lower)
     assert out.target == "selected" and np.isfinite([out.lower, out.upper]).all()
+
+
+def test_the_full_cox_model_covers_with_five_events_per_column():
+    options = {"family": "cox", "condition": "variable", "n_draws": 250, "progress": False}
+    found = si.check_calibration(lambda rng: design(rng, 150, 15), 0.5 * (np.arange(15) < 3), **options)
+    assert_calibrated(found)
+
+
+def test_it_warns_only_with_very_few_rows_per_column():
+    for p, warned in (5, []), (12, [False]), (30, [True]):
+        x, response = sample("cox", p=p)
+        with warnings.catch_warnings(action="ignore"):
+            out = si.infer(x, **response, condition="variable")
+        assert [item.warned for item in out.diagnostics if item.code == "widened"] == warned

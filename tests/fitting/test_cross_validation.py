@@ -47,13 +47,14 @@ def test_bad_workers_are_named(bad):
 
 
 @pytest.mark.parametrize(("terminal", "patience", "shown"), [(True, 0, True), (False, 0, False), (True, 1e9, False)])
-def test_slow_work_shows_a_bar_on_a_terminal(monkeypatch, terminal, patience, shown):
+@pytest.mark.parametrize("work", ["cross-validation", "carving"])
+def test_slow_work_shows_a_bar_on_a_terminal(monkeypatch, terminal, patience, shown, work):
     screen, (x, response) = io.StringIO(), sample("gaussian")
     screen.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", screen)
     monkeypatch.setattr(_watch, "_PATIENCE", patience)
-    si.cv_glmnet(x, response["y"], seed=1)
-    assert screen.getvalue().count("cross-validation:") > 0 if shown else not screen.getvalue()
+    si.infer(x, **response, lambda_="cv", condition="carved" if work == "carving" else "signs")
+    assert f"{work}:" in screen.getvalue() if shown else not screen.getvalue()
 
 
 def test_ctrl_c_reaches_the_caller_and_stops_the_threads():

@@ -31,7 +31,7 @@ def test_firths_rate_ratio_adds_a_half_to_each_count():
 def test_the_logistic_refit_solves_firths_equations():
     x, response = sample("binomial", n=40, p=4)
     model = model_of(x, **response)
-    block, fit = model.design.array(), refit(model, None)
+    block, fit = model.design.array(), refit(model, None, less_biased=True)
     mean = expit(block @ fit.beta)
     weighted = block * np.sqrt(mean * (1 - mean))[:, None]
     leverage = np.diag(weighted @ np.linalg.pinv(weighted))
@@ -54,7 +54,9 @@ def test_a_monotone_partial_likelihood_gets_heinze_and_schempers_estimate():
 
 def test_columns_far_from_zero_do_not_stall_firths_method():
     x, response = sample("binomial", n=30, p=3)
-    near, far = (refit(model_of(columns, **response), None).beta[:3] for columns in (x, 100 + 1e-4 * x))
+    near, far = (
+        refit(model_of(columns, **response), None, less_biased=True).beta[:3] for columns in (x, 100 + 1e-4 * x)
+    )
     assert_allclose(1e-4 * far, near, atol=1e-3)
 
 

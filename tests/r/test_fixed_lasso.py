@@ -211,7 +211,7 @@ TIMES = sample("cox")[1]
         ({"gridrange": (5, 1)}, "gridrange must be"),
         ({"add_targets": [8]}, "add_targets holds 8"),
         ({"status": TIMES["status"]}, "status belongs to family='cox'"),
-        ({"family": "binomial", "y": 1 + TIMES["status"]}, "y must be 0 or 1.* row"),
+        ({"family": "binomial", "y": np.arange(120) % 3}, "y must be 0 or 1.* row"),
         ({**TIMES, "status": None}, "status is required"),
         ({**TIMES, "status": 1 + TIMES["status"]}, "status must be 1 .* is 2 at row"),
         ({**TIMES, "status": np.zeros(120)}, "no events"),

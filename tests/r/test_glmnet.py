@@ -110,3 +110,20 @@ def test_a_tight_thresh_ends_the_path_at_the_first_negligible_gain():
         ratio = si.glmnet(x, response["y"], thresh=1e-20).dev_ratio
         gain = np.diff(ratio) / ratio[1:]
         assert gain[:-1].min() >= 1e-5 and (gain[-1] < 1e-5 or len(ratio) == 100)
+
+
+def test_a_constant_column_stands_in_for_a_missing_intercept():
+    x, response = sample("gaussian")
+    x = np.column_stack([x, np.ones(len(x))])
+    fit = si.glmnet(x, response["y"], intercept=False, standardize=False, lambda_=0.1)
+    assert_allclose(fit.beta[:, 0], Lasso(0.1, fit_intercept=False, tol=1e-13).fit(x, response["y"]).coef_, atol=1e-8)
+    assert fit.beta[-1, 0] > 1
+
+
+def test_a_weighted_cox_curve_is_that_of_repeated_rows_at_any_scale():
+    x, response = sample("cox")
+    y, weights, folds = glmnet_y(response), 1 + np.arange(120) % 3, 1 + np.arange(120) % 5
+    rows, options = np.repeat(np.arange(120), weights), {"family": "cox", "lambda_": [0.2, 0.05]}
+    weighted = si.cv_glmnet(x, y, weights=weights, foldid=folds, **options)
+    assert_allclose(weighted.cvm, si.cv_glmnet(x[rows], y[rows], foldid=folds[rows], **options).cvm, rtol=1e-6)
+    assert si.cv_glmnet(x, y, weights=10 * weights, foldid=folds, **options).lambda_min == weighted.lambda_min

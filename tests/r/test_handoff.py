@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import selectiveinference as si
-from support import FAMILIES, LAMBDA, codes, fixed, sample, solution
+from support import FAMILIES, LAMBDA, codes, fixed, said, sample, solution
 
 
 def diagnosis(x, response, beta, lambda_, **options):
@@ -89,7 +89,7 @@ def test_a_slightly_loose_beta_is_solved_again():
     lambda_, late = 0.99 * knot.lambda_[3], knot.action[3]
     beta = solution(x, response, lambda_)
     beta[late] = 0
-    with pytest.warns(si.KKTWarning, match=f"solved again.*added {late}"):
+    with pytest.warns(si.KKTWarning, match=f"solved from it.*added {late}"):
         out = si.fixedLassoInf(x, beta=beta, lambda_=lambda_, **response)
     assert out.diagnostics[0].variables == (late,)
     assert_allclose(out.pv, fixed(x, response, lambda_).pv)
@@ -121,3 +121,38 @@ def test_small_units_do_not_hide_coefficients_below_tol_beta():
     small = si.fixedLassoInf(x, response["y"] * 1e-8, solution(x, response, 12) * 1e-8, 12e-8)
     assert_array_equal(small.vars, fixed(x, response).vars)
     assert codes(small) <= {"near_limit"}
+
+
+@pytest.mark.filterwarnings("ignore::selectiveinference.KKTWarning")
+@pytest.mark.parametrize("family", ["gaussian", "binomial"])
+@pytest.mark.parametrize(
+    ("options", "remedy"),
+    [
+        ({"lower_limits": 0}, "positive=True"),
+        ({"alpha": 0.5}, "l1_ratio="),
+        ({"penalty_factor": [1, 1, 1, 1, 1, 0, 1, 1]}, "left 5 unpenalised"),
+        ({"offset": 0.5 * np.cos(np.arange(120))}, "offset"),
+        ({"weights": np.arange(120) % 3}, "weights"),
+    ],
+    ids=["non-negative", "elastic", "unpenalised", "offset", "weights"],
+)
+def test_a_forgotten_option_is_named(family, options, remedy):
+    x, response = sample(family, signal=(1, -0.8, 0.7))
+    beta = solution(x, response, LAMBDA[family], **options)
+    text = said(si.fixedLassoInf, x, beta=beta, lambda_=LAMBDA[family], **response)
+    assert remedy in text and "converge" not in text
+
+
+@pytest.mark.filterwarnings("ignore::selectiveinference.KKTWarning")
+def test_the_two_orders_of_a_two_column_response():
+    x, response = sample("binomial")
+    both = np.column_stack([1 - response["y"], response["y"]])
+    beta = solution(x, response | {"y": both}, 5)
+    assert "other outcome as the event" in said(si.fixedLassoInf, x, both, beta, 5, family="binomial")
+
+
+def test_tied_times_are_suspected_only_if_there_are_some():
+    x, response = sample("cox")
+    for time, is_tied in (response["y"], False), (np.ceil(4 * response["y"]), True):
+        beta = solution(x, response | {"y": time}, 8) * np.resize([1.25, 0.8], 8)
+        assert ("tied times" in said(si.fixedLassoInf, x, beta=beta, lambda_=8, **response | {"y": time})) == is_tied

@@ -40,8 +40,8 @@ def as_value(case, value, as_r):
 def run(case, name, as_r=()):
     call = CALLS[case, name]
     arguments = {python_name(key): as_value(case, value, as_r) for key, value in call["args"].items()}
-    if "rows" in arguments:
-        arguments["rows"] = np.atleast_1d(arguments["rows"]) - 1
+    for positions in arguments.keys() & {"rows", "exclude"}:
+        arguments[positions] = np.atleast_1d(arguments[positions]) - 1
     if call["function"] == "randomizedLasso" and "result" in call:
         arguments["perturb"] = call["result"]["perturb"]
     if call["function"] in as_r:
@@ -100,7 +100,7 @@ def compare(case, call, got, want, field="value"):
         assert list(got) == list(want), field
         return
     got, want = got.astype(float), want.astype(float)
-    if field in POSITIONS:
+    if field in POSITIONS or (field, call["function"]) == ("index", "cv.glmnet"):
         assert_array_equal(got, want - (not call["function"].startswith("groupfs")), field)
         return
     if field in ("vlo", "vup"):  # R turns a rate that is zero up to rounding into a huge finite limit

@@ -49,7 +49,7 @@ OPTIONS["together"] = {name: value for options in OPTIONS.values() for name, val
 @pytest.mark.parametrize("name", OPTIONS)
 def test_options_mean_the_same_through_both_doors(family, name):
     x, response = sample(family)
-    out = si.infer(x + 2, lambda_=LAMBDA[family], standardize=False, **response, **OPTIONS[name])
+    out = si.infer(x + 2, lambda_=LAMBDA[family], standardize=False, estimate="one-step", **response, **OPTIONS[name])
     beta = np.append(out.intercept, out.beta) if family in ("binomial", "poisson") else out.beta
     peer = si.fixedLassoInf(x + 2, beta=beta, lambda_=out.lambda_, interval="exact", **response, **OPTIONS[name])
     assert_allclose(np.column_stack([out.lower, out.upper]), peer.ci, rtol=1e-6)
@@ -166,10 +166,3 @@ def test_refusals(family, options, message):
     x, response = sample(family)
     with pytest.raises(si.InputError, match=message):
         si.infer(x, **response | options)
-
-
-def test_a_large_effect_that_one_step_cannot_recover_is_flagged():
-    x, response = sample("binomial", n=400, signal=[3])
-    with pytest.warns(si.SelectiveInferenceWarning, match="estimate for 0 .*off centre"):
-        si.infer(x, **response)
-    assert "one_step_short" not in codes(si.infer(x, **response, lambda_=1))

@@ -16,7 +16,7 @@ import numpy as np
 from ..._deferred import Array
 from ..._diagnostics import InputError, listing
 from ..._families.base import Family
-from ..._fitting.noise_level import NoiseLevel, sigma_from_loss
+from ..._fitting.noise_level import NoiseLevel, pearson_sigma
 from ..._fitting.refit import Refit, dependent_columns
 from ..._fitting.regression import Regression
 from ..._lasso.one_step import OneStep
@@ -76,14 +76,14 @@ def _part(study: Study, family: Family, role: str) -> Study:
 def _classical(study: Study, columns: Array) -> tuple[Array, Array, float]:
     """The coefficients with any intercept, the columns' standard errors, and their degrees of freedom."""
     design, family, label = study.model.design, study.model.family, study.problem().label
-    estimates_variance = study.model.quadratic and (study.noise_level is None or not study.covariance.model_based)
+    estimates_variance = family.has_dispersion and (study.noise_level is None or not study.covariance.model_based)
     require_rows_to_refit(study, len(columns), design.n, "held-out rows", spare=estimates_variance)
     kept, lost = dependent_columns(Regression(design.only(columns), family))
     fit = noted_refit(Regression(design.only(columns[kept]), family), label(columns[kept]), study.notes)
 
-    df = family.total - len(fit.beta) if estimates_variance else np.inf
+    df = family.repeats.sum() - len(fit.beta) if estimates_variance else np.inf
     if estimates_variance and study.covariance.model_based:
-        study.noise_level = NoiseLevel(sigma_from_loss(family, fit.point.loss, df), df, "from the held-out residuals")
+        study.noise_level = NoiseLevel(pearson_sigma(family, fit.point.eta, df), df, "from the held-out residuals")
     beta, sd = np.zeros(len(columns) + design.intercept), np.zeros(len(columns))
     beta[np.append(kept, [-1] * design.intercept).astype(int)], sd[kept] = fit.estimate, _standard_errors(study, fit)
     beta[lost], sd[lost] = np.nan, np.inf
@@ -99,5 +99,5 @@ def _classical(study: Study, columns: Array) -> tuple[Array, Array, float]:
 def _standard_errors(study: Study, fit: Refit) -> Array:
     every = np.arange(len(fit.beta))
     solution = OneStep(fit.problem, every, fit.beta, fit.point, fit.covariance, fit.point.score)
-    tested = TestedModel(solution, every, fit.point, fit.covariance, fit.beta)
+    tested = TestedModel(solution, every, fit.beta, fit.point, fit.covariance, fit.beta)
     return study.covariance.targets(tested, every[: fit.problem.model.design.p], study.dispersion(), study.notes).sd

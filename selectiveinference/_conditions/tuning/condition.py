@@ -13,14 +13,13 @@ from dataclasses import replace
 from ..._fitting.cross_validation import require_events_in_training
 from ..._fitting.noise_level import unbiased_precision
 from ..._fitting.regression import RegressionPoint
-from ..._lasso.cautions import check_events
 from ..._lasso.polyhedron import model_sets
 from ..._pivots.normal import TruncatedNormal
 from ..._selectors.lambda_rules import ChosenLambda, Theory, folds_of
 from ..._selectors.lasso import Lasso, LassoSelection
 from ..._study.study import Study
-from ..base import LassoCondition, selected_targets
-from ..needs import LEAST_ERROR, MODEL_BASED, OWN_SELECTION, POLYHEDRAL
+from ..base import LassoCondition, selected_targets, tested_model
+from ..needs import KNOWN_VARIANCE, LEAST_ERROR, MODEL_BASED, OWN_SELECTION, POLYHEDRAL
 from .exact import ExactTuning
 from .noisy_copy import NoisyCopyTuning
 
@@ -29,7 +28,7 @@ class GivenTuning(LassoCondition):
     name = "tuning"
     given = "the selected variables and cross-validation's choice of lambda"
     about = 'the variables, and the choice made by lambda_="cv"'
-    needs = (OWN_SELECTION, POLYHEDRAL, MODEL_BASED, LEAST_ERROR)
+    needs = (OWN_SELECTION, POLYHEDRAL, MODEL_BASED, LEAST_ERROR, KNOWN_VARIANCE)
     nearest = "model"
 
     def prepare(self, study: Study) -> Study:
@@ -45,11 +44,9 @@ class GivenTuning(LassoCondition):
             self._method = NoisyCopyTuning(study.problem(), base, folds, study.seed)
         return lasso.select_at(study, ChosenLambda(self._method.validation.lambda_, self._method.source))
 
-    def check_approximation(self, study: Study, selection: LassoSelection) -> None:
-        check_events(study.model.family, len(selection.columns), study.notes)  # the pivot allows for a short step
-
     def pivot(self, study: Study, selection: LassoSelection) -> TruncatedNormal:
-        fit, targets = selection.fit, selected_targets(study, selection)
+        as_it_is = None if study.options.estimate == "refit" else tested_model(study, selection)
+        fit, targets = selection.fit, selected_targets(study, selection, as_it_is)  # the law allows for a short step
         sets = model_sets(fit, targets)
         if not sets:
             return TruncatedNormal.on_sets(targets.estimate, targets.sd, sets)

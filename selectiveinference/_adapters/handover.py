@@ -1,0 +1,63 @@
+"""Whether a model was fitted to the data that came with it, and the exact solution near its own."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._deferred import Array
+from .._diagnostics import KKTError, KKTWarning, Notes
+from .._fitting.newton import Problem
+from .._fitting.regression import Regression
+from .._lasso.cautions import selection_change
+from .objective import OTHER_DATA, SOLVED_AGAIN, Objective
+
+_LEAST_SHORTFALL = 0.01
+"""In units of log-likelihood. Leaving out a tenth of the rows costs about 0.05 for each coefficient."""
+
+
+def tightened(problem: Problem[Regression], start: Array, objective: Objective, notes: Notes) -> Array:
+    """The exact solution near the model's own, `start`, which must be an attempt at this problem."""
+    model, penalty = problem.model, problem.penalty
+    solution = problem.solve(start)
+    eta, exact = model.design.predictor(start), model.design.predictor(solution)
+    violation = penalty.worst_violation(model.design.scores(model.family.at(eta).residual), start)
+    distance = np.std(eta - exact) / (max(np.std(eta), np.std(exact)) or 1.0)
+    if violation > 0.1 and distance > (0.1 if objective.converged else 0.9):
+        cause = f"its coefficients fail the KKT conditions by {violation:.3g} times lambda"
+        if objective.holds_data:
+            raise KKTError(f"model does not solve the lasso: {cause}. Check s, and that L1_wt is 1")
+        raise KKTError(OTHER_DATA.format(cause))
+
+    changed, phrase = selection_change(problem, start, solution)
+    if _misses_the_mean(model, eta, objective) or (
+        violation > 0.02 and _falls_short(problem, start, solution, objective)
+    ):
+        message = (
+            "The model misses the solution for these data by more than its solver would. It was probably fitted to "
+            "other rows, such as a training split, or with other weights. What follows is for the lasso on all the "
+            "data given here" + f", which {phrase}" * bool(changed) + "."
+        )
+        notes.warn("other_data", message, changed, violation, KKTWarning)
+    elif changed and objective.solved_at == 1:
+        message = f"{SOLVED_AGAIN} That changed the selection: it {phrase}."
+        notes.warn("selection_changed", message, changed, violation, KKTWarning)
+    elif violation > 1e-3:
+        message = f"The model missed its KKT conditions by {violation:.2g} times lambda, and was tightened."
+        notes.note("tightened", message, value=violation)
+    return solution
+
+
+def _misses_the_mean(model: Regression, eta: Array, objective: Objective) -> bool:
+    family = model.family
+    mean_residual = family.at(eta).residual.sum() / family.total
+    return objective.fits_mean_exactly and bool(abs(mean_residual) > 1e-5 * family.y.std() + 1e-9 * abs(family.y).max())
+
+
+def _falls_short(problem: Problem[Regression], start: Array, solution: Array, objective: Objective) -> bool:
+    """Whether its objective is further from the least than a solver that claims success would leave it."""
+    model = problem.model
+    loss, least = (model.family.loss(model.design.predictor(beta)) for beta in (start, solution))
+    shortfall = loss + problem.penalty.value(start) - least - problem.penalty.value(solution)
+    dispersion = 2 * least / model.family.total if model.quadratic else 1.0
+    allowed = _LEAST_SHORTFALL * dispersion + 1e-5 * abs(least) + objective.duality_gap
+    return objective.converged and shortfall > allowed

@@ -1,0 +1,50 @@
+"""Harrell's concordance index, of which the area under the ROC curve is the case with two times.
+
+A pair of rows is comparable if one has an event while the other is still at risk. With weights w_i w_j,
+
+    C = (pairs in which the event has the higher risk + pairs with equal risks / 2) / comparable pairs
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._deferred import Array
+from .base import Validation
+
+RANKING_MEASURES = ("auc", "C")
+"""Larger is better, so their `Validation` gives minus the measure."""
+
+
+def ranking_validation(time: Array, status: Array, weights: Array, rows: Array | slice = slice(None)) -> Validation:
+    """`rows` picks the held-out row behind each time. A fold with no comparable pair has no weight."""
+    order = np.lexsort((status, -time))
+    events = np.flatnonzero(status[order])
+    outlasting = events[np.searchsorted(-time[order][events], -time[order][events])]  # how many rows outlast each
+    weights = weights[order]
+    pairs = weights[events] @ np.append(0.0, np.cumsum(weights))[outlasting]
+
+    def errors(eta: Array) -> Array:
+        below = _weight_below(eta[:, rows][:, order], weights, events, outlasting)
+        return -(below @ weights[events])[:, None] / (pairs or 1.0)
+
+    return Validation(errors, np.array([weights.sum() * (pairs > 0)]))
+
+
+def _weight_below(risks: Array, weights: Array, events: Array, ends: Array) -> Array:
+    """For each fit and event, the weight of the first `ends` rows that have a lower risk, and half of those equal.
+
+    Those rows are a few blocks whose sizes are powers of two, and each block is sorted once. That takes n log(n)^2.
+    """
+    fits, n = risks.shape
+    ranks = np.array([np.searchsorted(np.sort(row), row) for row in risks])
+    first_block, total = n * np.arange(fits)[:, None], np.zeros((fits, len(events)))
+    for bit in range(n.bit_length()):
+        uses = np.flatnonzero(ends >> bit & 1)
+        if uses.size:
+            keys = (n * (first_block + (np.arange(n) >> bit)) + ranks).ravel()
+            order, block = np.argsort(keys), n * (first_block + (ends[uses] >> bit) - 1)
+            keys, running, own = keys[order], np.append(0.0, np.cumsum(weights[order % n])), ranks[:, events[uses]]
+            start, lower, not_higher = (running[np.searchsorted(keys, block + at)] for at in (0, own, own + 1))
+            total[:, uses] += (lower + not_higher) / 2 - start
+    return total

@@ -1,0 +1,30 @@
+"""Shares of w trials with the logistic mean and score, but the variance sigma^2 mu (1 - mu) / w (Wedderburn, 1974)."""
+
+from __future__ import annotations
+
+from typing import Self
+
+import numpy as np
+
+from .._deferred import Array
+from .binomial import Binomial
+
+
+class QuasiBinomial(Binomial):
+    name = "quasibinomial"
+    has_dispersion = True
+    counts_trials = False  # a row's trials are not independent, so they stay together
+    compiled = Binomial.compiled
+
+    def single_outcomes(self) -> tuple[Array | None, Self]:
+        return None, self
+
+    @classmethod
+    def draw(
+        cls, rng: np.random.Generator, eta: Array, weights: Array | None, sigma: Array | float, censoring: float
+    ) -> dict[str, Array]:
+        """Beta-binomial shares. Sigma^2 is kept between 1 and the number of trials."""
+        trials, mean = np.ones(len(eta)) if weights is None else weights, cls.mean(eta)
+        correlation = np.clip((sigma**2 - 1) / np.maximum(trials - 1, 1), 1e-9, 0.999)
+        chance = rng.beta(mean * (1 / correlation - 1), (1 - mean) * (1 / correlation - 1))
+        return {"y": rng.binomial(trials.astype(int), chance) / trials}

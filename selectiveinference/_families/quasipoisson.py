@@ -1,0 +1,22 @@
+"""Counts with the Poisson mean and score, but the variance sigma^2 mu (Wedderburn, 1974)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._deferred import Array
+from .poisson import Poisson
+
+
+class QuasiPoisson(Poisson):
+    name = "quasipoisson"
+    has_dispersion = True
+    compiled = Poisson.compiled
+
+    @classmethod
+    def draw(
+        cls, rng: np.random.Generator, eta: Array, weights: Array | None, sigma: Array | float, censoring: float
+    ) -> dict[str, Array]:
+        """Negative binomial counts. A sigma below 1 counts as 1."""
+        repeats, excess = 1.0 if weights is None else weights, np.maximum(sigma**2 - 1, 1e-9)
+        return {"y": rng.poisson(rng.gamma(cls.mean(eta) * repeats / excess, excess)) / repeats}

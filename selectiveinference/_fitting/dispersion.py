@@ -1,0 +1,67 @@
+"""A check that counts vary no more than their family says (the score test of Dean and Lawless, 1989).
+
+With r a count's residual and V its variance, r^2 - V - (dV / d mean) r has mean zero under the family, apart from
+the share of V that the fit uses up. The sum of these, over the sum of V, estimates the dispersion less one. Its tail
+comes from the chi-squared law with the same skewness, which matters when events are rare.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc
+
+from .._deferred import Array
+from .._diagnostics import ConvergenceError, Notes
+from .refit import refit_independent
+from .regression import Regression
+
+_LEVEL = 0.002
+_TOO_LARGE, _TOO_SMALL = 1.2, 0.6
+_MOST_FOR_FULL_MODEL = 500
+
+
+class Dispersion(NamedTuple):
+    estimate: float
+    upper_tail: float
+
+
+def _dispersion(model: Regression) -> Dispersion:
+    fit, repeats = refit_independent(model), model.family.repeats
+    derivatives, excess = fit.point.derivatives, model.family.excess_variance(fit.point.eta)
+    assert derivatives.curvature is not None and excess is not None
+    per_repeat = 1 / np.where(repeats > 0, repeats, np.inf)
+    residual, variance = derivatives.residual * per_repeat, derivatives.curvature * per_repeat
+    leverage = derivatives.leverage(fit.point.block.array(), fit.covariance)
+    total = repeats @ (residual**2 - variance - excess.slope * residual) + leverage @ (variance * excess.room)
+    second = repeats @ (2 * variance**2 * excess.room)
+    third = repeats @ ((4 * variance**2 + 8 * variance**3) * excess.room)
+    df = 8 * second**3 / third**2
+    tail = chdtrc(df, max(df + total * np.sqrt(2 * df / second), 0.0))
+    return Dispersion(float(1 + total / (repeats @ (variance * excess.room))), float(tail))
+
+
+def _is_off(found: Dispersion) -> bool:
+    is_large = found.estimate > _TOO_LARGE and found.upper_tail < _LEVEL
+    return is_large or (found.estimate < _TOO_SMALL and found.upper_tail > 1 - _LEVEL)
+
+
+def check_dispersion(model: Regression, columns: Array, notes: Notes) -> None:
+    """About the selected `columns`. Effects that they miss look like noise, so if it can the full model confirms it."""
+    family = model.family
+    if family.has_dispersion or family.excess_variance(np.zeros(len(family.y))) is None:
+        return
+    has_full_model = model.size <= min(np.count_nonzero(family.counts) / 2, _MOST_FOR_FULL_MODEL)
+    try:
+        found = _dispersion(Regression(model.design.only(columns), family))
+        found = _dispersion(model) if has_full_model and _is_off(found) else found
+    except ConvergenceError:
+        return
+    what = f"y varies {found.estimate:.3g} times as much as {family.spelling()} allows"
+    if _is_off(found) and found.estimate > 1:
+        message = f"{what}. With this overdispersion the p-values are too small; use {family.dispersion_remedy}."
+        notes.warn("overdispersion", message, value=found.estimate)
+    elif _is_off(found) and has_full_model:
+        message = f"{what}. With this underdispersion the intervals are too long; use {family.dispersion_remedy}."
+        notes.note("underdispersion", message, value=found.estimate)

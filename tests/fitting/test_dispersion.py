@@ -1,0 +1,84 @@
+"""Counts that vary more than their family allows are noticed, and the remedy that is named works."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from numpy.testing import assert_allclose
+
+import selectiveinference as si
+from support import ROOT, assert_calibrated, assert_uniform, codes, design, sample
+
+QUINE = pd.read_csv(ROOT / "data/quine.csv")
+TRIALS = np.resize([5, 20, 12], 150)
+
+
+@pytest.mark.parametrize("condition", ["signs", "variable", "carved", "split"])
+def test_days_absent_are_overdispersed(condition):
+    with pytest.warns(si.SelectiveInferenceWarning, match="overdispersion.*quasipoisson"):
+        out = si.infer(QUINE, "Days", family="poisson", condition=condition)
+    assert next(item.value for item in out.diagnostics if item.code == "overdispersion") > 10
+
+
+def test_the_remedy_calibrates_on_permuted_days():
+    rng, x, nulls = np.random.default_rng(0), pd.get_dummies(QUINE.drop(columns="Days"), drop_first=True), []
+    for _ in range(500):
+        nulls += list(si.infer(x.to_numpy(float), rng.permutation(QUINE.Days), family="quasipoisson").p_value[:1])
+    assert_uniform(nulls)
+
+
+@pytest.mark.parametrize("covariance", ["model", "sandwich"])
+def test_grouped_binomials(covariance):
+    """The sandwich takes a row's trials as independent, so it is no remedy."""
+    rng = np.random.default_rng(0)
+    x, options = design(rng, 150, 5), {"family": "binomial", "trials": TRIALS, "covariance": covariance}
+    with pytest.warns(si.SelectiveInferenceWarning, match="overdispersion.*quasibinomial"):
+        si.infer(x, rng.binomial(TRIALS, rng.beta(2, 3, 150)), **options)
+    assert "overdispersion" not in codes(si.infer(x, rng.binomial(TRIALS, 0.4), **options))
+
+
+def test_underdispersion_is_only_noted():
+    rng = np.random.default_rng(0)
+    out = si.infer(design(rng, 150, 5), rng.binomial(10, 0.8, 150), family="poisson")
+    assert [(item.code, item.warned) for item in out.diagnostics] == [("underdispersion", False)]
+
+
+def test_effects_that_the_lasso_left_out_are_not_called_overdispersion():
+    x, response = sample("poisson", signal=(1, -1, 1))
+    assert "overdispersion" not in codes(si.infer(x, **response, lambda_=1e4))
+
+
+@pytest.mark.parametrize("family", ["quasipoisson", "quasibinomial"])
+def test_all_unpenalised_is_the_ordinary_quasi_likelihood_fit(family):
+    rng = np.random.default_rng(0)
+    x, counts = design(rng, 150, 3), rng.binomial(TRIALS, rng.beta(2, 3, 150))
+    if family == "quasipoisson":
+        options, peer = (
+            {"offset": np.log(TRIALS)},
+            sm.GLM(counts, sm.add_constant(x), sm.families.Poisson(), None, TRIALS),
+        )
+    else:
+        options = {"trials": TRIALS}
+        peer = sm.GLM(counts / TRIALS, sm.add_constant(x), sm.families.Binomial(), var_weights=TRIALS)
+    out, peer = si.infer(x, counts, family=family, lambda_=1, unpenalized=[0, 1, 2], **options), peer.fit(scale="X2")
+    assert_allclose([out.estimate, out.std_error], [peer.params[1:], peer.bse[1:]], rtol=1e-5)
+    assert out.sigma**2 == pytest.approx(peer.scale)
+
+
+@pytest.mark.parametrize("family", ["quasipoisson", "quasibinomial"])
+@pytest.mark.parametrize(
+    ("options", "draws"),
+    [
+        ({}, 350),
+        ({"condition": "model"}, 350),
+        ({"condition": "split", "lambda_": "cv"}, 100),
+        ({"condition": "carved", "lambda_": "cv"}, 80),
+    ],
+    ids=["signs", "model", "split", "carved"],
+)
+def test_quasi_likelihoods_calibrate(family, options, draws):
+    x = design(np.random.default_rng(0), 150, 8)
+    level = {"baseline": 1.5} if family == "quasipoisson" else {"weights": TRIALS}
+    beta = 0.4 * (np.arange(8) == 0)
+    found = si.check_calibration(x, beta, family=family, noise=1.8, n_draws=draws, progress=False, **level, **options)
+    assert_calibrated(found, least=60)
