@@ -39,8 +39,6 @@ def clean_codes(family, n, p, seed):
     results = [si.infer(x, y, family=family, covariance=name, **options) for name in ("model", "sandwich")]
     if family == "gaussian":
         results.append(si.infer_from(Lasso(0.15).fit(x, y), x, y))
-    else:
-        results.append(si.infer(x, y, family=family, estimate="one-step", **options))
     return {item.code for out in results for item in out.diagnostics if item.warned}
 
 
@@ -55,14 +53,23 @@ def alarms():
 
 
 def strong():
-    """Coverage of one large coefficient among twelve."""
-    table = Table("Family", "n", "Coefficient", '`"one-step"`', '`"auto"`')
-    settings = ("binomial", 120, 1.8), ("binomial", 500, 1), ("binomial", 500, 2.5), ("cox", 200, 2.2)
-    for family, n, size in settings:
-        run = partial(check, partial(design, n=n, p=12, rho=0.3), size * (np.arange(12) == 0), family=family)
-        found = (run(estimate=estimate) for estimate in ("one-step", "auto"))
+    """Coverage of one large coefficient. The last three settings select ten or more columns."""
+    estimates = "one-step", "refit", "auto"
+    table = Table("Family", "n, p", "Coefficient", "Options", *(f'`"{name}"`' for name in estimates))
+    for family, n, p, size, options in [
+        ("binomial", 120, 12, 1.8, {}),
+        ("binomial", 500, 12, 1, {}),
+        ("binomial", 500, 12, 2.5, {}),
+        ("cox", 200, 12, 2.2, {}),
+        ("binomial", 140, 100, 1.8, {"lambda_": 7}),
+        ("cox", 140, 60, 1.5, {"lambda_": 7}),
+        ("binomial", 200, 35, 1.2, {"lambda_": 5, "condition": "variable"}),
+    ]:
+        run = partial(check, partial(design, n=n, p=p, rho=0.3), size * (np.arange(p) == 0), 600, family=family)
+        found = (run(estimate=estimate, **options) for estimate in estimates)
         signals = (replace(result, draws=result.draws[result.draws.signal]).summary() for result in found)
-        table.row(family, n, size, *(with_error(summary, "coverage") for summary in signals))
+        given = ", ".join(f"`{name}={value!r}`".replace("'", '"') for name, value in options.items())
+        table.row(family, f"{n}, {p}", size, given, *(with_error(summary, "coverage") for summary in signals))
 
 
 def indicators(rng, ones, n=120, p=15):

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.special import expit
@@ -108,3 +109,12 @@ def assert_calibrated(found, least=100):
 
 def covers(intervals, truth):
     return (intervals[:, 0] <= truth) & (truth <= intervals[:, 1])
+
+
+def rotated(cases, every):
+    """Each family with each named case. The usual run takes one pair in `every`, by turns, and the rest are slow."""
+    return [
+        pytest.param(family, case, id=f"{family}-{name}", marks=[pytest.mark.slow] * bool((row + column) % every))
+        for row, (name, case) in enumerate(cases.items())
+        for column, family in enumerate(FAMILIES)
+    ]

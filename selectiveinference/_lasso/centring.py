@@ -6,6 +6,9 @@ One step from the lasso does not undo its shrinkage of a large effect. A second 
 
 Where that matters, the estimate and its standard error come from the unpenalised refit of the same columns. The
 truncation limits stay those of the lasso's linearisation, as changes in the score.
+
+A refit of many columns to few events overshoots, so the default then takes the less biased one. If many of them are
+weak, and so were selected for fitting the noise, that overshoots too, and the one step covers better than either.
 """
 
 from __future__ import annotations
@@ -22,6 +25,9 @@ from .targets import TestedModel
 
 _REFIT_FROM, _WARN_FROM = 0.15, 0.4
 """In simulations, 90% intervals about one step cover about 87% of the time at the first, and 80% at the second."""
+
+_LEAST_EVENTS_PER_COLUMN = 10
+_WEAK_Z, _MANY_WEAK = 3.0, 8
 
 
 def shortfall(tested: TestedModel) -> Array:
@@ -47,26 +53,37 @@ def check_one_step(tested: TestedModel, notes: Notes, remedy: str) -> None:
         notes.warn("one_step_short", message, found, float(sizes.max()))
 
 
+def _fits_noise(tested: TestedModel) -> bool:
+    z = np.abs(tested.estimate) / np.sqrt(tested.covariance.diagonal())
+    problem = tested.fit.problem
+    weak = np.count_nonzero((z < _WEAK_Z) & ~problem.penalty.free[tested.columns])
+    return bool(weak >= _MANY_WEAK and problem.model.family.events < _LEAST_EVENTS_PER_COLUMN * weak)
+
+
 def centred(tested: TestedModel, estimate: str, notes: Notes) -> TestedModel:
     """The same model about the estimate that `infer`'s option of this name asks for."""
     problem = tested.fit.problem
     model, slopes = problem.model, tested.columns[tested.columns < problem.model.design.p]
-    if model.quadratic or not slopes.size:
+    if model.quadratic or not slopes.size or (estimate == "auto" and (shortfall(tested) <= _REFIT_FROM).all()):
         return tested
     if estimate == "one-step":
         check_one_step(tested, notes, "estimate='auto'")
         return tested
-    if estimate == "auto" and (shortfall(tested) <= _REFIT_FROM).all():
+    if estimate == "auto" and _fits_noise(tested):
+        message = "Many weak columns were selected, so a refit would overshoot. The estimates are one Newton step's."
+        notes.note("not_refitted", message)
         return tested
+    is_crowded = estimate == "auto" and model.family.events < _LEAST_EVENTS_PER_COLUMN * len(slopes)
     try:
-        fit = refit(Regression(model.design.only(slopes), model.family), problem.label(slopes))
+        fit = refit(Regression(model.design.only(slopes), model.family), problem.label(slopes), less_biased=is_crowded)
     except ConvergenceError:
         if estimate == "refit":
             raise
         check_one_step(tested, notes, "a smaller lambda")
         return tested
-    how = "Firth's refit, since they separate the outcomes" if fit.is_separated else "their unpenalised refit"
+    how = "their unpenalised refit" + ", corrected for its overshoot with so few events" * is_crowded
+    how = "Firth's refit, since they separate the outcomes" if fit.is_separated else how
     why = "One Newton step from the lasso falls short, so the" if estimate == "auto" else "The"
     notes.note("refitted", f"{why} estimates for the selected columns come from {how}.")
-    point = model.at(tested.columns, fit.beta)
-    return replace(tested, point=point, beta=fit.beta, covariance=fit.covariance, estimate=fit.beta)
+    point, estimates = model.at(tested.columns, fit.beta), fit.estimate if is_crowded else fit.beta
+    return replace(tested, point=point, beta=fit.beta, covariance=fit.covariance, estimate=estimates)

@@ -13,7 +13,7 @@ from .._families import FAMILIES
 from .._inputs.arrays import labels
 from .._selectors import SELECTORS
 from . import plots
-from .result import NOTHING_SELECTED, Result, as_ratios, result_type, summary_table
+from .result import NOTHING_SELECTED, Result, as_ratios, by_variable, result_type, summary_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -79,15 +79,17 @@ class Inference(Result):
         `exponentiate` gives odds, rate or hazard ratios, with `std_error` still on the log scale. `per_sd`
         gives effects per standard deviation of each column, rather than per unit.
         """
+        table = by_variable(self.selected, self._columns(per_sd))
+        return as_ratios(table, self.family) if exponentiate else table
+
+    def _columns(self, per_sd: bool = False) -> dict[str, Array]:
         unit = self.column_sd[self.vars] if per_sd else 1.0
         ends = np.column_stack([self.lower * unit, self.upper * unit])
         side = direction(self.alternative, self.sign)
         naive = self.estimate if self.naive_estimate is None else self.naive_estimate
-        table = summary_table(self.selected, naive * unit, self.std_error * unit, self.p_value, ends, self.alpha, side)
-        table["estimate"] = self.estimate * unit
-        if self.treatment is not None:
-            table["treatment"] = np.isin(self.vars, self.treatment)
-        return as_ratios(table, self.family) if exponentiate else table
+        columns = summary_columns(naive * unit, self.std_error * unit, self.p_value, ends, self.alpha, side)
+        marks = {} if self.treatment is None else {"treatment": np.isin(self.vars, self.treatment)}
+        return columns | {"estimate": self.estimate * unit} | marks
 
     def _heading(self) -> list[str]:
         noise = [] if self.sigma is None else [f"sigma = {self.sigma:.4g} ({self.sigma_source})."]

@@ -96,19 +96,13 @@ class Intervals(Result):
         return plots.forest(self.summary(), ax)
 
 
-def summary_table(
-    index: Sequence[Any],
-    estimate: Array,
-    sd: Array,
-    p_value: Array,
-    ends: Array | None,
-    alpha: float,
-    side: Array | float = 0.0,
-) -> pd.DataFrame:
+def summary_columns(
+    estimate: Array, sd: Array, p_value: Array, ends: Array | None, alpha: float, side: Array | float = 0.0
+) -> dict[str, Array]:
     """The columns that every summary of coefficients has. The naive ones ignore the selection."""
     half_width = -ndtri(alpha / 2) * sd
     ends = np.full((len(sd), 2), np.nan) if ends is None else ends
-    columns = {
+    return {
         "estimate": estimate,
         "std_error": sd,
         "p_value": p_value,
@@ -118,7 +112,15 @@ def summary_table(
         "naive_lower": estimate - half_width,
         "naive_upper": estimate + half_width,
     }
+
+
+def by_variable(index: Sequence[Any], columns: dict[str, Array]) -> pd.DataFrame:
     return pd.DataFrame(columns, index=pd.Index(list(index), name="variable", tupleize_cols=False))
+
+
+def summary_table(index: Sequence[Any], *values: Any, **named: Any) -> pd.DataFrame:
+    """From the arguments of `summary_columns`."""
+    return by_variable(index, summary_columns(*values, **named))
 
 
 def families_with_ratios() -> str:

@@ -24,6 +24,8 @@ from .._results.inference import Inference
 from .._study.from_table import predictors, typed_table
 from .analysis import analyse_table, chosen_method
 
+_Table = dict[str, Any]
+
 
 @dataclass(eq=False)
 class Scenario:
@@ -86,22 +88,23 @@ class Scenario:
         except SelectiveInferenceError:
             return np.full(len(tested), np.nan)
 
-    def table(self, result: Inference, matrix: Any, beta: Array) -> pd.DataFrame:
+    def table(self, result: Inference, matrix: Any, beta: Array) -> _Table:
         full, signal = result.target == "full", beta[result.vars] != 0
         truth = beta[result.vars]
         if result.vars.size and not full:
             truth = self.truth(matrix, beta, result.vars, result.held_out)
         screened = signal.sum() == np.count_nonzero(beta)
-        return result.summary().reset_index().assign(truth=truth, signal=signal, null=~signal & (full or screened))
+        known = {"truth": truth, "signal": signal, "null": ~signal & (full or screened)}
+        return {"variable": result.selected, **result._columns(), **known}
 
     def analyse(self, x: Any, data: dict[str, Any], seed: int) -> Inference:
         per_row = {name: values for name, values in data.items() if name != "y"}
         with quietly():
             return analyse_table(x, data["y"], replace(self.options, seed=seed, **per_row))
 
-    def run(self, generators: Iterator[np.random.Generator]) -> list[pd.DataFrame | str]:
+    def run(self, generators: Iterator[np.random.Generator]) -> list[_Table | str]:
         """For each draw its table, or the message with which `infer` refused it."""
-        outcomes: list[pd.DataFrame | str] = []
+        outcomes: list[_Table | str] = []
         for rng in generators:
             x, matrix, beta = self.design(rng)
             data = self.response(rng, x, matrix, beta)
@@ -147,6 +150,14 @@ def check_calibration(
     return simulate(scenario, count, scalars.seed_value(seed), n_jobs, progress)
 
 
+def _stacked(tables: dict[int, _Table]) -> pd.DataFrame:
+    variables = [table["variable"] for table in tables.values()]
+    numbers = [name for name in next(iter(tables.values())) if name != "variable"]
+    columns = {name: np.concatenate([table[name] for table in tables.values()]) for name in numbers}
+    draw = np.repeat(list(tables), list(map(len, variables)))
+    return pd.DataFrame({"draw": draw, "variable": [name for names in variables for name in names], **columns})
+
+
 def simulate(scenario: Scenario, count: int, seed: int, n_jobs: int | None, progress: bool) -> Calibration:
     signals = np.count_nonzero(scenario.design(np.random.default_rng(seed))[2])
     batches = in_batches(
@@ -160,9 +171,7 @@ def simulate(scenario: Scenario, count: int, seed: int, n_jobs: int | None, prog
             raise InputError(reason)
         message = f"infer refused {refusals.total()} of {count} draws, most often because {reason}."
         notes.warn("draws_refused", message, value=refusals.total())
-    tables = {draw: table for draw, table in enumerate(outcomes) if not isinstance(table, str)}
-    tables = {draw: table for draw, table in tables.items() if len(table)} or tables
-    draws = pd.concat(tables, names=["draw", None]).reset_index("draw").reset_index(drop=True)
+    draws = _stacked({draw: table for draw, table in enumerate(outcomes) if not isinstance(table, str)})
     if draws["truth"].isna().any():
         message = "Coverage leaves out the draws that missed a signal, since their true coefficients are not known."
         notes.note("truth_unknown", message, value=float(draws["truth"].isna().mean()))

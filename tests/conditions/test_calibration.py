@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import selectiveinference as si
-from support import FAMILIES, assert_calibrated, assert_uniform, design
+from support import FAMILIES, assert_calibrated, assert_uniform, design, rotated
 
 N = 400
 ROWS = np.arange(N)
@@ -22,15 +22,24 @@ OPTIONS = {
     "randomized": {"condition": "randomized"},
     "together": {"unpenalized": [5], "l1_ratio": 0.7, "positive": True, "covariance": "sandwich", "condition": "model"},
 }
-SETTINGS = [(family, name, options) for family in FAMILIES for name, options in OPTIONS.items()]
-SETTINGS += [(family, "weights", {"weights": ROWS % 2 + 1}) for family in ("binomial", "poisson")]
-SETTINGS += [("gaussian", "weights", {"weights": ROWS % 2 + 1, "sigma": 1})]  # a row's mean has lost its spread
-SETTINGS += [("cox", "strata", {"strata": ROWS % 4, "ties": "breslow"}), ("poisson", "theory", {"lambda_": "theory"})]
+SETTINGS = rotated(
+    {f"{name}-{signal}": (options, signal) for name, options in OPTIONS.items() for signal in (0.0, 0.4)}, every=4
+) + [
+    pytest.param(family, (options, signal), id=f"{family}-{name}-{signal}", marks=[pytest.mark.slow] * (signal == 0))
+    for signal in (0.0, 0.4)
+    for family, name, options in [
+        ("binomial", "weights", {"weights": ROWS % 2 + 1}),
+        ("poisson", "weights", {"weights": ROWS % 2 + 1}),
+        ("gaussian", "weights", {"weights": ROWS % 2 + 1, "sigma": 1}),  # a row's mean has lost its spread
+        ("cox", "strata", {"strata": ROWS % 4, "ties": "breslow"}),
+        ("poisson", "theory", {"lambda_": "theory"}),
+    ]
+]
 
 
-@pytest.mark.parametrize("signal", [0.0, 0.4])
-@pytest.mark.parametrize(("family", "options"), [pytest.param(f, o, id=f"{f}-{name}") for f, name, o in SETTINGS])
-def test_infer(family, options, signal):
+@pytest.mark.parametrize(("family", "case"), SETTINGS)
+def test_infer(family, case):
+    options, signal = case
     x, beta = design(np.random.default_rng(0), N, 6), [signal, signal, 0, 0, 0, 0]
     draws = {"bootstrap": 110}.get(options.get("covariance"), 800 if "lambda_" in options else 250)
     options = {"lambda_": LAMBDA[family]} | options
@@ -39,11 +48,14 @@ def test_infer(family, options, signal):
     assert found.draws.query("null and variable != 5").naive_p_value.mean() < 0.4  # the selection does matter
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-def test_tuning(family):
+@pytest.mark.parametrize(
+    ("family", "draws"),
+    [("gaussian", 30), pytest.param("gaussian", 100, marks=pytest.mark.slow), *((name, 100) for name in FAMILIES[1:])],
+)
+def test_tuning(family, draws):
     x = design(np.random.default_rng(0), 150, 5)
-    options = {"lambda_": "cv", "condition": "tuning", "n_draws": 100, "progress": False}
-    assert_calibrated(si.check_calibration(x, [0.8, 0, 0, 0, 0], family=family, **options))
+    options = {"lambda_": "cv", "condition": "tuning", "n_draws": draws, "progress": False}
+    assert_calibrated(si.check_calibration(x, [0.8, 0, 0, 0, 0], family=family, **options), least=draws)
 
 
 @pytest.mark.parametrize("ties", ["efron", "breslow"])

@@ -144,7 +144,8 @@ def test_variable_is_rosi(family, p):
     x, response = sample(family, p=p)
     response["y"] -= 2 * (family == "gaussian")
     lambda_, sigma = 2 * LAMBDA[family], {"sigma": 1} if family == "gaussian" else {}
-    out = si.infer(x, lambda_=lambda_, condition="variable", intercept=False, standardize=False, **response, **sigma)
+    options = {"condition": "variable", "intercept": False, "standardize": False, "estimate": "one-step"}
+    out = si.infer(x, lambda_=lambda_, **options, **response, **sigma)
     soln = solution(x, response, lambda_, intercept=False)[-p:]
     peer = si.ROSI(x, soln=soln, lambda_=lambda_, debiasing_method="BN", **response)
     assert_allclose(out.summary(), peer.summary(), rtol=1e-6)

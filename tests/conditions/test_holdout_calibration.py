@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import selectiveinference as si
-from support import FAMILIES, assert_calibrated, assert_rate, assert_uniform, design
+from support import FAMILIES, assert_calibrated, assert_rate, assert_uniform, design, rotated
 
 pytestmark = pytest.mark.filterwarnings("ignore::selectiveinference.SelectiveInferenceWarning")
 ROWS = np.arange(200)
@@ -24,12 +24,28 @@ def simulate(n, p, signal=0.0, draws=200, **options):
     return si.check_calibration(lambda rng: design(rng, n, p), beta, n_draws=draws, progress=False, **options)
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize(
-    ("condition", "n", "p", "signal", "draws"),
-    [("carved", 30, 10, 0, 400), ("carved", 40, 60, 0, 120), ("carved", 150, 5, 0.6, 80), ("split", 150, 5, 0.6, 150)],
-)
-def test_after_cross_validation(family, condition, n, p, signal, draws):
+CROSS_VALIDATED = {
+    "small": ("carved", 30, 10, 0, 400),
+    "wide": ("carved", 40, 60, 0, 120),
+    "signal": ("carved", 150, 5, 0.6, 80),
+    "split": ("split", 150, 5, 0.6, 150),
+}
+OPTIONS = {
+    "adaptive": {"select": "adaptive", "unpenalized": [4], "holdout": 0.3},
+    "elastic": {
+        "lambda_": 4,
+        "l1_ratio": 0.6,
+        "offset": np.sin(ROWS),
+        "alternative": "one-sided",
+        "condition": "carved",
+    },
+    "sandwich": {"lambda_": 6, "condition": "split", "covariance": "sandwich", "alternative": "one-sided"},
+}
+
+
+@pytest.mark.parametrize(("family", "case"), rotated(CROSS_VALIDATED, every=4))
+def test_after_cross_validation(family, case):
+    condition, n, p, signal, draws = case
     assert_calibrated(simulate(n, p, signal, draws, family=family, condition=condition, lambda_="cv"), least=60)
 
 
@@ -56,16 +72,7 @@ def test_a_greedy_selector(sigma, n, p):
     assert_rate(one_each.estimate > one_each.truth, 0.5)
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize(
-    "options",
-    [
-        {"select": "adaptive", "unpenalized": [4], "holdout": 0.3},
-        {"lambda_": 4, "l1_ratio": 0.6, "offset": np.sin(ROWS), "alternative": "one-sided", "condition": "carved"},
-        {"lambda_": 6, "condition": "split", "covariance": "sandwich", "alternative": "one-sided"},
-    ],
-    ids=["adaptive", "elastic", "sandwich"],
-)
+@pytest.mark.parametrize(("family", "options"), rotated(OPTIONS, every=3))
 def test_options(family, options):
     weighted = {} if "covariance" in options else {"weights": 1 + ROWS % 2}  # a row's mean has lost its spread
     extra = {"cox": {"strata": ROWS % 3}, "gaussian": {}}.get(family, weighted)

@@ -57,6 +57,16 @@ def test_large_effects_are_covered(family, n, size, condition):
     assert_rate((rows.lower <= size) & (size <= rows.upper), 0.9)
 
 
+@pytest.mark.filterwarnings("ignore::selectiveinference.SelectiveInferenceWarning")
+@pytest.mark.parametrize(("condition", "n", "p", "lambda_"), [("signs", 110, 120, 6), ("variable", 140, 25, 3.5)])
+def test_they_are_covered_among_many_selected_columns_too(condition, n, p, lambda_):
+    """The plain refit covers about three in four."""
+    options = {"family": "binomial", "condition": condition, "lambda_": lambda_, "n_draws": 200, "progress": False}
+    found = si.check_calibration(lambda rng: design(rng, n, p), 2.0 * (np.arange(p) == 0), **options)
+    rows = found.draws.query("signal")
+    assert_rate((rows.lower <= 2) & (rows.upper >= 2), 0.9)
+
+
 def test_a_held_out_analysis_has_no_single_step():
     x, response = sample("binomial")
     with pytest.raises(si.InputError, match="always refits"):
