@@ -27,7 +27,8 @@ _REFIT_FROM, _WARN_FROM = 0.15, 0.4
 """In simulations, 90% intervals about one step cover about 87% of the time at the first, and 80% at the second."""
 
 _LEAST_EVENTS_PER_COLUMN = 10
-_WEAK_Z, _MANY_WEAK = 3.0, 8
+_WEAK_Z, _MANY_WEAK, _MANY_FOR_FULL_MODEL = 3.0, 8, 4
+"""The full model's intervals are shorter, so that a smaller overshoot matters."""
 
 
 def shortfall(tested: TestedModel) -> Array:
@@ -53,14 +54,12 @@ def check_one_step(tested: TestedModel, notes: Notes, remedy: str) -> None:
         notes.warn("one_step_short", message, found, float(sizes.max()))
 
 
-def _fits_noise(tested: TestedModel) -> bool:
+def _weak_columns(tested: TestedModel) -> int:
     z = np.abs(tested.estimate) / np.sqrt(tested.covariance.diagonal())
-    problem = tested.fit.problem
-    weak = np.count_nonzero((z < _WEAK_Z) & ~problem.penalty.free[tested.columns])
-    return bool(weak >= _MANY_WEAK and problem.model.family.events < _LEAST_EVENTS_PER_COLUMN * weak)
+    return int(np.count_nonzero((z < _WEAK_Z) & ~tested.fit.problem.penalty.free[tested.columns]))
 
 
-def centred(tested: TestedModel, estimate: str, notes: Notes) -> TestedModel:
+def centred(tested: TestedModel, estimate: str, notes: Notes, *, for_full_model: bool = False) -> TestedModel:
     """The same model about the estimate that `infer`'s option of this name asks for."""
     problem = tested.fit.problem
     model, slopes = problem.model, tested.columns[tested.columns < problem.model.design.p]
@@ -69,11 +68,11 @@ def centred(tested: TestedModel, estimate: str, notes: Notes) -> TestedModel:
     if estimate == "one-step":
         check_one_step(tested, notes, "estimate='auto'")
         return tested
-    if estimate == "auto" and _fits_noise(tested):
+    is_crowded = estimate == "auto" and model.family.events < _LEAST_EVENTS_PER_COLUMN * len(slopes)
+    if is_crowded and _weak_columns(tested) >= (_MANY_FOR_FULL_MODEL if for_full_model else _MANY_WEAK):
         message = "Many weak columns were selected, so a refit would overshoot. The estimates are one Newton step's."
         notes.note("not_refitted", message)
         return tested
-    is_crowded = estimate == "auto" and model.family.events < _LEAST_EVENTS_PER_COLUMN * len(slopes)
     try:
         fit = refit(Regression(model.design.only(slopes), model.family), problem.label(slopes), less_biased=is_crowded)
     except ConvergenceError:
