@@ -61,9 +61,9 @@ def strong():
         ("binomial", 500, 12, 1, {}),
         ("binomial", 500, 12, 2.5, {}),
         ("cox", 200, 12, 2.2, {}),
-        ("binomial", 140, 100, 1.8, {"lambda_": 7}),
-        ("cox", 140, 60, 1.5, {"lambda_": 7}),
-        ("binomial", 200, 35, 1.2, {"lambda_": 5, "condition": "variable"}),
+        ("binomial", 130, 80, 1.6, {"lambda_": 6}),
+        ("cox", 160, 70, 1.7, {"lambda_": 7}),
+        ("binomial", 180, 30, 1.4, {"lambda_": 5, "condition": "variable"}),
     ]:
         run = partial(check, partial(design, n=n, p=p, rho=0.3), size * (np.arange(p) == 0), 600, family=family)
         found = (run(estimate=estimate, **options) for estimate in estimates)

@@ -59,7 +59,7 @@ class GivenVariable(LassoCondition):
             message = "With p >= n the full-model estimates are approximate (Boot and Nibbering's debiasing)."
             study.notes.note("debiased", message)
         method = "BN" if _wide(study) else "exact"
-        tested = centred(tested_model(study, selection), study.options.estimate, study.notes, for_full_model=True)
+        tested = centred(tested_model(study, selection), study.options.estimate, study.notes)
         centre = np.zeros(study.model.size)
         centre[tested.columns] = tested.beta
         gaps = selection_gaps(

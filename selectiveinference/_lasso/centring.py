@@ -7,7 +7,7 @@ One step from the lasso does not undo its shrinkage of a large effect. A second 
 Where that matters, the estimate and its standard error come from the unpenalised refit of the same columns. The
 truncation limits stay those of the lasso's linearisation, as changes in the score.
 
-A refit of many columns to few events overshoots, so the default then takes the less biased one. If many of them are
+A refit of many columns to few events overshoots, so the default then takes the less biased one. If most of them are
 weak, and so were selected for fitting the noise, that overshoots too, and the one step covers better than either.
 """
 
@@ -26,9 +26,7 @@ from .targets import TestedModel
 _REFIT_FROM, _WARN_FROM = 0.15, 0.4
 """In simulations, 90% intervals about one step cover about 87% of the time at the first, and 80% at the second."""
 
-_LEAST_EVENTS_PER_COLUMN = 10
-_WEAK_Z, _MANY_WEAK, _MANY_FOR_FULL_MODEL = 3.0, 8, 4
-"""The full model's intervals are shorter, so that a smaller overshoot matters."""
+_LEAST_EVENTS_PER_COLUMN = 15
 
 
 def shortfall(tested: TestedModel) -> Array:
@@ -54,12 +52,15 @@ def check_one_step(tested: TestedModel, notes: Notes, remedy: str) -> None:
         notes.warn("one_step_short", message, found, float(sizes.max()))
 
 
-def _weak_columns(tested: TestedModel) -> int:
-    z = np.abs(tested.estimate) / np.sqrt(tested.covariance.diagonal())
-    return int(np.count_nonzero((z < _WEAK_Z) & ~tested.fit.problem.penalty.free[tested.columns]))
+def _is_mostly_noise(tested: TestedModel) -> bool:
+    """Whether four or more selected columns, and three in every four, are within three standard errors of zero."""
+    z = (np.abs(tested.estimate) / np.sqrt(tested.covariance.diagonal()))[
+        ~tested.fit.problem.penalty.free[tested.columns]
+    ]
+    return bool(np.count_nonzero(z < 3) >= max(4, 0.75 * len(z)))
 
 
-def centred(tested: TestedModel, estimate: str, notes: Notes, *, for_full_model: bool = False) -> TestedModel:
+def centred(tested: TestedModel, estimate: str, notes: Notes) -> TestedModel:
     """The same model about the estimate that `infer`'s option of this name asks for."""
     problem = tested.fit.problem
     model, slopes = problem.model, tested.columns[tested.columns < problem.model.design.p]
@@ -69,8 +70,11 @@ def centred(tested: TestedModel, estimate: str, notes: Notes, *, for_full_model:
         check_one_step(tested, notes, "estimate='auto'")
         return tested
     is_crowded = estimate == "auto" and model.family.events < _LEAST_EVENTS_PER_COLUMN * len(slopes)
-    if is_crowded and _weak_columns(tested) >= (_MANY_FOR_FULL_MODEL if for_full_model else _MANY_WEAK):
-        message = "Many weak columns were selected, so a refit would overshoot. The estimates are one Newton step's."
+    if is_crowded and _is_mostly_noise(tested):
+        message = (
+            "Most of the selected columns are weak, so a refit would overshoot, and the one Newton step was kept. "
+            "An interval for a large effect may be somewhat off centre."
+        )
         notes.note("not_refitted", message)
         return tested
     try:
