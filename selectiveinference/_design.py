@@ -116,10 +116,10 @@ class Design:
         """The transposed design times a vector, or times each column of a matrix."""
         product = self.x.T @ residual
         if self.center is None and not self.intercept:
-            return self._adjust(product, None)
-        return self._adjust(product, residual.sum(axis=0))
+            return self.from_products(product, None)
+        return self.from_products(product, residual.sum(axis=0))
 
-    def _adjust(self, product: Array, totals: Any) -> Array:
+    def from_products(self, product: Array, totals: Any) -> Array:
         """From x'V and the column sums of V to the transposed design times V."""
         if self.center is not None:
             product = product - np.multiply.outer(self.center, totals)
@@ -148,7 +148,7 @@ class Design:
                 weighted = self.x[:, some]
                 weighted.data = weighted.data * weights[weighted.indices]
                 raw[:, some] = (self.x.T @ weighted).toarray()
-            return self._adjust(self._adjust(raw, self.x.T @ weights).T, self.scores(weights))
+            return self.from_products(self.from_products(raw, self.x.T @ weights).T, self.scores(weights))
         total = np.zeros((self.size, self.size))
         for rows in self.row_blocks():
             if check is not None:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
@@ -31,6 +32,7 @@ def sample(family, seed=0, n=120, p=8, signal=(0.7, -0.6, 0.3)):
         "gaussian": lambda: rng.normal(eta + 2),
         "binomial": lambda: (rng.random(n) < expit(eta)) * 1.0,
         "poisson": lambda: rng.poisson(np.exp(eta)) * 1.0,
+        "negbin": lambda: rng.negative_binomial(2, expit(np.log(2) - eta)) * 1.0,
     }
     return x, {"y": draw[family.removeprefix("quasi")](), "family": family}
 
@@ -63,6 +65,10 @@ def heart():
 def pbc():
     frame = si.load_pbc().dropna()
     return si.scale(frame.assign(sex=frame.sex == "f").iloc[:, 3:]), frame.time, frame.status == 2
+
+
+def real(name):
+    return pd.read_csv(ROOT / f"data/{name}.csv")
 
 
 def codes(result):

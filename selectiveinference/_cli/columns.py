@@ -11,6 +11,7 @@ from .._families import FAMILIES
 from .._files import cells
 from .._files.table import Table, read_table, refuse_numbered_rows
 from .._inputs import frames
+from .._inputs.formulas import Parts
 from .._inputs.options import Options
 from .options import flag_of
 
@@ -36,15 +37,23 @@ class Columns:
         if twice:
             raise InputError(f"column {listing(twice)} is given two different parts; each column can have one")
         names = chosen or [name for name in self._table.frame.columns if name not in taken]
+        self._formula = None if options.formula is None else Parts(options.formula, list(self._table.frame), taken)
+        if self._formula is not None:
+            names, chosen = (
+                [name for name in self._formula.used if name not in self._roles.values()],
+                self._formula.named,
+            )
         if not names:
             raise InputError("no columns are left as predictors")
         decimal = {"point": ".", "comma": ","}.get(options.decimal, options.decimal)
-        self._frame = self._table.typed([*names, *self._roles.values(), *self._grouping], categorical, decimal, notes)
+        self._frame = self._table.typed(
+            list(dict.fromkeys([*names, *self._roles.values(), *self._grouping])), categorical, decimal, notes
+        )
         for name in [*names, *self._grouping]:
             column = self._frame[name]
             if column.isna().all():
                 raise InputError(f"column {name!r} is empty; leave it out with --drop")
-            if name in names and not chosen:
+            if name in names and name not in chosen:
                 refuse_numbered_rows(column)
             if column.dtype == object and name not in categorical:
                 cells.refuse_spelling_variants(column)
@@ -78,6 +87,10 @@ class Columns:
         """`infer`'s arguments that come from columns."""
         found: dict[str, Any] = {"x": self._frame.drop(columns=self._grouping)}
         found |= {"y" if role == "response" else role: name for role, name in self._roles.items()}
+        if self._formula is not None:
+            frame, kept = self._table.frame, {*self._formula.named, *found["x"]}
+            typed = {name: (self._frame if name in self._frame else frame)[name] for name in frame if name in kept}
+            found |= {"x": self._options.formula, "y": pd.DataFrame(typed)}
         for name, declared in self._given.items():
             if declared.labels:
                 found[name] = self._frame[self._groups[name]] if self._groups[name] else None
@@ -86,8 +99,8 @@ class Columns:
             elif declared.flag.per_column:
                 found[name] = self._per_column(name)
         outcome = FAMILIES[family].event_argument(found)
-        if outcome in found and self._options.event is None:
-            found["event"] = self._event(self._frame[found[outcome]], may_be_constant=outcome != "y")
+        if isinstance(found.get(str(outcome)), str) and self._options.event is None:
+            found["event"] = self._event(self._frame[found[str(outcome)]], may_be_constant=outcome != "y")
         return found
 
     def _event(self, column: pd.Series, may_be_constant: bool) -> Any:

@@ -16,6 +16,7 @@ from .._diagnostics import InputError, Notes, SelectiveInferenceError, quietly
 from .._families import FAMILIES
 from .._files import export
 from .._inputs import frames
+from .._inputs.arrays import labels
 from .._inputs.options import Options
 from .._r.graphical_lasso import GraphicalLassoInference, graphicalLassoInf
 from .._results.inference import Inference, table_text
@@ -36,15 +37,22 @@ def _given(options: Namespace) -> dict[str, Any]:
     return {name: value for name, value in vars(options).items() if value is not None}
 
 
+def _check_ratios(options: Namespace, family: str) -> None:
+    if options.exponentiate and FAMILIES[family].ratio is None:
+        raise InputError(f"--exponentiate needs --family {families_with_ratios()}")
+
+
 def _regression(options: Namespace, notes: Notes) -> Inference:
-    if options.response is None:
-        raise InputError("--response is required: name the column that holds the outcome")
+    if options.formula is not None and not (options.response is None and options.predictors is None):
+        raise InputError("--formula names the response and the predictors, so leave out --response and --predictors")
+    if options.response is None and options.formula is None:
+        raise InputError("--response is required: name the column that holds the outcome, or give --formula")
     if options.rho is not None:
         raise InputError("--rho belongs to --family graphical; other families take --lambda")
     settings = Options(**{name: value for name, value in _given(options).items() if name in Options.declarations()})
     settings = replace(settings, select=load_selector(settings.select))
-    if options.exponentiate and FAMILIES[settings.family].ratio is None:
-        raise InputError(f"--exponentiate needs --family {families_with_ratios()}")
+    if options.formula is None:  # a formula may imply the family
+        _check_ratios(options, settings.family)
     chosen_method(settings)  # a pairing is refused before the file is read
     data = Columns(options, notes).arguments(settings.family)
     return analyse_table(data.pop("x"), data.pop("y"), replace(settings, **data))
@@ -94,7 +102,7 @@ def _for_terminal(text: str) -> str:
 
 def _tell(kind: str, message: object) -> None:
     """One line on standard error, with Python's arguments spelt as the command's options."""
-    names = "|".join(["missing", "event", "lambda_", "select", "estimate", "treatment", *REGISTRIES])
+    names = "|".join(["missing", "event", "lambda_", "select", "estimate", "treatment", "cluster", *REGISTRIES])
     text = re.sub(
         rf"\b({names})=(?:'([\w.-]+)')?", lambda m: f"--{m[1].rstrip('_')} {m[2] or ''}".strip(), str(message)
     )
@@ -104,6 +112,7 @@ def _tell(kind: str, message: object) -> None:
         "x column": "column",
         "lambda_": "--lambda",
         "penalty_factor": "--penalty-factor",
+        "sampling_weights": "--sampling-weights",
     }.items():
         text = text.replace(python, command)
     print(_for_terminal(f"{kind}: {text}"), file=sys.stderr)
@@ -116,8 +125,12 @@ def _run(options: Namespace) -> None:
     result.diagnostics = (*notes, *result.diagnostics)
     heading = result._heading()
     settings: dict[str, Any]
+    terms = None
     if isinstance(result, Inference):
-        table, settings = (result.summary(bool(options.exponentiate)), {"exponentiate": bool(options.exponentiate)})
+        _check_ratios(options, result.family)
+        table, terms = result.summary(bool(options.exponentiate)), result.terms()
+        treatment = None if result.treatment is None else labels(result.names, result.treatment)
+        settings = {"exponentiate": bool(options.exponentiate), "treatment": treatment}
         if options.exponentiate:
             heading.append(
                 f"Estimates and intervals are {FAMILIES[result.family].ratio}s; std_error is on the log scale."
@@ -125,10 +138,11 @@ def _run(options: Namespace) -> None:
     else:
         table, settings = result.summary(), {"family": GRAPHICAL}
     kind = options.format or {".csv": "csv", ".json": "json"}.get(os.path.splitext(options.output or "")[1].lower())
+    shown = terms if options.terms else table
     if kind in ("csv", "json"):
-        text = export.as_csv(table) if kind == "csv" else export.as_json(result, table, **settings)
+        text = export.as_csv(shown) if kind == "csv" else export.as_json(result, table, terms, **settings)
     else:
-        text = _for_terminal(table_text(table)) + "\n"
+        text = _for_terminal(table_text(shown)) + "\n"
     files = {} if options.plot is None else {options.plot: _picture(result, options)}
     export.write_files(files | ({} if options.output is None else {options.output: text.encode()}))
     for line in heading:

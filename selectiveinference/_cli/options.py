@@ -53,7 +53,7 @@ def parser() -> argparse.ArgumentParser:
     """An option that is not given is None, so that `infer` supplies its default."""
     made = _Parser(
         prog="selectiveinference",
-        usage="%(prog)s FILE --response COLUMN [options]",
+        usage="%(prog)s FILE (--response COLUMN | --formula FORMULA) [options]",
         description="Fit the lasso to a table, and give p-values and intervals that allow for its selection.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -64,6 +64,9 @@ def parser() -> argparse.ArgumentParser:
     groups = {title: made.add_argument_group(title) for title in ("columns", "fit", "inference", "reading", "output")}
 
     groups["columns"].add_argument("--response", metavar="COLUMN", help="the outcome, or the times for cox")
+    groups["columns"].add_argument(
+        "--formula", help='in place of --response and --predictors, as in "y ~ . - id + age:sex + cluster(centre)"'
+    )
     for name, declared in Options.declarations().items():
         flag = declared.flag
         groups[flag.group].add_argument(flag_of(name), dest=name, help=flag.help, **_form(name, declared))
@@ -84,6 +87,7 @@ def parser() -> argparse.ArgumentParser:
     add = groups["output"].add_argument
     add("--format", choices=("table", "csv", "json"), help="default: from --output's extension, else table")
     add("--exponentiate", action="store_true", default=None, help="give odds, rate or hazard ratios")
+    add("--terms", action="store_true", default=None, help="give one joint p-value for each factor, spline or column")
     add("--output", metavar="FILE", help="write the results here, replacing the file only on success")
     add("--plot", metavar="FILE", help="draw the forest plot or network, as .png, .svg or .pdf")
     return made

@@ -47,6 +47,10 @@ class Condition(Part, ABC):
         """What the table reports."""
         return pivot.estimate
 
+    def joint_p_value(self, places: Array) -> float | None:
+        """That the coefficients at these places in the selection are all zero, if it has a test of its own."""
+        return None
+
     def held_out_rows(self) -> Array | None:
         """The share of each row on which the inference rests, if it is not on all of them."""
         return None

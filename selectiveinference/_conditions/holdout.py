@@ -17,6 +17,8 @@ from .._families.base import Family
 from .._fitting.refit import Refit, refit
 from .._fitting.regression import Regression
 from .._lasso.cautions import check_events
+from .._lasso.one_step import OneStep
+from .._lasso.targets import Targets, TestedModel
 from .._selectors.base import Procedure, Selection
 from .._study.study import Study
 from .base import Condition
@@ -76,6 +78,24 @@ def noted_refit(model: Regression, names: list[object], notes: Notes) -> Refit:
     if fit.is_separated:
         notes.note("separation", "The selected columns separate the outcomes, so the refit is by Firth's method.")
     return fit
+
+
+def refit_targets(study: Study, columns: Array, fit: Refit) -> tuple[Targets, OneStep]:
+    """The refit of these columns under the study's covariance, and as a fit among all the study's columns."""
+    model = study.model
+    tested = np.append(columns, np.arange(model.design.p, model.size))
+    point = model.at(tested, fit.beta)
+    solution = OneStep(study.problem(), tested, fit.beta, point, fit.covariance, point.all_scores())
+    refitted = TestedModel(solution, tested, fit.beta, point, fit.covariance, fit.beta)
+    return study.covariance.targets(refitted, columns, study.dispersion(), study.notes), solution
+
+
+def empirical_df(study: Study, coefficients: int) -> float:
+    """The degrees of freedom of a covariance that comes from the residuals."""
+    family = study.model.family
+    if study.clusters is not None and not study.covariance.model_based:
+        return float(study.clusters.present(family.counts).sum() - 1)
+    return float(family.repeats.sum() - coefficients) if family.has_dispersion else np.inf
 
 
 def with_beta(study: Study, selection: Selection, refitted: Array) -> Selection:

@@ -36,7 +36,7 @@ class Randomized(LassoCondition):
     def select(self, study: Study, lasso: Lasso) -> LassoSelection:
         design = study.model.design
         information = design.squares(null_variance(study.model))
-        self._tau = _NOISE_SHARE * study.sigma() * np.sqrt(information)
+        self._tau = _NOISE_SHARE * np.sqrt(study.null_noise().squares(design))
         ridge = information / study.model.family.total
         self._tau[design.p :] *= 1e-3  # the intercept is all but left alone
         ridge[design.p :] = 0.0

@@ -15,12 +15,13 @@ import numpy as np
 from .._deferred import Array
 from .._diagnostics import InputError, Notes
 from .._families.base import Family
+from .._fitting.clusters import Clusters
 from .._fitting.noise_level import require_sigma_applies
 from .._fitting.regression import Regression
 from .._inputs.options import Options
 from .._inputs.parts import Part
 from .._lasso.targets import Targets, TestedModel
-from .few_rows import EffectiveRows
+from .few_rows import EffectiveClusters, EffectiveRows
 
 
 class Covariance(Part, ABC):
@@ -31,17 +32,23 @@ class Covariance(Part, ABC):
     """Whether it is the inverse information, times a dispersion."""
 
     def __init__(self, options: Options, rows: Mapping[str, Array]) -> None:
-        self.options, self.rows = options, rows
+        self.options, self.rows, self.clusters = options, rows, Clusters.of(rows)
 
     def check(self, family: Family, notes: Notes) -> None:
         """Before any work, refuse or remark on options that do not apply."""
         require_sigma_applies(family, self.options.sigma)
         if self.options.sigma is not None and not self.model_based:
             notes.note("sigma_unused", f"With {self.spelling()}, standard errors come from the residuals, not sigma.")
+        if self.model_based and "sampling_weights" in self.rows:
+            raise InputError(f"sampling_weights need a robust covariance, so they do not go with {self.spelling()}")
+        if self.model_based and self.clusters is not None:
+            message = f"With {self.spelling()}, cluster only keeps rows together in folds and splits."
+            advice = " The standard errors take the rows as independent; leave covariance out to allow for clusters."
+            (notes.note if "start" in family.settings() else notes.warn)("cluster_unused", message + advice)
 
     def trusts_variance(self, family: Family) -> bool:
-        """Whether overdispersion misleads it. Any covariance takes the trials of a binomial row as independent."""
-        return self.model_based or family.counts_trials
+        """Whether overdispersion misleads it. Without clusters, any takes a binomial row's trials as independent."""
+        return self.model_based or (family.counts_trials and self.clusters is None)
 
     @abstractmethod
     def targets(self, tested: TestedModel, columns: Array, dispersion: float, notes: Notes) -> Targets:
@@ -49,7 +56,7 @@ class Covariance(Part, ABC):
 
 
 class EmpiricalCovariance(Covariance):
-    """One that is estimated from the rows, each of which is first made a repeat of a single outcome."""
+    """One that is estimated from the clusters, or from the rows, each made a repeat of a single outcome."""
 
     enough_df: ClassVar[float] = 14
     """The effective number of rows from which it calibrates as it stands, in simulations."""
@@ -62,10 +69,13 @@ class EmpiricalCovariance(Covariance):
         if not columns.size:
             return tested.targets(columns, 1.0)
         model, places = tested.fit.problem.model, np.searchsorted(tested.columns, columns)
-        rows, family = model.family.single_outcomes()
-        model = Regression(model.design if rows is None else model.design.rows(rows), family)
+        if self.clusters is None:
+            rows, family = model.family.single_outcomes()
+            model = Regression(model.design if rows is None else model.design.rows(rows), family)
+            effective = EffectiveRows(model, tested, places)
+        else:
+            effective = EffectiveClusters(model, tested, places, self.clusters)
         variance, with_scores = self.moments(model, tested, places, notes)
-        effective = EffectiveRows(model, tested, places)
         variance, with_scores = effective.steadied(variance, with_scores, self.enough_df)
         effective.report(notes)
         if not (variance > 0).all():

@@ -1,6 +1,6 @@
 """The pairs bootstrap (Taylor and Tibshirani, equation 27).
 
-Each resample of the rows takes its own Newton step from the same lasso solution, in the same model:
+Each resample of rows or whole clusters takes its own Newton step from the same lasso solution, in the same model:
 
     step* = inverse(I*) score*,        residual score* = all scores* - (information with the model)* step*
 
@@ -18,6 +18,7 @@ import numpy as np
 
 from .._deferred import Array
 from .._diagnostics import InputError, Notes
+from .._fitting.clusters import Clusters
 from .._fitting.regression import Regression
 from .._lasso.targets import TestedModel
 from .._linalg import Singular, solve
@@ -43,11 +44,11 @@ class Bootstrap(EmpiricalCovariance):
     enough_df = 28  # it has no correction for leverage
 
     def moments(self, model: Regression, tested: TestedModel, places: Array, notes: Notes) -> tuple[Array, Array]:
-        if not np.allclose(model.family.repeats, model.family.repeats.round()):
+        if self.clusters is None and not np.allclose(model.family.repeats, model.family.repeats.round()):
             raise InputError("covariance='bootstrap' resamples observations, so weights must be whole numbers")
         options, beta = self.options, tested.beta
         step, cross_information = tested.estimate - beta, tested.point.cross_information()
-        work = partial(_resample, model, tested.columns, beta, step, cross_information, places)
+        work = partial(_resample, model, self.clusters, tested.columns, beta, step, cross_information, places)
         seed = options.seed or 0  # so that a call without a seed repeats
         total = _Sums(*np.zeros(5))
         for sums in in_batches(work, options.n_boot, batch=50, seed=seed, purpose="bootstrap", n_jobs=options.n_jobs):
@@ -63,6 +64,7 @@ class Bootstrap(EmpiricalCovariance):
 
 def _resample(
     model: Regression,
+    clusters: Clusters | None,
     columns: Array,
     beta: Array,
     observed_step: Array,
@@ -72,9 +74,13 @@ def _resample(
 ) -> _Sums:
     repeats = model.family.repeats
     size = model.family.counts / np.where(repeats > 0, repeats, 1.0)
+    unit: Array | slice = slice(None)
+    if clusters is not None:
+        size, unit = model.family.counts, clusters.codes
+        repeats = 1.0 * clusters.present(size)
     changes, scores, lacking = [], [], 0
     for rng in generators:
-        weights = size * rng.multinomial(round(repeats.sum()), repeats / repeats.sum())
+        weights = size * rng.multinomial(round(repeats.sum()), repeats / repeats.sum())[unit]
         point = Regression(model.design, replace(model.family, weights=weights)).at(columns, beta)
         try:
             step = solve(point.information, point.score)

@@ -15,13 +15,16 @@ from .._diagnostics import InputError, Notes
 from .._fitting.regression import Regression
 from .._lasso.targets import TestedModel
 from .base import EmpiricalCovariance
+from .clustered import clustered_moments
 
 
 class Sandwich(EmpiricalCovariance):
     name = "sandwich"
-    about = "HC3, for random x with a wrong variance model"
+    about = "HC3, for random x with a wrong variance model, or CR3 with clusters"
 
     def moments(self, model: Regression, tested: TestedModel, places: Array, notes: Notes) -> tuple[Array, Array]:
+        if self.clusters is not None:
+            return clustered_moments(model, tested, places, self.clusters)
         point = model.at(tested.columns, tested.estimate)
         block, counts = point.block.array(), model.family.repeats
         per_repeat = np.divide(1.0, counts, out=np.zeros(len(counts)), where=counts > 0)

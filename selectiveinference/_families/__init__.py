@@ -11,11 +11,12 @@ from .base import Family
 from .binomial import Binomial
 from .cox import Cox
 from .gaussian import Gaussian
+from .negbin import NegativeBinomial
 from .poisson import Poisson
 from .quasibinomial import QuasiBinomial
 from .quasipoisson import QuasiPoisson
 
-FAMILIES: Registry[Family] = Registry(Gaussian, Binomial, Poisson, Cox, QuasiBinomial, QuasiPoisson)
+FAMILIES: Registry[Family] = Registry(Gaussian, Binomial, Poisson, Cox, QuasiBinomial, QuasiPoisson, NegativeBinomial)
 
 
 def family_arguments() -> set[str]:

@@ -47,6 +47,10 @@ class Derivatives:
         """The columns, less whatever a baseline of the likelihood's own absorbs."""
         return columns
 
+    def less_baselines(self, residuals: Array) -> Array:
+        """Columns of residuals, once any such baseline has been fitted to them."""
+        return residuals
+
     def leverage(self, columns: Array, covariance: Array) -> Array:
         """The diagonal of the hat matrix, given the inverse information of these columns."""
         columns = self.within_baselines(columns)
@@ -106,6 +110,8 @@ class Family(Part, ABC):
     """Whether l is half a sum of squares. One Newton step is then exact."""
     has_dispersion: ClassVar[bool] = False
     """Whether the variance has a free factor, sigma^2."""
+    has_shape: ClassVar[bool] = False
+    """Whether the likelihood has one more parameter, `theta`, which is estimated once and then held fixed."""
     dispersion_remedy: ClassVar[str] = ""
     """What to use for data whose variance it cannot match."""
     has_intercept: ClassVar[bool] = True
@@ -171,6 +177,14 @@ class Family(Part, ABC):
     def excess_variance(self, eta: Array) -> ExcessVariance | None:
         """None if these data could not show more variance than the family has."""
         return None
+
+    def with_shape(self, shape: float) -> Self:
+        """If it `has_shape`, the same data with this one."""
+        return self
+
+    def shape_loss(self, eta: Array) -> float:
+        """Minus the log-likelihood, with every term that depends on the shape."""
+        return self.loss(eta)
 
     def overshoot(self, columns: int) -> float:
         """The factor by which a refit on this many columns exaggerates both its coefficients and their errors."""

@@ -4,7 +4,8 @@ Without ties the log partial likelihood is
 
     l(eta) = sum over deaths i of w_i (eta_i - log(sum of w_j exp(eta_j) over the rows j at risk at time y_i))
 
-Each stratum has risk sets of its own. Tied deaths follow Efron's rule or Breslow's.
+A row is at risk up to its own time, and if it has a start time only after that (Andersen and Gill, 1982). Each stratum
+has risk sets of its own. Tied deaths follow Efron's rule or Breslow's.
 """
 
 from __future__ import annotations
@@ -50,16 +51,21 @@ class _RiskSets:
             self.source = np.repeat(np.arange(self.n), copies)
             self.weights = self.weights[self.source] / copies[self.source]
         time, status = self.spread(family.y), self.spread(family.status)
+        start = None if family.start is None else self.spread(family.start)
         self._strata: Array | None = None
         if ballast:
             rows = self.spread(np.arange(self.n))
             labels = 0 * rows if family.strata is None else family.strata[rows]
             _, firsts, self._strata = np.unique(labels, return_index=True, return_inverse=True)
             self.source, ones = np.append(rows, rows[firsts]), np.ones(len(firsts))
-            time, status = np.append(time, -ones), np.append(status, 0 * ones)
+            earliest = 0.0 if start is None else start.min()
+            time, status = np.append(time, (earliest - 1) * ones), np.append(status, 0 * ones)
+            start = None if start is None else np.append(start, (earliest - 2) * ones)
             self.weights = None if self.weights is None else np.append(self.weights, ones)
         strata = None if family.strata is None else self.spread(family.strata)
-        self.deviance = CoxDeviance(time, status, strata=strata, sample_weight=self.weights, tie_breaking=family.ties)
+        self.deviance = CoxDeviance(
+            time, status, strata=strata, start=start, sample_weight=self.weights, tie_breaking=family.ties
+        )
 
     def evaluate(self, eta: Array) -> Any:
         eta = self.spread(eta)
@@ -105,10 +111,17 @@ class _CoxDerivatives(Derivatives):
 
     def within_baselines(self, columns: Array) -> Array:
         """As in a Poisson model with an intercept for each stratum, which stands for its baseline hazard."""
-        strata = np.zeros(len(columns), dtype=int) if self.strata is None else self.strata
-        sums = np.column_stack([np.bincount(strata, self.curvature * column) for column in columns.T])
-        means = sums / np.maximum(np.bincount(strata, self.curvature), 1e-300)[:, None]
-        return columns - means[strata]
+        return columns - self._stratum_means(self.curvature[:, None] * columns)
+
+    def less_baselines(self, residuals: Array) -> Array:
+        return residuals - self.curvature[:, None] * self._stratum_means(residuals)
+
+    def _stratum_means(self, weighted: Array) -> Array:
+        strata = np.zeros(len(weighted), dtype=int) if self.strata is None else self.strata
+        sums = np.zeros((strata.max() + 1, weighted.shape[1]))
+        for at, column in enumerate(weighted.T):
+            sums[:, at] = np.bincount(strata, column)
+        return (sums / np.maximum(np.bincount(strata, self.curvature), 1e-300)[:, None])[strata]
 
     def score_residuals(self, columns: Array) -> Array:
         sets = self.sets
@@ -129,27 +142,35 @@ class Cox(Family):
     ties: str = "efron"
     weights_tie: bool = True
     """Whether, under Efron's rule, the repeats of a death with a whole-number weight tie with each other."""
+    start: Array | None = None
 
     name = "cox"
     has_intercept = False
     ratio = "hazard ratio"
-    own_arguments = ("status", "strata", "ties")
+    own_arguments = ("status", "strata", "ties", "start")
     measures = ("deviance", "C")
     path_end = PathEnd(most_explained=0.99, least_relative_gain=1e-3, window=4)
 
     @classmethod
     def checked(cls, n: int, y: Any, weights: Array | None, offset: Array | None, **own: Any) -> Self:
-        status, strata = own.get("status"), own.get("strata")
+        status, strata, start = own.get("status"), own.get("strata"), own.get("start")
+        start = None if start is None else arrays.vector(start, "start", n)
         if arrays.shape_of(y, "y")[1:] == (3,):
-            raise InputError("y has three columns, as for (start, stop, event), but there is no method for start times")
+            y = arrays.as_floats(y, "y")
+            if start is not None and not np.array_equal(start, y[:, 0]):
+                raise InputError("y has three columns, (start, stop, event), so start must not be given as well")
+            start, y = arrays.vector(y[:, 0], "start", n), y[:, 1:]
         if arrays.two_columns(y):
             if status is not None:
-                raise InputError("y has two columns, (time, status), so status must not be given as well")
+                raise InputError("y has a column for the status, so status must not be given as well")
             y, status = arrays.as_floats(y, "y").T
         elif status is None:
             raise InputError("status is required for family='cox': 1 for an event and 0 for a censored time")
         y, status = arrays.vector(y, "y", n), arrays.vector(status, "status", n)
-        arrays.require(y >= 0, y, "y", "a time of zero or more for family='cox'")
+        if start is None:
+            arrays.require(y >= 0, y, "y", "a time of zero or more for family='cox'")
+        else:
+            arrays.require(start < y, start, "start", "before the stop time of its row")
         advice = ". Surv reads R's codes 1 and 2, and infer reads any with event="
         arrays.require((status == 0) | (status == 1), status, "status", "1 (event) or 0 (censored)", advice)
         if not (status if weights is None else status * weights).any():
@@ -157,14 +178,14 @@ class Cox(Family):
         ties = scalars.choice(own.get("ties", "efron"), "ties", TIES)
         if strata is not None:
             strata = arrays.vector(frames.label_codes(strata, "strata", n), "strata").astype(int)
-        return cls(y, weights, offset, status=status, strata=strata, ties=ties)
+        return cls(y, weights, offset, status=status, strata=strata, ties=ties, start=start)
 
     @classmethod
     def event_argument(cls, given: Collection[str]) -> str:
         return "status"
 
     def settings(self) -> dict[str, Any]:
-        return {"strata": self.strata, "ties": self.ties}
+        return {"strata": self.strata, "ties": self.ties} | ({} if self.start is None else {"start": self.start})
 
     @cached_property
     def _sets(self) -> _RiskSets:
@@ -200,6 +221,15 @@ class Cox(Family):
         boundary[np.diff(strata[order]) != 0] = STRATUM_ENDS
         return order, np.append(boundary, STRATUM_ENDS).astype(np.int8)
 
+    @cached_property
+    def _last_at_risk(self) -> Array:
+        """In that order, for each row, the place of the earliest time in its stratum that is after its start."""
+        assert self.start is not None
+        order, n = self.row_order, len(self.y)
+        ranks = np.unique(-np.append(self.y[order], self.start[order]), return_inverse=True)[1].reshape(2, n)
+        stops, starts = ranks + 2 * n * (0 if self.strata is None else self.strata[order])
+        return np.searchsorted(stops, starts).astype(np.int64) - 1
+
     @property
     def row_order(self) -> Array:
         return self._latest_first[0]
@@ -211,7 +241,9 @@ class Cox(Family):
         loss = self._compiled_with(partial_likelihood, self.status, weights, 0.0)
         repeats = loss.weights if self.weights_tie and (weights == np.round(weights)).all() else loss.weights > 0
         loss.boundary, loss.deaths = self._latest_first[1], loss.y * repeats * (self.ties == "efron")
-        loss.has_risk_sets = True
+        loss.has_risk_sets = self.start is None
+        if self.start is not None:
+            loss.has_starts, loss.last_at_risk, loss.spare = True, self._last_at_risk, np.empty(len(self.y))
         starts = np.flatnonzero(np.append(True, loss.boundary[:-1] != TIME_CONTINUES))
         died, tied = np.add.reduceat(loss.y * loss.weights, starts), np.add.reduceat(loss.deaths, starts)
         several = np.flatnonzero(tied > 1)
@@ -253,13 +285,15 @@ class Cox(Family):
         return [self.status]
 
     def for_selector(self, noise: Array) -> Array:
-        return np.column_stack([self.y, self.status])
+        return np.column_stack([column for column in (self.start, self.y, self.status) if column is not None])
 
     def validation(self, held: Array, measure: str, grouped: bool = True) -> Validation:
         """What the held-out rows add to the deviance of the others, per held-out event, as in R's cv.glmnet."""
         from .._kernels.losses import losses_at
 
         if measure in RANKING_MEASURES:
+            if self.start is not None:
+                raise InputError(f"type_measure={measure!r} does not take start times; use 'deviance'")
             part = self.rows(np.flatnonzero(held))
             ranked = ranking_validation(part.y, part.status, part.counts)
             return ranked._replace(errors=lambda eta: ranked.errors(part._with_offset(eta)))

@@ -22,6 +22,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _SETTINGS = (
     *("family", "condition", "target", "covariance", "alternative", "alpha", "lambda_", "lambda_source", "rho"),
     *("sigma", "sigma_source", "seed", "nobs", "n_dropped", "select", "holdout"),
+    *("formula", "n_clusters", "sampling_weights", "start_times", "theta"),
 )
 
 
@@ -42,7 +43,7 @@ def _strict(value: Any) -> Any:
     return value
 
 
-def as_json(result: Result, table: Any, **settings: Any) -> str:
+def as_json(result: Result, table: Any, terms: Any = None, **settings: Any) -> str:
     fields = result.keys()
     document = {
         "format": "selectiveinference",
@@ -50,6 +51,7 @@ def as_json(result: Result, table: Any, **settings: Any) -> str:
         "non_finite": _SPELLING,
         "settings": {name.rstrip("_"): result[name] for name in _SETTINGS if name in fields} | settings,
         "results": table.reset_index().to_dict("records"),
+        **({} if terms is None else {"terms": terms.reset_index().to_dict("records")}),
         "diagnostics": [asdict(item) for item in result.diagnostics],
     }
     return json.dumps(_strict(document), indent=2, allow_nan=False) + "\n"

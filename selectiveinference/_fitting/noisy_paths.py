@@ -46,12 +46,14 @@ def working_response(model: Regression) -> Gaussian:
 class _HeldOut:
     """One fold: the path of its training rows, and its mean squared error on the others."""
 
-    def __init__(self, prepared: PathDesign, held: Array, penalty: Penalty, beside: RepeatedPath | None) -> None:
+    def __init__(
+        self, prepared: PathDesign, held: Array, penalty: Penalty, beside: RepeatedPath | None, widths: Array | None
+    ) -> None:
         family, design, self.rows = prepared.family, prepared.design, np.flatnonzero(held)
         self._design, self._weights, self._y = design.rows(self.rows), family.counts[held], family.y[held]
         self.weight = float(self._weights.sum())
         share = 1 - self.weight / family.total
-        self.path = RepeatedPath(prepared, Fold(held, self._design.x), penalty * share, _FOLD_TOLERANCE, beside)
+        self.path = RepeatedPath(prepared, Fold(held, self._design.x), penalty * share, _FOLD_TOLERANCE, beside, widths)
         self._gram = self._design.gram(self._weights) if prepared.is_gram else None
         if design.dense:
             self._design = Design(self._design.array())
@@ -78,9 +80,11 @@ class NoisyPaths:
     It holds the solvers' memory, which is made on first use, and is not pickled or shared by a `copy.copy`.
     """
 
-    def __init__(self, model: Regression, penalty: Penalty, steadying: Array, folds: Array) -> None:
+    def __init__(
+        self, model: Regression, penalty: Penalty, steadying: Array, folds: Array, widths: Array | None = None
+    ) -> None:
         self._model, self._penalty, self._steadying, self._labels = model, penalty, steadying, folds
-        self._working = working_response(model)
+        self._working, self._widths = working_response(model), widths
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in ("whole", "_folds")}
@@ -94,7 +98,7 @@ class NoisyPaths:
     def _prepared(self, family: Family, intercept: bool) -> PathDesign:
         x = self._model.design.x
         room = max(x.size, _MOST_FOR_GRAMS) / (2 * len(np.unique(self._labels)))
-        may_use_gram = x.shape[1] ** 2 <= room and family.compiled(family.counts) is not None
+        may_use_gram = x.shape[1] ** 2 <= room and self._widths is None and family.compiled(family.counts) is not None
         return PathDesign(x, family, intercept, may_use_gram, Task())
 
     @cached_property
@@ -102,7 +106,7 @@ class NoisyPaths:
         penalty, intercept = self._penalty, self._model.design.intercept
         steadied = Penalty(penalty.l1, penalty.ridge + self._steadying, penalty.positive)
         prepared = self._prepared(self._model.family, intercept)
-        return RepeatedPath(prepared, Fold(), self._in_units_of_x(steadied, intercept), _TOLERANCE)
+        return RepeatedPath(prepared, Fold(), self._in_units_of_x(steadied, intercept), _TOLERANCE, widths=self._widths)
 
     @cached_property
     def _folds(self) -> tuple[PathDesign, list[_HeldOut]]:
@@ -113,7 +117,7 @@ class NoisyPaths:
         folds: list[_HeldOut] = []
         for label in np.unique(self._labels[working.counts > 0]):
             held = (self._labels == label) & (working.counts > 0)
-            folds.append(_HeldOut(prepared, held, penalty, folds[0].path if folds else None))
+            folds.append(_HeldOut(prepared, held, penalty, folds[0].path if folds else None, self._widths))
         return prepared, folds
 
     def solutions(self, noise: Array, lambdas: Array, factor: PenaltyFactor, most: float) -> Array:

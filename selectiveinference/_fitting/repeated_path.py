@@ -44,12 +44,19 @@ class RepeatedPath(PathSolver):
     """`penalty` and the solutions are for the columns of `prepared.design`. `tolerance` is as for `path`."""
 
     def __init__(
-        self, prepared: PathDesign, fold: Fold, penalty: Penalty, tolerance: float, beside: RepeatedPath | None = None
+        self,
+        prepared: PathDesign,
+        fold: Fold,
+        penalty: Penalty,
+        tolerance: float,
+        beside: RepeatedPath | None = None,
+        widths: Array | None = None,
     ) -> None:
-        """It shares the memory of the path that it is `beside`."""
+        """It shares the memory of the path that it is `beside`. `widths` makes groups of the columns of x."""
         lower = np.where(penalty.positive & ~penalty.free, 0.0, -np.inf)
-        ones, self._l1 = np.ones(len(lower), dtype=np.int64), penalty.l1
-        unit = UnitPenalty(l1=penalty.l1.copy(), ridge=penalty.ridge, lower=lower, upper=np.inf * ones, width=ones)
+        width, upper, self._l1 = np.ones(len(lower), dtype=np.int64), np.full(len(lower), np.inf), penalty.l1
+        width[: prepared.design.p] = 1 if widths is None else widths
+        unit = UnitPenalty(l1=penalty.l1.copy(), ridge=penalty.ridge, lower=lower, upper=upper, width=width)
         super().__init__(prepared, fold, unit, Task(), np.zeros(prepared.design.n))
         if self._family.quadratic:  # a fold's own y may be constant, but its noise is not
             whole = prepared.family

@@ -4,6 +4,8 @@
 
 v is each row's null variance, which uses only the overall level of the response, and the unpenalised columns are
 projected out of e. The rule that Taylor and Tibshirani suggest (section 7) is twice this value.
+
+With clusters or sampling weights, e has their working covariance. For groups of columns, a norm takes the place of abs.
 """
 
 from __future__ import annotations
@@ -18,6 +20,7 @@ from .._design import Design
 from .._diagnostics import InputError
 from .._linalg import independent_columns, solve
 from .._parallel import generator
+from .exchangeable import Exchangeable
 from .newton import fit_intercept
 from .penalty import Penalty
 from .regression import Regression
@@ -37,7 +40,9 @@ def null_variance(model: Regression) -> Array:
     return model.family.null_variance(null_level(model))
 
 
-def _draws_by_column(design: Design, variance: Array, l1: Array, count: int, seed: int) -> Iterator[Array]:
+def _draws_by_column(
+    design: Design, variance: Array, noise: Exchangeable | None, l1: Array, count: int, seed: int
+) -> Iterator[Array]:
     """Through the covariance matrix, in a canonical order and orientation of the columns.
 
     Reordering, negating or rescaling columns, and reordering or repeating rows, then changes no draw.
@@ -46,7 +51,12 @@ def _draws_by_column(design: Design, variance: Array, l1: Array, count: int, see
     free = np.flatnonzero(l1 == 0)
     free = free[independent_columns(gram[np.ix_(free, free)])]
     link = gram[np.ix_(free, penalized)]
-    covariance = gram[np.ix_(penalized, penalized)] - link.T @ solve(gram[np.ix_(free, free)], link)
+    slopes = solve(gram[np.ix_(free, free)], link)
+    covariance = gram[np.ix_(penalized, penalized)] - link.T @ slopes
+    if noise is not None:
+        projected = np.eye(design.size)[:, penalized]
+        projected[free], gram = -slopes, noise.gram(design)
+        covariance = projected.T @ gram @ projected
     covariance /= np.outer(l1[penalized], l1[penalized])
     size = covariance.diagonal().max()
     if not size > 1e-12 * (gram.diagonal()[penalized] / l1[penalized] ** 2).max():
@@ -60,7 +70,7 @@ def _draws_by_column(design: Design, variance: Array, l1: Array, count: int, see
 
 
 def _draws_by_row(
-    design: Design, variance: Array, l1: Array, strata: Array | None, count: int, seed: int
+    design: Design, variance: Array, noise: Exchangeable, l1: Array, strata: Array | None, count: int, seed: int
 ) -> Iterator[Array]:
     """Through null residuals, so that no p by p matrix is needed. Rows are taken in a canonical order."""
     strata = np.zeros(design.n, dtype=int) if strata is None else strata
@@ -77,24 +87,39 @@ def _draws_by_row(
     rank = np.argsort(np.argsort(design.row_squares().astype(np.float32), kind="stable"))
     rng, batch = generator(seed, "lambda"), max(1, 2**20 // max(design.n, design.size))
     for start in range(0, count, batch):
-        noise = rng.standard_normal((min(batch, count - start), design.n)).T[rank]
-        residual = within_strata(noise * np.sqrt(variance)[:, None])
+        normals = rng.standard_normal((min(batch, count - start), design.n)).T[rank]
+        residual = within_strata(noise.from_standard(normals))
         residual -= weighted @ solve(free.T @ weighted, free.T @ residual)
         yield design.scores(residual)[l1 > 0] / l1[l1 > 0, None]
 
 
-def theory_lambda(model: Regression, unit: Penalty, nsim: int | None = None, seed: int = 0) -> float:
-    """The value for unit dispersion. The unpenalised columns are projected out first."""
+def theory_lambda(
+    model: Regression,
+    unit: Penalty,
+    nsim: int | None = None,
+    seed: int = 0,
+    *,
+    noise: Exchangeable | None = None,
+    widths: Array | None = None,
+) -> float:
+    """The value for independent rows of unit dispersion, or else for this `noise`.
+
+    `widths` has the size of each group at its first column, and zero at the others.
+    """
     design, family = model.design, model.family
     if unit.free.all():
         raise InputError("every column is unpenalised, so there is no lambda to choose")
     variance, strata = null_variance(model), family.baseline_groups
-    if design.p > _MOST_FOR_GRAM or strata is not None:
-        draws = _draws_by_row(design, variance, unit.l1, strata, nsim or 1000, seed)
+    if design.p > _MOST_FOR_GRAM or strata is not None or widths is not None:
+        draws = _draws_by_row(design, variance, noise or Exchangeable(variance), unit.l1, strata, nsim or 1000, seed)
     elif family.has_intercept:
-        draws = _draws_by_column(design, variance, unit.l1, nsim or 4000, seed)
+        draws = _draws_by_column(design, variance, noise, unit.l1, nsim or 4000, seed)
     else:  # the baseline hazard absorbs a constant
-        draws = _draws_by_column(replace(design, intercept=True), variance, np.append(unit.l1, 0), nsim or 4000, seed)
+        with_level = replace(design, intercept=True)
+        draws = _draws_by_column(with_level, variance, noise, np.append(unit.l1, 0), nsim or 4000, seed)
+    if widths is not None:
+        firsts = np.flatnonzero(widths[~unit.free[: design.p]])
+        draws = (np.sqrt(np.add.reduceat(scores**2, firsts)) for scores in draws)
     largest = np.concatenate([np.zeros(0), *(np.abs(scores).max(axis=0) for scores in draws)])
     if not largest.any():
         raise InputError("x has no penalised column that varies, so there is nothing to select")

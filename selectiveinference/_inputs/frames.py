@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -75,6 +75,14 @@ def as_numbers(column: pd.Series, name: str, required: bool = False) -> Array | 
     return None
 
 
+class Terms(NamedTuple):
+    """Column j belongs to the term `names[source[j]]`. An interaction's `margins` are the terms that it contains."""
+
+    source: Array
+    names: list[Any]
+    margins: dict[int, list[int]]
+
+
 @dataclass(eq=False)
 class Predictors:
     """A numeric matrix. Column j came from column `source[j]` of the user's x, whose names are `given`."""
@@ -84,6 +92,11 @@ class Predictors:
     given: arrays.Names
     source: Array
     count: int
+    margins: dict[int, list[int]] = field(default_factory=dict)
+
+    def terms(self) -> Terms | None:
+        """None if every column is a term of the same name."""
+        return None if self.names == self.given else Terms(self.source, list(self.given or ()), self.margins)
 
     def columns(self, value: Any, argument: str) -> Array:
         """The columns meant by names or positions in the user's x. A factor stands for all its indicators."""

@@ -31,7 +31,7 @@ def _number_or_rule(text: str) -> float | str:
 class Options(Declared):
     """The keyword arguments of `infer`. Those that name a part get their allowed values from its registry."""
 
-    family: str = option("gaussian", "the distribution of y.", Flag("fit", "default: gaussian"))
+    family: str = option(Unstated("gaussian"), "the distribution of y.", Flag("fit", "default: gaussian"))
     lambda_: float | str = option(
         "theory",
         'a positive number; "theory" for `estimateLambda`; or "cv" or "cv.1se" for ten-fold cross-validation, '
@@ -98,7 +98,10 @@ class Options(Declared):
         after_fit=True,
     )
     covariance: str = option(
-        "model", "where standard errors come from.", Flag("inference", "default: model"), after_fit=True
+        Unstated("model"),
+        'where standard errors come from. With `cluster` or `sampling_weights` the default is "sandwich".',
+        Flag("inference", "default: model, or sandwich with --cluster or --sampling-weights"),
+        after_fit=True,
     )
     condition: str = option(
         Unstated("signs"),
@@ -159,9 +162,10 @@ class Options(Declared):
     )
     select: Any = option(
         "lasso",
-        'how variables are chosen: "lasso", "adaptive", a function of (x, y) that returns positions, names or a '
-        "mask, or a scikit-learn selector, such as `SelectFromModel`, `RFE` or a pipeline that ends in one.",
-        Flag("fit", "lasso (default), adaptive, or your own as FILE.py:NAME or MODULE:NAME", "SELECTOR"),
+        'how variables are chosen: "lasso", "adaptive", "group" for whole factors and splines, a function of (x, y) '
+        "that returns positions, names or a mask, or a scikit-learn selector, such as `SelectFromModel`, `RFE` or a "
+        "pipeline that ends in one.",
+        Flag("fit", "lasso (default), adaptive, group, or your own as FILE.py:NAME or MODULE:NAME", "SELECTOR"),
     )
     holdout: float = option(
         0.5,
@@ -183,3 +187,31 @@ class Options(Declared):
         "(double selection).",
         Flag("columns", "estimate their effect by double selection", "COLUMN", columns=True),
     )
+    cluster: Any = column(
+        "labels for rows that are not independent, such as a patient's or a centre's. Standard errors, lambda, folds, "
+        "splits, resamples and added noise all respect them.",
+        "groups of rows that are not independent",
+        labels=True,
+        after_fit=True,
+    )
+    sampling_weights: Any = column(
+        "survey weights, whose scale does not matter. The target is the population's coefficient, and `cluster` is "
+        "the primary sampling unit.",
+        "survey weights, with --cluster as the sampling unit",
+        after_fit=True,
+    )
+    start: Any = column(
+        "for Cox, the time after which a row is at risk, for delayed entry or time-varying columns.",
+        "for cox, the time after which a row is at risk",
+    )
+    theta: float | None = option(
+        None,
+        "the negative binomial's shape, in the variance mu + mu^2 / theta. By default from a pilot fit.",
+        Flag("fit", "for negbin, the shape (default: estimated)", read=float),
+        scalars.positive,
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if isinstance(self.covariance, Unstated) and not (self.cluster is None and self.sampling_weights is None):
+            self.covariance = "sandwich"

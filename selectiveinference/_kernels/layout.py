@@ -43,9 +43,10 @@ class Columns(Struct):
 class Loss(Struct):
     """Half the deviance of `n` rows, less `linear_term`'eta if there is one. A row with no weight is left out.
 
-    `derivatives` is from `losses`, and `constant` is the part that does not depend on eta. For the partial likelihood
-    y is the status, `boundary` marks the risk sets, and `deaths` is each row's count for Efron's rule.
-    It is `out_of_range` once a whole risk set has underflowed.
+    `derivatives` is from `losses`, and `constant` is the part that does not depend on eta. `shape` is the negative
+    binomial's theta. For the partial likelihood y is the status, `boundary` marks the risk sets, and `deaths` is each
+    row's count for Efron's rule. It is `out_of_range` once a whole risk set has underflowed. If it `has_starts`, row i
+    is at risk at the times of rows i to `last_at_risk[i]`, and `spare` is a vector to work in.
     """
 
     derivatives: Callable[[Loss, Floats, Floats, Floats], float]
@@ -56,11 +57,15 @@ class Loss(Struct):
     weights: Floats
     offset: Floats
     constant: float
+    shape: float = 0.0
     out_of_range: bool = False
     has_linear_term: bool = False
     linear_term: Floats = NO_FLOATS
     boundary: Flags = np.zeros(0, dtype=np.int8)
     deaths: Floats = NO_FLOATS
+    has_starts: bool = False
+    last_at_risk: Integers = np.zeros(0, dtype=np.int64)
+    spare: Floats = NO_FLOATS
 
 
 class UnitPenalty(Struct):

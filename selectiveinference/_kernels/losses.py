@@ -5,7 +5,7 @@ Each fills `residual` and `variance`. The formulas are those of `_families`, and
 
 from __future__ import annotations
 
-from math import inf, log
+from math import inf, log, log1p
 
 from .elementary import exponential, log_one_plus
 from .jit import entry, method
@@ -49,8 +49,23 @@ def log_linear(loss: Loss, eta: Floats, residual: Floats, variance: Floats) -> f
 
 
 @method
+def negative_binomial(loss: Loss, eta: Floats, residual: Floats, variance: Floats) -> float:
+    y, weights, theta, total = loss.y, loss.weights, loss.shape, 0.0
+    for i in range(loss.n):
+        mean = exponential(eta[i])
+        share = theta / (theta + mean)
+        total += weights[i] * ((y[i] + theta) * log1p(mean / theta) - y[i] * eta[i])
+        residual[i] = weights[i] * (y[i] - mean) * share
+        variance[i] = weights[i] * mean * share * (theta + y[i]) / (theta + mean)
+    return total
+
+
+@method
 def partial_likelihood(loss: Loss, eta: Floats, residual: Floats, risk: Floats) -> float:
-    """In place of a variance, `risk` gets each row's w exp(eta), up to a common factor."""
+    """In place of a variance, `risk` gets each row's w exp(eta), up to a common factor.
+
+    With start times it gets the expected number of events, as a diagonal stand-in for W.
+    """
     status, weights, boundary, deaths, top, total = loss.y, loss.weights, loss.boundary, loss.deaths, -inf, 0.0
     for i in range(loss.n):
         if eta[i] > top and weights[i] > 0:
@@ -58,6 +73,11 @@ def partial_likelihood(loss: Loss, eta: Floats, residual: Floats, risk: Floats) 
     for i in range(loss.n):
         risk[i] = weights[i] * exponential(eta[i] - top)
         total -= weights[i] * status[i] * (eta[i] - top)
+    has_starts, last, leaving = loss.has_starts, loss.last_at_risk, loss.spare
+    for i in range(loss.n * has_starts):
+        leaving[i] = 0.0
+    for i in range(loss.n * has_starts):
+        leaving[last[i]] += risk[i]
 
     # From the latest time back, the risk set grows. The last row of each time keeps that time's hazard in `eta`,
     # and in `residual` the amount by which Efron's rule lowers it for the tied deaths.
@@ -82,15 +102,21 @@ def partial_likelihood(loss: Loss, eta: Floats, residual: Floats, risk: Floats) 
                 increment = died / (ties * left)
                 hazard, lowered, tie = hazard + increment, lowered + increment * tie, tie + 1
             eta[i], residual[i] = hazard, lowered / ties
-            at_risk = 0.0 if boundary[i] == STRATUM_ENDS else at_risk
+            at_risk = 0.0 if boundary[i] == STRATUM_ENDS else at_risk - leaving[i] if has_starts else at_risk
             dying = died = count = 0.0
 
-    cumulative = lowered = 0.0
+    cumulative = lowered = before = 0.0
+    earlier = loss.spare  # the cumulative hazard before each time
     for back in range(loss.n):
         i = loss.n - 1 - back
         if boundary[i] != TIME_CONTINUES:
-            cumulative, lowered = eta[i] + (0.0 if boundary[i] == STRATUM_ENDS else cumulative), residual[i]
-        residual[i] = weights[i] * status[i] - risk[i] * (cumulative - lowered * status[i])
+            before = 0.0 if boundary[i] == STRATUM_ENDS else cumulative
+            cumulative, lowered = eta[i] + before, residual[i]
+        expected = risk[i] * (cumulative - lowered * status[i])
+        if has_starts:
+            earlier[i] = before
+            expected = risk[i] = expected - risk[i] * earlier[last[i]]
+        residual[i] = weights[i] * status[i] - expected
     return total + log(product)
 
 

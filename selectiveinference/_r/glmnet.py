@@ -86,6 +86,8 @@ def glmnet(
     exclude: Any = None,
     dfmax: int | None = None,
     pmax: int | None = None,
+    start: ArrayLike | None = None,
+    theta: float | None = None,
 ) -> GlmnetFit:
     """Fit the elastic net along a path, as R's glmnet does.
 
@@ -93,9 +95,10 @@ def glmnet(
     lambda * sum(f * (alpha * abs(b) + (1 - alpha) * b^2 / 2)), where f is `penalty_factor` rescaled to
     average one. So `fixedLassoInf` takes n times this lambda, and a fit with `standardize=False`.
 
-    `family` is "gaussian", "binomial", "poisson" or "cox". For Cox, y is `Surv(time, status)`, and `ties`
-    is "breslow" (the default, as in R) or "efron"; `cox_ties` is glmnet 5's name for it. A two-column binomial y is
-    (failures, successes), and the event of a factor is its second level.
+    `family` is one of `infer`'s. For Cox, y is `Surv(time, status)` or `Surv(start, stop, event)`, or the first with
+    `start` beside it. `ties` is "breslow" (the default, as in R) or "efron"; `cox_ties` is glmnet 5's name for it.
+    A two-column binomial y is (failures, successes), and the event of a factor is its second level. "negbin" needs
+    its shape, `theta`.
 
     The columns in `exclude`, and those with an infinite `penalty_factor`, stay at zero. A default path ends with the
     first solution that has more than `dfmax` columns, and any path ends before more than `pmax` have been used.

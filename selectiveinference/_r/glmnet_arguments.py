@@ -83,9 +83,11 @@ def path_problem(
     exclude: Any = None,
     dfmax: Any = None,
     pmax: Any = None,
+    start: Any = None,
+    theta: Any = None,
 ) -> PathProblem:
     """Check glmnet's arguments."""
-    arrays.require_aligned(x=x, y=y, weights=weights, offset=offset, strata=strata)
+    arrays.require_aligned(x=x, y=y, weights=weights, offset=offset, strata=strata, start=start)
     x, names = arrays.matrix(x, "x", keep_sparse=True)
     n, p = x.shape
     in_r = conventions(FAMILIES.pick(family).name)
@@ -105,7 +107,7 @@ def path_problem(
         raise InputError("exclude or an infinite penalty_factor leaves out every column")
     return PathProblem(
         x,
-        make_family(family, n, y, weights=weights, offset=offset, strata=strata, ties=ties),
+        make_family(family, n, y, weights=weights, offset=offset, strata=strata, ties=ties, start=start, theta=theta),
         np.where(excluded, 1.0, factor),  # as R counts them when it rescales the factors
         alpha=scalars.number(alpha, "alpha", 0, 1),
         standardize=scalars.flag(standardize, "standardize"),

@@ -52,10 +52,15 @@ def _like(frame: Any, values: Array, names: Sequence[Any]) -> Any:
 def Surv(time: ArrayLike, status: ArrayLike | None = None, event: ArrayLike | None = None) -> Array:
     """Right-censored times as an n by 2 array. As in R, `status` is 0/1, False/True or 1/2 (2 = event).
 
-    `event` is R's name for the status.
+    `event` is R's name for the status. `Surv(start, stop, event)` gives three columns, for rows that are at risk
+    after `start` and up to `stop`.
     """
     if status is not None and event is not None:
-        raise InputError("Surv(start, stop, event) is not supported: there is no method for start times")
+        arrays.require_aligned(start=time, stop=status, event=event)
+        stops = Surv(status, event)
+        starts = arrays.vector(time, "start", len(stops), "stop time")
+        arrays.require(starts < stops[:, 0], starts, "start", "before the stop time of its row")
+        return np.column_stack([starts, stops])
     status = event if status is None else status
     arrays.require_aligned(time=time, status=status)
     times = arrays.vector(time, "time")

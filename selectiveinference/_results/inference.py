@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -34,6 +35,9 @@ class Inference(Result):
     divided a row's trials. With your own selector `lambda_` is NaN, and `beta` is the refit.
 
     `treatment` holds the positions of any treatment, which `summary()` then marks in a column of that name.
+    `term` names the factor, spline or column behind each variable, and `joint_p_value` is for those with several; see
+    `terms()`. `n_clusters` counts any clusters, `sampling_weights` and `start_times` say whether there were such, and
+    `theta` is the negative binomial's shape.
     """
 
     family: str
@@ -68,6 +72,13 @@ class Inference(Result):
     naive_estimate: Array | None = None
     held_out: Array | None = None
     treatment: Array | None = None
+    term: list[Any] | None = None
+    joint_p_value: dict[Any, float] | None = None
+    n_clusters: int | None = None
+    sampling_weights: bool = False
+    start_times: bool = False
+    theta: float | None = None
+    formula: str | None = None
 
     @property
     def selected(self) -> list[Any]:
@@ -91,16 +102,35 @@ class Inference(Result):
         marks = {} if self.treatment is None else {"treatment": np.isin(self.vars, self.treatment)}
         return columns | {"estimate": self.estimate * unit} | marks
 
+    def terms(self) -> pd.DataFrame:
+        """One row for each selected factor, spline or column: its number of coefficients `df`, and a joint `p_value`.
+
+        After carving or a split the test is of all the term's coefficients at once, and does not depend on a
+        reference level if `select="group"`. Under the other conditions it is Bonferroni's, from those of `summary()`.
+        """
+        names, joint = self.selected if self.term is None else self.term, self.joint_p_value or {}
+        sizes, p_values = Counter(names), dict(zip(names, self.p_value, strict=True)) | joint
+        columns = {
+            "df": np.array([*sizes.values()], int),
+            "p_value": np.array([p_values[name] for name in sizes], float),
+        }
+        return by_variable(list(sizes), columns).rename_axis("term")
+
     def _heading(self) -> list[str]:
         noise = [] if self.sigma is None else [f"sigma = {self.sigma:.4g} ({self.sigma_source})."]
+        noise += [] if self.theta is None else [f"theta = {self.theta:.4g}, in the variance mu + mu^2 / theta."]
         robust = "" if COVARIANCES[self.covariance].model_based else f", with the {self.covariance} covariance"
         tests = {"greater": "one-sided (greater)", "less": "one-sided (less)"}.get(self.alternative, self.alternative)
         at = "" if np.isnan(self.lambda_) else f", at lambda = {self.lambda_:.4g} ({self.lambda_source})"
         condition, size = CONDITIONS[self.condition], f"{self.nobs} rows and {len(self.beta)} columns"
+        clustered = [] if self.n_clusters is None else [f"The rows are in {self.n_clusters} clusters."]
+        sampled = ["With sampling weights, the coefficients are those of the population."] * self.sampling_weights
         held = [] if self.holdout is None else [condition.remark.format(holdout=100 * self.holdout, seed=self.seed)]
         return [
             f"{self.family.capitalize()} {SELECTORS[self.select].title} on {size}{at}.",
             *noise,
+            *clustered,
+            *sampled,
             f"Coefficients of the {self.target} model, given {condition.given}.",
             *held,
             f"{100 * (1 - self.alpha):g}% intervals and {tests} p-values{robust}.",

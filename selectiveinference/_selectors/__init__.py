@@ -9,10 +9,11 @@ from .._inputs.parts import Registry
 from .adaptive import Adaptive
 from .base import Selector
 from .fitted import FittedLasso
+from .group import Group
 from .lasso import Lasso
 from .own import OwnSelector
 
-SELECTORS: Registry[Selector] = Registry(Lasso, Adaptive, OwnSelector, FittedLasso)
+SELECTORS: Registry[Selector] = Registry(Lasso, Adaptive, Group, OwnSelector, FittedLasso)
 
 
 def selector_of(select: Any) -> Selector:

@@ -14,7 +14,7 @@ import numpy as np
 from .._deferred import Array
 from .._diagnostics import listing
 from .._families.gaussian import Gaussian
-from .._fitting.cross_validation import cross_validate, draw_folds
+from .._fitting.cross_validation import cross_validate
 from .._fitting.path_problem import PathProblem
 from .._study.study import Study
 from .lambda_rules import ChosenLambda
@@ -28,7 +28,7 @@ def _predictors(study: Study, column: int, others: Array, most: float) -> Array:
         return others[:0]
     treatment = Gaussian(design.take(np.array([column])).array()[:, 0], study.model.family.weights)
     problem = PathProblem(design.x[:, others], treatment, 1.0 * is_candidate)
-    path, curve = cross_validate(problem, draw_folds(design.n, min(10, design.n), 0), n_jobs=study.options.n_jobs)
+    path, curve = cross_validate(problem, study.folds(seed=0), n_jobs=study.options.n_jobs)
     chosen = (path.beta != 0) & is_candidate[:, None]
     return others[chosen[:, np.where(chosen.sum(axis=0) <= most, curve.mean, np.inf).argmin()]]
 

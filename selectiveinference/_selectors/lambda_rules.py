@@ -9,7 +9,7 @@ import numpy as np
 
 from .._deferred import Array
 from .._diagnostics import InputError
-from .._fitting.cross_validation import Curve, cross_validate, draw_folds
+from .._fitting.cross_validation import Curve, cross_validate
 from .._fitting.path_problem import PathProblem, response_scale
 from .._fitting.theory_lambda import theory_lambda
 from .._inputs import scalars
@@ -22,8 +22,6 @@ CV_NOTE = (
 )
 GRID = np.geomspace(2.5, 0.1, 10)
 """The multiples of the theory lambda among which a held-out analysis cross-validates."""
-
-_FOLDS = 10
 
 
 class ChosenLambda(NamedTuple):
@@ -71,7 +69,9 @@ class Theory(LambdaRule):
 
     @classmethod
     def candidates(cls, study: Study, rows: float = 1.0) -> Array:
-        return np.array([theory_lambda(study.model, study.penalty) * study.sigma() / np.sqrt(rows)])
+        noise = study.clustered_noise
+        value = theory_lambda(study.model, study.penalty, noise=noise, widths=study.widths)
+        return np.array([value * (study.sigma() if noise is None else 1.0) / np.sqrt(rows)])
 
 
 class LeastError(LambdaRule):
@@ -87,7 +87,7 @@ class LeastError(LambdaRule):
     def choose(cls, study: Study) -> ChosenLambda:
         """As R's cv.glmnet does, among lambdas that start from the largest score."""
         problem, per_glmnet_lambda = _as_path(study)
-        path, curve = cross_validate(problem, folds_of(study), n_jobs=study.options.n_jobs)
+        path, curve = cross_validate(problem, study.folds(), n_jobs=study.options.n_jobs)
         study.notes.note("cv_lambda", CV_NOTE)
         return ChosenLambda(float(path.lambdas[cls.step(curve)] * per_glmnet_lambda), cls.source)
 
@@ -107,11 +107,6 @@ NAMED_RULES: Registry[LambdaRule] = Registry(Theory, LeastError, OneStandardErro
 
 def lambda_rule(value: Any) -> type[LambdaRule]:
     return NAMED_RULES.pick(value) if isinstance(value, str) else Given
-
-
-def folds_of(study: Study) -> Array:
-    n = study.model.design.n
-    return draw_folds(n, min(_FOLDS, n), study.seed)
 
 
 def _as_path(study: Study) -> tuple[PathProblem, float]:

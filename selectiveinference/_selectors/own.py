@@ -80,7 +80,7 @@ class OwnSelector(Selector):
     def __init__(self, given: Any) -> None:
         if not (is_estimator(given) or callable(given)) or isinstance(given, type):
             raise InputError(
-                "select must be 'lasso', 'adaptive', a function of (x, y), or an instance of a scikit-learn "
+                "select must be 'lasso', 'adaptive', 'group', a function of (x, y), or an instance of a scikit-learn "
                 f"selector; got {given!r}"
             )
         self._given = EstimatorAsFunction(given) if is_estimator(given) else given

@@ -19,7 +19,7 @@ from .._fitting.repeated_path import RepeatedPath
 from .._fitting.theory_lambda import null_variance
 from .._study.study import Study
 from .base import Procedure, Selection, SelectorFailed, Share
-from .lambda_rules import folds_of, lambda_rule
+from .lambda_rules import lambda_rule
 
 
 class LassoProcedure(Procedure):
@@ -34,14 +34,18 @@ class LassoProcedure(Procedure):
         self._information = design.squares(null_variance(study.model))
         self._steadying = np.zeros(design.size)
         if not study.model.quadratic:
-            one_row = self._information[: design.p] / study.model.family.total
+            one_row = self.by_group(self._information[: design.p]) / study.model.family.total
             self._steadying[: design.p] = one_row / np.median(self._lambdas)
-        self._paths = NoisyPaths(study.model, study.penalty, self._steadying, folds_of(study))
+        self._paths = NoisyPaths(study.model, study.penalty, self._steadying, study.folds(), study.widths)
 
     def __copy__(self) -> Self:
         other = object.__new__(type(self))
         vars(other).update(vars(self), _paths=copy(self._paths))
         return other
+
+    def by_group(self, values: Array) -> Array:
+        """For each column, the mean over those that are selected together with it."""
+        return values
 
     def penalty_factor(self, path: RepeatedPath) -> Array | float:
         """What multiplies the L1 penalty on a path's own rows, given its noise."""
@@ -52,7 +56,7 @@ class LassoProcedure(Procedure):
         solutions = self._paths.solutions(noise, self._lambdas, self.penalty_factor, self._most)
         if not len(solutions):
             raise SelectorFailed("the lasso did not converge on the selector's share of the data; use a larger lambda")
-        return solutions, (solutions[:, : len(self._free)] != 0) | self._free
+        return solutions, (self.by_group(np.abs(solutions[:, : len(self._free)])) > 0) | self._free
 
     def _step(self, noise: Array, count: int) -> int:
         if count == 1:
@@ -73,4 +77,7 @@ class LassoProcedure(Procedure):
         penalty = Penalty(l1, ridge, self._penalty.positive) * self._lambdas[step]
         scores = design.scores(self._model.family.at(design.predictor(beta)).residual + noise)
         sign, lambda_ = penalty.signs(beta)[columns].astype(int), float(self._candidates[step])
-        return Selection(columns, sign, beta, lambda_, self._rule.source, penalty.worst_violation(scores, beta))
+        return Selection(columns, sign, beta, lambda_, self._rule.source, self.violation(penalty, scores, beta))
+
+    def violation(self, penalty: Penalty, scores: Array, beta: Array) -> float:
+        return penalty.worst_violation(scores, beta)

@@ -11,15 +11,20 @@ from .._diagnostics import InputError, Notes
 from .._families import FAMILIES, family_arguments, make_family
 from .._families.base import Family
 from .._fitting.penalty import unit_penalty
+from .._fitting.pilot import estimate_shape
+from .._fitting.regression import Regression
 from .._inputs import arrays, frames
+from .._inputs.formulas import Formula
 from .._inputs.options import Options
 from .._inputs.other_frames import as_pandas
 from .._lasso.cautions import note_learnt_factors
+from .design_features import check_design, scaled_sampling_weights
 from .rows import read_rows, take_named_columns
 from .study import Study, fitted_columns
 
 
-def study_from_table(x: Any, y: Any, options: Options) -> Study:
+def study_from_table(x: Any, y: Any, options: Options, formula: Formula | None = None) -> Study:
+    """The columns of x are the predictors, or else the variables from which the `formula` makes them."""
     kind, notes = FAMILIES.pick(options.family), Notes()
     if y is None:
         raise InputError("y is required")
@@ -37,8 +42,11 @@ def study_from_table(x: Any, y: Any, options: Options) -> Study:
     if not complete.all():
         x, rows = x[complete], {name: values[complete] for name, values in rows.items()}
 
-    columns = predictors(x, names, options, notes)
+    columns = (
+        predictors(x, names, options, notes) if formula is None else formula.predictors(x, kind.has_intercept, notes)
+    )
     try:
+        rows = scaled_sampling_weights(rows)
         arrays.require_finite(columns.x, "x", columns.names)
         family = _family(rows, options)
     except InputError as error:
@@ -63,7 +71,12 @@ def study_from_table(x: Any, y: Any, options: Options) -> Study:
     )
     others = {name: values for name, values in rows.items() if name not in {"y", *family_arguments()}}
     treated = np.searchsorted(layout.kept, treatment) if treatment.size else None
-    return Study(model, penalty, layout, others, options, notes, int((~complete).sum()), treatment=treated)
+    layout.terms = columns.terms()
+    study = Study(model, penalty, layout, others, options, notes, int((~complete).sum()), treatment=treated)
+    check_design(study)
+    if family.has_shape and options.theta is None:
+        study.model = Regression(model.design, family.with_shape(estimate_shape(*study.pilot())))
+    return study
 
 
 def typed_table(x: Any, notes: Notes) -> tuple[Any, arrays.Names]:
@@ -83,7 +96,12 @@ def predictors(x: Any, names: arrays.Names, options: Options, notes: Notes) -> f
 
 def _family(rows: dict[str, Array], options: Options) -> Family:
     own = {name: value for name, value in (options.changed() | rows).items() if name in family_arguments()}
-    return make_family(options.family, len(rows["y"]), rows["y"], **own)
+    if FAMILIES[options.family].has_shape:
+        own.setdefault("theta", 1.0)  # for the pilot that estimates it
+    if "sampling_weights" not in rows:
+        return make_family(options.family, len(rows["y"]), rows["y"], **own)
+    sampled = make_family(options.family, len(rows["y"]), rows["y"], weights=rows["sampling_weights"], **own)
+    return sampled.with_untied_weights()
 
 
 def _check_size(family: Family, options: Options, notes: Notes) -> None:

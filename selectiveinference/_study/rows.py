@@ -29,10 +29,10 @@ def take_named_columns(x: Any, given: dict[str, Any]) -> tuple[Any, dict[str, An
     )
 
 
-def _as_numbers(value: Any, name: str, n: int, outcome: bool, event: Any, notes: Notes) -> Any:
+def _as_numbers(value: Any, name: str, n: int, is_response: bool, outcome: bool, event: Any, notes: Notes) -> Any:
     """A per-row argument as an array with NaN where it is missing."""
     values: Any
-    if arrays.two_columns(value, name):
+    if arrays.two_columns(value, name) or (is_response and arrays.shape_of(value, name)[1:] == (3,)):
         values = arrays.as_floats(value, name)
     elif isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and not (outcome and event is not None):
         values = arrays.vector(value, name, finite=False)  # plain numbers need nothing of pandas
@@ -60,7 +60,7 @@ def read_rows(
         raise InputError("event names a level of y for family='binomial', or of status for family='cox'")
     labels = [name for name, declared in options.declarations().items() if declared.labels and name in given]
     rows = {
-        name: _as_numbers(value, called.get(name, name), n, name == outcome, options.event, notes)
+        name: _as_numbers(value, called.get(name, name), n, name == "y", name == outcome, options.event, notes)
         for name, value in given.items()
         if name not in labels
     }

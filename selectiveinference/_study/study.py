@@ -15,11 +15,17 @@ from .._deferred import Array
 from .._design import Design, column_moments
 from .._diagnostics import InputError, Notes, listing
 from .._families.base import Family
+from .._fitting.clusters import Clusters, folds_for
+from .._fitting.exchangeable import Exchangeable
 from .._fitting.newton import Problem
 from .._fitting.noise_level import NoiseLevel, estimate_noise
 from .._fitting.penalty import Penalty
+from .._fitting.pilot import pilot_columns
+from .._fitting.refit import refit
 from .._fitting.regression import Regression
+from .._fitting.theory_lambda import null_variance
 from .._inputs import arrays
+from .._inputs.frames import Terms
 from .._inputs.options import Options
 
 
@@ -31,6 +37,7 @@ class Layout:
     names: arrays.Names
     kept: Array
     column_sd: Array
+    terms: Terms | None = None
 
     def kept_names(self) -> arrays.Names:
         return self.names if len(self.kept) == len(self.column_sd) else arrays.labels(self.names, self.kept)
@@ -54,6 +61,8 @@ class Study:
     sigma_estimator: Callable[[Regression, int, int | None], NoiseLevel] = estimate_noise
     treatment: Array | None = None
     """The columns whose causal effect is wanted."""
+    widths: Array | None = None
+    """For the group lasso, the size of each group at its first column, and zero at its others."""
 
     def __post_init__(self) -> None:
         given = self.options.sigma
@@ -67,6 +76,31 @@ class Study:
     @cached_property
     def covariance(self) -> Covariance:
         return COVARIANCES[self.options.covariance](self.options, self.rows)
+
+    @property
+    def clusters(self) -> Clusters | None:
+        return self.covariance.clusters
+
+    def folds(self, seed: int | None = None) -> Array:
+        return folds_for(self.model.family.counts, self.clusters, self.seed if seed is None else seed)
+
+    def pilot(self) -> tuple[Regression, Array]:
+        """The model of a pilot fit, and the mask of its unpenalised coefficients."""
+        design, free = self.model.design, self.penalty.free
+        columns = pilot_columns(self.model, free[: design.p], self.folds(), self.options.n_jobs)
+        return Regression(design.only(columns), self.model.family), np.append(free[columns], free[design.p :])
+
+    @cached_property
+    def clustered_noise(self) -> Exchangeable | None:
+        """`null_noise`, if the rows are not taken as independent."""
+        if self.clusters is None or self.covariance.model_based:
+            return None
+        given = None if self.options.sigma is None else self.options.sigma**2
+        return Exchangeable.fitted(refit(self.pilot()[0], None).point, null_variance(self.model), self.clusters, given)
+
+    def null_noise(self) -> Exchangeable:
+        """The covariance of the residuals when no column matters, which scales lambda and any added noise."""
+        return self.clustered_noise or Exchangeable(null_variance(self.model) * self.sigma() ** 2)
 
     def sigma(self) -> float:
         """The root of the dispersion, estimated on first use, and 1 for a family that has none."""

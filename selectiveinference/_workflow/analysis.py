@@ -12,6 +12,7 @@ from .._conditions.pairings import paired_condition
 from .._conditions.signs import GivenSigns
 from .._deferred import Array
 from .._fitting.dispersion import check_dispersion
+from .._inputs.formulas import Formula
 from .._inputs.options import Options
 from .._lasso.cautions import note_kept_columns
 from .._lasso.collinearity import check_identified
@@ -22,6 +23,7 @@ from .._results.result import flag_near_limits
 from .._selectors import selector_of
 from .._selectors.base import Selection, Selector
 from .._selectors.controls import NoChoice, with_controls
+from .._study.design_features import count_clusters
 from .._study.from_table import study_from_table
 from .._study.study import Study
 
@@ -33,8 +35,15 @@ def chosen_method(options: Options) -> tuple[Selector, Condition]:
 
 
 def analyse_table(x: Any, y: Any, options: Options) -> Inference:
+    """x may be a formula, and y is then the data frame."""
+    formula = None
+    if isinstance(x, str):
+        formula = Formula(x, y, options)
+        x, y, options = formula.x, formula.y, formula.options
     selector, condition = chosen_method(options)
-    return analyse(study_from_table(x, y, options), selector, condition)
+    result = analyse(study_from_table(x, y, options, formula), selector, condition)
+    result.formula = None if formula is None else formula.text
+    return result
 
 
 def analyse(study: Study, selector: Selector, condition: Condition) -> Inference:
@@ -68,6 +77,23 @@ def _near_limits(study: Study, columns: Array, pivot: Pivot, ends: Array) -> Arr
     return flag_near_limits(margin, lambda at: study.problem().label(columns[at]), study.notes)
 
 
+def _terms(study: Study, condition: Condition, columns: Array, p_values: Array) -> dict[str, Any]:
+    """The term of each column, and a p-value for each term that has several.
+
+    Bonferroni's factor is the number selected, or the term's size if each column's test has an event of its own.
+    """
+    terms = study.layout.terms
+    if terms is None:
+        return {}
+    source, joint = terms.source[study.layout.kept[columns]], {}
+    for term in np.flatnonzero(np.bincount(source, minlength=1) > 1):
+        places = np.flatnonzero(source == term)
+        found = condition.joint_p_value(places)
+        factor = len(places) if condition.target == "selected" else np.count_nonzero(terms.source == term)
+        joint[terms.names[term]] = min(float(factor * p_values[places].min()), 1.0) if found is None else found
+    return {"term": [terms.names[term] for term in source], "joint_p_value": joint}
+
+
 def _result(study: Study, selector: Selector, condition: Condition, selection: Selection, pivot: Pivot) -> Inference:
     """Everything in the units of x, and at the positions of the user's columns."""
     options, design, layout, columns = study.options, study.model.design, study.layout, selection.columns
@@ -80,7 +106,8 @@ def _result(study: Study, selector: Selector, condition: Condition, selection: S
     beta = np.zeros(len(layout.column_sd))
     assert selection.beta is not None
     beta[layout.kept], intercept = design.original(selection.beta)
-    noise = study.noise_level
+    noise, settings = study.noise_level, study.model.family.settings()
+    p_values = pivot.p_values(direction(options.alternative, selection.sign))
     return Inference(
         family=study.model.family.name,
         condition=condition.name,
@@ -104,7 +131,7 @@ def _result(study: Study, selector: Selector, condition: Condition, selection: S
         sign=selection.sign,
         estimate=condition.estimates(pivot) * unit,
         std_error=pivot.sd * unit,
-        p_value=pivot.p_values(direction(options.alternative, selection.sign)),
+        p_value=p_values,
         lower=ends[:, 0] * unit,
         upper=ends[:, 1] * unit,
         truncation=truncation,
@@ -114,5 +141,10 @@ def _result(study: Study, selector: Selector, condition: Condition, selection: S
         naive_estimate=pivot.estimate * unit,
         held_out=condition.held_out_rows(),
         treatment=None if study.treatment is None else layout.kept[study.treatment],
+        **_terms(study, condition, columns, p_values),
+        n_clusters=count_clusters(study),
+        sampling_weights="sampling_weights" in study.rows,
+        start_times="start" in settings,
+        theta=settings.get("theta"),
         diagnostics=tuple(study.notes),
     )

@@ -13,16 +13,20 @@ from .._deferred import Array, pd
 from .._design import Design
 from .._diagnostics import InputError, Notes, SelectiveInferenceError, quietly
 from .._families import FAMILIES
+from .._fitting.clusters import Clusters
 from .._fitting.newton import Problem
 from .._fitting.penalty import Penalty
 from .._fitting.regression import Regression
-from .._inputs import arrays, scalars
+from .._inputs import arrays, frames, scalars
 from .._inputs.options import Options
+from .._inputs.other_frames import as_pandas
 from .._parallel import in_batches
 from .._results.calibration import Calibration
 from .._results.inference import Inference
 from .._study.from_table import predictors, typed_table
+from .._study.rows import take_named_columns
 from .analysis import analyse_table, chosen_method
+from .copula import Copula
 
 _Table = dict[str, Any]
 
@@ -37,6 +41,7 @@ class Scenario:
     noise: Any
     censoring: float
     options: Options
+    correlation: float = 0.0
 
     def design(self, rng: np.random.Generator) -> tuple[Any, Any, Array]:
         """x as given, x as numbers, and the true coefficients."""
@@ -66,7 +71,12 @@ class Scenario:
         if weights is not None and (weights.min() <= 0 or (weights % 1).any()):
             raise InputError("weights in a simulation must be positive whole numbers")
         sigma = self.noise(x) if callable(self.noise) and kind.has_dispersion else self.noise
-        return kind.draw(rng, eta, weights, sigma, self.censoring)
+        source: Any = rng
+        if self.options.cluster is not None:
+            clusters = Clusters(frames.label_codes(self.options.cluster, "cluster", len(eta)))
+            source = Copula(rng, clusters, self.correlation)
+        drawn, start = kind.draw(source, eta, weights, sigma, self.censoring), self._per_row("start", len(eta))
+        return drawn if start is None else drawn | {"y": start + drawn["y"]}  # an exponential time has no memory
 
     def truth(self, matrix: Any, beta: Array, tested: Array, used: Array | None = None) -> Array:
         """The true coefficients of the model on `tested`: its best fit to the mean. NaN if that is unknown.
@@ -76,7 +86,7 @@ class Scenario:
         if not np.delete(beta, tested).any() and (self.options.intercept or not self.baseline):
             return beta[tested]
         kind, n = FAMILIES[self.options.family], matrix.shape[0]
-        weights = self._per_row("weights", n)
+        weights = self._per_row("weights" if self.options.sampling_weights is None else "sampling_weights", n)
         weights = weights if used is None else used * (1.0 if weights is None else weights)
         family = kind.expected(self._link(matrix, beta), weights, self._per_row("offset", n))
         if family is None:
@@ -127,6 +137,7 @@ def check_calibration(
     seed: int = 0,
     n_jobs: int | None = None,
     progress: bool = True,
+    correlation: float = 0.3,
     **options: Any,
 ) -> Calibration:
     """Simulate responses on your own design, run `infer(..., **options)` on each, and score it against the truth.
@@ -137,16 +148,22 @@ def check_calibration(
     beta : the true coefficients in the units of x, one per column or as a mapping from names. By default zero.
     baseline : the true intercept.
     noise : sigma, for the gaussian family or a quasi-likelihood, or a function of x that gives one per row. `infer`
-        estimates it, unless `sigma` is among the options.
+        estimates it, unless `sigma` is among the options. For the negative binomial, theta is 1 / noise^2.
     censoring : for Cox, the chance that an exponential time at the average risk is censored.
     n_draws, seed, n_jobs : the numbers depend on `seed`, and not on the number of joblib workers.
     progress : show a bar on standard error once a run has lasted a few seconds.
+    correlation : with `cluster`, that of the normal variables behind the responses of one cluster. Each response keeps
+        its own distribution, so `beta` holds the population-averaged coefficients.
     """
     checked = Options.from_call("check_calibration", {"family": family, **options})
     chosen_method(checked)  # a pairing is refused before any draw
     noise = noise if callable(noise) else scalars.positive(noise, "noise")
     censoring, count = scalars.number(censoring, "censoring", 0, 0.99), scalars.integer(n_draws, "n_draws", 2)
-    scenario = Scenario(x, beta, scalars.number(baseline, "baseline"), noise, censoring, checked)
+    if not callable(x):
+        x, named, _ = take_named_columns(as_pandas(x), checked.per_row())
+        checked = replace(checked, **named)
+    baseline, correlation = scalars.number(baseline, "baseline"), scalars.number(correlation, "correlation", 0, 1)
+    scenario = Scenario(x, beta, baseline, noise, censoring, checked, correlation)
     return simulate(scenario, count, scalars.seed_value(seed), n_jobs, progress)
 
 

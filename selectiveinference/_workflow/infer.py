@@ -23,6 +23,7 @@ def infer(x: Any, y: Any, **options: Any) -> Inference:
     Parameters
     ----------
     x : array, scipy sparse matrix, or data frame. Text and categorical columns become indicators.
+        Or a formula such as "y ~ . - id + age:sex + bs(bmi, df=4) + cluster(id)", with the data frame as y.
     y : the response, or the times for Cox. It may be the name of a column of x, which is then not a predictor,
         and so may each of {per_row}.
     {options}

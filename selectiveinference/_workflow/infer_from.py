@@ -22,6 +22,7 @@ from .._lasso.cautions import note_learnt_factors
 from .._results.inference import Inference
 from .._selectors.fitted import FittedLasso
 from .._selectors.lambda_rules import CV_NOTE, ChosenLambda
+from .._study.design_features import check_design, scaled_sampling_weights
 from .._study.rows import read_rows
 from .._study.study import Study, fitted_columns
 from .analysis import analyse
@@ -44,8 +45,9 @@ def infer_from(
 
     `s` picks a lambda on a path, on the model's own scale; for `cv_glmnet` it defaults to "lambda.min". For
     statsmodels' OLS, GLM and PHReg it is the `alpha` of the fit. `weights` are scikit-learn's `sample_weight`. Whole
-    numbers count repeats of a row, and others are scaled to average 1 if the model ignores their scale. The other
-    options are `infer`'s. A GraphicalLasso takes no y, and gives the result of `graphicalLassoInf`.
+    numbers count repeats of a row, and others are scaled to average 1 if the model ignores their scale. If they
+    are survey weights, pass them as `sampling_weights` instead. The other options are `infer`'s.
+    A GraphicalLasso takes no y, and gives the result of `graphicalLassoInf`.
     """
     options = Options.from_call("infer_from", given, _TAKEN)
     arrays.require_aligned(x=x, y=y, **options.per_row())
@@ -56,7 +58,11 @@ def infer_from(
 
     response = {name: value for name, value in options.per_row().items() if name in family_arguments()}
     notes = Notes()
-    objective = _with_weights_read(objective_of(model, x, y, s, response), notes)
+    if options.sampling_weights is None:
+        objective = _with_weights_read(objective_of(model, x, y, s, response), notes)
+    else:
+        scaled_sampling_weights({"sampling_weights": options.sampling_weights, **response})  # which checks them
+        objective = _averaging_one(objective_of(model, x, y, s, response | {"weights": options.sampling_weights}))
     study, lambda_ = _study(objective, options, notes)
     condition = paired_condition(study.options, FittedLasso)
     start = study.model.design.fitted(objective.slopes[study.layout.kept], objective.level)
@@ -68,6 +74,14 @@ def infer_from(
 infer_from.__signature__ = Options.signature(infer_from, _TAKEN)  # type: ignore[attr-defined]
 
 
+def _averaging_one(objective: Objective) -> Objective:
+    """The same solution, with weights that average 1."""
+    family = objective.family
+    mean = family.total / np.count_nonzero(family.counts)
+    scaled = {name: getattr(objective, name) / mean for name in ("l1", "ridge", "intercept_l1", "duality_gap")}
+    return replace(objective, family=replace(family, weights=family.counts / mean), **scaled)
+
+
 def _with_weights_read(objective: Objective, notes: Notes) -> Objective:
     """The inference takes weights as repeats, so it depends on their scale. Most fits do not."""
     family = objective.family
@@ -77,11 +91,9 @@ def _with_weights_read(objective: Objective, notes: Notes) -> Objective:
     holds_means = not np.array_equal(family.repeats, family.counts)  # over trials or exposure
     is_scale_free = objective.ignores_weight_scale and not holds_means
     if is_scale_free and is_fractional:
-        family = replace(family, weights=family.weights / mean)
-        scaled = {name: getattr(objective, name) / mean for name in ("l1", "ridge", "intercept_l1", "duality_gap")}
         message = "The model ignores the scale of its weights, so they were scaled to average 1."
         notes.note("weights_scaled", f"{message} They are not treated as sampling weights.", value=mean)
-        return replace(objective, family=family, **scaled)
+        return _averaging_one(objective)
     if family.total < 3:
         raise InputError(f"weights count repeats of a row, and add up to {family.total:g}; at least 3 are needed")
     message = f"Weights count repeats of a row, so there are {family.total:g} observations."
@@ -121,4 +133,6 @@ def _study(objective: Objective, options: Options, notes: Notes) -> tuple[Study,
     for name, values in rows.items():
         arrays.require_finite(values, name)
     options = replace(options, family=family.name, lambda_=l1 + ridge)
-    return Study(model, penalty, layout, rows, options, notes), l1 + ridge
+    study = Study(model, penalty, layout, scaled_sampling_weights(rows), options, notes)
+    check_design(study)
+    return study, l1 + ridge

@@ -12,52 +12,85 @@ the gaussian family is h. Adding t d to the noise moves z* by t, and nothing tha
 A penalised fit sees d only through X'd. Of all the d with that product, the one with the least q holds out most:
 
     C X inverse(X'C X) X'd
+
+With clusters C is a multiple of their working covariance. A robust covariance estimates X'd alone, so d is always this
+one. Its X is just the selected columns, unless there are four clusters or rows for each column.
 """
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._deferred import Array
-from ..._fitting.theory_lambda import null_variance
+from ..._design import Design
 from ..._linalg import COLLINEAR, independent_columns, solve
 from ..._parallel import generator
 from ..._study.study import Study
 
 _MOST_FOR_GRAM, _BATCH = 2000, 32
+_UNITS_PER_COLUMN = 4
+
+
+class Directions(NamedTuple):
+    """A column d for each estimate, and in `weighted` a column inverse(C) d."""
+
+    plain: Array
+    weighted: Array
+
+    def times(self, matrix: Array) -> Directions:
+        return Directions(self.plain @ matrix, self.weighted @ matrix)
 
 
 class Noise:
     def __init__(self, study: Study) -> None:
-        self._model, holdout, family = study.model, study.options.holdout, study.model.family
-        self._variance = null_variance(study.model) * study.dispersion() * holdout / (1 - holdout)
+        self._model, holdout, family, null = study.model, study.options.holdout, study.model.family, study.null_noise()
+        self._variance = null.variance * holdout / (1 - holdout)
+        self._law = replace(null, variance=self._variance)
+        self._units = np.count_nonzero(family.counts) if null.clusters is None else null.clusters.count
         self._groups = np.zeros(len(family.y), dtype=int) if family.baseline_groups is None else family.baseline_groups
+        self._is_centered = study.model.design.intercept or not family.has_intercept
         draws = generator(study.seed, "carving").standard_normal(len(family.y))
-        self.values = self._summing_to_zero(np.sqrt(self._variance) * draws)
+        self.values = self._summing_to_zero(self._law.from_standard(draws))
+
+    def _group_means(self, weighted: Array) -> Array:
+        totals, variances = np.bincount(self._groups, weighted), np.bincount(self._groups, self._variance)
+        return self._is_centered * (totals / np.maximum(variances, 1e-300))[self._groups]
 
     def _summing_to_zero(self, values: Array) -> Array:
-        if self._model.family.has_intercept and not self._model.design.intercept:
-            return values
-        totals, variances = np.bincount(self._groups, values), np.bincount(self._groups, self._variance)
-        return values - self._variance * (totals / np.maximum(variances, 1e-300))[self._groups]
+        return values - self._variance * self._group_means(values)
 
     def _times_covariance(self, vectors: Array) -> Array:
-        return np.column_stack([self._summing_to_zero(self._variance * vector) for vector in vectors.T])
+        centered = (vector - self._group_means(self._variance * vector) for vector in vectors.T)
+        return np.column_stack([self._summing_to_zero(self._law.times(vector)) for vector in centered])
 
-    def shortest(self, directions: Array) -> Array:
-        """For each column d, the one with the least q. A gaussian d is that already; with p >= n there is no other."""
-        design = self._model.design
-        if self._model.quadratic or not directions.size or design.size >= min(design.n, _MOST_FOR_GRAM):
-            return directions
+    def _with_scores(self, design: Design, scores: Array) -> Directions:
+        """Those with the least q whose products with these columns are `scores`."""
         batches = np.array_split(np.arange(design.size), -(-design.size // _BATCH))
         gram = np.hstack([design.scores(self._times_covariance(design.take(some).array())) for some in batches])
         gram *= gram.diagonal() > COLLINEAR * design.squares(self._variance)  # not a column of the levels alone
-        kept, coefficients = independent_columns(gram), np.zeros((design.size, directions.shape[1]))
-        coefficients[kept] = solve(gram[np.ix_(kept, kept)], design.scores(directions)[kept])
-        return self._times_covariance(design.predictor(coefficients))
+        kept, coefficients = independent_columns(gram), np.zeros(scores.shape)
+        coefficients[kept] = solve(gram[np.ix_(kept, kept)], scores[kept])
+        weighted = design.predictor(coefficients)
+        return Directions(self._times_covariance(weighted), weighted)
 
-    def along(self, direction: Array) -> tuple[float, float]:
-        """For this d, z* - z and the share held out."""
-        weighted = direction / np.where(self._variance > 0, self._variance, np.inf)
-        q = float(weighted @ direction)
-        return float(weighted @ self.values) / q, 1 / (1 + q)
+    def shortest(self, directions: Array) -> Directions:
+        """For each column d, the one with the least q. A gaussian d is that already; with p >= n there is no other."""
+        design = self._model.design
+        if self._model.quadratic or design.size >= min(design.n, _MOST_FOR_GRAM):
+            return Directions(directions, directions / np.where(self._variance > 0, self._variance, np.inf)[:, None])
+        return self._with_scores(design, design.scores(directions))
+
+    def matching(self, scores: Array, selected: Array) -> Directions:
+        """From an estimate of X'd for each d."""
+        design = self._model.design
+        if design.size <= min(self._units / _UNITS_PER_COLUMN, _MOST_FOR_GRAM):
+            return self._with_scores(design, scores)
+        return self._with_scores(design.only(selected), scores[np.append(selected, np.arange(design.p, design.size))])
+
+    def along(self, directions: Directions) -> tuple[Array, Array]:
+        """For estimates that are tested together, z* - z and the matrix of q."""
+        precision = directions.weighted.T @ directions.plain
+        return np.linalg.solve(precision, directions.weighted.T @ self.values), precision

@@ -10,6 +10,7 @@ The target is that model's best fit to the held-out rows.
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,18 +18,35 @@ from ..._deferred import Array
 from ..._diagnostics import InputError, listing
 from ..._families.base import Family
 from ..._fitting.noise_level import NoiseLevel, pearson_sigma
-from ..._fitting.refit import Refit, dependent_columns
+from ..._fitting.refit import dependent_columns
 from ..._fitting.regression import Regression
-from ..._lasso.one_step import OneStep
-from ..._lasso.targets import TestedModel
 from ..._parallel import generator
+from ..._pivots.joint import wald_p_value, whitening
 from ..._pivots.pivot import Pivot
 from ..._pivots.student import Student
 from ..._selectors.base import Selection, Selector, Share
 from ..._study.study import Study
-from ..holdout import HoldoutCondition, another_answer, most_columns, noted_refit, require_rows_to_refit, with_beta
+from ..holdout import (
+    HoldoutCondition,
+    another_answer,
+    empirical_df,
+    most_columns,
+    noted_refit,
+    refit_targets,
+    require_rows_to_refit,
+    with_beta,
+)
 from ..needs import OWN_SELECTION
 from .halves import halves
+
+
+class _Classical(NamedTuple):
+    """The coefficients with any intercept; the columns' standard errors and covariance, and its degrees of freedom."""
+
+    beta: Array
+    sd: Array
+    covariance: Array
+    df: float
 
 
 class Split(HoldoutCondition):
@@ -43,7 +61,7 @@ class Split(HoldoutCondition):
 
     def infer(self, study: Study, selector: Selector) -> tuple[Selection, Pivot]:
         family, rng = study.model.family, generator(study.seed, "split")
-        training, held = halves(family, study.options.holdout, rng)
+        training, held = halves(family, study.options.holdout, rng, study.clusters)
         self._held_out = held.counts / np.where(family.counts > 0, family.counts, 1.0)
         training_study, held_study = _part(study, training, "to select on"), _part(study, held, "held out")
 
@@ -53,9 +71,19 @@ class Split(HoldoutCondition):
         if not selector.is_deterministic and (change := another_answer(study, procedure, no_noise, selection)):
             study.notes.warn("selector_random", f"{change}, or the seed will not repeat this result.")
 
-        refitted, sd, df = _classical(held_study, selection.columns)
+        self._refit, self._is_empirical = _classical(held_study, selection.columns), not study.covariance.model_based
+        beta, sd, _, df = self._refit
         study.noise_level = held_study.noise_level
-        return with_beta(study, selection, refitted), Student(refitted[: len(sd)], sd, df)
+        return with_beta(study, selection, beta), Student(beta[: len(sd)], sd, df)
+
+    def joint_p_value(self, places: Array) -> float:
+        """Wald's test of those that have an estimate."""
+        beta, sd, covariance, df = self._refit
+        places = places[np.isfinite(sd[places])]
+        if not places.size:
+            return 1.0
+        z = whitening(covariance[np.ix_(places, places)]) @ beta[places]
+        return wald_p_value(float(z @ z), len(z), df, self._is_empirical)
 
 
 def _part(study: Study, family: Family, role: str) -> Study:
@@ -64,6 +92,8 @@ def _part(study: Study, family: Family, role: str) -> Study:
     if len(rows) < 2 or family.total < 3 or not family.events > 0:
         lacking = "rows" if family.events > 0 else "events or non-events"
         raise InputError(f"holdout={holdout:g} leaves too few {lacking} {role}; condition='carved' uses every row")
+    if empirical_df(replace(study, model=Regression(study.model.design, family)), 0) < 1:
+        raise InputError(f"holdout={holdout:g} leaves too few clusters {role}; condition='carved' uses every row")
     family = family.rows(rows)
     model = Regression(
         study.model.design.rows(rows), replace(family, weights=None) if (family.counts == 1).all() else family
@@ -73,19 +103,20 @@ def _part(study: Study, family: Family, role: str) -> Study:
     return replace(study, model=model, layout=replace(study.layout, x=x), rows=per_row)
 
 
-def _classical(study: Study, columns: Array) -> tuple[Array, Array, float]:
-    """The coefficients with any intercept, the columns' standard errors, and their degrees of freedom."""
+def _classical(study: Study, columns: Array) -> _Classical:
     design, family, label = study.model.design, study.model.family, study.problem().label
     estimates_variance = family.has_dispersion and (study.noise_level is None or not study.covariance.model_based)
     require_rows_to_refit(study, len(columns), design.n, "held-out rows", spare=estimates_variance)
     kept, lost = dependent_columns(Regression(design.only(columns), family))
     fit = noted_refit(Regression(design.only(columns[kept]), family), label(columns[kept]), study.notes)
 
-    df = family.repeats.sum() - len(fit.beta) if estimates_variance else np.inf
+    df = empirical_df(study, len(fit.beta)) if estimates_variance or not study.covariance.model_based else np.inf
     if estimates_variance and study.covariance.model_based:
         study.noise_level = NoiseLevel(pearson_sigma(family, fit.point.eta, df), df, "from the held-out residuals")
     beta, sd = np.zeros(len(columns) + design.intercept), np.zeros(len(columns))
-    beta[np.append(kept, [-1] * design.intercept).astype(int)], sd[kept] = fit.estimate, _standard_errors(study, fit)
+    targets, covariance = refit_targets(study, columns[kept], fit)[0], np.zeros((len(columns), len(columns)))
+    beta[np.append(kept, [-1] * design.intercept).astype(int)], sd[kept] = fit.estimate, targets.sd
+    covariance[np.ix_(kept, kept)] = targets.cov_estimate[: len(kept)] * targets.sd
     beta[lost], sd[lost] = np.nan, np.inf
     if lost.size:
         message = (
@@ -93,11 +124,4 @@ def _classical(study: Study, columns: Array) -> tuple[Array, Array, float]:
             "selected columns, so there is no estimate. condition='carved' uses every row."
         )
         study.notes.warn("not_estimable", message, label(columns[lost]))
-    return beta, sd, df
-
-
-def _standard_errors(study: Study, fit: Refit) -> Array:
-    every = np.arange(len(fit.beta))
-    solution = OneStep(fit.problem, every, fit.beta, fit.point, fit.covariance, fit.point.score)
-    tested = TestedModel(solution, every, fit.beta, fit.point, fit.covariance, fit.beta)
-    return study.covariance.targets(tested, every[: fit.problem.model.design.p], study.dispersion(), study.notes).sd
+    return _Classical(beta, sd, covariance, df)

@@ -2,7 +2,7 @@
 
 Events and non-events are each divided in the same proportion, so that neither side lacks them. A row stays whole,
 since its weight may stand for a mean, except that the trials of a binomial row are divided like any others.
-Strata that are too small to divide, such as matched sets, stay whole.
+Clusters stay whole, and so do strata that are too small to divide, such as matched sets.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ import numpy as np
 
 from ..._deferred import Array
 from ..._families.base import Family
+from ..._fitting.clusters import Clusters
 
 _LEAST_STRATUM = 10
 
@@ -28,10 +29,16 @@ def _draw(units: Array, groups: Array, share: float, rng: np.random.Generator) -
     return held
 
 
-def halves(family: Family, share: float, rng: np.random.Generator) -> tuple[Family, Family]:
+def halves(
+    family: Family, share: float, rng: np.random.Generator, clusters: Clusters | None = None
+) -> tuple[Family, Family]:
     """The data to select on and the data held out. Both have every row, and their weights add up to the real ones."""
     strata, counts = family.baseline_groups, family.counts
-    if strata is not None and np.median(np.bincount(strata)[strata]) < _LEAST_STRATUM:
+    if clusters is not None:
+        present, outcomes = clusters.present(counts).astype(int), family.outcomes()
+        has_events = clusters.present(outcomes[0] * counts) if outcomes else 0 * present
+        held = counts * _draw(present, has_events, share, rng)[clusters.codes]
+    elif strata is not None and np.median(np.bincount(strata)[strata]) < _LEAST_STRATUM:
         present = (np.bincount(strata, counts) > 0).astype(int)
         held = counts * _draw(present, 0 * present, share, rng)[strata]
     elif family.counts_trials and np.allclose([counts, counts * family.y], np.round([counts, counts * family.y])):

@@ -15,7 +15,7 @@ from ..._fitting.noise_level import unbiased_precision
 from ..._fitting.regression import RegressionPoint
 from ..._lasso.polyhedron import model_sets
 from ..._pivots.normal import TruncatedNormal
-from ..._selectors.lambda_rules import ChosenLambda, Theory, folds_of
+from ..._selectors.lambda_rules import ChosenLambda, Theory
 from ..._selectors.lasso import Lasso, LassoSelection
 from ..._study.study import Study
 from ..base import LassoCondition, selected_targets, tested_model
@@ -35,7 +35,7 @@ class GivenTuning(LassoCondition):
         return replace(study, sigma_estimator=unbiased_precision)
 
     def select(self, study: Study, lasso: Lasso) -> LassoSelection:
-        base, folds = Theory.choose(study).value, folds_of(study)
+        base, folds = Theory.choose(study).value, study.folds()
         require_events_in_training(study.model.family, folds)
         self._method: ExactTuning | NoisyCopyTuning
         if study.model.quadratic:

@@ -1,0 +1,91 @@
+"""Counts with the variance mu + mu^2 / theta, for a fixed shape theta (Lawless, 1987).
+
+    l(eta) = sum(w (y eta - (y + theta) log(1 + mu / theta))),        mu = exp(eta)
+
+The log link is not canonical, so the residual is w (y - mu) / (1 + mu / theta). W is the expected information,
+w mu / (1 + mu / theta), as in R's glm.nb.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from scipy.special import betaln, xlogy
+
+from .._deferred import Array
+from .._diagnostics import InputError
+from .._inputs import scalars
+from .._kernels.layout import Loss
+from .base import Derivatives
+from .poisson import Poisson
+
+
+@dataclass(eq=False, kw_only=True)
+class NegativeBinomial(Poisson):
+    theta: float = 1.0
+
+    name = "negbin"
+    own_arguments = ("theta",)
+    has_shape = True
+
+    @classmethod
+    def checked(cls, n: int, y: Any, weights: Array | None, offset: Array | None, **own: Any) -> Self:
+        if "theta" not in own:
+            raise InputError("family='negbin' needs theta here; infer estimates it")
+        return super().checked(n, y, weights, offset).with_shape(scalars.positive(own["theta"], "theta"))
+
+    def settings(self) -> dict[str, Any]:
+        return {"theta": self.theta}
+
+    def with_shape(self, shape: float) -> Self:
+        return type(self)(self.y, self.weights, self.offset, theta=shape)
+
+    def at(self, eta: Array) -> Derivatives:
+        mean = self.mean(self._with_offset(eta))
+        weights = self.counts / (1 + mean / self.theta)
+        return Derivatives(weights * (self.y - mean), weights * mean)
+
+    def _varying_loss(self, eta: Array) -> Array:
+        return (self.y + self.theta) * np.log1p(self.mean(eta) / self.theta) - self.y * eta
+
+    @cached_property
+    def _saturated(self) -> Array:
+        return xlogy(self.y, self.y) - (self.y + self.theta) * np.log1p(self.y / self.theta)
+
+    def row_losses(self, eta: Array) -> Array:
+        return self._varying_loss(eta) + self._saturated
+
+    def shape_loss(self, eta: Array) -> float:
+        from_gammas = betaln(self.theta, self.y + 1) + np.log(self.theta + self.y) + self.y * np.log(self.theta)
+        return float(self.counts @ (self._varying_loss(self._with_offset(eta)) + from_gammas))
+
+    def compiled(self, weights: Array) -> Loss:
+        from .._kernels.losses import negative_binomial
+
+        loss = self._compiled_with(negative_binomial, self.y, weights, float(weights @ self._saturated))
+        loss.shape = self.theta
+        return loss
+
+    def excess_variance(self, eta: Array) -> None:  # type: ignore[override]
+        return None
+
+    @property
+    def repeats(self) -> Array:
+        return self.counts
+
+    @classmethod
+    def draw(
+        cls, rng: np.random.Generator, eta: Array, weights: Array | None, sigma: Array | float, censoring: float
+    ) -> dict[str, Array]:
+        """Theta is 1 / sigma^2."""
+        if weights is not None:
+            raise InputError("weights cannot be simulated for family='negbin', since a count is not a mean of draws")
+        return {"y": 1.0 * rng.poisson(rng.gamma(1 / sigma**2, cls.mean(eta) * sigma**2))}
+
+    @classmethod
+    def expected(cls, eta: Array, weights: Array | None, offset: Array | None) -> None:  # type: ignore[override]
+        """The best fit of a wrong model depends on theta."""
+        return None

@@ -1,0 +1,54 @@
+"""A pilot fit, for what the inference then takes as known: a family's shape, or the dependence within clusters.
+
+It has every column if there are two rows for each. Otherwise it has those that the lasso selects at lambda.1se, which
+errs towards too much noise. The shape maximises Cox and Reid's (1987) adjusted likelihood,
+
+    l(theta) - log(det(I(theta))) / 2 + log(det(I_free(theta))) / 2
+
+Only the penalised columns are adjusted for, so with none it is the maximum likelihood estimate, as in R's glm.nb.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._deferred import Array
+from .cross_validation import cross_validate
+from .path_problem import PathProblem
+from .refit import dependent_columns, refit
+from .regression import Regression
+
+_MOST_FOR_FULL_MODEL = 500
+_LOG_SHAPES = np.log([1e-3, 1e6])
+_MOST_ROUNDS = 20
+
+
+def pilot_columns(model: Regression, free: Array, folds: Array, n_jobs: int | None) -> Array:
+    """They include the mask `free`, and none depends on the others."""
+    design, family = model.design, model.family
+    columns, most = np.arange(design.p), min(np.count_nonzero(family.counts) / 2, _MOST_FOR_FULL_MODEL)
+    if design.p > most and not free.all():
+        problem = PathProblem(design.x, family, 1.0 * ~free, intercept=design.intercept)
+        path, curve = cross_validate(problem, folds, n_jobs=n_jobs)
+        small_enough = np.flatnonzero(path.df[: curve.within_one_error + 1] <= most).max(initial=0)
+        columns = np.flatnonzero((path.beta[:, small_enough] != 0) | free)
+    return columns[dependent_columns(Regression(design.only(columns), family))[0]]
+
+
+def estimate_shape(pilot: Regression, free: Array) -> float:
+    """Fits of the coefficients and of the shape take turns. `free` marks the pilot's unpenalised coefficients."""
+    from scipy.optimize import minimize_scalar
+
+    def adjusted_loss(log_shape: float, eta: Array) -> float:
+        family = pilot.family.with_shape(np.exp(log_shape))
+        information = family.at(eta).information(pilot.design)
+        every, unpenalized = (np.linalg.slogdet(part)[1] for part in (information, information[np.ix_(free, free)]))
+        return family.shape_loss(eta) + 0.5 * float(every - unpenalized)
+
+    log_shape = 0.0
+    for _ in range(_MOST_ROUNDS):
+        eta = refit(Regression(pilot.design, pilot.family.with_shape(np.exp(log_shape))), None).point.eta
+        before, log_shape = log_shape, minimize_scalar(adjusted_loss, bounds=_LOG_SHAPES, args=(eta,)).x
+        if abs(log_shape - before) < 1e-3:
+            break
+    return float(np.exp(log_shape))

@@ -1,0 +1,107 @@
+"""From a formula as R users write it to one that formulaic and Python can read.
+
+Each column's name is replaced by an alias of our own making. Any other name must be one of the functions below, so
+nothing that was read from a file is ever evaluated.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from .._diagnostics import InputError, listing
+
+_TOKEN = re.compile(
+    r"""`(?P<quoted>[^`]*)`|"[^"\\]*"|'[^'\\]*'|%in%|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\w.])|(?P<name>[\w.]+)|\S"""
+)
+_ALIAS = re.compile(r"column_(\d+)_")
+_WORDS = {"TRUE": "True", "FALSE": "False", "True": "True", "False": "False"}
+_OTHER_NAMES = {"factor": "C", "as.factor": "C", "np.log": "log", "np.exp": "exp", "np.sqrt": "sqrt"}
+_SYMBOLS = "+-*/^:(),=<>!&|[]%"
+
+
+def _natural_spline(x: Any, df: int = 1, knots: Any = None) -> Any:
+    """The span of R's ns(), whose inner knots are quantiles of x."""
+    from formulaic.transforms import TRANSFORMS
+
+    inner = np.quantile(x, np.arange(1, df) / df) if knots is None else np.ravel(knots)
+    return TRANSFORMS["cr"](x, knots=list(inner), constraints="center")
+
+
+FUNCTIONS: dict[str, Any] = {
+    **{name: getattr(np, name) for name in ("log", "log2", "log10", "log1p", "exp", "sqrt", "abs")},
+    "I": lambda value: value,
+    "c": lambda *values: list(values),
+    "ns": _natural_spline,
+}
+_FROM_FORMULAIC = ("C", "bs", "cr", "poly", "scale", "center")
+OUTCOMES = ("Surv", "cbind")
+ROLES = ("strata", "cluster", "offset")
+
+
+class Translation:
+    """Between the names of these `columns` and their aliases."""
+
+    def __init__(self, columns: Sequence[Any]) -> None:
+        self.columns, self._places = list(columns), {str(name): at for at, name in enumerate(columns)}
+
+    @staticmethod
+    def alias(place: int) -> str:
+        return f"column_{place}_"
+
+    @staticmethod
+    def places(code: str) -> list[int]:
+        return list(dict.fromkeys(int(place) for place in _ALIAS.findall(code)))
+
+    def readable(self, code: str) -> str:
+        return _ALIAS.sub(lambda found: str(self.columns[int(found[1])]), code).replace(" ** ", "^")
+
+    def sides(self, formula: str) -> tuple[str, str]:
+        """The code on each side of the tilde. A full stop stands between spaces."""
+        tokens = list(_TOKEN.finditer(formula))
+        sides: list[list[str]] = [[]]
+        is_call: list[bool] = []
+        for at, token in enumerate(tokens):
+            text, following = token[0], "".join(after[0] for after in tokens[at + 1 : at + 3])
+            if text == "~":
+                sides.append([])
+                continue
+            if text == "(":
+                is_call.append(at > 0 and tokens[at - 1]["name"] is not None)
+            elif text == ")":
+                is_call = is_call[:-1]
+            elif text == "^" and (any(is_call) or len(sides) == 1):
+                text = "**"
+            elif token["quoted"] is not None:
+                text = self._column(token["quoted"])
+            elif token["name"] is not None:
+                text = self._name(text, following, any(is_call))
+            elif len(text) == 1 and text not in _SYMBOLS and not text.isdigit():
+                raise InputError(f"the formula has {text!r}; put a column's name between backticks if it holds that")
+            sides[-1].append(text)
+        if len(sides) != 2 or not all(sides):
+            raise InputError(f"a formula must have the form 'response ~ predictors'; got {formula!r}")
+        return "".join(sides[0]), "".join(sides[1])
+
+    def _name(self, name: str, following: str, in_call: bool) -> str:
+        if following.startswith("("):
+            known = [*FUNCTIONS, *_FROM_FORMULAIC, *OUTCOMES, *ROLES]
+            if _OTHER_NAMES.get(name, name) not in known:
+                raise InputError(f"the formula calls {name!r}, which is not among its functions: {', '.join(known)}")
+            return _OTHER_NAMES.get(name, name)
+        if in_call and following.startswith("=") and not following.startswith("==") and name.isidentifier():
+            return name
+        if name == "." and not in_call:
+            return " . "
+        return _WORDS[name] if name in _WORDS and name not in self._places else f" {self._column(name)} "
+
+    def _column(self, name: str) -> str:
+        if name not in self._places:
+            close = get_close_matches(name, self._places, 1)
+            hint = f"Did you mean {close[0]!r}?" if close else f"They are {listing(self.columns, 25)}"
+            raise InputError(f"the formula names {name!r}, which is not among the columns. {hint}")
+        return self.alias(self._places[name])

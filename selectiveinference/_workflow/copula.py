@@ -1,0 +1,45 @@
+"""Simulated responses that are dependent within clusters, while each row keeps its own law (a gaussian copula)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy.special import gammaincinv, ndtr
+
+from .._deferred import Array
+from .._fitting.clusters import Clusters
+from .._fitting.exchangeable import Exchangeable
+
+
+class Copula:
+    """The methods of a numpy generator that a family's `draw` uses. Each gives a quantile of a correlated normal."""
+
+    def __init__(self, rng: np.random.Generator, clusters: Clusters, correlation: float) -> None:
+        self._rng, self._law = rng, Exchangeable(np.ones(len(clusters.codes)), clusters, correlation)
+
+    def _uniform(self) -> Array:
+        return ndtr(self.normal(0.0, 1.0))
+
+    def _quantile(self, law: str, *parameters: Any) -> Array:
+        from scipy import stats
+
+        return getattr(stats, law).ppf(self._uniform(), *parameters)
+
+    def normal(self, mean: Any, sd: Any) -> Array:
+        return mean + sd * self._law.from_standard(self._rng.standard_normal(len(self._law.variance)))
+
+    def exponential(self, mean: Any, size: int | None = None) -> Array:
+        return -mean * np.log(self._uniform())
+
+    def gamma(self, shape: Any, scale: Any) -> Array:
+        return scale * gammaincinv(shape, self._uniform())
+
+    def poisson(self, mean: Array) -> Array:
+        return self._quantile("poisson", mean)
+
+    def binomial(self, trials: Array, chance: Array) -> Array:
+        return self._quantile("binom", trials, chance)
+
+    def beta(self, successes: Array, failures: Array) -> Array:
+        return self._quantile("beta", successes, failures)
