@@ -117,10 +117,10 @@ def covers(intervals, truth):
     return (intervals[:, 0] <= truth) & (truth <= intervals[:, 1])
 
 
-def rotated(cases, every):
+def rotated(cases, every, across=FAMILIES):
     """Each family with each named case. The usual run takes one pair in `every`, by turns, and the rest are slow."""
     return [
         pytest.param(family, case, id=f"{family}-{name}", marks=[pytest.mark.slow] * bool((row + column) % every))
         for row, (name, case) in enumerate(cases.items())
-        for column, family in enumerate(FAMILIES)
+        for column, family in enumerate(across)
     ]

@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from .._lasso.polyhedron import model_sets
 from .._pivots.normal import TruncatedNormal
+from .._pivots.pivot import Pivot
+from .._pivots.student import referred
 from .._selectors.lasso import LassoSelection
 from .._study.study import Study
 from .base import LassoCondition, selected_targets
@@ -19,6 +21,7 @@ class GivenModel(LassoCondition):
     given = "the selected variables"
     about = "the variables alone, for shorter intervals"
 
-    def pivot(self, study: Study, selection: LassoSelection) -> TruncatedNormal:
+    def pivot(self, study: Study, selection: LassoSelection) -> Pivot:
         targets = selected_targets(study, selection)
-        return TruncatedNormal.on_sets(targets.estimate, targets.sd, model_sets(selection.fit, targets))
+        law = TruncatedNormal.on_sets(targets.estimate, targets.sd, model_sets(selection.fit, targets))
+        return referred(law, targets.df)

@@ -16,6 +16,7 @@ from .._inputs.scalars import seed_value
 from .._lasso.randomization import randomized_pivot
 from .._parallel import generator
 from .._pivots.pivot import Pivot
+from .._pivots.student import referred
 from .._selectors.lasso import Lasso, LassoSelection, Perturbation
 from .._study.study import Study
 from .base import LassoCondition, selected_targets
@@ -47,6 +48,7 @@ class Randomized(LassoCondition):
 
     def pivot(self, study: Study, selection: LassoSelection) -> Pivot:
         fit, targets = selection.fit, selected_targets(study, selection)
-        return randomized_pivot(
+        law = randomized_pivot(
             fit, fit.cross_information, self._omega, self._tau, targets.estimate, targets.sd, targets.cov_score(fit)
         )
+        return referred(law, targets.df)

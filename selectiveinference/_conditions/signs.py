@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from .._lasso.polyhedron import sign_limits
 from .._pivots.normal import TruncatedNormal
+from .._pivots.pivot import Pivot
+from .._pivots.student import referred
 from .._selectors.lasso import LassoSelection
 from .._study.study import Study
 from .base import LassoCondition, selected_targets
@@ -19,6 +21,6 @@ class GivenSigns(LassoCondition):
     given = "the selected variables and their signs"
     about = given
 
-    def pivot(self, study: Study, selection: LassoSelection) -> TruncatedNormal:
+    def pivot(self, study: Study, selection: LassoSelection) -> Pivot:
         targets = selected_targets(study, selection)
-        return TruncatedNormal(targets.estimate, targets.sd, *sign_limits(selection.fit, targets))
+        return referred(TruncatedNormal(targets.estimate, targets.sd, *sign_limits(selection.fit, targets)), targets.df)

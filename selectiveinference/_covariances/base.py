@@ -80,4 +80,6 @@ class EmpiricalCovariance(Covariance):
         effective.report(notes)
         if not (variance > 0).all():
             raise InputError(f"{self.spelling()} is zero, because the selected columns fit y exactly")
-        return Targets.from_covariance(tested.fit, columns, tested.estimate[places], variance, with_scores)
+        targets = Targets.from_covariance(tested.fit, columns, tested.estimate[places], variance, with_scores)
+        targets.df = effective.student_df()
+        return targets

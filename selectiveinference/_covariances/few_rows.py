@@ -11,6 +11,7 @@ Near a truncation limit a variance that is too small by chance does great harm. 
 `enough_df` to half of that, a variance below the model's is drawn up to it, and any is widened by 1 + 2 / df.
 
 With clusters the sums run over those, and the model's variance is that of their exchangeable working covariance.
+Each pivot is then referred to Student's t on these degrees of freedom, so the other remedies can begin far later.
 """
 
 from __future__ import annotations
@@ -22,9 +23,11 @@ from .._diagnostics import Notes, listing
 from .._fitting.clusters import Clusters
 from .._fitting.exchangeable import Exchangeable
 from .._fitting.regression import Regression
+from .._fitting.theory_lambda import null_variance
 from .._lasso.targets import TestedModel
 
 _FEW_ROWS, _TOO_FEW_ROWS = 10, 4
+_SHARE_WITH_T = 3 / 7
 
 
 class EffectiveRows:
@@ -70,6 +73,9 @@ class EffectiveRows:
         with_scores = with_scores + weight * (model_with_scores - with_scores)
         return widening * (variance + weight * (model_variance - variance)), widening * with_scores
 
+    def student_df(self) -> Array | None:
+        return None
+
     def report(self, notes: Notes) -> None:
         label, columns = self._tested.fit.problem.label, self._tested.columns[self._places]
         if too_few := label(columns[self.rows < _TOO_FEW_ROWS]):
@@ -78,29 +84,36 @@ class EffectiveRows:
             )
             notes.warn(self._code, message, too_few, float(self.rows.min()))
         elif few := label(columns[self.rows < _FEW_ROWS]):
-            message = (
-                f"The standard error for {listing(few)} rests on few {self._units}, and was widened to allow for that."
-            )
+            message = f"The standard error for {listing(few)} rests on few {self._units}, so its interval was widened."
             notes.note(self._code, message, few, float(self.rows.min()))
 
 
 class EffectiveClusters(EffectiveRows):
     _code, _units = "few_clusters", "clusters"
-    _too_few = ": a few carry most of the information. It was widened, but its interval may still cover too rarely"
+    _too_few = ": a few carry most of the information. Its interval was widened, but may still cover too rarely"
 
     def __init__(self, model: Regression, tested: TestedModel, places: Array, clusters: Clusters) -> None:
         fitted = model.at(tested.columns, tested.estimate)
         curvature = fitted.derivatives.curvature
-        self._curvature, self._clusters = model.family.counts if curvature is None else curvature, clusters
-        self._working = Exchangeable.fitted(fitted, self._curvature, clusters)
+        # A Cox row's expected count depends on its own time, and can be nearly zero.
+        self._variance = curvature if curvature is not None and model.family.separate_rows else null_variance(model)
+        self._clusters = clusters
+        self._working = Exchangeable.fitted(fitted, self._variance, clusters)
         super().__init__(model, tested, places)
+
+    def steadied(self, variance: Array, with_scores: Array, enough_df: float) -> tuple[Array, Array]:
+        return super().steadied(variance, with_scores, _SHARE_WITH_T * enough_df)
+
+    def student_df(self) -> Array:
+        most = self._clusters.present(self._model.family.counts).sum() - 1
+        return np.minimum(np.maximum(self.df, _TOO_FEW_ROWS), most)
 
     def _shares(self) -> tuple[Array, Array, Array]:
         clusters, weights = self._clusters, self._clusters.sampling_weights
         shares = clusters.totals(self._contrasts * self._working.times(self._contrasts))
         return (
             shares,
-            clusters.totals(self._curvature / np.where(weights > 0, weights, np.inf)),
+            clusters.totals(self._variance / np.where(weights > 0, weights, np.inf)),
             np.ones(clusters.count),
         )
 

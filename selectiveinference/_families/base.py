@@ -163,6 +163,10 @@ class Family(Part, ABC):
     def mean(eta: Array) -> Array:
         """The inverse link."""
 
+    def for_newton(self) -> Self:
+        """The same data with W as minus the Hessian, if it is otherwise the expectation of that."""
+        return self
+
     def first_intercept(self) -> float:
         """A starting value for the intercept."""
         return 0.0

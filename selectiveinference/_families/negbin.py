@@ -3,12 +3,12 @@
     l(eta) = sum(w (y eta - (y + theta) log(1 + mu / theta))),        mu = exp(eta)
 
 The log link is not canonical, so the residual is w (y - mu) / (1 + mu / theta). W is the expected information,
-w mu / (1 + mu / theta), as in R's glm.nb.
+w mu / (1 + mu / theta), as in R's glm.nb. Scoring with it can oscillate, so solvers get the observed one.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -26,6 +26,7 @@ from .poisson import Poisson
 @dataclass(eq=False, kw_only=True)
 class NegativeBinomial(Poisson):
     theta: float = 1.0
+    is_observed: bool = False
 
     name = "negbin"
     own_arguments = ("theta",)
@@ -46,7 +47,11 @@ class NegativeBinomial(Poisson):
     def at(self, eta: Array) -> Derivatives:
         mean = self.mean(self._with_offset(eta))
         weights = self.counts / (1 + mean / self.theta)
-        return Derivatives(weights * (self.y - mean), weights * mean)
+        excess = (self.theta + self.y) / (self.theta + mean) if self.is_observed else 1.0
+        return Derivatives(weights * (self.y - mean), weights * mean * excess)
+
+    def for_newton(self) -> Self:
+        return replace(self, is_observed=True)
 
     def _varying_loss(self, eta: Array) -> Array:
         return (self.y + self.theta) * np.log1p(self.mean(eta) / self.theta) - self.y * eta

@@ -79,9 +79,12 @@ class Problem(Generic[Model]):
         raise ConvergenceError("the lasso fit did not converge; try a larger lambda")
 
     def _descend(self, columns: Array, beta: Array) -> Array:
+        model: Likelihood = self.model
+        if isinstance(model, Regression):
+            model = Regression(model.design, model.family.for_newton())
         penalty = self.penalty[columns]
         linear_term = 0.0 * beta if self.linear_term is None else self.linear_term[columns]
-        point = self.model.at(columns, beta)
+        point = model.at(columns, beta)
         first_information = information = point.information
         step = 0.0 * beta
 
@@ -100,20 +103,20 @@ class Problem(Generic[Model]):
             step = proposal - beta
             decrement = step @ (information @ step + penalty.ridge * step)
             # A quadratic is solved by the first step, and the second recovers digits lost to rounding.
-            converged = count == 1 if self.model.quadratic else decrement < 1e-11
+            converged = count == 1 if model.quadratic else decrement < 1e-11
             if converged:
                 diverging = moving()
-                if diverging.size and not self.model.quadratic and penalty.free[diverging].any():
+                if diverging.size and not model.quadratic and penalty.free[diverging].any():
                     raise self._diverges(columns, proposal, diverging)
                 return np.where(np.abs(proposal) * information.diagonal() < ENTRY_MARGIN * penalty.l1, 0.0, proposal)
-            trial = self.model.at(columns, proposal)
-            if not self.model.quadratic:  # halve the step until the objective falls
+            trial = model.at(columns, proposal)
+            if not model.quadratic:  # halve the step until the objective falls
                 objective = point.loss + penalty.value(beta) - linear_term @ beta
                 while (
                     decrement > 1e-4 and not trial.loss + penalty.value(proposal) - linear_term @ proposal < objective
                 ):
                     proposal, decrement = 0.5 * (proposal + beta), 0.25 * decrement
-                    trial = self.model.at(columns, proposal)
+                    trial = model.at(columns, proposal)
                 information = trial.information
             beta, point = proposal, trial
         raise self._diverges(columns, beta * np.nan, np.array([np.abs(beta).argmax()]))

@@ -58,7 +58,8 @@ class Translation:
         return list(dict.fromkeys(int(place) for place in _ALIAS.findall(code)))
 
     def readable(self, code: str) -> str:
-        return _ALIAS.sub(lambda found: str(self.columns[int(found[1])]), code).replace(" ** ", "^")
+        code = re.sub(r"(?<=\() | (?=[),])", "", code).replace(" ** ", "^")
+        return _ALIAS.sub(lambda found: str(self.columns[int(found[1])]), code)
 
     def sides(self, formula: str) -> tuple[str, str]:
         """The code on each side of the tilde. A full stop stands between spaces."""

@@ -40,6 +40,12 @@ def _survival(time: Any, time2: Any = None, event: Any = None) -> dict[str, Any]
     return {"y": time, "status": np.ones(len(time)) if status is None else status}
 
 
+def _with_gaps(value: Any, lacking: Any) -> Any:
+    """A comparison with a missing value is false, where it should be missing."""
+    is_comparison = is_pandas(value) and value.dtype.kind == "b"
+    return value.astype(float).mask(lacking) if is_comparison and lacking.any() else value
+
+
 class Parts:
     """What a formula makes of these columns. Those that are `reserved` for other options are no part of its `.`.
 
@@ -111,11 +117,13 @@ class Formula:
         }
         with _reading(names):
             value = eval(code.strip(), {"__builtins__": {}, **FUNCTIONS, **scope})
-        if is_pandas(value) and value.dtype.kind == "f":
-            lacking = self._frame.iloc[:, names.places(code)].isna().any(axis=1)
-            if (undefined := ~np.isfinite(value) & ~lacking).any():
-                raise InputError(f"{names.readable(code).strip()} is not a finite number at row {undefined.argmax()}")
-        return value
+        lacking = self._frame.iloc[:, names.places(code)].isna().any(axis=1)
+        is_numeric = is_pandas(value) and value.dtype.kind == "f"
+        if is_numeric and (undefined := ~np.isfinite(value) & ~lacking).any():
+            raise InputError(f"{names.readable(code).strip()} is not a finite number at row {undefined.argmax()}")
+        if isinstance(value, dict):
+            return value | {"status": _with_gaps(value["status"], lacking)}
+        return _with_gaps(value, lacking)
 
     def _per_row(self) -> dict[str, Any]:
         response = self._evaluated(self._parts.response)

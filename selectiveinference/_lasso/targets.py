@@ -27,6 +27,7 @@ class Targets:
 
     Column j of `cov_estimate` and of `cov_residual_score` is a covariance with target j divided by its `sd`.
     The second is zero, and given as None, for the selected model's coefficients under its own covariance.
+    `df` has the degrees of freedom of each `sd`, if its pivot is to be referred to Student's t.
     """
 
     columns: Array
@@ -34,6 +35,7 @@ class Targets:
     sd: Array
     cov_estimate: Array
     cov_residual_score: Array | None = None
+    df: Array | None = None
 
     @classmethod
     def from_covariance(

@@ -40,6 +40,11 @@ class Pivot(ABC):
         The last axis of `shift` runs over the targets.
         """
 
+    @property
+    def unreferred(self) -> Pivot:
+        """The law that it would be if the standard errors were known."""
+        return self
+
     def _first_guess(self, tail: float) -> Array:
         return ENDS * np.full(len(self.sd), -ndtri(tail))
 

@@ -9,7 +9,7 @@ from .._deferred import Array
 from .pivot import Pivot
 
 
-def _log_odds_below(t: Array, df: float) -> Array:
+def _log_odds_below(t: Array, df: Array | float) -> Array:
     """log(T(t) / (1 - T(t))). Where Student's tail underflows, df is so large that the normal one will do."""
     tail = np.maximum(np.log(np.maximum(stdtr(df, -np.abs(t)), 5e-324)), log_ndtr(-np.abs(t)))
     return np.sign(t) * (np.log1p(-np.exp(tail)) - tail)
@@ -18,9 +18,9 @@ def _log_odds_below(t: Array, df: float) -> Array:
 class Student(Pivot):
     """The classical law, which is normal if df is infinite. A target with an infinite `sd` has no information."""
 
-    def __init__(self, estimate: Array, sd: Array, df: float) -> None:
+    def __init__(self, estimate: Array, sd: Array, df: Array | float) -> None:
         super().__init__(estimate, sd)
-        self._df = min(df, 1e12)
+        self._df = np.minimum(df, 1e12)
 
     def log_odds(self, shift: Array) -> Array:
         return _log_odds_below(shift, self._df)
@@ -35,10 +35,18 @@ class Student(Pivot):
 class ReferredToStudent(Pivot):
     """Another pivot F, whose normal score inverse(Phi)(F) is read as a t statistic."""
 
-    def __init__(self, pivot: Pivot, df: float) -> None:
+    def __init__(self, pivot: Pivot, df: Array | float) -> None:
         super().__init__(pivot.estimate, pivot.sd)
         self._pivot, self._df = pivot, df
 
     def log_odds(self, shift: Array) -> Array:
         odds = self._pivot.log_odds(shift)
         return _log_odds_below(-np.sign(odds) * ndtri_exp(log_expit(-np.abs(odds))), self._df)
+
+    @property
+    def unreferred(self) -> Pivot:
+        return self._pivot
+
+
+def referred(pivot: Pivot, df: Array | float | None) -> Pivot:
+    return pivot if df is None or np.isinf(df).all() else ReferredToStudent(pivot, df)

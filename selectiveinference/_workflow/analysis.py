@@ -99,10 +99,10 @@ def _result(study: Study, selector: Selector, condition: Condition, selection: S
     options, design, layout, columns = study.options, study.model.design, study.layout, selection.columns
     unit = np.ones(len(columns)) if design.factor is None else design.factor[columns]
     ends = pivot.interval(options.alpha)
-    near_limit = _near_limits(study, columns, pivot, ends)
+    near_limit = _near_limits(study, columns, pivot.unreferred, ends)
     truncation = None
-    if isinstance(pivot, TruncatedNormal):
-        truncation = [intervals * factor for intervals, factor in zip(pivot.sets(), unit, strict=True)]
+    if isinstance(law := pivot.unreferred, TruncatedNormal):
+        truncation = [intervals * factor for intervals, factor in zip(law.sets(), unit, strict=True)]
     beta = np.zeros(len(layout.column_sd))
     assert selection.beta is not None
     beta[layout.kept], intercept = design.original(selection.beta)

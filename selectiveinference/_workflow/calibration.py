@@ -168,8 +168,8 @@ def check_calibration(
 
 
 def _stacked(tables: dict[int, _Table]) -> pd.DataFrame:
-    variables = [table["variable"] for table in tables.values()]
-    numbers = [name for name in next(iter(tables.values())) if name != "variable"]
+    variables = [table.pop("variable") for table in tables.values()]
+    numbers = next(iter(tables.values()))
     columns = {name: np.concatenate([table[name] for table in tables.values()]) for name in numbers}
     draw = np.repeat(list(tables), list(map(len, variables)))
     return pd.DataFrame({"draw": draw, "variable": [name for names in variables for name in names], **columns})

@@ -21,7 +21,7 @@ from ..._parallel import in_groups
 from ..._pivots.joint import lattice_squares, wald_p_value, whitening
 from ..._pivots.lattice import GivenLattice
 from ..._pivots.pivot import Pivot
-from ..._pivots.student import ReferredToStudent
+from ..._pivots.student import referred
 from ..._selectors.base import Selection, Selector, Share
 from ..._study.study import Study
 from ..holdout import (
@@ -72,9 +72,7 @@ class Carved(HoldoutCondition):
         _report_failures(study, selection.columns, runs)
 
         holdouts = np.array([line.holdout for line in lines])
-        pivot: Pivot = GivenLattice(self._estimates, sd, holdouts, [run.offsets for run in runs])
-        if self._df < np.inf:
-            pivot = ReferredToStudent(pivot, self._df)
+        pivot = referred(GivenLattice(self._estimates, sd, holdouts, [run.offsets for run in runs]), self._df)
         sign = np.sign([line.copied for line in lines]).astype(int) * (selection.sign != 0)
         return replace(with_beta(study, selection, fit.estimate), sign=sign), pivot
 
@@ -93,7 +91,7 @@ class Carved(HoldoutCondition):
         holdout = float(unit @ np.linalg.solve(np.eye(len(z)) + precision, unit))
         run = replace(self._search, keep_sign=True)(Line(size, length, holdout, directions.plain @ unit))
         squares = lattice_squares(z, unit, precision, run.offsets + size)
-        return wald_p_value(squares, len(z), self._df, self._is_empirical)
+        return wald_p_value(squares, len(z), self._df[places].mean(), self._is_empirical)
 
 
 def _refit(study: Study, columns: Array) -> Refit:
@@ -109,20 +107,28 @@ def _refit(study: Study, columns: Array) -> Refit:
     return noted_refit(model, study.problem().label(columns), study.notes)
 
 
-def _law(study: Study, columns: Array, fit: Refit, noise: Noise) -> tuple[Array, Directions, float]:
+def _law(study: Study, columns: Array, fit: Refit, noise: Noise) -> tuple[Array, Directions, Array]:
     """The estimates' covariance, each one's covariance with the score, and the degrees of freedom of those."""
     count = len(columns)
     if not count:
-        return np.zeros((0, 0)), Directions(*np.zeros((2, 0, 0))), np.inf
+        return np.zeros((0, 0)), Directions(*np.zeros((2, 0, 0))), np.zeros(0)
     if study.covariance.model_based:
         covariance = study.dispersion() * fit.covariance[:, :count]
         directions = noise.shortest(fit.point.derivatives.apply(fit.point.block.predictor(covariance)))
-        return covariance[:count], directions, np.inf if study.noise_level is None else study.noise_level.df
+        return (
+            covariance[:count],
+            directions,
+            np.full(count, np.inf if study.noise_level is None else study.noise_level.df),
+        )
     targets, solution = refit_targets(study, columns, fit)
     directions = noise.matching(targets.cov_score(solution) * targets.sd, columns)
     covariance = targets.cov_estimate[:count] * targets.sd
     np.fill_diagonal(covariance, targets.sd**2)
-    return covariance, directions, empirical_df(study, len(fit.beta))
+    return (
+        covariance,
+        directions,
+        np.full(count, empirical_df(study, len(fit.beta))) if targets.df is None else targets.df,
+    )
 
 
 def _report_failures(study: Study, columns: Array, runs: list[Run]) -> None:

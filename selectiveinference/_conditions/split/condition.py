@@ -46,7 +46,7 @@ class _Classical(NamedTuple):
     beta: Array
     sd: Array
     covariance: Array
-    df: float
+    df: Array
 
 
 class Split(HoldoutCondition):
@@ -83,7 +83,7 @@ class Split(HoldoutCondition):
         if not places.size:
             return 1.0
         z = whitening(covariance[np.ix_(places, places)]) @ beta[places]
-        return wald_p_value(float(z @ z), len(z), df, self._is_empirical)
+        return wald_p_value(float(z @ z), len(z), df[places].mean(), self._is_empirical)
 
 
 def _part(study: Study, family: Family, role: str) -> Study:
@@ -124,4 +124,7 @@ def _classical(study: Study, columns: Array) -> _Classical:
             "selected columns, so there is no estimate. condition='carved' uses every row."
         )
         study.notes.warn("not_estimable", message, label(columns[lost]))
-    return _Classical(beta, sd, covariance, df)
+    each_df = np.full(len(columns), df)
+    if targets.df is not None:  # CR3 errs on the large side, and with no truncation that does half of Student's work
+        each_df[kept] = np.minimum(2 * targets.df, df)
+    return _Classical(beta, sd, covariance, each_df)
