@@ -48,11 +48,11 @@ plt.show()
 # %% [markdown]
 # ## Intervals
 #
-# The results above treat lambda as fixed, though it was tuned on the same data; `condition="carved"` would allow for
-# that. At a lambda fixed in advance the guarantee holds as it stands. These are odds ratios per standard deviation.
+# The results above treat lambda as fixed, though it was tuned on the same data. Carving allows for that. These are odds
+# ratios per standard deviation.
 
 # %%
-fixed = si.infer(heart, "chd", family="binomial", lambda_=5)
+carved = si.infer(heart, "chd", family="binomial", lambda_="cv", condition="carved")
 plt.figure("Forest plot", (7, 4), layout="constrained")
-fixed.plot(plt.gca(), exponentiate=True, per_sd=True)
+carved.plot(plt.gca(), exponentiate=True, per_sd=True)
 plt.show()

@@ -6,7 +6,8 @@
 # Every draw has new standard normal predictors with pairwise correlation 0.2, at (n, p) = (30, 10) or (40, 60). The
 # paper says only that its fixed lambda gives a moderately sparse model. **Our rule is half of `estimateLambda`** for
 # one design of that size. The other choice is ten-fold cross-validation, treated as if it were fixed. Selective
-# p-values are one-sided in the direction selected, as in R, and naive ones are two-sided.
+# p-values are one-sided in the direction selected, as in R, and naive ones are two-sided. The estimate is the paper's
+# one Newton step, where `infer`'s default would [refit a large effect](../docs/methods.md#large-effects).
 #
 # The paper plots distribution functions, and we plot quantiles, so here a curve **below** the diagonal rejects too
 # often. The grey band holds 95% of independent uniform values; p-values from one draw are dependent, so it is a little
@@ -34,7 +35,7 @@ def simulate(family, signal, rule, n, p):
 
     status = {"status": np.arange(n) % 2} if family == "cox" else {}
     fixed = si.estimateLambda(design(np.random.default_rng(0)), family, 0.5, standardize=True, **status)
-    options = {"lambda_": fixed if rule == "fixed" else "cv", "alternative": "one-sided"}
+    options = {"lambda_": fixed if rule == "fixed" else "cv", "alternative": "one-sided", "estimate": "one-step"}
     return si.check_calibration(
         design, signal * (np.arange(p) == 0), family=family, n_draws=DRAWS, n_jobs=JOBS, **options
     )

@@ -38,6 +38,7 @@ def analyse_table(x: Any, y: Any, options: Options) -> Inference:
     """x may be a formula, and y is then the data frame."""
     formula = None
     if isinstance(x, str):
+        chosen_method(options)  # a pairing is refused before any work, and again if the formula changes the options
         formula = Formula(x, y, options)
         x, y, options = formula.x, formula.y, formula.options
     selector, condition = chosen_method(options)
