@@ -11,6 +11,7 @@ from .._families import FAMILIES
 from .._files import cells
 from .._files.table import Table, read_table, refuse_numbered_rows
 from .._inputs import frames
+from .._inputs.formula_text import respelt
 from .._inputs.formulas import Parts
 from .._inputs.options import Options
 from .options import flag_of
@@ -37,7 +38,8 @@ class Columns:
         if twice:
             raise InputError(f"column {listing(twice)} is given two different parts; each column can have one")
         names = chosen or [name for name in self._table.frame.columns if name not in taken]
-        self._formula = None if options.formula is None else Parts(options.formula, list(self._table.frame), taken)
+        self._text = None if options.formula is None else respelt(options.formula, self._spelling)
+        self._formula = None if self._text is None else Parts(self._text, list(self._table.frame), taken)
         if self._formula is not None:
             names, chosen = (
                 [name for name in self._formula.used if name not in self._roles.values()],
@@ -58,6 +60,12 @@ class Columns:
             if column.dtype == object and name not in categorical:
                 cells.refuse_spelling_variants(column)
         self.x: pd.DataFrame = self._frame[names]
+
+    def _spelling(self, name: str) -> str | None:
+        try:
+            return self._table.find(name, "--formula")
+        except InputError:
+            return None
 
     def _listed(self, option: str) -> list[str]:
         """Names given separately or with commas. A name that itself holds a comma is tried whole first."""
@@ -90,7 +98,7 @@ class Columns:
         if self._formula is not None:
             frame, kept = self._table.frame, {*self._formula.named, *found["x"]}
             typed = {name: (self._frame if name in self._frame else frame)[name] for name in frame if name in kept}
-            found |= {"x": self._options.formula, "y": pd.DataFrame(typed)}
+            found |= {"x": self._text, "y": pd.DataFrame(typed)}
         for name, declared in self._given.items():
             if declared.labels:
                 found[name] = self._frame[self._groups[name]] if self._groups[name] else None

@@ -7,7 +7,7 @@ nothing that was read from a file is ever evaluated.
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from typing import Any
 
@@ -41,6 +41,18 @@ FUNCTIONS: dict[str, Any] = {
 _FROM_FORMULAIC = ("C", "bs", "cr", "poly", "scale", "center")
 OUTCOMES = ("Surv", "cbind")
 ROLES = ("strata", "cluster", "offset")
+
+
+def respelt(formula: str, spelling: Callable[[str], str | None]) -> str:
+    """The formula with each name replaced by its `spelling` as a column, where it has another."""
+
+    def replacement(token: re.Match[str]) -> str:
+        name = token["quoted"] or token["name"]
+        is_column = name is not None and not re.match(r"\s*(\(|=(?!=))", formula[token.end() :])
+        found = spelling(name) if is_column and name not in (".", *_WORDS) else None
+        return token[0] if found in (None, name) else f"`{found}`"
+
+    return _TOKEN.sub(replacement, formula)
 
 
 class Translation:

@@ -115,7 +115,7 @@ def test_the_command_takes_every_design(command):
         settings = [found["settings"][name] for name in ("n_clusters", "start_times", "treatment")]
         assert settings == [128, True, ["treat_rIFN-g"]]
     done = command.csv(
-        ROOT / "data/schools.csv", "--formula", "api00 ~ .", "--cluster", "dnum", "--sampling-weights", "pw"
+        ROOT / "data/schools.csv", "--formula", "API00 ~ .", "--cluster", "dnum", "--sampling-weights", "pw"
     )
     assert_same_table(done.table, si.infer(real("schools"), "api00", cluster="dnum", sampling_weights="pw"))
     done = command.csv(
