@@ -95,8 +95,12 @@ class Predictors:
     margins: dict[int, list[int]] = field(default_factory=dict)
 
     def terms(self) -> Terms | None:
-        """None if every column is a term of the same name."""
-        return None if self.names == self.given else Terms(self.source, list(self.given or ()), self.margins)
+        """None if every column is a term of the same name, and contains no other."""
+        return (
+            None
+            if self.names == self.given and not self.margins
+            else Terms(self.source, list(self.given or ()), self.margins)
+        )
 
     def columns(self, value: Any, argument: str) -> Array:
         """The columns meant by names or positions in the user's x. A factor stands for all its indicators."""

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from copy import copy
 from dataclasses import replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from .._design import Design
 from .._diagnostics import InputError
 from .._fitting.penalty import Penalty
 from .._fitting.regression import Regression
+from .._inputs.frames import Terms
 from .._study.study import Study
 from .base import Procedure, Selection, Selector, Share
 from .penalized import LassoProcedure
@@ -29,12 +30,12 @@ class _OnBlocks(LassoProcedure):
 
     def __init__(self, study: Study, share: Share) -> None:
         assert study.widths is not None
-        self._firsts = np.flatnonzero(study.widths)
-        self._sizes = study.widths[self._firsts]
+        self.firsts = np.flatnonzero(study.widths)
+        self._sizes = study.widths[self.firsts]
         super().__init__(study, share)
 
     def by_group(self, values: Array) -> Array:
-        return np.repeat(np.add.reduceat(values, self._firsts, axis=-1) / self._sizes, self._sizes, axis=-1)
+        return np.repeat(np.add.reduceat(values, self.firsts, axis=-1) / self._sizes, self._sizes, axis=-1)
 
     def violation(self, penalty: Penalty, scores: Array, beta: Array) -> float:
         """A group's score is its penalty times the unit vector along its coefficients, or else is no longer."""
@@ -49,8 +50,20 @@ class _OnBlocks(LassoProcedure):
         return float((errors[l1 > 0] / l1[l1 > 0]).max(initial=0.0))
 
 
-def _basis(study: Study, columns: Array, margins: Array) -> Array:
-    """Coefficients on the margins and then the columns, for a basis that is on the scale of standardised columns."""
+class _Block(NamedTuple):
+    """A term's own `columns` and those of its `margins`, and the coefficients on both that give its `basis`."""
+
+    margins: Array
+    columns: Array
+    basis: Array
+
+    @property
+    def brought(self) -> Array:
+        return np.append(self.margins, self.columns)
+
+
+def _basis(study: Study, margins: Array, columns: Array) -> Array:
+    """It is on the scale of standardised columns."""
     design, family = study.model.design, study.model.family
     if len(columns) == 1 and not margins.size:
         return np.ones((1, 1))
@@ -65,54 +78,72 @@ def _basis(study: Study, columns: Array, margins: Array) -> Array:
     return np.vstack([-slopes @ basis, basis])
 
 
+def _blocks(study: Study, terms: Terms) -> list[_Block]:
+    source, blocks = terms.source[study.layout.kept], []
+    for term in np.unique(source):
+        margins, columns = np.flatnonzero(np.isin(source, terms.margins.get(term, []))), np.flatnonzero(source == term)
+        blocks.append(_Block(margins, columns, _basis(study, margins, columns)))
+    return blocks
+
+
+def _on_blocks(study: Study, blocks: list[_Block], always: Array) -> Study:
+    """The study with each block's basis in place of its columns. The mask `always` has the unpenalised columns."""
+    design, sizes = study.model.design, np.array([block.basis.shape[1] for block in blocks])
+    x = np.hstack(
+        [
+            np.hstack([design.take(block.margins).array(), design.take(block.columns).array()]) @ block.basis
+            for block in blocks
+        ]
+    )
+
+    def for_each_column(factor: Array) -> Array:
+        means = [0.0 if always[block.columns[0]] else factor[block.columns].mean() for block in blocks]
+        return np.append(np.repeat(means, sizes), [0.0] * design.intercept)
+
+    root_size = np.append(np.repeat(np.sqrt(sizes), sizes), [1.0] * design.intercept)
+    penalty = Penalty(root_size * for_each_column(study.penalty.l1), for_each_column(study.penalty.ridge))
+    widths = np.zeros(sizes.sum(), dtype=np.int64)
+    widths[np.cumsum(sizes) - sizes] = sizes
+    made = Design(x, design.intercept, None if design.center is None else np.zeros(x.shape[1]))
+    return replace(study, model=Regression(made, study.model.family), penalty=penalty, widths=widths)
+
+
 class _GroupProcedure(Procedure):
-    def __init__(self, study: Study, share: Share) -> None:
-        terms, design, penalty = study.layout.terms, study.model.design, study.penalty
-        assert terms is not None
-        source, self._free = terms.source[study.layout.kept], penalty.free[: design.p]
-        self._always = np.isin(source, source[self._free])
-        self._blocks: list[tuple[Array, Array]] = []
-        made, factors = [], []
-        for term in np.unique(source):
-            columns = np.flatnonzero(source == term)
-            margins = np.flatnonzero(np.isin(source, terms.margins.get(term, [])))
-            basis, brought = _basis(study, columns, margins), np.append(margins, columns)
-            if self._always[columns[0]]:
-                self._always[margins] = True
-            if basis.size:
-                self._blocks.append((brought, basis))
-                made.append(np.hstack([design.take(some).array() for some in (margins, columns)]) @ basis)
-                factors.append([penalty.l1[columns].mean() * np.sqrt(basis.shape[1]), penalty.ridge[columns].mean()])
-        sizes = np.array([basis.shape[1] for _, basis in self._blocks])
-        self._firsts, self._size = np.cumsum(sizes) - sizes, design.size
-        is_penalized = np.array([not self._always[brought[-1]] for brought, _ in self._blocks])
-        l1, ridge = (
-            np.append(np.repeat(part, sizes), [0.0] * design.intercept) for part in np.transpose(factors) * is_penalized
-        )
-        widths = np.zeros(sizes.sum(), dtype=np.int64)
-        widths[self._firsts] = sizes
-        x = np.hstack(made)
-        center = None if design.center is None else np.zeros(x.shape[1])
-        blocks = Regression(Design(x, design.intercept, center), study.model.family)
-        self._inner = _OnBlocks(replace(study, model=blocks, penalty=Penalty(l1, ridge), widths=widths), share)
+    """A term with any unpenalised column is always selected."""
+
+    def __init__(self, study: Study, terms: Terms, share: Share) -> None:
+        blocks, self._always = _blocks(study, terms), np.zeros(study.model.design.p, dtype=bool)
+        for block in blocks:
+            self._always[block.brought] |= study.penalty.free[block.columns].any()
+        self._blocks = [block for block in blocks if block.basis.size]
+        self._inner = _OnBlocks(_on_blocks(study, self._blocks, self._always), share)
 
     def __copy__(self) -> Self:
         other = object.__new__(type(self))
         vars(other).update(vars(self), _inner=copy(self._inner))
         return other
 
+    def _columns(self, mask: Array) -> Array:
+        """From the mask of the selected columns of the bases."""
+        chosen = self._always.copy()
+        for at in np.flatnonzero(mask[self._inner.firsts]):
+            chosen[self._blocks[at].brought] = True
+        return np.flatnonzero(chosen)
+
+    def selects(self, noise: Array, columns: Array) -> bool:
+        return self._inner.chooses(
+            noise, lambda masks: np.array([np.array_equal(self._columns(mask), columns) for mask in masks])
+        )
+
     def select(self, noise: Array) -> Selection:
-        found, beta, chosen = self._inner.select(noise), np.zeros(self._size), self._always.copy()
-        for (brought, basis), first, is_selected in zip(
-            self._blocks, self._firsts, np.isin(self._firsts, found.columns), strict=True
-        ):
-            assert found.beta is not None
-            beta[brought] += basis @ found.beta[first : first + basis.shape[1]]
-            beta[len(chosen) :] = found.beta[len(found.beta) - self._size + len(chosen) :]
-            chosen[brought] |= is_selected
-        columns = np.flatnonzero(chosen)
-        sign = np.where(self._always[columns], 0, np.where(beta[columns] < 0, -1, 1))
-        return replace(found, columns=columns, sign=sign, beta=beta)
+        found, slopes = self._inner.select(noise), np.zeros(len(self._always))
+        assert found.beta is not None
+        *parts, intercept = np.split(found.beta, np.cumsum([block.basis.shape[1] for block in self._blocks]))
+        for block, part in zip(self._blocks, parts, strict=True):
+            slopes[block.brought] += block.basis @ part
+        columns = self._columns(np.isin(np.arange(len(found.beta)), found.columns))
+        sign = np.where(self._always[columns], 0, np.where(slopes[columns] < 0, -1, 1))
+        return replace(found, columns=columns, sign=sign, beta=np.append(slopes, intercept))
 
 
 class Group(Selector):
@@ -122,4 +153,5 @@ class Group(Selector):
     def procedure(self, study: Study, share: Share) -> Procedure:
         if study.penalty.positive:
             raise InputError(f"positive does not go with {self.spelling()}, since a factor has no sign")
-        return LassoProcedure(study, share) if study.layout.terms is None else _GroupProcedure(study, share)
+        terms = study.layout.terms
+        return LassoProcedure(study, share) if terms is None else _GroupProcedure(study, terms, share)

@@ -7,6 +7,7 @@ fit bounded. It is one observation's information at the middle candidate.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from copy import copy
 from typing import Self
 
@@ -64,10 +65,12 @@ class LassoProcedure(Procedure):
         return self._rule.step(self._paths.curve(noise, self._lambdas[:count], self.penalty_factor))
 
     def selects(self, noise: Array, columns: Array) -> bool:
-        """If no candidate gives these columns, there is no need to cross-validate."""
-        masks = self._solutions(noise)[1]
-        same = masks[:, columns].all(axis=1) & (masks.sum(axis=1) == len(columns))
-        return bool(same.any() and same[self._step(noise, len(same))])
+        return self.chooses(noise, lambda masks: masks[:, columns].all(axis=1) & (masks.sum(axis=1) == len(columns)))
+
+    def chooses(self, noise: Array, are_wanted: Callable[[Array], Array]) -> bool:
+        """Whether its choice is among the candidates' masks that are wanted. If none is, it need not cross-validate."""
+        wanted = are_wanted(self._solutions(noise)[1])
+        return bool(wanted.any() and wanted[self._step(noise, len(wanted))])
 
     def select(self, noise: Array) -> Selection:
         solutions, masks = self._solutions(noise)

@@ -41,6 +41,12 @@ def test_an_interaction_brings_its_main_effects():
     assert_same_table(results[0].loc[["site", "u", "v:ward"]], results[1].loc[["site", "u", "v:ward"]], 1e-4)
 
 
+def test_so_does_a_product_of_numbers():
+    x, response = table("gaussian")
+    frame = x.assign(y=x.u * x.v + 0.1 * response["y"])
+    assert si.infer("y ~ u * v", frame, select="group", lambda_=150).selected == ["u", "v", "u:v"]
+
+
 def test_without_factors_it_is_the_lasso():
     x, response = sample("gaussian")
     assert_same_table(si.infer(x, **response, select="group"), si.infer(x, **response, condition="carved"))
