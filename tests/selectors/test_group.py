@@ -57,6 +57,13 @@ def test_one_unpenalised_level_keeps_its_factor():
     assert si.infer(x, **response, select="group", unpenalized="ward_b", lambda_=1e4).selected == ["ward_b", "ward_c"]
 
 
+@pytest.mark.parametrize(("condition", "count"), [("carved", 3), ("split", 4)])
+def test_a_term_with_more_coefficients_than_clusters_has_no_test(condition, count):
+    x, response = table("gaussian")
+    out = si.infer(x, **response, select="group", condition=condition, cluster=np.arange(240) % count)
+    assert out.terms().p_value["site"] > 0.05
+
+
 def test_other_conditions_use_bonferroni():
     x, response = table("gaussian")
     out = si.infer(x, **response, lambda_=5)

@@ -83,6 +83,8 @@ class Carved(HoldoutCondition):
 
     def joint_p_value(self, places: Array) -> float:
         """The copy of these estimates moves along the ray from zero (`_pivots/joint.py`)."""
+        if self._is_empirical and self._df[places].mean() <= len(places) - 1:  # too few clusters to span them
+            return 1.0
         contrasts = whitening(self._covariance[np.ix_(places, places)]) @ np.eye(len(self._estimates))[places]
         z, directions = contrasts @ self._estimates, self._directions.times(contrasts.T)
         offset, precision = self._noise.along(directions)
