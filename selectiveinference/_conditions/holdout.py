@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._covariances.base import Covariance
 from .._deferred import Array
 from .._diagnostics import InputError, Notes, listing
 from .._families.base import Family
@@ -80,14 +81,14 @@ def noted_refit(model: Regression, names: list[object], notes: Notes) -> Refit:
     return fit
 
 
-def refit_targets(study: Study, columns: Array, fit: Refit) -> tuple[Targets, OneStep]:
-    """The refit of these columns under the study's covariance, and as a fit among all the study's columns."""
+def refit_targets(study: Study, columns: Array, fit: Refit, covariance: Covariance) -> tuple[Targets, OneStep]:
+    """The refit of these columns under this covariance, and as a fit among all the study's columns."""
     model = study.model
     tested = np.append(columns, np.arange(model.design.p, model.size))
     point = model.at(tested, fit.beta)
     solution = OneStep(study.problem(), tested, fit.beta, point, fit.covariance, point.all_scores())
     refitted = TestedModel(solution, tested, fit.beta, point, fit.covariance, fit.beta)
-    return study.covariance.targets(refitted, columns, study.dispersion(), study.notes), solution
+    return covariance.targets(refitted, columns, study.dispersion(), study.notes), solution
 
 
 def empirical_df(study: Study, coefficients: int) -> float:

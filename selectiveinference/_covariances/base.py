@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -49,6 +49,10 @@ class Covariance(Part, ABC):
     def trusts_variance(self, family: Family) -> bool:
         """Whether overdispersion misleads it. Without clusters, any takes a binomial row's trials as independent."""
         return self.model_based or (family.counts_trials and self.clusters is None)
+
+    def for_classical_tests(self) -> Self:
+        """The form that suits rows which played no part in the selection."""
+        return self
 
     @abstractmethod
     def targets(self, tested: TestedModel, columns: Array, dispersion: float, notes: Notes) -> Targets:

@@ -5,7 +5,7 @@ With U_g a cluster's score and I_g its part of the information I, leaving it out
     influence_g = inverse(I - I_g) U_g,        Var(estimate) = sum(influence_g^2)
 
 The inverse is summed as a series in the leverage inverse(I) I_g, for all the clusters at once. A Cox model's leverages
-are those of the equivalent Poisson model.
+are those of the equivalent Poisson model. CR2 takes the root of that correction, and is nearly unbiased.
 """
 
 from __future__ import annotations
@@ -20,7 +20,10 @@ from .._lasso.targets import TestedModel
 _MOST_TERMS = 100
 
 
-def clustered_moments(model: Regression, tested: TestedModel, places: Array, clusters: Clusters) -> tuple[Array, Array]:
+def clustered_moments(
+    model: Regression, tested: TestedModel, places: Array, clusters: Clusters, power: float
+) -> tuple[Array, Array]:
+    """The scores are divided by this `power` of one minus their leverage: 1 for CR3, and 1/2 for CR2."""
     point, at_solution = (model.at(tested.columns, beta) for beta in (tested.estimate, tested.beta))
     block, curvature = point.block.array(), at_solution.derivatives.curvature
     curvature = model.family.counts if curvature is None else curvature
@@ -37,8 +40,8 @@ def clustered_moments(model: Regression, tested: TestedModel, places: Array, clu
     change = -columns @ (inverse @ scores.sum(axis=0))
     term = scores = scores + clusters.totals(weighted * change[:, None])
     size = np.abs(scores).max(axis=0)
-    for _ in range(_MOST_TERMS):
-        more = fitted(term @ inverse)
+    for order in range(_MOST_TERMS):
+        more = fitted(term @ inverse) * (order + power) / (order + 1)
         term, change = clusters.totals(weighted * more[:, None]), change + more
         scores = scores + term
         if (np.abs(term) <= 1e-7 * size).all():

@@ -8,6 +8,9 @@ With u_i an observation's score at the one-step estimate, I the information and 
 
 from __future__ import annotations
 
+from copy import copy
+from typing import Self
+
 import numpy as np
 
 from .._deferred import Array
@@ -21,10 +24,17 @@ from .clustered import clustered_moments
 class Sandwich(EmpiricalCovariance):
     name = "sandwich"
     about = "HC3, for random x with a wrong variance model, or CR3 with clusters"
+    _power = 1.0
+
+    def for_classical_tests(self) -> Self:
+        """CR3 with Student's t rejects only half as often as it should when nothing is truncated."""
+        other = copy(self)
+        other._power = 0.5
+        return other
 
     def moments(self, model: Regression, tested: TestedModel, places: Array, notes: Notes) -> tuple[Array, Array]:
         if self.clusters is not None:
-            return clustered_moments(model, tested, places, self.clusters)
+            return clustered_moments(model, tested, places, self.clusters, self._power)
         point = model.at(tested.columns, tested.estimate)
         block, counts = point.block.array(), model.family.repeats
         per_repeat = np.divide(1.0, counts, out=np.zeros(len(counts)), where=counts > 0)

@@ -122,7 +122,7 @@ def _law(study: Study, columns: Array, fit: Refit, noise: Noise) -> tuple[Array,
             directions,
             np.full(count, np.inf if study.noise_level is None else study.noise_level.df),
         )
-    targets, solution = refit_targets(study, columns, fit)
+    targets, solution = refit_targets(study, columns, fit, study.covariance)
     directions = noise.matching(targets.cov_score(solution) * targets.sd, columns)
     covariance = targets.cov_estimate[:count] * targets.sd
     np.fill_diagonal(covariance, targets.sd**2)

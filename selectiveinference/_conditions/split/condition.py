@@ -114,7 +114,8 @@ def _classical(study: Study, columns: Array) -> _Classical:
     if estimates_variance and study.covariance.model_based:
         study.noise_level = NoiseLevel(pearson_sigma(family, fit.point.eta, df), df, "from the held-out residuals")
     beta, sd = np.zeros(len(columns) + design.intercept), np.zeros(len(columns))
-    targets, covariance = refit_targets(study, columns[kept], fit)[0], np.zeros((len(columns), len(columns)))
+    targets = refit_targets(study, columns[kept], fit, study.covariance.for_classical_tests())[0]
+    covariance = np.zeros((len(columns), len(columns)))
     beta[np.append(kept, [-1] * design.intercept).astype(int)], sd[kept] = fit.estimate, targets.sd
     covariance[np.ix_(kept, kept)] = targets.cov_estimate[: len(kept)] * targets.sd
     beta[lost], sd[lost] = np.nan, np.inf
@@ -125,6 +126,5 @@ def _classical(study: Study, columns: Array) -> _Classical:
         )
         study.notes.warn("not_estimable", message, label(columns[lost]))
     each_df = np.full(len(columns), df)
-    if targets.df is not None:  # CR3 errs on the large side, and with no truncation that does half of Student's work
-        each_df[kept] = np.minimum(2 * targets.df, df)
+    each_df[kept] = df if targets.df is None else targets.df
     return _Classical(beta, sd, covariance, each_df)
