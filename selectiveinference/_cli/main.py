@@ -31,6 +31,7 @@ _FOR_GRAPHS = {
     *("file", "family", "rho", "alpha", "alternative", "standardize", "missing", "predictors", "drop"),
     *("encoding", "separator", "decimal", "sheet", "format", "output", "plot"),
 }
+_OF_THE_DESIGN = ("formula", "n_clusters", "sampling_weights", "start_times", "theta")
 
 
 def _given(options: Namespace) -> dict[str, Any]:
@@ -131,6 +132,7 @@ def _run(options: Namespace) -> None:
         table, terms = result.summary(bool(options.exponentiate)), result.terms()
         treatment = None if result.treatment is None else labels(result.names, result.treatment)
         settings = {"exponentiate": bool(options.exponentiate), "treatment": treatment}
+        settings |= {name: result[name] for name in _OF_THE_DESIGN}
         if options.exponentiate:
             heading.append(
                 f"Estimates and intervals are {FAMILIES[result.family].ratio}s; std_error is on the log scale."

@@ -22,7 +22,6 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _SETTINGS = (
     *("family", "condition", "target", "covariance", "alternative", "alpha", "lambda_", "lambda_source", "rho"),
     *("sigma", "sigma_source", "seed", "nobs", "n_dropped", "select", "holdout"),
-    *("formula", "n_clusters", "sampling_weights", "start_times", "theta"),
 )
 
 

@@ -72,6 +72,7 @@ def test_cox_with_tied_times_and_weights(ties):
     assert_uniform(nulls)
 
 
+@pytest.mark.slow
 def test_robust_covariances_repair_heteroskedastic_errors():
     """n = 200, p = 50, 20 strong signals, and an error variance driven by the null x_21."""
     rates = {}

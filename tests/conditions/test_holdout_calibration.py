@@ -63,7 +63,7 @@ def test_rare_events(rare):
 
 
 @pytest.mark.parametrize("sigma", [1, None])
-@pytest.mark.parametrize(("n", "p"), [(30, 10), (30, 60)])
+@pytest.mark.parametrize(("n", "p"), [(30, 10), pytest.param(30, 60, marks=pytest.mark.slow)])
 def test_a_greedy_selector(sigma, n, p):
     found = simulate(n, p, select=greedy, sigma=sigma)
     assert_calibrated(found)

@@ -7,7 +7,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 import selectiveinference as si
-from support import ROOT, assert_calibrated, assert_uniform, codes, design, sample
+from support import ROOT, assert_calibrated, assert_uniform, codes, design, rotated, sample
 
 QUINE = pd.read_csv(ROOT / "data/quine.csv")
 TRIALS = np.resize([5, 20, 12], 150)
@@ -65,18 +65,17 @@ def test_all_unpenalised_is_the_ordinary_quasi_likelihood_fit(family):
     assert out.sigma**2 == pytest.approx(peer.scale)
 
 
-@pytest.mark.parametrize("family", ["quasipoisson", "quasibinomial"])
-@pytest.mark.parametrize(
-    ("options", "draws"),
-    [
-        ({}, 350),
-        ({"condition": "model"}, 350),
-        ({"condition": "split", "lambda_": "cv"}, 100),
-        ({"condition": "carved", "lambda_": "cv"}, 80),
-    ],
-    ids=["signs", "model", "split", "carved"],
-)
-def test_quasi_likelihoods_calibrate(family, options, draws):
+METHODS = {
+    "signs": ({}, 350),
+    "model": ({"condition": "model"}, 350),
+    "split": ({"condition": "split", "lambda_": "cv"}, 100),
+    "carved": ({"condition": "carved", "lambda_": "cv"}, 80),
+}
+
+
+@pytest.mark.parametrize(("family", "method"), rotated(METHODS, every=2, across=["quasipoisson", "quasibinomial"]))
+def test_quasi_likelihoods_calibrate(family, method):
+    options, draws = method
     x = design(np.random.default_rng(0), 150, 8)
     level = {"baseline": 1.5} if family == "quasipoisson" else {"weights": TRIALS}
     beta = 0.4 * (np.arange(8) == 0)

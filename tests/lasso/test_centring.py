@@ -6,7 +6,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 import selectiveinference as si
-from support import assert_rate, assert_same_table, codes, design, heart, sample, solution
+from support import assert_rate, assert_same_table, codes, design, heart, rotated, sample, solution
 
 LARGE = {"signal": (2.5, -2.5), "n": 200}
 
@@ -48,9 +48,12 @@ def test_the_refit_stays_finite_under_separation():
     assert "Firth's refit" in str(out) and 0 < out.lower[0] < out.upper[0] < np.inf
 
 
-@pytest.mark.parametrize("condition", ["signs", "model", "variable", "randomized"])
-@pytest.mark.parametrize(("family", "n", "size"), [("binomial", 150, 2.0), ("cox", 150, 2.5)])
-def test_large_effects_are_covered(family, n, size, condition):
+CONDITIONS = {name: name for name in ("signs", "model", "variable", "randomized")}
+
+
+@pytest.mark.parametrize(("family", "condition"), rotated(CONDITIONS, every=2, across=["binomial", "cox"]))
+def test_large_effects_are_covered(family, condition):
+    n, size = 150, {"binomial": 2.0, "cox": 2.5}[family]
     options = {"family": family, "condition": condition, "n_draws": 220, "progress": False}
     found = si.check_calibration(lambda rng: design(rng, n, 6), [size, 0, 0, 0, 0, 0], **options)
     rows = found.draws.query("signal")

@@ -53,7 +53,7 @@ def test_small_p_and_one_try():
     assert np.isfinite(si.ROSI(x, response["y"], lasso(x, response["y"], 10), 10).pvalues).all()
 
 
-@pytest.mark.parametrize("unit", [1, 0.01])
+@pytest.mark.parametrize("unit", [pytest.param(1, marks=pytest.mark.slow), 0.01])
 def test_wide_full_targets_are_calibrated_in_any_units(unit):
     rng, hits = np.random.default_rng(1), []
     x, truth = unit * design(rng, 30, 40, 0), np.append([2, -2], np.zeros(38)) / unit

@@ -12,9 +12,9 @@ X, Y = (lambda x, response: (x, response["y"] - 2))(*sample("gaussian"))
 @pytest.mark.parametrize(
     ("family", "n", "p", "options", "unit"),
     [
-        ("gaussian", 80, 10, {}, 1),
+        pytest.param("gaussian", 80, 10, {}, 1, marks=pytest.mark.slow),
         ("gaussian", 80, 10, {"ridge_term": 100e-6}, 1e-3),
-        ("gaussian", 80, 10, {"lam": [14] * 9 + [0]}, 1),
+        pytest.param("gaussian", 80, 10, {"lam": [14] * 9 + [0]}, 1, marks=pytest.mark.slow),
         ("gaussian", 30, 50, {}, 1),
         ("binomial", 400, 10, {}, 1),
     ],

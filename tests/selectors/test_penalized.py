@@ -11,7 +11,7 @@ import selectiveinference as si
 from selectiveinference._inputs.options import Options
 from selectiveinference._selectors import selector_of
 from selectiveinference._selectors.base import Share
-from selectiveinference._selectors.lambda_rules import GRID, folds_of
+from selectiveinference._selectors.lambda_rules import GRID
 from selectiveinference._study.from_table import study_from_table
 from support import FAMILIES, sample
 
@@ -41,7 +41,7 @@ def test_gaussian_selection_is_ordinary_cross_validation_of_the_copy(select, n, 
     """The adaptive lasso's folds each learn their own weights."""
     x, response = sample("gaussian", 1, n, p, (1.5, -1, 0.7))
     study, procedure = prepared(x, response["y"], lambda_="cv", sigma=1, select=select)
-    noise, folds, grid = np.random.default_rng(0).normal(size=n), folds_of(study), GRID * si.estimateLambda(x)
+    noise, folds, grid = np.random.default_rng(0).normal(size=n), study.folds(), GRID * si.estimateLambda(x)
     y, errors = response["y"] + noise, np.zeros(len(grid))
     for label in np.unique(folds):
         for step, lambda_ in enumerate(grid):
