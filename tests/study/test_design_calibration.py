@@ -11,7 +11,7 @@ CLUSTER = np.arange(320) // 4
 METHODS = {
     "carved": {"condition": "carved", "lambda_": "cv", "n_draws": 110},
     "signs": {"n_draws": 220},
-    "split": {"condition": "split", "lambda_": "cv", "n_draws": 120},
+    "split": {"condition": "split", "lambda_": "cv", "n_draws": 160},
     "model": {"condition": "model", "n_draws": 220},
 }
 OTHERS = {
