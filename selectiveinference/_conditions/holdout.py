@@ -95,7 +95,7 @@ def empirical_df(study: Study, coefficients: int) -> float:
     """The degrees of freedom of a covariance that comes from the residuals."""
     family = study.model.family
     if study.clusters is not None and not study.covariance.model_based:
-        return float(study.clusters.present(family.counts).sum() - 1)
+        return float(study.clusters.count_present(family.counts) - 1)
     return float(family.repeats.sum() - coefficients) if family.has_dispersion else np.inf
 
 

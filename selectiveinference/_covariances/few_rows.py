@@ -105,7 +105,7 @@ class EffectiveClusters(EffectiveRows):
         return super().steadied(variance, with_scores, _SHARE_WITH_T * enough_df)
 
     def student_df(self) -> Array:
-        most = self._clusters.present(self._model.family.counts).sum() - 1
+        most = self._clusters.count_present(self._model.family.counts) - 1
         return np.minimum(np.maximum(self.df, _TOO_FEW_ROWS), most)
 
     def _shares(self) -> tuple[Array, Array, Array]:

@@ -38,6 +38,9 @@ class Clusters:
         """The mask of the clusters that have any weight."""
         return self.totals(weights) > 0
 
+    def count_present(self, weights: Array) -> int:
+        return int(np.count_nonzero(self.present(weights)))
+
 
 def folds_for(weights: Array, clusters: Clusters | None, seed: int) -> Array:
     """Ten folds of rows with these weights, or of whole clusters."""

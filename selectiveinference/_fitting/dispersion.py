@@ -14,12 +14,11 @@ from scipy.special import chdtrc
 
 from .._deferred import Array
 from .._diagnostics import ConvergenceError, Notes
-from .refit import refit_independent
+from .refit import most_for_full_model, refit_independent
 from .regression import Regression
 
 _LEVEL = 0.002
 _TOO_LARGE, _TOO_SMALL = 1.2, 0.6
-_MOST_FOR_FULL_MODEL = 500
 
 
 class Dispersion(NamedTuple):
@@ -52,7 +51,7 @@ def check_dispersion(model: Regression, columns: Array, notes: Notes) -> None:
     family = model.family
     if family.has_dispersion or family.excess_variance(np.zeros(len(family.y))) is None:
         return
-    has_full_model = model.size <= min(np.count_nonzero(family.counts) / 2, _MOST_FOR_FULL_MODEL)
+    has_full_model = model.size <= most_for_full_model(model)
     try:
         found = _dispersion(Regression(model.design.only(columns), family))
         found = _dispersion(model) if has_full_model and _is_off(found) else found

@@ -15,10 +15,9 @@ import numpy as np
 from .._deferred import Array
 from .cross_validation import cross_validate
 from .path_problem import PathProblem
-from .refit import dependent_columns, refit
+from .refit import dependent_columns, most_for_full_model, refit
 from .regression import Regression
 
-_MOST_FOR_FULL_MODEL = 500
 _LOG_SHAPES = np.log([1e-3, 1e6])
 _MOST_ROUNDS = 20
 
@@ -26,7 +25,7 @@ _MOST_ROUNDS = 20
 def pilot_columns(model: Regression, free: Array, folds: Array, n_jobs: int | None) -> Array:
     """They include the mask `free`, and none depends on the others."""
     design, family = model.design, model.family
-    columns, most = np.arange(design.p), min(np.count_nonzero(family.counts) / 2, _MOST_FOR_FULL_MODEL)
+    columns, most = np.arange(design.p), most_for_full_model(model)
     if design.p > most and not free.all():
         problem = PathProblem(design.x, family, 1.0 * ~free, intercept=design.intercept)
         path, curve = cross_validate(problem, folds, n_jobs=n_jobs)

@@ -21,6 +21,7 @@ from .regression import Regression, RegressionPoint
 
 _DIFFERENCE = 2e-3
 _MOST_STEPS = 500
+_MOST_FOR_FULL_MODEL = 500
 
 
 class Refit(NamedTuple):
@@ -56,6 +57,11 @@ def refit(model: Regression, names: Names, *, less_biased: bool = False) -> Refi
         return Refit(problem, beta, point, inverse(point.information), is_separated)
     except Singular:
         raise ConvergenceError("the selected columns are almost collinear at their refit; select fewer") from None
+
+
+def most_for_full_model(model: Regression) -> float:
+    """The size up to which a check or a pilot fits every column: one for two rows, and no more than is quick."""
+    return min(np.count_nonzero(model.family.counts) / 2, _MOST_FOR_FULL_MODEL)
 
 
 def refit_independent(model: Regression) -> Refit:

@@ -33,8 +33,6 @@ def shortfall(tested: TestedModel) -> Array:
     """For each slope of the tested model. The linearised score is zero, unless the fit used another rule for ties."""
     model = tested.fit.problem.model
     slopes = tested.columns < model.design.p
-    if model.quadratic:
-        return np.zeros(slopes.sum())
     with np.errstate(all="ignore"):
         linearised = tested.point.score - tested.point.information @ (tested.estimate - tested.beta)
         second_step = tested.covariance @ (model.at(tested.columns, tested.estimate).score - linearised)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from .._deferred import Array
 from .._diagnostics import InputError
 from .._inputs import arrays
@@ -27,7 +25,7 @@ def scaled_sampling_weights(rows: dict[str, Array]) -> dict[str, Array]:
 def count_clusters(study: Study) -> int | None:
     if study.clusters is None or "cluster" not in study.rows:
         return None
-    return int(np.count_nonzero(study.clusters.present(study.model.family.counts)))
+    return study.clusters.count_present(study.model.family.counts)
 
 
 def check_design(study: Study) -> None:

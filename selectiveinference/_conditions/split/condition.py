@@ -92,7 +92,7 @@ def _part(study: Study, family: Family, role: str) -> Study:
     if len(rows) < 2 or family.total < 3 or not family.events > 0:
         lacking = "rows" if family.events > 0 else "events or non-events"
         raise InputError(f"holdout={holdout:g} leaves too few {lacking} {role}; condition='carved' uses every row")
-    if empirical_df(replace(study, model=Regression(study.model.design, family)), 0) < 1:
+    if study.clusters and not study.covariance.model_based and study.clusters.count_present(family.counts) < 2:
         raise InputError(f"holdout={holdout:g} leaves too few clusters {role}; condition='carved' uses every row")
     family = family.rows(rows)
     model = Regression(
