@@ -4,7 +4,7 @@
 and numbers of R's selectiveInference. Only the names in `__all__` are public.
 """
 
-from . import _moved
+from . import _moved, _version
 from ._datasets import load_heart, load_pbc, load_protein
 from ._diagnostics import (
     ConvergenceError,
@@ -15,6 +15,7 @@ from ._diagnostics import (
     SelectiveInferenceError,
     SelectiveInferenceWarning,
 )
+from ._files.read import read_table
 from ._r.debiasing_matrix import debiasingMatrix
 from ._r.estimate_lambda import estimateLambda
 from ._r.fixed_lasso import fixedLassoInf
@@ -62,7 +63,7 @@ from ._workflow.calibration import check_calibration
 from ._workflow.infer import infer
 from ._workflow.infer_from import infer_from
 
-__version__ = "1.0.0"
+__version__ = _version.VERSION
 
 _moved.keep_old_names()
 
@@ -145,6 +146,7 @@ __all__ = [
     "print_manyMeans",
     "randomizedLasso",
     "randomizedLassoInf",
+    "read_table",
     "scale",
     "scaleGroups",
 ]

@@ -1,4 +1,4 @@
-"""Libraries that are slow to import, loaded on first use, and the package's array types."""
+"""Libraries that are slow to import or optional, loaded on first use, and the package's array types."""
 
 from __future__ import annotations
 
@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
-__all__ = ["Array", "is_pandas", "is_sparse", "lapack", "pd", "sparse"]
+from ._diagnostics import InputError
+
+__all__ = ["Array", "is_pandas", "is_sparse", "lapack", "optional_library", "pd", "sparse"]
 
 Array = NDArray[Any]
 
@@ -42,3 +44,12 @@ def is_pandas(value: object) -> bool:
 
 def is_sparse(value: object) -> bool:
     return "scipy.sparse" in sys.modules and bool(sparse.issparse(value))
+
+
+def optional_library(module: str, extra: str, kind: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise InputError(
+            f"{kind} need the '{extra}' extra, selectiveinference[{extra}]: pip install {module.partition('.')[0]}"
+        ) from None

@@ -15,8 +15,9 @@ from support import ROOT
 
 PACKAGE = ROOT / "selectiveinference"
 LAYERS = [
-    {"_deferred", "_diagnostics", "_moved", "_watch"},
-    {"_linalg", "_parallel", "_datasets", "_design"},
+    {"_diagnostics", "_moved", "_text", "_version", "_watch"},
+    {"_deferred", "_saving"},
+    {"_linalg", "_parallel", "_datasets", "_design", "_documents"},
     {"_pivots", "_inputs", "_kernels"},
     {"_families", "_rstream", "_normal_means", "_stepwise"},
     {"_fitting"},

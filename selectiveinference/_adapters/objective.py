@@ -55,6 +55,8 @@ class Objective:
     source: str = ""
     """What to call it, if not by its class."""
     tuned: bool = False
+    curve: dict[str, Array] | None = None
+    """The `curve_table` of its cross-validation, with each lambda as a multiple of this one."""
     remarks: list[str] = field(default_factory=list)
 
 

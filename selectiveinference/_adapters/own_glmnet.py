@@ -6,6 +6,7 @@ from typing import Any
 
 from .._diagnostics import InputError
 from .._families import FAMILIES
+from .._fitting.cross_validation import Curve, curve_table
 from .._r.glmnet_fit import CVGlmnetFit, GlmnetFit
 from .objective import Objective, matched
 from .paths import objective_on_path, with_status
@@ -25,4 +26,6 @@ def read(model: GlmnetFit | CVGlmnetFit, x: Any, y: Any, s: Any, per_row: dict[s
     (x, names), y = matched(x, fit.names, len(fit.beta)), with_status(y, per_row)
     found = objective_on_path(fit._problem(x, y, **per_row), fit._path(), s, isinstance(model, CVGlmnetFit), True)
     found.names, found.remarks = names, remarks
+    if isinstance(model, CVGlmnetFit):
+        found.curve = curve_table(model.lambda_ / s, Curve(model.cvm, model.cvsd))
     return found

@@ -10,6 +10,7 @@ from .._deferred import is_sparse
 from .._design import column_moments
 from .._diagnostics import InputError
 from .._families import make_family
+from .._fitting.cross_validation import Curve, curve_table
 from .._inputs import arrays
 from .._inputs.other_frames import as_pandas
 from .objective import SUPPORTED, Objective, library_of, matched
@@ -47,6 +48,9 @@ def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objecti
         strength = family.total * float(model.alpha_ if tuned else model.alpha)
         ratio = float(getattr(model, "l1_ratio_", getattr(model, "l1_ratio", 1.0)))
         shared["positive"], shared["duality_gap"] = model.positive, family.total * abs(getattr(model, "dual_gap_", 0))
+        if (errors := np.asarray(getattr(model, "mse_path_", 0))).ndim == 2 and not kind.startswith("LassoLars"):
+            curve = Curve.of(errors.T, np.ones(errors.shape[1]))
+            shared["curve"] = curve_table(model.alphas_ / model.alpha_, curve)
         shared["fits_mean_exactly"] = model.fit_intercept and model.coef_.dtype == np.float64
     else:  # C * (minus the log-likelihood) + the same penalty
         if model.class_weight is not None:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from collections import Counter
 from typing import Any
 
 from .._deferred import pd
 from .._diagnostics import InputError, Notes, listing
 from .._families import FAMILIES
-from .._files import cells
-from .._files.table import Table, read_table, refuse_numbered_rows
+from .._files import identifiers, review
+from .._files.read import declared_types, open_table
+from .._files.table import EVERY_COLUMN
 from .._inputs import frames
 from .._inputs.formula_text import respelt
 from .._inputs.formulas import Parts
@@ -21,10 +23,10 @@ class Columns:
     """The file's predictors `x`, and the columns that play another part."""
 
     def __init__(self, options: Namespace, notes: Notes) -> None:
-        self._options = options
-        self._table: Table = read_table(
-            options.file, notes, encoding=options.encoding, separator=options.separator, sheet=options.sheet
-        )
+        self._options, self._notes = options, notes
+        reading = {name: getattr(options, name) for name in ("encoding", "separator", "decimal", "sheet")}
+        self._table = open_table(options.file, notes, **reading)
+        self.names: list[str] = list(self._table.frame.columns)
         given = {name: item for name, item in Options.declarations().items() if getattr(options, name) is not None}
         single = ["response"] * (options.response is not None)
         single += [name for name, declared in given.items() if declared.per_row and not declared.labels]
@@ -32,14 +34,15 @@ class Columns:
         self._roles = {role: self._table.find(getattr(options, role), flag_of(role)) for role in single}
         self._groups = {name: self._listed(name) for name, declared in given.items() if declared.labels}
         self._grouping = [column for columns in self._groups.values() for column in columns]
-        categorical, chosen = self._listed("categorical"), self._listed("predictors")
-        taken = [*self._roles.values(), *self._grouping, *self._listed("drop")]
-        twice = [name for name in dict.fromkeys(taken) if (taken + chosen).count(name) > 1]
+        chosen, dropped = self._listed("predictors"), self._listed("drop")
+        taken = [*self._roles.values(), *self._grouping, *dropped]
+        parts = Counter(taken + chosen)
+        twice = [name for name, count in parts.items() if count > 1]
         if twice:
             raise InputError(f"column {listing(twice)} is given two different parts; each column can have one")
-        names = chosen or [name for name in self._table.frame.columns if name not in taken]
+        names = chosen or [name for name in self.names if name not in parts]
         self._text = None if options.formula is None else respelt(options.formula, self._spelling)
-        self._formula = None if self._text is None else Parts(self._text, list(self._table.frame), taken)
+        self._formula = None if self._text is None else Parts(self._text, self.names, taken)
         if self._formula is not None:
             names, chosen = (
                 [name for name in self._formula.used if name not in self._roles.values()],
@@ -47,19 +50,62 @@ class Columns:
             )
         if not names:
             raise InputError("no columns are left as predictors")
-        decimal = {"point": ".", "comma": ","}.get(options.decimal, options.decimal)
-        self._frame = self._table.typed(
-            list(dict.fromkeys([*names, *self._roles.values(), *self._grouping])), categorical, decimal, notes
-        )
-        for name in [*names, *self._grouping]:
-            column = self._frame[name]
-            if column.isna().all():
-                raise InputError(f"column {name!r} is empty; leave it out with --drop")
-            if name in names and name not in chosen:
-                refuse_numbered_rows(column)
-            if column.dtype == object and name not in categorical:
-                cells.refuse_spelling_variants(column)
+        if dropped:
+            notes.note("dropped_columns", f"Left out on request: {listing(dropped, 40)}.", dropped)
+        self._frame = self._typed(names, chosen)
         self.x: pd.DataFrame = self._frame[names]
+
+    def _typed(self, names: list[str], chosen: list[str]) -> pd.DataFrame:
+        """The columns that are used, once they have been looked over."""
+        table, notes, formula = self._table, self._notes, self._formula
+        in_roles = {} if formula is None else formula.in_roles
+        grouping = [*self._grouping, *in_roles.get("cluster", ()), *in_roles.get("strata", ())]
+        categorical = [*self._listed("categorical"), *filter(table.has_long_numbers, grouping)]
+        numeric = [*self._listed("numeric"), *(name for name in self._coded() if name not in categorical)]
+        types = declared_types(table, categorical, numeric, self._missing_codes())
+        frame = table.typed(list(dict.fromkeys([*names, *self._roles.values(), *self._grouping])), types, notes)
+        looked_at = review.checks(frame, [*names, *self._grouping], chosen, grouping, categorical, notes)
+        for _, check in looked_at:
+            check()
+        if self._options.cluster is None and "cluster" not in in_roles:
+            identifiers.check_repeats(table, [name for name in self.names if name not in grouping], notes)
+        return frame
+
+    def _coded(self) -> list[str]:
+        """The labelled columns whose part calls for their codes: any but an outcome whose event is known by a label."""
+        roles, event, found = dict(self._roles), self._options.event, []
+        if self._formula is not None:
+            *times, last = self._formula.in_roles["response"] or [""]
+            roles["status" if times else "response"] = last
+        outcome = FAMILIES[self._options.family or Options.family].event_argument(roles)
+        for role, name in roles.items():
+            labels, is_outcome = (
+                self._table.value_labels.get(name),
+                role == "status" or (role, outcome) == ("response", "y"),
+            )
+            levels = {str(label).strip().casefold() for label in (labels or {}).values()}
+            by_label = event.casefold() in levels if event else any(levels >= set(pair) for pair in frames.EVENT_WORDS)
+            if not labels or (is_outcome and by_label):
+                continue
+            found.append(name)
+            shown = ", ".join(f"{code} = {label}".replace(".0 =", " =") for code, label in list(labels.items())[:8])
+            message = f"Column {name!r} is read as its codes: {shown}."
+            if is_outcome and event is None and 0 not in labels:
+                self._notes.warn("value_labels", f"{message} Say which is the event with event=.", [name])
+            else:
+                self._notes.note("value_labels", message, [name])
+        return found
+
+    def _missing_codes(self) -> dict[str | None, list[str]]:
+        """CODE or COLUMN=CODE. Commas part them, and codes after a column's are that column's too."""
+        codes: dict[str | None, list[str]] = {}
+        for item in self._options.missing_codes or ():
+            column: str | None = EVERY_COLUMN
+            for part in item.split(","):
+                name, equals, code = part.rpartition("=")
+                column = name if equals else column
+                codes.setdefault(column, []).append(code)
+        return codes
 
     def _spelling(self, name: str) -> str | None:
         try:

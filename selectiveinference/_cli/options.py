@@ -3,34 +3,37 @@
 from __future__ import annotations
 
 import argparse
-from importlib.metadata import version
+import re
 from typing import Any, NoReturn
 
 from .._diagnostics import InputError
 from .._inputs.declarations import Declaration
 from .._inputs.options import Options
+from .._version import VERSION
 from .._workflow.described import REGISTRIES
+from .output import GRAPHICAL, to_standard_output
 
 _EXAMPLES = """examples:
-  selectiveinference data/heart.csv --response chd --family binomial --lambda cv --condition carved
+  selectiveinference data/heart.csv --response chd --family binomial --lambda cv --condition carved --report r.html
   selectiveinference data/pbc.csv --family cox --response time --status status --event 2 --drop id --missing drop
   selectiveinference data/protein.csv --family graphical --rho 45000
 
 Lists of columns are separated by spaces or commas. Results go to standard output and notes to standard error.
 """
 
-GRAPHICAL = "graphical"
-"""The --family that has no response, and goes to `graphicalLassoInf` instead of `infer`."""
-
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see --help)")
 
+    def print_help(self, file: Any = None) -> None:
+        """argparse's own ignores a failure to write."""
+        to_standard_output(self.format_help())
+
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        print(f"selectiveinference {version('selectiveinference')}")
+        to_standard_output(f"selectiveinference {VERSION}\n")
         parser.exit()
 
 
@@ -59,7 +62,9 @@ def parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    made.add_argument("file", metavar="FILE", help="delimited text, .xlsx, .rds or .RData; - for standard input")
+    made._negative_number_matcher = re.compile(r"-\.?\d")  # so that -99,-9 is a value
+    formats = "delimited text, or an Excel, R, Stata, SPSS, SAS or Parquet file; - for standard input"
+    made.add_argument("file", metavar="FILE", help=formats)
     made.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     groups = {title: made.add_argument_group(title) for title in ("columns", "fit", "inference", "reading", "output")}
 
@@ -74,20 +79,29 @@ def parser() -> argparse.ArgumentParser:
         "predictors": "use only these (default: every other column)",
         "drop": "leave these out",
         "categorical": "treat these as factors, whatever they hold",
+        "numeric": "treat these as numbers: the codes behind value labels, or 5 mg as 5",
     }.items():
         groups["columns"].add_argument(f"--{name}", metavar="COLUMN", nargs="+", action="extend", help=text)
     groups["fit"].add_argument("--rho", type=float, help="the penalty of the graphical lasso")
 
     add = groups["reading"].add_argument
+    codes = "values that stand for missing, such as -99, or bmi=0 for one column"
+    add("--missing-codes", metavar="CODE", nargs="+", action="extend", help=codes)
     add("--encoding", help="such as cp1250 (default: detected)")
     add("--separator", help="one character, tab or space (default: detected)")
     add("--decimal", choices=("point", "comma", ".", ","), metavar="{point,comma}", help="default: detected")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the data frame in an .RData file")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, data frame in an .RData file, or file in a zip")
 
     add = groups["output"].add_argument
-    add("--format", choices=("table", "csv", "json"), help="default: from --output's extension, else table")
+    add("--format", choices=("table", "csv", "tsv", "json"), help="default: from --output's ending, else table")
     add("--exponentiate", action="store_true", default=None, help="give odds, rate or hazard ratios")
+    add(
+        "--corrected", action=argparse.BooleanOptionalAction, help="give median-unbiased estimates (default: if carved)"
+    )
+    adjust = "add adjusted p-values; bh assumes that they are independent or positively dependent"
+    add("--adjust", metavar="{holm,bonferroni,by,bh}", help=adjust)
     add("--terms", action="store_true", default=None, help="give one joint p-value for each factor, spline or column")
-    add("--output", metavar="FILE", help="write the results here, replacing the file only on success")
+    add("--output", metavar="FILE", help="write the table here, as .txt, .csv, .tsv, .json or .xlsx")
+    add("--report", metavar="FILE", help="write a report with a methods paragraph, as .html, .md, .tex or .xlsx")
     add("--plot", metavar="FILE", help="draw the forest plot or network, as .png, .svg or .pdf")
     return made

@@ -32,8 +32,12 @@ class Condition(Part, ABC):
     """The condition to suggest where this one's needs are not met."""
     holds_out: ClassVar[bool] = False
     """Whether it keeps the share `holdout` of the information from the selector."""
+    reports_corrected: ClassVar[bool] = False
+    """Whether the table's estimates are by default the median-unbiased ones."""
+    uses_all_rows: ClassVar[bool] = True
+    """Whether the estimates come from rows that also made the selection."""
     remark: ClassVar[str] = ""
-    """If it does, the printout's line on that, with places for the `holdout` in percent and the `seed`."""
+    """If it holds out, the printout's line on that, with places for the `holdout` in percent and the `seed`."""
 
     def prepare(self, study: Study) -> Study:
         """The study, with a seed or an estimator of sigma of the condition's own if it has one."""
@@ -42,10 +46,6 @@ class Condition(Part, ABC):
     @abstractmethod
     def infer(self, study: Study, selector: Selector) -> tuple[Selection, Pivot]:
         """The selection, and the law of the estimate of each of its columns, in the units of the design."""
-
-    def estimates(self, pivot: Pivot) -> Array:
-        """What the table reports."""
-        return pivot.estimate
 
     def joint_p_value(self, places: Array) -> float | None:
         """That the coefficients at these places in the selection are all zero, if it has a test of its own."""

@@ -18,6 +18,10 @@ from .base import LassoCondition, selected_targets
 
 class GivenModel(LassoCondition):
     name = "model"
+    method = (
+        "Inference was conditional on the set of selected variables, whatever their signs "
+        "{lee2016,taylor2018,leduy2022}."
+    )
     given = "the selected variables"
     about = "the variables alone, for shorter intervals"
 

@@ -27,6 +27,10 @@ _NOISE_SHARE = 0.5
 
 class Randomized(LassoCondition):
     name = "randomized"
+    method = (
+        "Normal noise and a small ridge term were added to the lasso's objective, and inference was conditional on "
+        "the variables and signs so selected {panigrahi2024}."
+    )
     given = "the variables and signs that the randomized lasso selected"
     about = "the variables and signs chosen by a lasso with added noise"
     needs = (OWN_SELECTION, POLYHEDRAL)

@@ -18,6 +18,7 @@ from .base import LassoCondition, selected_targets
 
 class GivenSigns(LassoCondition):
     name = "signs"
+    method = "Inference was conditional on the selected variables and their signs {lee2016,taylor2018}."
     given = "the selected variables and their signs"
     about = given
 

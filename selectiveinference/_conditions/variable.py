@@ -42,6 +42,7 @@ def _widening(study: Study) -> float:
 
 class GivenVariable(LassoCondition):
     name = "variable"
+    method = "Inference for each variable was conditional only on its own selection {liu2018}."
     given = "each variable's own selection"
     about = "only that each was selected, for coefficients of the full model (ROSI)"
     target = "full"

@@ -46,6 +46,11 @@ class Covariance(Part, ABC):
             advice = " The standard errors take the rows as independent; leave covariance out to allow for clusters."
             (notes.note if "start" in family.settings() else notes.warn)("cluster_unused", message + advice)
 
+    @classmethod
+    def described(cls, is_clustered: bool, is_classical: bool) -> str:
+        """Its `method`, for clusters or not, and `for_classical_tests` or not."""
+        return cls.method
+
     def trusts_variance(self, family: Family) -> bool:
         """Whether overdispersion misleads it. Without clusters, any takes a binomial row's trials as independent."""
         return self.model_based or (family.counts_trials and self.clusters is None)

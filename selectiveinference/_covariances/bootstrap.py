@@ -40,6 +40,7 @@ class _Sums(NamedTuple):
 
 class Bootstrap(EmpiricalCovariance):
     name = "bootstrap"
+    method = "Standard errors came from {n_boot} bootstrap resamples of the {units}."
     about = "`n_boot` resamples of the rows, for the same purpose"
     enough_df = 28  # it has no correction for leverage
 

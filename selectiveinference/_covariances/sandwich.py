@@ -26,6 +26,13 @@ class Sandwich(EmpiricalCovariance):
     about = "HC3, for random x with a wrong variance model, or CR3 with clusters"
     _power = 1.0
 
+    @classmethod
+    def described(cls, is_clustered: bool, is_classical: bool) -> str:
+        if not is_clustered:
+            return "Standard errors were from the sandwich estimator, in its HC3 form {mackinnon1985}."
+        form = "CR2 form {bell2002}" if is_classical else "CR3 form {mancl2001}"
+        return f"Standard errors were from the sandwich estimator over the {{units}}, in its {form}, with Student's t."
+
     def for_classical_tests(self) -> Self:
         """CR3 with Student's t rejects only half as often as it should when nothing is truncated."""
         other = copy(self)

@@ -120,6 +120,8 @@ class Family(Part, ABC):
     """Whether l is a sum with one term for each row's eta, so that W is diagonal."""
     prefers_firth: ClassVar[bool] = False
     """Whether a refit of selected columns is by Firth's method even when the likelihood has a maximum."""
+    overshoot_remark: ClassVar[str] = ""
+    """For a report, how such a refit is corrected if it has an `overshoot`."""
     counts_trials: ClassVar[bool] = False
     """Whether y is the share of successes among a row's weight."""
     ratio: ClassVar[str | None] = None

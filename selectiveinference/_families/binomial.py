@@ -29,6 +29,7 @@ _MOST_HELD_OUT_LOGIT = -logit(1e-5)
 
 class Binomial(GLM):
     name = "binomial"
+    method = "logistic regression"
     ratio = "odds ratio"
     counts_trials = prefers_firth = True
     own_arguments = ("trials",)

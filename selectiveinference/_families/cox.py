@@ -40,8 +40,10 @@ class Cox(Family):
     start: Array | None = None
 
     name = "cox"
+    method = "proportional hazards regression {cox1972}"
     has_intercept = False
     ratio = "hazard ratio"
+    overshoot_remark = ", shrunk by an empirical factor for its bias in small samples"
     own_arguments = ("status", "strata", "ties", "start")
     measures = ("deviance", "C")
     path_end = PathEnd(most_explained=0.99, least_relative_gain=1e-3, window=4)

@@ -17,6 +17,7 @@ from .glm import GLM
 
 class Gaussian(GLM):
     name = "gaussian"
+    method = "linear regression"
     quadratic = has_dispersion = True
     measures = ("mse", "deviance", "mae")
 

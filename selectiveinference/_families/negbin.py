@@ -29,6 +29,7 @@ class NegativeBinomial(Poisson):
     is_observed: bool = False
 
     name = "negbin"
+    method = "negative binomial regression"
     own_arguments = ("theta",)
     has_shape = True
 

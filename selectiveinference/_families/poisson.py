@@ -20,6 +20,7 @@ from .glm import GLM
 
 class Poisson(GLM):
     name = "poisson"
+    method = "Poisson regression"
     ratio = "rate ratio"
     dispersion_remedy = "family='quasipoisson', family='negbin' or covariance='sandwich'"
     path_end = PathEnd(least_relative_gain=1e-4, window=4)

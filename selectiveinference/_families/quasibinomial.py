@@ -12,6 +12,7 @@ from .binomial import Binomial
 
 class QuasiBinomial(Binomial):
     name = "quasibinomial"
+    method = "quasi-binomial logistic regression"
     has_dispersion = True
     counts_trials = False  # a row's trials are not independent, so they stay together
     compiled = Binomial.compiled

@@ -10,6 +10,7 @@ from .poisson import Poisson
 
 class QuasiPoisson(Poisson):
     name = "quasipoisson"
+    method = "quasi-Poisson regression"
     has_dispersion = True
     compiled = Poisson.compiled
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from .._diagnostics import InputError, Notes
 from .._inputs.frames import EVENT_WORDS, cell
 
 MISSING = frozenset({"", ".", "na", "n/a", "#n/a", "nan", "null", "<na>"})
+SPREADSHEET_ERROR = re.compile(r"#[^\s#]{3,12}[!?]|#N/?[ADV]|#{3,}|Err:\d{3}")
+"""Such as #NULL! and #DIV/0!, in any language."""
+
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 _NAMES = {".": "point", ",": "comma"}
@@ -28,21 +31,42 @@ def _number_pattern(decimal: str) -> re.Pattern[str]:
 _NUMBER = {decimal: _number_pattern(decimal) for decimal in _NAMES}
 
 
+def trimmed(text: str) -> str:
+    return text.strip().strip("\u200b\ufeff")
+
+
+def is_missing(text: str) -> bool:
+    return text.casefold() in MISSING or (text[0] in "#E" and SPREADSHEET_ERROR.fullmatch(text) is not None)
+
+
 def looks_numeric(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in _NUMBER.values())
 
 
 def _value(text: str, decimal: str) -> float | str:
-    if text.casefold() in MISSING:
+    if is_missing(text):
         return np.nan
     if not _NUMBER[decimal].fullmatch(text):
         return text
     return float(re.sub(rf"[^-+0-9eE{decimal}]", "", text.replace("\u2212", "-")).replace(",", "."))
 
 
-def decimal_mark(table: pd.DataFrame, separator: str | None, notes: Notes) -> str:
-    """The mark that the cells prove, or an error if they disagree or could be read either way."""
-    proof: dict[str, str] = {}
+def proven_mark(text: str) -> str | None:
+    """The decimal mark that this cell has, if it cannot be grouping thousands."""
+    readings = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)]
+    return readings[0] if len(readings) == 1 and readings[0] in text else None
+
+
+def likely_mark(texts: Iterable[str]) -> str:
+    return next(filter(None, (proven_mark(text) for text in texts if not text.isdigit())), ".")
+
+
+def decimal_mark(table: pd.DataFrame, known: dict[str, str], separator: str | None, notes: Notes) -> str:
+    """The mark that the cells prove, or an error if they disagree or could be read either way.
+
+    `known` says where any other column proves a mark.
+    """
+    proof = dict(known)
     doubt: dict[str, str] = {}
     for label, column in table.items():
         joined = "".join(column)
@@ -66,7 +90,7 @@ def decimal_mark(table: pd.DataFrame, separator: str | None, notes: Notes) -> st
     unclear = doubt.get(",") or (doubt.get(".") if separator == ";" else None)
     if unclear:
         raise InputError(
-            f"{unclear}, where the mark could be a decimal or group thousands; give --decimal point or comma"
+            f"{unclear}, where the mark could be a decimal or group thousands; give decimal='point' or 'comma'"
         )
     return "."
 
@@ -95,7 +119,7 @@ def parse(column: pd.Series, decimal: str) -> pd.Series:
 
 def as_levels(column: pd.Series) -> pd.Series:
     """The cells as a factor, in numerical order if they are all numbers."""
-    levels: Collection[str] = [text for text in column.unique() if text.casefold() not in MISSING]
+    levels: Collection[str] = [text for text in column.unique() if not is_missing(text)]
     numeric = all(_NUMBER["."].fullmatch(text) for text in levels)
     order = sorted(levels, key=lambda text: _value(text, ".") if numeric else (text.casefold(), text))
     return column.where(column.isin(order)).astype(pd.CategoricalDtype(order))
@@ -104,14 +128,3 @@ def as_levels(column: pd.Series) -> pd.Series:
 def spelling_key(text: str) -> str:
     """The text without what people type inconsistently: case, spacing, width and a final full stop."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
-
-
-def refuse_spelling_variants(column: pd.Series) -> None:
-    """Levels spelt almost alike may be one level or, like the genotypes Aa and aa, two."""
-    seen: dict[str, str] = {}
-    for at, text in column.reset_index(drop=True).drop_duplicates().items():
-        if isinstance(text, str) and (first := seen.setdefault(spelling_key(text), text)) != text:
-            raise InputError(
-                f"column {column.name!r} has {first!r} and also {cell(column, at)}. "
-                "Spell them alike, or list the column under --categorical to keep them apart"
-            )

@@ -1,4 +1,4 @@
-"""Files inside a gzip, bzip2 or xz stream."""
+"""A file's bytes, taken out of any gzip, bzip2, xz or zip container, within the limits on size."""
 
 from __future__ import annotations
 
@@ -6,21 +6,100 @@ import bz2
 import gzip
 import io
 import lzma
+import math
+import os
+import sys
+import zipfile
 import zlib
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from .._diagnostics import InputError
+from . import limits
+from .containers import pick_table
 
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\x00": lzma.open}
+_DAMAGE = (OSError, EOFError, lzma.LZMAError, zlib.error, zipfile.BadZipFile, RuntimeError, ValueError)
+_TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".rds", ".rdata", ".rda", ".dta", ".sav", ".xpt", ".sas7bdat", ".parquet")
+_PIECE = 1 << 24
+_HELD_UNMEASURED = 1 << 27
+ZIP = b"PK\x03\x04"
 
 
-def decompressed(data: bytes, most: int) -> bytes:
-    """The contents of a gzip, bzip2 or xz stream, and any other bytes as they are."""
-    opener = next((opener for magic, opener in _OPENERS.items() if data.startswith(magic)), None)
-    if opener is None:
-        return data
+def file_bytes(path: str) -> bytes:
+    """`-` is standard input."""
     try:
-        with opener(io.BytesIO(data)) as stream:
-            return bytes(stream.read(most + 1))
-    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
-        raise InputError(f"the file is compressed but damaged: {error}") from None
+        if path != "-" and os.path.isfile(path):
+            limits.check_size(size=os.path.getsize(path))
+            with open(path, "rb") as file:
+                return file.read()
+        with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
+            return _measured(file, math.inf) or b""
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def _measured(stream: Any, most_held: float) -> bytes | None:
+    """The whole stream, or None if it is within the limits but has more than `most_held` bytes."""
+    held, size, cells = io.BytesIO(), 0, 0
+    while piece := stream.read(_PIECE):
+        size += len(piece)
+        if b"\x00" not in piece:  # text
+            cells += piece.count(b"\n") + piece.count(max((b",", b";", b"\t", b"|"), key=piece[:10_000].count))
+        limits.check_size(size=size, cells=cells)
+        if size <= most_held:
+            held.write(piece)
+    return held.getvalue() if size <= most_held else None
+
+
+def _inflated(opener: Callable[[], Any]) -> bytes:
+    """A large stream is measured before it is held, so one that is too large is refused in little memory."""
+    try:
+        with opener() as stream:
+            data = _measured(stream, _HELD_UNMEASURED)
+        if data is None:
+            with opener() as stream:
+                data = _measured(stream, math.inf)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(f"the file is compressed but damaged, or needs a password: {error}") from None
+    return data or b""
+
+
+def _archive(data: bytes) -> zipfile.ZipFile:
+    try:
+        return zipfile.ZipFile(io.BytesIO(data))
+    except _DAMAGE as error:
+        raise InputError(f"the file is not a readable .xlsx workbook or zip archive: {error}") from None
+
+
+def _members(archive: zipfile.ZipFile) -> list[str]:
+    """Without folders and the system's hidden files, and without documents if there are tables beside them."""
+    names = [name for name in archive.namelist() if name and not (name.endswith("/") or name.startswith("__MACOSX"))]
+    names = [name for name in names if not name.rpartition("/")[2].startswith(".")]
+    return [name for name in names if name.lower().endswith(_TABLE_ENDINGS)] or names
+
+
+def unpacked(data: bytes, sheet: str | None) -> tuple[bytes, str | None]:
+    """The innermost contents, and `sheet` unless it named a file in an archive. A workbook is left as it is."""
+    for _ in range(4):
+        opener = next((opener for magic, opener in _OPENERS.items() if data.startswith(magic)), None)
+        if opener is not None:
+            data = _inflated(lambda opener=opener, data=data: opener(io.BytesIO(data)))  # type: ignore[misc]
+            continue
+        if not data.startswith(ZIP):
+            return data, sheet
+        archive = _archive(data)
+        if "[Content_Types].xml" in archive.namelist():
+            limits.check_size(size=sum(entry.file_size for entry in archive.infolist()))
+            return data, sheet
+        if "mimetype" in archive.namelist():
+            raise InputError("the file is an OpenDocument one, such as .ods; save it as .xlsx or CSV")
+        members = _members(archive)
+        is_named = len(members) != 1 or sheet in members
+        member = pick_table(members, sheet if is_named else None, "zipped file")
+        limits.check_size(size=archive.getinfo(member).file_size)
+        data, sheet = _inflated(partial(archive.open, member)), None if is_named else sheet
+    raise InputError("the file is compressed several times over; unpack it first")

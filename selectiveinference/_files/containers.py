@@ -1,21 +1,22 @@
-"""What the readers of files with several tables share: an optional library, and the choice of table."""
+"""What the readers of other programs' files share: their libraries' errors, and the choice of table."""
 
 from __future__ import annotations
 
-import importlib
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 
 from .._diagnostics import InputError, listing
 
 
-def optional_library(module: str, extra: str, kind: str) -> Any:
+@contextmanager
+def damage_reported(kind: str) -> Iterator[None]:
+    """The libraries raise many unrelated types for a damaged file."""
     try:
-        return importlib.import_module(module)
-    except ImportError:
-        raise InputError(
-            f"reading {kind} needs the '{extra}' extra, selectiveinference[{extra}]: pip install {module}"
-        ) from None
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(f"the file is not a readable {kind}: {str(error).strip() or type(error).__name__}") from None
 
 
 def pick_table(available: Collection[str], wanted: str | None, kind: str) -> str:
@@ -27,4 +28,4 @@ def pick_table(available: Collection[str], wanted: str | None, kind: str) -> str
         return matches[0]
     if not available:
         raise InputError(f"the file holds no {kind}")
-    raise InputError(f"the file's {kind}s are {listing(available, 30)}; name one with --sheet")
+    raise InputError(f"the file's {kind}s are {listing(available, 30)}; name one with sheet=")

@@ -1,90 +1,132 @@
-"""From the bytes of a text file to rows of cells."""
+"""From records to a table. pandas parses the columns of plain numbers, and the others stay text."""
 
 from __future__ import annotations
 
-import codecs
-import csv
 import io
-import re
-import unicodedata
-from collections import Counter
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any
 
+import numpy as np
+
+from .._deferred import pd
 from .._diagnostics import InputError, Notes
+from .._watch import Progress
+from . import cells
+from .header import Header, find_header
+from .records import Records, as_record
+from .table import Table, Writing
 
-Row = tuple[int, list[str]]
-"""A line number, from 1, and the cells there."""
+_CELLS_AT_ONCE, _LEAST_ROWS_AT_ONCE = 500_000, 500
+_MOST_ROUNDED_EXACTLY = 200_000
+"""In a table with more cells, numbers of over 15 digits take pandas' quick route, which may miss their last digits."""
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+_MISSING = sorted(
+    {"".join(letters) for word in ("", ".", "na", "nan") for letters in product(*zip(word, word.upper(), strict=True))}
+    | {"N/A", "#N/A", "null", "NULL", "<NA>"}
 )
-_SEPARATORS = "\t;,|"
-_SAMPLE = 1 << 22
+"""The commonest spellings of `cells.MISSING`. A column with another one is parsed from its text."""
 
 
-def decode(data: bytes, encoding: str | None, notes: Notes) -> str:
-    """The text. Only the spelling of names can depend on a guessed code page, and the guess is reported."""
-    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data[:200].count(0) > len(data[:200]) / 4:
-        encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
+def _whole_rows(records: Records, header: Header, notes: Notes) -> Records:
+    """The records beneath the header, all as wide as it is."""
+    body = records.only(np.arange(header.first, len(records.texts)))
+    width, comments = max(at for at, name in enumerate(header.names) if name) + 1, []
+    for at in np.flatnonzero(body.widths != len(header.names)).tolist():
+        line, row = body.row(at)
+        if len(row) >= width and not any(row[width:]):
+            body.texts[at] = as_record((row + [""] * len(header.names))[: len(header.names)], body.separator)
+        elif row[0].startswith("#") and not any(map(cells.looks_numeric, row[1:])):
+            comments.append(at)
+        else:
+            found = len(row) if len(row) < width else max(k for k, text in enumerate(row) if text) + 1
+            hint = "; a quotation mark may be out of place" * any('"' in c or body.separator in c for c in row)
+            raise InputError(
+                f"{body.unit} {line} has {found} cells, starting {row[0][:40]!r}, "
+                f"but the header on {body.unit} {header.line} has {width}{hint}"
+            )
+    if comments:
+        notes.note("comments", f"Comments are skipped, from {body.unit} {body.lines[comments[0]]}.")
+        body = body.only(np.delete(np.arange(len(body.texts)), comments))
+    if not body.texts:
+        raise InputError("the file has no rows of data below a header")
+    return body
+
+
+def _chunks(body: Records, width: int, **options: Any) -> Iterator[pd.DataFrame]:
+    step, progress = max(_CELLS_AT_ONCE // width, _LEAST_ROWS_AT_ONCE), Progress(len(body.texts), "reading")
+    is_small = width * len(body.texts) <= _MOST_ROUNDED_EXACTLY
     try:
-        text = data.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(f"--encoding {encoding!r} is not a known text encoding") from None
-    except UnicodeError as error:
-        if encoding is not None:
-            raise InputError(f"the file is not valid {encoding} ({error}); give --encoding") from None
-        text = data.decode("latin-1").translate(_windows_1252())
-        notes.note(
-            "encoding", "The file is not UTF-8, so it is read as Windows-1252. If names look wrong, give --encoding."
-        )
-    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    if "\x00" in text:
-        raise InputError("the file is not text, .xlsx, .rds or .RData")
-    return unicodedata.normalize("NFC", text)
+        for start in range(0, len(body.texts), step):
+            texts = body.texts[start : start + step]
+            data = "\n".join(texts).encode(errors="replace")
+            has_tiny = b"00000000" in data  # the quick route counts leading zeros among its 17 digits
+            try:
+                chunk = pd.read_csv(
+                    io.BytesIO(data),
+                    sep=body.separator,
+                    header=None,
+                    skipinitialspace=True,
+                    low_memory=False,
+                    float_precision="round_trip" if is_small or has_tiny else None,
+                    **options,
+                )
+            except (pd.errors.ParserError, pd.errors.EmptyDataError):
+                chunk = pd.DataFrame()
+            if chunk.shape != (len(texts), len(options.get("usecols", range(width)))):
+                where = f"{body.unit}s {body.lines[start]} to {body.lines[start + len(texts) - 1]}"
+                raise InputError(f"{where} cannot be cut into cells; a quotation mark may be out of place")
+            yield chunk
+            progress.show(start + len(texts))
+    finally:
+        progress.close()
 
 
-def _windows_1252() -> dict[int, str]:
-    return {code: bytes([code]).decode("cp1252", "replace") for code in range(0x80, 0xA0)}
+def _as_text(body: Records, width: int, places: Sequence[int]) -> pd.DataFrame:
+    """These columns as they were written."""
+    parts = _chunks(body, width, usecols=list(places), dtype=object, na_filter=False)
+    return pd.concat(parts, ignore_index=True)[list(places)].apply(_trimmed)
 
 
-def _reader(text: str, separator: str) -> Any:
-    return csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+def _trimmed(column: pd.Series) -> pd.Series:
+    codes, texts = pd.factorize(column)
+    return pd.Series(np.array([*map(cells.trimmed, texts), ""], dtype=object)[codes], dtype=object)
 
 
-def _guess_separator(text: str) -> str:
-    """The one that cuts the most lines into the same number of cells."""
+def _parsed(body: Records, width: int, decimal: str) -> pd.DataFrame:
+    """A column is taken as text unless it was finite numbers in every chunk."""
+    chunks = list(_chunks(body, width, decimal=decimal, na_values=_MISSING, keep_default_na=False))
+    is_number = np.array([[dtype.kind in "iuf" for dtype in chunk.dtypes] for chunk in chunks])
+    frame = pd.concat(chunks, ignore_index=True) if len(chunks) > 1 else chunks[0]
+    numbers = np.flatnonzero(is_number.all(axis=0))
+    texts = {at: frame[at] for at in np.flatnonzero(~is_number.any(axis=0)).tolist()}
+    texts = {at: _trimmed(text) for at, text in texts.items() if pd.api.types.infer_dtype(text) == "string"}
+    numeric = frame if len(numbers) == width else frame[numbers]
+    finite = numbers[~np.isinf(numeric.to_numpy(float)).any(axis=0)]
+    if len(finite) == width:
+        return frame
+    again = np.setdiff1d(np.arange(width), [*finite, *texts]).tolist()
+    written = [_as_text(body, width, again)] if again else []
+    return pd.concat([frame[finite], pd.DataFrame(texts, frame.index, dtype=object), *written], axis=1)[
+        list(range(width))
+    ]
 
-    def agreement(separator: str) -> int:
-        try:
-            widths = Counter(len(row) for row in islice(_reader(text[:_SAMPLE], separator), 200) if len(row) > 1)
-        except csv.Error:
-            return 0
-        return max(widths.values(), default=0)
 
-    best = max(_SEPARATORS, key=agreement)
-    return best if 2 * agreement(best) >= agreement(" ") else " "
+def table_of(records: Records, decimal: str | None, notes: Notes) -> Table:
+    head = records.head()
+    header = find_header(head, records.unit, notes)
+    body, width = _whole_rows(records, header, notes), len(header.names)
+    sample = [row for _, row in head[header.first :] if len(row) >= width]
+    mark = decimal or ("." if records.separator == "," else cells.likely_mark(text for row in sample for text in row))
+    index, place = pd.Index(body.lines, name=body.unit), {name: at for at, name in enumerate(header.names)}
 
+    def as_text(names: Sequence[str]) -> pd.DataFrame:
+        return _as_text(body, width, [place[name] for name in names]).set_axis(names, axis=1).set_axis(index)
 
-def split(text: str, separator: str | None, most_cells: int) -> tuple[list[Row], str]:
-    """The rows, with each cell trimmed, and the separator."""
-    if declared := re.match(r'"?sep=(.)"?[ \t,;]*(?=[\r\n])', text, re.IGNORECASE):  # Excel's hint
-        separator, text = separator or declared[1], text[declared.end() :]
-    separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(separator or "", separator) or _guess_separator(text)
-    if len(separator) != 1 or separator in '"\r\n':
-        raise InputError(f"--separator must be one character, 'tab' or 'space'; got {separator!r}")
-    if text.count(separator) + text.count("\n") > most_cells:
-        raise InputError(f"the file has more than {most_cells:,} cells, which is the limit")
-    reader, rows, line = _reader(text, separator), [], 1
-    try:
-        for cells in reader:
-            rows.append((line, [cell.strip().strip("\u200b\ufeff") for cell in cells]))
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"line {line} cannot be read ({error}); a quotation mark may be unclosed") from None
-    return rows, separator
+    def first_cells(name: str) -> list[tuple[str, str]]:
+        rows = head[header.first :]
+        return [(row[place[name]], f"{body.unit} {line}") for line, row in rows if len(row) >= width]
+
+    frame = _parsed(body, width, mark)
+    frame.index, frame.columns = index, pd.Index(header.names, dtype=object)
+    return Table(frame, Writing(as_text, first_cells, records.separator, mark, decimal is not None))

@@ -1,19 +1,15 @@
-"""Results as CSV and JSON, and files that are replaced whole or not at all."""
+"""Results as CSV and JSON."""
 
 from __future__ import annotations
 
 import json
 import math
-import os
-import shutil
-import uuid
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from .._diagnostics import InputError
 from .._results.result import Result
 
 JSON_VERSION = 1
@@ -25,10 +21,10 @@ _SETTINGS = (
 )
 
 
-def as_csv(table: Any) -> str:
+def as_csv(table: Any, separator: str = ",") -> str:
     """A name that a spreadsheet would run as a formula gets a leading apostrophe."""
     names = ["'" * str(name).startswith(_FORMULA_STARTS) + str(name) for name in table.index]
-    return str(table.set_axis(names).rename_axis(table.index.name).to_csv(lineterminator="\n"))
+    return str(table.set_axis(names).rename_axis(table.index.name).to_csv(sep=separator, lineterminator="\n"))
 
 
 def _strict(value: Any) -> Any:
@@ -54,30 +50,3 @@ def as_json(result: Result, table: Any, terms: Any = None, **settings: Any) -> s
         "diagnostics": [asdict(item) for item in result.diagnostics],
     }
     return json.dumps(_strict(document), indent=2, allow_nan=False) + "\n"
-
-
-def write_files(contents: Mapping[str, bytes]) -> None:
-    """Write each file beside its destination, and move them into place only once all are complete."""
-    staged: dict[str, str] = {}
-    path = ""
-    try:
-        for path, data in contents.items():
-            if os.path.exists(path) and not os.path.isfile(path):  # a pipe or device cannot be replaced
-                with open(path, "wb") as stream:
-                    stream.write(data)
-                continue
-            target = os.path.realpath(path)
-            staged[target] = os.path.join(os.path.dirname(target), f".{uuid.uuid4().hex}.tmp")
-            with open(staged[target], "xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            if os.path.exists(target):
-                shutil.copymode(target, staged[target])
-        for path, temporary in staged.items():
-            os.replace(temporary, path)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        for temporary in filter(os.path.exists, staged.values()):
-            os.remove(temporary)

@@ -1,36 +1,111 @@
-"""R's .rds and .RData files, through rdata."""
+"""Data frames and matrices in R's .rds and .RData files, through rdata's parser. No R code is run."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
-from .._deferred import pd
-from .._diagnostics import InputError, ignoring_other_libraries
-from .containers import optional_library, pick_table
+import numpy as np
+
+from .._deferred import Array, optional_library, pd
+from .._diagnostics import Notes, ignoring_other_libraries, listing
+from .containers import damage_reported, pick_table
+from .encodings import WINDOWS_NOTE
+from .limits import check_size
+from .r_objects import Decoder, RObject
+from .table import Table, stored_table
+from .value_labels import factor
+
+_ATOMIC = ("LGL", "INT", "REAL", "STR", "CPLX")
+_SECONDS = {"Date": 86_400, "IDate": 86_400, "POSIXct": 1}
+_NA_64 = np.iinfo(np.int64).min
 
 
 def is_r_file(data: bytes) -> bool:
     return data.startswith((b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\x00\x00", b"A\n2\n", b"A\n3\n"))
 
 
-def r_frame(data: bytes, name: str | None) -> pd.DataFrame:
-    """The data frame in an .rds file, or the only or named one in an .RData file. No R code is run."""
-    rdata = optional_library("rdata", "r", ".rds and .RData files")
-    workspace = data.startswith(b"RD")
+def _is_frame(item: RObject) -> bool:
+    return item.type == "VEC" and "data.frame" in item.attribute("class")
 
-    def dates(values: Any, _: Any) -> Any:
-        return pd.to_datetime(pd.Series(values, dtype=float), unit="s").to_numpy()  # only ever refused or dropped
 
-    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": dates, "POSIXct": dates}
-    try:
-        with ignoring_other_libraries():  # about classes, such as tibbles, that are read as their parent
-            parsed = rdata.parser.parse_data(data, extension=".rda" if workspace else ".rds")
-            found = rdata.conversion.convert(parsed, classes, default_encoding="utf-8")
-    except Exception as error:  # rdata raises many unrelated types for a damaged file
-        raise InputError(f"the file is not a readable .rds or .RData file: {error}") from None
-    objects = found if workspace else {name or "": found}
-    frames = {str(key): value for key, value in objects.items() if isinstance(value, pd.DataFrame)}
-    frame = frames[pick_table(frames, name, "data frame")]
-    return frame.set_axis([str(label).strip() for label in frame.columns], axis=1).set_axis(
-        pd.RangeIndex(1, len(frame) + 1, name="row")
-    )
+def _is_matrix(item: RObject) -> bool:
+    return item.type in _ATOMIC and len(item.attribute("dim")) == 2
+
+
+def _size(item: RObject) -> tuple[int, int]:
+    """Its cells and columns."""
+    if _is_frame(item):
+        sizes = [_size(column) for column in item.elements()]
+        return sum(cells for cells, _ in sizes), sum(columns for _, columns in sizes)
+    return len(item), int(item.attribute("dim")[1]) if _is_matrix(item) else 1
+
+
+def _without_declared(item: RObject, values: Array) -> Array:
+    """haven keeps SPSS's missing values as codes, with their list or range beside them."""
+    is_missing = pd.Series(values).isin(item.attribute("na_values")).to_numpy()
+    if ends := item.attribute("na_range"):
+        is_missing = is_missing | ((values >= ends[0]) & (values <= ends[1]))
+    return np.where(is_missing, np.nan, values) if is_missing.any() else values
+
+
+def _vector(item: RObject) -> Any:
+    classes, values = item.attribute("class"), item.values()
+    if "factor" in classes:
+        return factor(np.nan_to_num(values).astype(int) - 1, item.attribute("levels"))
+    if "integer64" in classes:  # the bits of an integer, stored as a double
+        whole = values.view(np.int64)
+        return pd.arrays.IntegerArray(whole, whole == _NA_64)
+    if unit := next((_SECONDS[name] for name in classes if name in _SECONDS), None):
+        return np.clip(values * unit, -9e9, 9e9).astype("datetime64[s]")  # only ever refused or dropped
+    if item.type == "LGL":
+        return pd.arrays.BooleanArray(values == 1, np.isnan(values))
+    return _without_declared(item, values)
+
+
+def _columns(name: str, item: RObject, labels: dict[str, dict[Any, str]]) -> Iterator[tuple[str, Any]]:
+    """A matrix or frame inside a frame gives columns named as R prints them. A list gives None."""
+    prefix = f"{name}." * bool(name)
+    if _is_frame(item):
+        for inner, column in zip(item.attribute("names"), item.elements(), strict=True):
+            yield from _columns(f"{prefix}{(inner or '').strip()}", column, labels)
+    elif _is_matrix(item):
+        count = int(item.attribute("dim")[1])
+        names = item.attributes["dimnames"].elements()[1].values().tolist() if "dimnames" in item.attributes else []
+        values, rows = _vector(item), int(item.attribute("dim")[0])
+        for j in range(count):
+            own = (names[j] if names else None) or f"{'V' * (not name)}{j + 1}"
+            yield name if name and count == 1 else prefix + own, values[j * rows : (j + 1) * rows]
+    elif item.type in _ATOMIC:
+        if (stored := item.attributes.get("labels")) is not None and "names" in stored.attributes:
+            labels[name] = dict(zip(stored.values().tolist(), stored.attribute("names"), strict=True))
+        yield name, _vector(item)
+    else:
+        yield name, None
+
+
+def r_table(data: bytes, name: str | None, encoding: str | None, notes: Notes) -> Table:
+    """The table in an .rds file, or the only or named one in an .RData file or a list. Frames come before matrices."""
+    rdata, is_workspace = optional_library("rdata", "r", ".rds and .RData files"), data.startswith(b"RD")
+    labels: dict[str, dict[Any, str]] = {}
+    with damage_reported(".rds or .RData file"), ignoring_other_libraries():
+        parsed = rdata.parser.parse_data(data, expand_altrep=False, extension=".rda" if is_workspace else ".rds")
+        decode = Decoder(encoding, parsed.extra.encoding)
+        top = RObject(parsed.object, decode)
+        objects = top.members() if is_workspace else {name or "": top}
+        if top.type == "VEC" and not _is_frame(top):
+            objects = dict(zip(top.attribute("names"), top.elements(), strict=False))
+        frames = {key: item for key, item in objects.items() if _is_frame(item)}
+        matrices = {key: item for key, item in objects.items() if _is_matrix(item)}
+        tables = frames if frames and name is None else frames | matrices
+        item = tables[pick_table(tables, name, "data frame")]
+        cells, width = _size(item)
+        check_size(cells=cells, columns=width)
+        columns = list(_columns("", item, labels))
+        lists = [key for key, values in columns if values is None]
+        frame = pd.DataFrame({at: values for at, (_, values) in enumerate(columns) if values is not None})
+    if lists:
+        notes.note("list_columns", f"Columns that hold lists are left out: {listing(lists)}.", lists)
+    if decode.has_guessed:
+        notes.note("encoding", WINDOWS_NOTE)
+    return stored_table(frame, [key for key, values in columns if values is not None], labels)

@@ -1,166 +1,197 @@
-"""Reading a table from a file as people save them."""
+"""A file's columns. They get their types only when asked for, so a column that is dropped can hold anything."""
 
 from __future__ import annotations
 
-import os
-import re
-import sys
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._deferred import pd
 from .._diagnostics import InputError, Notes, listing
-from .._inputs.frames import cell
-from . import cells, compressed, delimited, excel, r_data
-from .delimited import Row
+from .._inputs import frames
+from . import cells, symbols
+from .missing_codes import is_declared
+from .value_labels import factor, tidy, tidy_text, with_labels
 
-MOST_BYTES = 1_000_000_000
-MOST_CELLS = 110_000_000
-MOST_COLUMNS = 200_000
-_ROW_NAMES = ("X", "Unnamed: 0", "...1", "V1")
-_TOTALS = re.compile(r"(grand |sub)?(totals?|sum|mean|average)\W*", re.IGNORECASE)
-_IDENTIFIER = re.compile(
-    r"(?i:(.*[ ._-])?id|(patient|subject|sample|record|row)[ ._-]?(id|no|number|names?))|.*[a-z]I[Dd]"
+EVERY_COLUMN = None
+_CONVERSIONS = {"boolean": "boolean"} | dict.fromkeys(
+    ["decimal", "floating", "integer", "mixed-integer-float"], "float"
 )
+
+
+class Writing(NamedTuple):
+    """How a table that was text was written.
+
+    `text` gives whole columns as written, and `first_cells` a column's first cells with their places. Its columns of
+    numbers were parsed with this decimal `mark`, which is a guess unless `is_given`.
+    """
+
+    text: Callable[[Sequence[str]], pd.DataFrame]
+    first_cells: Callable[[str], list[tuple[str, str]]]
+    separator: str
+    mark: str
+    is_given: bool
+
+
+class Types(NamedTuple):
+    """What the user says of the columns. `missing_codes` has those of each column, and of `EVERY_COLUMN`."""
+
+    categorical: Collection[str] = ()
+    numeric: Collection[str] = ()
+    missing_codes: Mapping[str | None, Sequence[Any]] = {}
+
+
+def of_kind(frame: pd.DataFrame, kinds: str) -> list[str]:
+    """The columns whose dtype is of one of numpy's `kinds`. Text and factors are "O"."""
+    return [name for name, dtype in zip(frame.columns, frame.dtypes, strict=True) if dtype.kind in kinds]
+
+
+def _replaced(frame: pd.DataFrame, columns: Mapping[str, pd.Series]) -> pd.DataFrame:
+    if not columns:
+        return frame
+    return pd.concat([frame.drop(columns=list(columns)), pd.DataFrame(columns)], axis=1)[frame.columns]
 
 
 @dataclass(eq=False)
 class Table:
-    """A file's columns. They stay text until asked for, so a column that is dropped can hold anything."""
+    """The `frame` is indexed by line or row, from 1. A column with `value_labels` holds its codes."""
 
     frame: pd.DataFrame
-    text: bool = True
-    separator: str | None = None
+    writing: Writing | None = None
+    value_labels: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
+    row_names: pd.Series | None = None
 
     def find(self, name: str, option: str) -> str:
-        """The column with this name, ignoring case and stray spaces if that is unambiguous."""
-        names = list(self.frame.columns)
-        key = cells.spelling_key(name)
-        matches = [name] if name in names else [label for label in names if cells.spelling_key(label) == key]
-        if len(matches) != 1:
-            problem = (
-                f"could be any of {listing(matches)}" if matches else f"is not among the columns {listing(names, 25)}"
-            )
-            raise InputError(f"{option} {name!r} {problem}")
-        return str(matches[0])
-
-    def typed(
-        self, names: Sequence[str], categorical: Sequence[str], decimal: str | None, notes: Notes
-    ) -> pd.DataFrame:
-        if not self.text:
-            return self.frame[list(names)].astype({name: "category" for name in categorical if name in names})
-        plain = [name for name in names if name not in categorical]
-        mark = decimal or cells.decimal_mark(self.frame[plain], self.separator, notes)
-        return pd.DataFrame(
-            {
-                name: cells.as_levels(self.frame[name]) if name in categorical else cells.parse(self.frame[name], mark)
-                for name in names
-            }
-        )
-
-
-def refuse_numbered_rows(column: pd.Series) -> None:
-    """A number that only identifies its row is no predictor."""
-    if not (column.dtype.kind in "iuf" and len(column) > 4 and column.is_unique and (column % 1 == 0).all()):
-        return
-    if _IDENTIFIER.fullmatch(str(column.name)) or list(column) == list(range(1, len(column) + 1)):
-        raise InputError(
-            f"column {column.name!r} looks like identifiers: every row has its own whole number. "
-            "Leave it out with --drop, or use it by listing it under --predictors"
-        )
-
-
-def read_table(
-    path: str, notes: Notes, *, encoding: str | None = None, separator: str | None = None, sheet: str | None = None
-) -> Table:
-    """The format is told from the contents. `-` is standard input."""
-    too_large = InputError(f"{path} holds more than {MOST_BYTES:,} bytes, which is the limit")
-    try:
-        if path != "-" and os.path.getsize(path) > MOST_BYTES:
-            raise too_large
-        with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
-            data = compressed.decompressed(file.read(MOST_BYTES + 1), MOST_BYTES)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > MOST_BYTES:
-        raise too_large
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old .xls or password-protected workbook; save it as plain .xlsx or CSV")
-    if r_data.is_r_file(data):
-        table = Table(r_data.r_frame(data, sheet), text=False)
-    elif data.startswith(b"PK\x03\x04"):
-        table = Table(_as_frame(excel.workbook_rows(data, sheet, MOST_BYTES, MOST_CELLS), "row", notes))
-    elif sheet is not None:
-        raise InputError(f"--sheet applies to .xlsx and .RData files, but {path} is text")
-    else:
-        rows, separator = delimited.split(delimited.decode(data, encoding, notes), separator, MOST_CELLS)
-        table = Table(_as_frame(rows, "line", notes), separator=separator)
-    names = table.frame.columns
-    if names.has_duplicates:
-        raise InputError(f"the file has more than one column named {listing(names[names.duplicated()].unique())}")
-    return table
-
-
-def _as_frame(rows: list[Row], unit: str, notes: Notes) -> pd.DataFrame:
-    """Find the header below any title, and check that every row beneath it is whole."""
-    rows = [(line, row) for line, row in rows if any(row)]
-    if len(rows) < 2:
-        raise InputError("the file has no rows of data below a header")
-    if max(len(row) for _, row in rows) > MOST_COLUMNS:
-        raise InputError(f"the file has more than {MOST_COLUMNS:,} columns, which is the limit")
-    filled = [sum(map(bool, row)) for _, row in rows[:200]]
-    usual = Counter(filled[len(filled) // 2 :]).most_common(1)[0][0]
-    first = next(
-        (
-            at
-            for at, count in enumerate(filled)
-            if count >= max(2, 0.75 * usual - 0.5) and not rows[at][1][0].startswith("# ")
-        ),
-        0,
-    )
-    if first:
-        notes.note("title", f"The header is on {unit} {rows[first][0]}; the text above it is skipped.")
-    (header_line, header), body = rows[first], rows[first + 1 :]
-    if not body or all(cells.looks_numeric(name) for name in header if name):
-        raise InputError(f"the file needs a header of column names above its data, but {unit} {header_line} is not one")
-    if all(len(row) == len(header) + 1 and row[0] for _, row in body) and any(row[-1] for _, row in body):
-        header = ["", *header]  # write.table gives the row names no heading
-    width = max(at for at, name in enumerate(header) if name) + 1
-    for line, row in body:
-        if len(row) < width or any(row[width:]):
-            found = len(row) if len(row) < width else max(at for at, text in enumerate(row) if text) + 1
+        """The column with this name, ignoring case, stray spaces and a leading # if that is unambiguous."""
+        if name in self.frame.columns:
+            return name
+        names, key = list(self.frame.columns), cells.spelling_key(str(name))
+        matches = [
+            label for label in names if key in (cells.spelling_key(label), cells.spelling_key(label.lstrip("#")))
+        ]
+        if len(matches) == 1:
+            return str(matches[0])
+        if matches:
+            raise InputError(f"{option} {name!r} could be any of {listing(matches)}")
+        first = self.frame.iloc[:, 0] if self.row_names is None else self.row_names
+        if first.dtype.kind == "O" and [cells.spelling_key(str(text)) for text in first].count(key) == 1:
             raise InputError(
-                f"{unit} {line} has {found} cells, starting {row[0][:40]!r}, "
-                f"but the header on {unit} {header_line} has {width}"
+                f"{option} {name!r} is not a column, but names a row. If the variables are in rows, "
+                "transpose the table, so that each is a column"
             )
-    line, last = body[-1]
-    label = next(text for text in last if text)
-    if _TOTALS.fullmatch(label) and not any(label in row for _, row in body[:-1]):
-        raise InputError(
-            f"{unit} {line} starts with {label!r}, so it looks like a summary and not an observation; remove it"
-        )
-    index = pd.Index([line for line, _ in body], name=unit)
-    frame = pd.DataFrame([row[:width] for _, row in body], index, header[:width], dtype=object)
-    return _without_unnamed(frame, notes)
+        raise InputError(f"{option} {name!r} is not among the columns {listing(names, 25)}")
+
+    def has_long_numbers(self, name: str) -> bool:
+        """Whether it was written with whole numbers that floats could not tell apart, as labels must be."""
+        column = self.frame[name]
+        return self.writing is not None and column.dtype.kind in "iuf" and bool(column.abs().max() >= 2**53)
+
+    def typed(self, names: Sequence[str], types: Types, notes: Notes) -> pd.DataFrame:
+        """Numbers, logical values, factors and text. A column that mixes numbers with words has both."""
+        frame, wanted = self.frame[list(names)], set(names)
+        categorical = [name for name in types.categorical if name in wanted]
+        if self.writing is not None:
+            frame = self._with_text(frame, categorical)
+        frame = self._without_codes(frame, types, notes)  # as words, before they keep a column from being numbers
+        frame = _replaced(frame, self._stripped(frame, types, notes))
+        if self.writing is not None:
+            frame = self._without_codes(self._parsed(frame, categorical, notes), types, notes)
+        for name in wanted.intersection(types.numeric):
+            frame[name] = _as_numbers(frame[name])
+        labelled = [name for name in names if name in self.value_labels and name not in types.numeric]
+        frame = _replaced(frame, {name: with_labels(frame[name], self.value_labels[name], notes) for name in labelled})
+        frame = self._without_codes(frame, types, notes, labelled)
+        return _replaced(frame, {name: frame[name].astype("category") for name in categorical})
+
+    def _with_text(self, frame: pd.DataFrame, names: Collection[str]) -> pd.DataFrame:
+        assert self.writing is not None
+        parsed = [name for name in names if frame[name].dtype.kind != "O"]
+        return _replaced(frame, dict(self.writing.text(parsed).items())) if parsed else frame
+
+    def _without_codes(
+        self, frame: pd.DataFrame, types: Types, notes: Notes, names: Sequence[str] | None = None
+    ) -> pd.DataFrame:
+        shared, changed, counts = types.missing_codes.get(EVERY_COLUMN, ()), {}, {}
+        for name in (frame.columns if names is None else names) if types.missing_codes else ():
+            codes = [*shared, *types.missing_codes.get(name, ())]
+            if codes and (found := is_declared(frame[name], codes)).any():
+                is_unparsed = self.writing is not None and pd.api.types.infer_dtype(frame[name], False) == "string"
+                changed[name], counts[name] = frame[name].mask(found, "" if is_unparsed else np.nan), int(found.sum())
+        if counts:
+            shown = ", ".join(f"{count} in {name!r}" for name, count in list(counts.items())[:30])
+            notes.note(
+                "missing_codes", f"Declared codes were read as missing: {shown}{', ...' * (len(counts) > 30)}.", counts
+            )
+        return _replaced(frame, changed)
+
+    def _stripped(self, frame: pd.DataFrame, types: Types, notes: Notes) -> dict[str, pd.Series]:
+        """The columns of numbers with a symbol, or with a unit if they were declared numeric."""
+        found = {}
+        for name in of_kind(frame, "O"):
+            is_factor = name in types.categorical or (frame[name].dtype != object and name not in types.numeric)
+            parts = None if is_factor else symbols.without_symbol(frame[name].astype(object))
+            if parts is not None and (symbols.is_symbol(parts[1]) or name in types.numeric):
+                numbers = parts[0]
+                if self.writing is None:
+                    numbers = cells.parse(numbers, cells.decimal_mark(numbers.to_frame(), {}, None, notes))
+                found[name] = numbers
+                notes.note("symbol", f"Column {name!r} is read as numbers, in units of {parts[1]}.", [name])
+        return found
+
+    def _parsed(self, frame: pd.DataFrame, categorical: Sequence[str], notes: Notes) -> pd.DataFrame:
+        """Only the columns that are used have a say in the decimal mark."""
+        assert self.writing is not None
+        mark, texts = self.writing.mark, [name for name in of_kind(frame, "O") if name not in categorical]
+        if not self.writing.is_given:
+            known = self._proof(floats := of_kind(frame, "f"))
+            may_differ = mark == "," or self.writing.separator == ";" or any("," in "".join(frame[n]) for n in texts)
+            if may_differ and not known:
+                frame, texts = self._with_text(frame, floats), [*texts, *floats]
+            mark = cells.decimal_mark(frame[texts], known, self.writing.separator, notes)
+        _note_spreadsheet_errors(frame, [*texts, *categorical], notes)
+        parsed = {name: cells.parse(frame[name], mark) for name in texts}
+        return _replaced(frame, parsed | {name: cells.as_levels(frame[name]) for name in categorical})
+
+    def _proof(self, floats: Sequence[str]) -> dict[str, str]:
+        assert self.writing is not None
+        for name in floats:
+            for text, place in self.writing.first_cells(name):
+                if mark := cells.proven_mark(text):
+                    return {mark: f"column {name!r} has {text!r} at {place}"}
+        return {}
 
 
-def _without_unnamed(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """Drop empty columns that have no name, and the row names that R and pandas write."""
-    keep = np.array([bool(name) or frame.iloc[:, at].any() for at, name in enumerate(frame.columns)])
-    frame = frame.loc[:, keep]
-    name, column = frame.columns[0], frame.iloc[:, 0]
-    numbered = name in _ROW_NAMES and any(
-        list(column) == [str(k + start) for k in range(len(column))] for start in (0, 1)
-    )
-    if numbered or (not name and column.is_unique):
-        notes.note("row_names", "The first column holds row names, and is left out.")
-        frame = frame.iloc[:, 1:]
-    if "" in frame.columns:
-        values = frame.iloc[:, list(frame.columns).index("")]
-        raise InputError(
-            f"a column has data, such as {cell(values, int(values.astype(bool).argmax()))}, but no name in the header"
-        )
-    return frame
+def stored_table(frame: pd.DataFrame, names: Sequence[Any], labels: Mapping[str, Mapping[Any, str]]) -> Table:
+    """From a format that stores its types. Its text is tidied as a text file's would be."""
+    frame = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))
+    tidied: dict[Any, Any] = {}
+    for at in of_kind(frame, "OSU"):
+        column = frame[at]
+        if frames.is_categorical(column):
+            tidied[at] = pd.Series(factor(column.cat.codes.to_numpy(), column.cat.categories), frame.index)
+        elif (kind := pd.api.types.infer_dtype(column)) in _CONVERSIONS:
+            tidied[at] = column.astype(_CONVERSIONS[kind])
+        elif kind in ("date", "datetime", "time"):
+            tidied[at] = pd.to_datetime(column.astype(str), errors="coerce", format="mixed", utc=True)
+        else:
+            tidied[at] = tidy_text(column if kind == "string" else column.map(str, na_action="ignore"))
+    frame = _replaced(frame, tidied).set_axis(pd.Index([tidy(name) or "" for name in names], dtype=object), axis=1)
+    return Table(frame, value_labels={tidy(name) or "": found for name, found in labels.items()})
+
+
+def _as_numbers(column: pd.Series) -> pd.Series:
+    return pd.Series(frames.as_numbers(column, f"column {column.name!r}", required=True), column.index)
+
+
+def _note_spreadsheet_errors(frame: pd.DataFrame, names: Sequence[str], notes: Notes) -> None:
+    found: dict[str, str] = {}
+    for name in names:
+        joined = "".join(frame[name])
+        if "#" in joined or "Err:" in joined:
+            errors = [text for text in frame[name].unique() if cells.SPREADSHEET_ERROR.fullmatch(text)]
+            found |= {name: errors[0]} if errors else {}
+    if found:
+        message = f"A spreadsheet's error values, such as {next(iter(found.values()))}, are read as missing"
+        notes.note("spreadsheet_errors", f"{message} in {listing(found)}.", found)

@@ -45,6 +45,11 @@ class Curve(NamedTuple):
         return int((self.mean <= (self.mean + self.error)[self.best]).argmax())
 
 
+def curve_table(lambdas: Array, curve: Curve) -> dict[str, Array]:
+    """As a result keeps it, under cv.glmnet's names."""
+    return {"lambda": np.asarray(lambdas)[: len(curve.mean)], "cvm": curve.mean, "cvsd": curve.error}
+
+
 def draw_folds(n: int, nfolds: int, seed: Any) -> Array:
     """Fold labels from 1, as cv.glmnet draws them."""
     return as_stream(seed).sample(np.arange(n) % nfolds + 1)

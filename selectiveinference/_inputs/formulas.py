@@ -49,7 +49,8 @@ def _with_gaps(value: Any, lacking: Any) -> Any:
 class Parts:
     """What a formula makes of these columns. Those that are `reserved` for other options are no part of its `.`.
 
-    It needs the values of the columns that are `used`, and mentions those that are `named`.
+    It needs the values of the columns that are `used`, and mentions those that are `named`. `in_roles` has those of
+    its response, and of any cluster(), strata() or offset().
     """
 
     def __init__(self, text: str, columns: list[Any], reserved: list[Any]) -> None:
@@ -65,6 +66,8 @@ class Parts:
             every = " + ".join(map(names.alias, others)) or "1"
             terms = list(Parsed(right.replace(" . ", f"({every})")))
         self.roles = {role: [code for code in special if special[code] == role] for role in set(special.values())}
+        codes = {"response": [self.response]} | self.roles
+        self.in_roles = {role: [columns[at] for at in names.places(" ".join(codes[role]))] for role in codes}
         self.intercept = any(str(term) == "1" for term in terms)
         self.terms = [term for term in terms if str(term) != "1" and not self._role(term)]
         self.variables = names.places(" ".join(map(str, self.terms)))
@@ -120,7 +123,8 @@ class Formula:
         lacking = self._frame.iloc[:, names.places(code)].isna().any(axis=1)
         is_numeric = is_pandas(value) and value.dtype.kind == "f"
         if is_numeric and (undefined := ~np.isfinite(value) & ~lacking).any():
-            raise InputError(f"{names.readable(code).strip()} is not a finite number at row {undefined.argmax()}")
+            where = frames.place(value, int(undefined.argmax()))
+            raise InputError(f"{names.readable(code).strip()} is not a finite number at {where}")
         if isinstance(value, dict):
             return value | {"status": _with_gaps(value["status"], lacking)}
         return _with_gaps(value, lacking)

@@ -34,10 +34,25 @@ def is_categorical(column: pd.Series) -> bool:
     return isinstance(column.dtype, pd.CategoricalDtype)
 
 
+def is_from_file(table: Any) -> bool:
+    return is_pandas(table) and table.index.name in ("line", "row")
+
+
+def in_file_terms(message: str, lines: pd.Index, called: dict[str, str]) -> str:
+    """A message about arrays, with the file's line for a row, and the column that an argument is `called` there."""
+    message = re.sub(r"(?<=at |of )row (\d+)", lambda found: f"{lines.name} {lines[int(found[1])]}", message, count=1)
+    argument, _, rest = message.partition(" ")
+    return f"column {called[argument]!r} {rest}" if argument in called else message
+
+
+def place(column: pd.Series, at: int) -> str:
+    """A file's rows are indexed by their line."""
+    return f"{column.index.name} {column.index[at]}" if is_from_file(column) else f"row {at}"
+
+
 def cell(column: pd.Series, at: int) -> str:
-    """A value and its place. A file's rows are indexed by their line."""
-    where = f"{column.index.name} {column.index[at]}" if column.index.name in ("line", "row") else f"row {at}"
-    return f"{listing([column.iloc[at]])} at {where}"
+    """A value and its place."""
+    return f"{listing([column.iloc[at]])} at {place(column, at)}"
 
 
 def as_factor(column: pd.Series, name: str) -> pd.Categorical:
@@ -142,7 +157,7 @@ def typed(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
             elif texts:
                 are_like_codes[label] = are_whole and 2 < len(texts) <= _MOST_CODES
         if numbers is None:
-            _refuse_identifiers(column.dropna(), name)
+            refuse_identifiers(column.dropna(), name)
             if is_categorical(column):
                 column = column.cat.remove_unused_categories()
         columns[label] = as_factor(column, name) if numbers is None else numbers
@@ -156,7 +171,7 @@ def typed(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     return pd.DataFrame(columns, frame.index)
 
 
-def _refuse_identifiers(values: pd.Series, name: str) -> None:
+def refuse_identifiers(values: pd.Series, name: str) -> None:
     distinct = values.nunique()
     if not is_categorical(values) and len(values) and all(_DATE.fullmatch(str(v)) for v in values.iloc[:20]):
         raise InputError(f"{name} holds dates, such as {cell(values, 0)}; convert it to numbers, or drop it")

@@ -14,6 +14,8 @@ class Part:
     name: ClassVar[str]
     about: ClassVar[str] = ""
     """A few words on it for `help(infer)`, if its name is not enough."""
+    method: ClassVar[str] = ""
+    """Its part in a report's methods paragraph. A key of the reports' references, in braces, cites that work."""
 
     @classmethod
     def spelling(cls) -> str:

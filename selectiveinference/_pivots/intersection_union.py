@@ -23,3 +23,8 @@ class IntersectionUnion(TruncatedNormal):
         second_shift = (self.estimate - self._second.estimate + self.sd * shift) / self._second.sd
         first, second = self._first.log_odds(shift), self._second.log_odds(second_shift)
         return np.clip(0.0, np.minimum(first, second), np.maximum(first, second))
+
+    def median_unbiased(self) -> Array:
+        """The odds are even all the way from one law's median to the other's, so this is the middle of that stretch."""
+        with np.errstate(invalid="ignore"):
+            return (self._first.median_unbiased() + self._second.median_unbiased()) / 2

@@ -54,11 +54,13 @@ class Pivot(ABC):
 
     def median_unbiased(self) -> Array:
         """The mean at which F = 1/2. It is as likely to be above the truth as below, given selection."""
-        return self.estimate + self.sd * solve_increasing(self.log_odds, np.zeros(len(self.sd)))
+        return self._shifted(solve_increasing(self.log_odds, np.zeros(len(self.sd))))
 
     def interval(self, alpha: float, tolerance: float = 1e-6) -> Array:
         """Exact equal-tailed intervals, one row per target."""
         goal = -ENDS * logit(alpha / 2)
         shift = solve_increasing(lambda at: self.log_odds(at) - goal, self._first_guess(alpha / 2), tolerance)
-        shift = np.where(np.abs(shift) < _UNBOUNDED, shift, np.copysign(np.inf, shift))
-        return (self.estimate + self.sd * shift).T
+        return self._shifted(shift).T
+
+    def _shifted(self, shift: Array) -> Array:
+        return self.estimate + self.sd * np.where(np.abs(shift) < _UNBOUNDED, shift, np.copysign(np.inf, shift))

@@ -28,6 +28,9 @@ class Student(Pivot):
     def p_values(self, side: Array | float = 0.0, null: Array | float = 0.0) -> Array:
         return np.where(np.isinf(self.sd), 1.0, super().p_values(side, null))
 
+    def median_unbiased(self) -> Array:
+        return self.estimate
+
     def interval(self, alpha: float, tolerance: float = 1e-6) -> Array:
         return np.where(np.isinf(self.sd)[:, None], [-np.inf, np.inf], super().interval(alpha, tolerance))
 
@@ -42,6 +45,9 @@ class ReferredToStudent(Pivot):
     def log_odds(self, shift: Array) -> Array:
         odds = self._pivot.log_odds(shift)
         return _log_odds_below(-np.sign(odds) * ndtri_exp(log_expit(-np.abs(odds))), self._df)
+
+    def median_unbiased(self) -> Array:
+        return self._pivot.median_unbiased()
 
     @property
     def unreferred(self) -> Pivot:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -11,13 +12,17 @@ from numpy.typing import ArrayLike
 from .._deferred import Array, pd
 from .._design import column_moments
 from .._diagnostics import InputError, Notes, listing
+from .._documents.blocks import Document
 from .._inputs import arrays, scalars
 from .._inputs.arrays import labels
 from .._inputs.options import ALTERNATIVES
 from .._lasso.graph import edge_names, select_graph
 from .._results import plots
-from .._results.inference import direction
-from .._results.result import Result, flag_near_limits, result_type, summary_table
+from .._results.graph_report import graph_report
+from .._results.inference import corrected_from_sets, direction
+from .._results.report import write_report
+from .._results.result import Result, flag_near_limits, result_type, summary_table, with_adjusted
+from .._version import VERSION
 from . import printout
 from .intervals import checked_lattice, r_fields
 
@@ -49,11 +54,36 @@ class GraphicalLassoInference(Result):
     ci: Array
     tailarea: Array
     alternative: str = "one-sided"
+    nobs: int | None = None
+    standardize: bool | None = None
+    version: str | None = None
 
-    def summary(self) -> pd.DataFrame:
-        """One row per edge, named "a -- b". `p_value` is `pv`, and the naive one is two-sided."""
+    def summary(self, *, adjust: str | None = None, corrected: bool = False) -> pd.DataFrame:
+        """One row per edge, named "a -- b". `p_value` is `pv`, and the naive one is two-sided.
+
+        `adjust` and `corrected` are as in `Inference.summary`.
+        """
         index = edge_names(self.names, self.edges)
-        return summary_table(index, self.coef0, self.sd, self.pv, self.ci, self.alpha).rename_axis("edge")
+        table = summary_table(index, self.coef0, self.sd, self.pv, self.ci, self.alpha).rename_axis("edge")
+        if corrected:
+            limits = np.sort(self.sign[:, None] * np.column_stack([self.vlo, self.vup]), axis=1)
+            side = direction(self.alternative, self.sign)
+            table["estimate"] = corrected_from_sets(self.coef0, self.sd, list(limits[:, None]), self.pv, side)
+        return with_adjusted(table, adjust)
+
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        title: str | None = None,
+        adjust: str | None = None,
+        corrected: bool = False,
+    ) -> None:
+        """As `Inference.report`, with the network for a figure."""
+        write_report(path, self._document(title, adjust, corrected))
+
+    def _document(self, title: str | None = None, adjust: str | None = None, corrected: bool = False) -> Document:
+        return graph_report(self, title, adjust, corrected)
 
     def _heading(self) -> list[str]:
         kinds = {"one-sided": "one-sided in the direction selected", "two-sided": "two-sided"}
@@ -111,8 +141,15 @@ def graphicalLassoInf(
     theta, edges, sign, law = select_graph(matrix - mean, scale, rho, names)
     notes = Notes()
     flag_near_limits(law.margin(), lambda near: edge_names(names, edges[near]), notes)
+    given = {"alpha": alpha, "standardize": standardize, "gridrange": tuple(gridrange), "interval": interval}
+    usual = (0.1, False, (-100, 100), "lattice", "one-sided")
+    pairs = zip((given | {"alternative": alternative}).items(), usual, strict=True)
+    stated = {name: value for (name, value), default in pairs if value != default}
     return GraphicalLassoInference(
-        call=printout.call_text("graphicalLassoInf", "x", rho=rho),
+        call=printout.call_text("graphicalLassoInf", "x", f"rho={rho:.15g}", **stated),
+        nobs=n,
+        standardize=bool(standardize),
+        version=VERSION,
         rho=rho,
         alpha=alpha,
         names=None if names is None else list(names),

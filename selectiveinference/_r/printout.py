@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._deferred import Array
+from .._text import padding, screen_width
 
 _WIDTH = 80
 
@@ -55,10 +56,10 @@ def table(columns: Mapping[str, Iterable[Any]], numbered: bool = False) -> list[
     lines: list[str] = []
     block = margin
     for column in cells:
-        width = 1 + max(map(len, column))
-        if block is not margin and len(block[0]) + width >= _WIDTH:
+        width = 1 + max(map(screen_width, column))
+        if block is not margin and screen_width(block[0]) + width >= _WIDTH:
             lines, block = lines + block, margin
-        block = [line + cell.rjust(width) for line, cell in zip(block, column, strict=True)]
+        block = [line + padding(cell, width) + cell for line, cell in zip(block, column, strict=True)]
     return lines + block
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections import Counter
 from typing import TYPE_CHECKING, Any
 
@@ -10,11 +11,18 @@ import numpy as np
 from .._conditions import CONDITIONS
 from .._covariances import COVARIANCES
 from .._deferred import Array, pd
+from .._diagnostics import InputError
+from .._documents.blocks import Document
 from .._families import FAMILIES
+from .._inputs import scalars
 from .._inputs.arrays import labels
+from .._pivots.normal import TruncatedNormal
 from .._selectors import SELECTORS
+from .._text import padding, printable, screen_width
 from . import plots
-from .result import NOTHING_SELECTED, Result, as_ratios, by_variable, result_type, summary_columns
+from .regression_report import regression_report
+from .report import write_report
+from .result import NOTHING_SELECTED, Result, as_ratios, by_variable, result_type, summary_columns, with_adjusted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,6 +46,9 @@ class Inference(Result):
     `term` names the factor, spline or column behind each variable, and `joint_p_value` is for those with several; see
     `terms()`. `n_clusters` counts any clusters, `sampling_weights` and `start_times` say whether there were such, and
     `theta` is the negative binomial's shape.
+
+    `corrected_estimate` is median-unbiased under every condition. The rest are for `report`: `n_events`, the `cv_curve`
+    of any cross-validation, some facts of the `method`, and the `call` and `version` that repeat the analysis.
     """
 
     family: str
@@ -79,34 +90,65 @@ class Inference(Result):
     start_times: bool = False
     theta: float | None = None
     formula: str | None = None
+    corrected_estimate: Array | None = None
+    n_events: float | None = None
+    cv_curve: dict[str, Array] | None = None
+    method: dict[str, Any] | None = None
+    call: str | None = None
+    version: str | None = None
 
     @property
     def selected(self) -> list[Any]:
         return labels(self.names, self.vars)
 
-    def summary(self, exponentiate: bool = False, *, per_sd: bool = False) -> pd.DataFrame:
+    def summary(
+        self,
+        exponentiate: bool = False,
+        *,
+        per_sd: bool = False,
+        adjust: str | None = None,
+        corrected: bool | None = None,
+    ) -> pd.DataFrame:
         """The table, indexed by variable. The naive columns ignore the selection.
 
-        `exponentiate` gives odds, rate or hazard ratios, with `std_error` still on the log scale. `per_sd`
-        gives effects per standard deviation of each column, rather than per unit.
+        Parameters
+        ----------
+        exponentiate : give odds, rate or hazard ratios, with `std_error` still on the log scale.
+        per_sd : give effects per standard deviation of each column, rather than per unit.
+        adjust : add `adjusted_p_value`, for the number of rows in the table. "holm" and "bonferroni" control the
+            family-wise error rate, and "by" (Benjamini-Yekutieli) the false discovery rate, whatever the dependence.
+            "bh" (Benjamini-Hochberg) assumes independent or positively dependent p-values, which these need not be.
+        corrected : give median-unbiased estimates, which allow for the selection and lie within their intervals.
+            By default they are so only after carving.
         """
-        table = by_variable(self.selected, self._columns(per_sd))
-        return as_ratios(table, self.family) if exponentiate else table
+        table = by_variable(self.selected, self._columns(per_sd, corrected))
+        return with_adjusted(as_ratios(table, self.family) if exponentiate else table, adjust)
 
-    def _columns(self, per_sd: bool = False) -> dict[str, Array]:
+    def _estimates(self, corrected: bool | None) -> Array:
+        if corrected is None:
+            return self.estimate
+        if not scalars.flag(corrected, "corrected"):
+            return self.estimate if self.naive_estimate is None else self.naive_estimate
+        if self.corrected_estimate is not None:
+            return self.corrected_estimate
+        side = direction(self.alternative, self.sign)
+        return corrected_from_sets(self.estimate, self.std_error, self.truncation, self.p_value, side)
+
+    def _columns(self, per_sd: bool = False, corrected: bool | None = None) -> dict[str, Array]:
         unit = self.column_sd[self.vars] if per_sd else 1.0
         ends = np.column_stack([self.lower * unit, self.upper * unit])
         side = direction(self.alternative, self.sign)
-        naive = self.estimate if self.naive_estimate is None else self.naive_estimate
+        naive = self._estimates(corrected=False)
         columns = summary_columns(naive * unit, self.std_error * unit, self.p_value, ends, self.alpha, side)
         marks = {} if self.treatment is None else {"treatment": np.isin(self.vars, self.treatment)}
-        return columns | {"estimate": self.estimate * unit} | marks
+        return columns | {"estimate": self._estimates(corrected) * unit} | marks
 
-    def terms(self) -> pd.DataFrame:
+    def terms(self, *, adjust: str | None = None) -> pd.DataFrame:
         """One row for each selected factor, spline or column: its number of coefficients `df`, and a joint `p_value`.
 
         After carving or a split the test is of all the term's coefficients at once, and does not depend on a
         reference level if `select="group"`. Under the other conditions it is Bonferroni's, from those of `summary()`.
+        `adjust` is as there, for the number of terms.
         """
         names, joint = self.selected if self.term is None else self.term, self.joint_p_value or {}
         sizes, p_values = Counter(names), dict(zip(names, self.p_value, strict=True)) | joint
@@ -114,7 +156,7 @@ class Inference(Result):
             "df": np.array([*sizes.values()], int),
             "p_value": np.array([p_values[name] for name in sizes], float),
         }
-        return by_variable(list(sizes), columns).rename_axis("term")
+        return with_adjusted(by_variable(list(sizes), columns).rename_axis("term"), adjust)
 
     def _heading(self) -> list[str]:
         noise = [] if self.sigma is None else [f"sigma = {self.sigma:.4g} ({self.sigma_source})."]
@@ -139,15 +181,46 @@ class Inference(Result):
     def _lines(self) -> list[str]:
         return [*self._heading(), "", table_text(self.summary())]
 
-    def plot(self, ax: Axes | None = None, *, exponentiate: bool = False, per_sd: bool = False) -> Axes:
+    def plot(
+        self, ax: Axes | None = None, *, exponentiate: bool = False, per_sd: bool = False, corrected: bool | None = None
+    ) -> Axes:
         """A forest plot of the selective intervals against the naive ones. The options are `summary`'s."""
         self.summary(exponentiate)  # refuses ratios for the gaussian family
         what = str(FAMILIES[self.family].ratio).capitalize() if exponentiate else "Coefficient"
         label = f"{what}{' per standard deviation' * per_sd}, with {100 * (1 - self.alpha):g}% interval"
-        table = self.summary(per_sd=per_sd)
-        if self.naive_estimate is not None:
-            table["naive_estimate"] = self.naive_estimate * (self.column_sd[self.vars] if per_sd else 1.0)
+        table = self.summary(per_sd=per_sd, corrected=corrected)
+        table["naive_estimate"] = self._columns(per_sd, corrected=False)["estimate"]
         return plots.forest(table, ax, label, exponentiate)
+
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        title: str | None = None,
+        adjust: str | None = None,
+        corrected: bool | None = None,
+        exponentiate: bool | None = None,
+        per_sd: bool = False,
+    ) -> None:
+        """Write a report, as .html, .md, .tex or .xlsx. An existing file is replaced only once the new one is whole.
+
+        It has the table, what was left out, the diagnostics, a methods paragraph with its references, and the call,
+        seed and version. HTML also has the forest plot and any cross-validation curve. The options are `summary`'s,
+        but ratios are the default where the family has them.
+        """
+        write_report(path, self._document(title, adjust, corrected, exponentiate, per_sd))
+
+    def _document(
+        self,
+        title: str | None = None,
+        adjust: str | None = None,
+        corrected: bool | None = None,
+        exponentiate: bool | None = None,
+        per_sd: bool = False,
+    ) -> Document:
+        corrected = CONDITIONS[self.condition].reports_corrected if corrected is None else corrected
+        exponentiate = FAMILIES[self.family].ratio is not None if exponentiate is None else exponentiate
+        return regression_report(self, title, adjust, corrected, exponentiate, per_sd)
 
 
 def direction(alternative: str, sign: Array) -> Array | float:
@@ -156,4 +229,22 @@ def direction(alternative: str, sign: Array) -> Array | float:
 
 
 def table_text(table: pd.DataFrame) -> str:
-    return NOTHING_SELECTED if table.empty else str(table.rename_axis(None).to_string(float_format="{:.4g}".format))
+    """pandas counts letters rather than their width on screen, so the names are laid out here."""
+    if table.empty:
+        return NOTHING_SELECTED
+    names = ["", *map(printable, table.index)]
+    width = max(map(screen_width, names))
+    lines = table.set_axis(["."] * len(table)).to_string(float_format="{:.4g}".format).splitlines()
+    return "\n".join(name + padding(name, width) + line[1:] for name, line in zip(names, lines, strict=True))
+
+
+def corrected_from_sets(estimate: Array, sd: Array, sets: list[Array] | None, p_values: Array, side: Any) -> Array:
+    """For a result stored without its corrected estimates, if these truncation sets give back its p-values."""
+    if not len(estimate):
+        return estimate
+    if sets is not None:
+        offsets = [(ends - centre) / unit for ends, centre, unit in zip(sets, estimate, sd, strict=True)]
+        law = TruncatedNormal.on_sets(estimate, sd, offsets)
+        if np.allclose(law.p_values(side), p_values, rtol=1e-5, atol=0):
+            return law.median_unbiased()
+    raise InputError("corrected needs more than release 1.0.0 stored with this result; run the analysis again")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,7 @@ from scipy.special import betaincinv
 from .._deferred import Array, pd
 from .._diagnostics import InputError
 from .._inputs import arrays, scalars
+from .._text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,10 +39,19 @@ def _axes(ax: Axes | None, width: float = 6.4, height: float = 4.2) -> Axes:
     return ax
 
 
+def height_for(rows: int) -> float:
+    return min(1.4 + 0.38 * max(rows, 2), 60)
+
+
+def _label(name: Any) -> str:
+    """A long name takes two lines, so that it leaves room for the plot."""
+    return textwrap.fill(printable(name), 28, max_lines=2, placeholder="...")
+
+
 def _rows(table: pd.DataFrame, ax: Axes | None) -> Axes:
     """Axes with one labelled row per row of the table, from the top."""
-    ax = _axes(ax, height=min(1.4 + 0.38 * max(len(table), 2), 60))
-    ax.set_yticks(range(len(table)), [str(name) for name in table.index], parse_math=False)
+    ax = _axes(ax, height=height_for(len(table)))
+    ax.set_yticks(range(len(table)), [_label(name) for name in table.index], parse_math=False)
     ax.set_ylim(max(len(table), 1) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
     if table.empty:
@@ -129,13 +140,20 @@ def plot_qq(pvalues: Any, ax: Axes | None = None, *, level: float = 0.95) -> Axe
     return ax
 
 
-def validation_curve(table: pd.DataFrame, best: float, sparse: float, measure: str, ax: Axes | None) -> Axes:
+def chosen_lambda(table: Any, chosen: float, ax: Axes | None, label: str | None = None) -> Axes:
+    """A cross-validation curve, from its columns lambda, cvm and cvsd."""
     ax = _axes(ax)
     ax.errorbar(table["lambda"], table["cvm"], table["cvsd"], fmt="o", markersize=3, color=BLUE, ecolor="#BBBBBB")
-    ax.axvline(best, color=ORANGE, linestyle="--", label="lambda.min")
+    ax.axvline(chosen, color=ORANGE, linestyle="--", label=label)
+    ax.set(xscale="log", xlabel="Lambda", ylabel="Cross-validation criterion")
+    return ax
+
+
+def validation_curve(table: pd.DataFrame, best: float, sparse: float, measure: str, ax: Axes | None) -> Axes:
+    ax = chosen_lambda(table, best, ax, "lambda.min")
     ax.axvline(sparse, color="black", linestyle=":", label="lambda.1se")
     names = {"mse": "mean squared error", "mae": "mean absolute error", "class": "misclassification"}
-    ax.set(xscale="log", xlabel="Lambda (glmnet's scale)", ylabel=f"Cross-validated {names.get(measure, measure)}")
+    ax.set(xlabel="Lambda (glmnet's scale)", ylabel=f"Cross-validated {names.get(measure, measure)}")
     ax.legend(**_ABOVE)
     return ax
 
@@ -207,7 +225,7 @@ def network(names: Sequence[Any], edges: Array, sign: Array, clear: Array, alpha
                 "rotation_mode": "anchor",
                 "fontsize": 8,
             }
-        ax.text(1.09 * x, 1.09 * y, str(name), va="center", parse_math=False, **style)
+        ax.text(1.09 * x, 1.09 * y, printable(name), va="center", parse_math=False, **style)
     for colour, line, text in (
         (BLUE, "-", "Positive partial correlation"),
         (ORANGE, "-", "Negative partial correlation"),

@@ -13,6 +13,7 @@ from scipy.special import ndtr, ndtri
 from .._deferred import Array, pd
 from .._diagnostics import Diagnostic, InputError, Notes, listing
 from .._families import FAMILIES
+from .._pivots.multiplicity import adjustment
 from . import plots
 
 if TYPE_CHECKING:
@@ -121,6 +122,16 @@ def by_variable(index: Sequence[Any], columns: dict[str, Array]) -> pd.DataFrame
 def summary_table(index: Sequence[Any], *values: Any, **named: Any) -> pd.DataFrame:
     """From the arguments of `summary_columns`."""
     return by_variable(index, summary_columns(*values, **named))
+
+
+def with_adjusted(table: pd.DataFrame, adjust: str | None) -> pd.DataFrame:
+    """A new table, which says in its `attrs` what the adjustment controls, and on what assumption."""
+    if adjust is None:
+        return table
+    table, method = table.copy(), adjustment(adjust)
+    table.insert(table.columns.get_loc("p_value") + 1, "adjusted_p_value", method.of(table["p_value"].to_numpy()))
+    table.attrs["adjust"] = str(method)
+    return table
 
 
 def families_with_ratios() -> str:

@@ -39,6 +39,7 @@ class _AdaptiveProcedure(LassoProcedure):
 
 class Adaptive(Selector):
     name = "adaptive"
+    method = "the adaptive lasso {zou2006}, with weights from a pilot lasso"
     title = "adaptive lasso"
 
     def procedure(self, study: Study, share: Share) -> Procedure:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -35,7 +35,8 @@ class Selection:
     """The selected and unpenalised `columns` in increasing order, without the intercept.
 
     `sign` is zero for an unpenalised column. `beta` is the selector's own fit on every column of the study's design,
-    and `lambda_` is on the scale of the real data. A selector that has neither gives None and NaN.
+    and `lambda_` is on the scale of the real data. A selector that has neither gives None and NaN. `curve` is that
+    of any cross-validation.
     """
 
     columns: Array
@@ -44,6 +45,7 @@ class Selection:
     lambda_: float
     lambda_source: str
     kkt_violation: float
+    curve: dict[str, Array] | None = field(default=None, kw_only=True)
 
 
 class SelectorFailed(InputError):

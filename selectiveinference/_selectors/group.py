@@ -148,6 +148,7 @@ class _GroupProcedure(Procedure):
 
 class Group(Selector):
     name = "group"
+    method = "the group lasso {yuan2006}, which takes or leaves each term whole"
     title = "group lasso"
 
     def procedure(self, study: Study, share: Share) -> Procedure:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._deferred import Array
 from .._diagnostics import InputError
-from .._fitting.cross_validation import Curve, cross_validate
+from .._fitting.cross_validation import Curve, cross_validate, curve_table
 from .._fitting.path_problem import PathProblem, response_scale
 from .._fitting.theory_lambda import theory_lambda
 from .._inputs import scalars
@@ -25,10 +25,11 @@ GRID = np.geomspace(2.5, 0.1, 10)
 
 
 class ChosenLambda(NamedTuple):
-    """Lambda, and a phrase that says where it came from."""
+    """Lambda, a phrase that says where it came from, and the `curve_table` of any cross-validation."""
 
     value: float
     source: str
+    curve: dict[str, Array] | None = None
 
 
 class LambdaRule(Part, ABC):
@@ -54,6 +55,7 @@ class LambdaRule(Part, ABC):
 
 class Given(LambdaRule):
     name = source = "given"
+    method = "was set by the analyst, and is taken as fixed in advance"
 
     @classmethod
     def spelling(cls) -> str:
@@ -66,6 +68,7 @@ class Given(LambdaRule):
 
 class Theory(LambdaRule):
     name = source = "theory"
+    method = "was the expected largest absolute score when no candidate variable has an effect"
 
     @classmethod
     def candidates(cls, study: Study, rows: float = 1.0) -> Array:
@@ -76,6 +79,7 @@ class Theory(LambdaRule):
 
 class LeastError(LambdaRule):
     name = "cv"
+    method = "had the least error in ten-fold cross-validation"
     least_error = True
     source = "cross-validation"
 
@@ -89,11 +93,13 @@ class LeastError(LambdaRule):
         problem, per_glmnet_lambda = _as_path(study)
         path, curve = cross_validate(problem, study.folds(), n_jobs=study.options.n_jobs)
         study.notes.note("cv_lambda", CV_NOTE)
-        return ChosenLambda(float(path.lambdas[cls.step(curve)] * per_glmnet_lambda), cls.source)
+        lambdas = path.lambdas * per_glmnet_lambda
+        return ChosenLambda(float(lambdas[cls.step(curve)]), cls.source, curve_table(lambdas, curve))
 
 
 class OneStandardError(LeastError):
     name = "cv.1se"
+    method = "was the largest within one standard error of the least error in ten-fold cross-validation"
     least_error = False
     source = "cross-validation, one standard error"
 

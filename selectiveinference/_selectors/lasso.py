@@ -38,6 +38,7 @@ class LassoSelection(Selection):
 
 class Lasso(Selector):
     name = title = "lasso"
+    method = "the lasso {tibshirani1996}"
     polyhedral = True
     default_condition = "signs"
 
@@ -71,4 +72,4 @@ def solved(problem: Problem[Regression], start: Array, chosen: ChosenLambda) -> 
         )
     columns = fit.columns[fit.columns < problem.model.design.p]
     sign = problem.penalty.signs(beta)[columns].astype(int)
-    return LassoSelection(columns, sign, beta, float(chosen.value), chosen.source, violation, fit)
+    return LassoSelection(columns, sign, beta, float(chosen.value), chosen.source, violation, fit, curve=chosen.curve)

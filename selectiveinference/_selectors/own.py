@@ -74,6 +74,7 @@ def _positions(answer: Any, p: int, names: arrays.Names) -> Array:
 
 class OwnSelector(Selector):
     name = "own"
+    method = "a procedure that the analyst supplied"
     title = "model with your own selector"
     has_name = sees_only_scores = is_deterministic = False
 

@@ -14,6 +14,7 @@ from typing import Self
 import numpy as np
 
 from .._deferred import Array
+from .._fitting.cross_validation import Curve, curve_table
 from .._fitting.noisy_paths import NoisyPaths
 from .._fitting.penalty import Penalty
 from .._fitting.repeated_path import RepeatedPath
@@ -59,10 +60,11 @@ class LassoProcedure(Procedure):
             raise SelectorFailed("the lasso did not converge on the selector's share of the data; use a larger lambda")
         return solutions, (self.by_group(np.abs(solutions[:, : len(self._free)])) > 0) | self._free
 
-    def _step(self, noise: Array, count: int) -> int:
+    def _step(self, noise: Array, count: int) -> tuple[int, Curve | None]:
         if count == 1:
-            return 0
-        return self._rule.step(self._paths.curve(noise, self._lambdas[:count], self.penalty_factor))
+            return 0, None
+        curve = self._paths.curve(noise, self._lambdas[:count], self.penalty_factor)
+        return self._rule.step(curve), curve
 
     def selects(self, noise: Array, columns: Array) -> bool:
         return self.chooses(noise, lambda masks: masks[:, columns].all(axis=1) & (masks.sum(axis=1) == len(columns)))
@@ -70,17 +72,21 @@ class LassoProcedure(Procedure):
     def chooses(self, noise: Array, are_wanted: Callable[[Array], Array]) -> bool:
         """Whether its choice is among the candidates' masks that are wanted. If none is, it need not cross-validate."""
         wanted = are_wanted(self._solutions(noise)[1])
-        return bool(wanted.any() and wanted[self._step(noise, len(wanted))])
+        return bool(wanted.any() and wanted[self._step(noise, len(wanted))[0]])
 
     def select(self, noise: Array) -> Selection:
         solutions, masks = self._solutions(noise)
-        step, design = self._step(noise, len(masks)), self._model.design
+        (step, curve), design = self._step(noise, len(masks)), self._model.design
         beta, columns = self._paths.as_fitted(solutions[step]), np.flatnonzero(masks[step])
         l1, ridge = self._penalty.l1 * self.penalty_factor(self._paths.whole), self._penalty.ridge + self._steadying
         penalty = Penalty(l1, ridge, self._penalty.positive) * self._lambdas[step]
         scores = design.scores(self._model.family.at(design.predictor(beta)).residual + noise)
         sign, lambda_ = penalty.signs(beta)[columns].astype(int), float(self._candidates[step])
-        return Selection(columns, sign, beta, lambda_, self._rule.source, self.violation(penalty, scores, beta))
+        violation, table = (
+            self.violation(penalty, scores, beta),
+            None if curve is None else curve_table(self._candidates, curve),
+        )
+        return Selection(columns, sign, beta, lambda_, self._rule.source, violation, curve=table)
 
     def violation(self, penalty: Penalty, scores: Array, beta: Array) -> float:
         return penalty.worst_violation(scores, beta)

@@ -32,6 +32,7 @@ def study_from_table(x: Any, y: Any, options: Options, formula: Formula | None =
     arrays.require_aligned(x=x, **given)
     x, given = as_pandas(x), {name: as_pandas(value) for name, value in given.items()}
     x, given, called = take_named_columns(x.to_frame() if is_pandas(x) and x.ndim == 1 else x, given)
+    lines = x.index if frames.is_from_file(x) else None
     x, names = typed_table(x, notes)
     rows = read_rows(given, called, x.shape[0], kind.event_argument(given), options, notes)
 
@@ -50,6 +51,8 @@ def study_from_table(x: Any, y: Any, options: Options, formula: Formula | None =
         arrays.require_finite(columns.x, "x", columns.names)
         family = _family(rows, options)
     except InputError as error:
+        if lines is not None:
+            raise InputError(frames.in_file_terms(str(error), lines[complete], called)) from None
         raise InputError(f"{error}{'' if complete.all() else ' (counting only the complete rows)'}") from None
     _check_size(family, options, notes)
 

@@ -48,6 +48,8 @@ def _as_numbers(value: Any, name: str, n: int, is_response: bool, outcome: bool,
         )
     if len(values) != n:
         raise InputError(f"{name} has length {len(values)}, but needs one value per row of x ({n})")
+    if frames.is_from_file(value) and value.ndim == 1 and np.isinf(values).any():
+        raise InputError(f"column {name!r} has {frames.cell(value, int(np.isinf(values).argmax()))}")
     arrays.require_finite(np.where(np.isnan(values), 0.0, values), name)
     return values
 

@@ -11,6 +11,7 @@ from .._conditions.base import Condition
 from .._conditions.pairings import paired_condition
 from .._conditions.signs import GivenSigns
 from .._deferred import Array
+from .._files.read import notes_from_reading
 from .._fitting.dispersion import check_dispersion
 from .._inputs.formulas import Formula
 from .._inputs.options import Options
@@ -26,6 +27,8 @@ from .._selectors.controls import NoChoice, with_controls
 from .._study.design_features import count_clusters
 from .._study.from_table import study_from_table
 from .._study.study import Study
+from .._version import VERSION
+from .record import call_text, method_facts
 
 
 def chosen_method(options: Options) -> tuple[Selector, Condition]:
@@ -36,7 +39,8 @@ def chosen_method(options: Options) -> tuple[Selector, Condition]:
 
 def analyse_table(x: Any, y: Any, options: Options) -> Inference:
     """x may be a formula, and y is then the data frame."""
-    formula = None
+    formula, data, given = None, {"x": x, "frame" if isinstance(x, str) else "y": y}, options
+    reading = notes_from_reading(y if isinstance(x, str) else x)
     if isinstance(x, str):
         chosen_method(options)  # a pairing is refused before any work, and again if the formula changes the options
         formula = Formula(x, y, options)
@@ -44,6 +48,7 @@ def analyse_table(x: Any, y: Any, options: Options) -> Inference:
     selector, condition = chosen_method(options)
     result = analyse(study_from_table(x, y, options, formula), selector, condition)
     result.formula = None if formula is None else formula.text
+    result.call, result.diagnostics = call_text("infer", data, given, result.seed), (*reading, *result.diagnostics)
     return result
 
 
@@ -109,6 +114,7 @@ def _result(study: Study, selector: Selector, condition: Condition, selection: S
     beta[layout.kept], intercept = design.original(selection.beta)
     noise, settings = study.noise_level, study.model.family.settings()
     p_values = pivot.p_values(direction(options.alternative, selection.sign))
+    corrected, family = pivot.median_unbiased() * unit, study.model.family
     return Inference(
         family=study.model.family.name,
         condition=condition.name,
@@ -130,7 +136,7 @@ def _result(study: Study, selector: Selector, condition: Condition, selection: S
         kkt_violation=selection.kkt_violation,
         vars=layout.kept[columns],
         sign=selection.sign,
-        estimate=condition.estimates(pivot) * unit,
+        estimate=corrected if condition.reports_corrected else pivot.estimate * unit,
         std_error=pivot.sd * unit,
         p_value=p_values,
         lower=ends[:, 0] * unit,
@@ -147,5 +153,10 @@ def _result(study: Study, selector: Selector, condition: Condition, selection: S
         sampling_weights="sampling_weights" in study.rows,
         start_times="start" in settings,
         theta=settings.get("theta"),
+        corrected_estimate=corrected,
+        n_events=float(family.outcomes()[0] @ family.counts) if family.outcomes() else None,
+        cv_curve=selection.curve,
+        method=method_facts(study),
+        version=VERSION,
         diagnostics=tuple(study.notes),
     )

@@ -26,6 +26,7 @@ from .._study.design_features import check_design, scaled_sampling_weights
 from .._study.rows import read_rows
 from .._study.study import Study, fitted_columns
 from .analysis import analyse
+from .record import call_text
 
 _TAKEN = [name for name, declared in Options.declarations().items() if declared.after_fit]
 _LARGEST_USUAL_WEIGHT = 10
@@ -68,7 +69,10 @@ def infer_from(
     start = study.model.design.fitted(objective.slopes[study.layout.kept], objective.level)
     solution = tightened(study.problem(objective.solved_at), start, objective, study.notes)
     source = f"from the {objective.source or type(unwrapped(model).last).__name__}"
-    return analyse(study, FittedLasso(solution, ChosenLambda(lambda_, source)), condition)
+    curve = objective.curve and objective.curve | {"lambda": lambda_ * objective.curve["lambda"]}
+    result = analyse(study, FittedLasso(solution, ChosenLambda(lambda_, source, curve)), condition)
+    result.call = call_text("infer_from", {"model": model, "x": x, "y": y}, options, result.seed, s=s)
+    return result
 
 
 infer_from.__signature__ = Options.signature(infer_from, _TAKEN)  # type: ignore[attr-defined]

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import selectiveinference as si
-from selectiveinference._files import table as files
+from selectiveinference._files import limits
 from support import ROOT, assert_same_table
 
 FRAME = si.load_heart().head(120).rename(columns={"age": "âge"})
@@ -145,7 +145,7 @@ def test_options_settle_them(command, saved):
 @pytest.mark.parametrize(("limit", "value"), [("MOST_BYTES", 4000), ("MOST_CELLS", 1000), ("MOST_COLUMNS", 9)])
 @pytest.mark.parametrize("form", ["tabs", "gzip"])
 def test_size_limits(command, saved, monkeypatch, limit, value, form):
-    monkeypatch.setattr(files, limit, value)
+    monkeypatch.setattr(limits, limit, value)
     assert f"more than {value:,} " in command(saved(SAME[form]), *FLAGS).err
 
 

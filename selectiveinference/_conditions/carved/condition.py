@@ -41,17 +41,20 @@ from .runs import Line, Run, Search
 
 class Carved(HoldoutCondition):
     name = "carved"
+    method = (
+        "The whole selection saw only a copy of the data with added normal noise, which kept back {holdout} of the "
+        "information. Inference used all the data, conditional on that selection (data carving) "
+        "{fithian2014,tian2018}."
+    )
     given = "the variables selected from a noisy copy of the data"
     about = "the variables chosen from a noisy copy, by any selector and any lambda"
     needs = (OWN_SELECTION, NOISY_SCORE)
     remark = "The copy held out {holdout:g}% of the information (seed {seed}). Estimates are median-unbiased."
     nearest = "split"
+    reports_corrected = True
 
     def prepare(self, study: Study) -> Study:
         return replace(super().prepare(study), sigma_estimator=unbiased_precision)
-
-    def estimates(self, pivot: Pivot) -> Array:
-        return pivot.median_unbiased()
 
     def infer(self, study: Study, selector: Selector) -> tuple[Selection, Pivot]:
         options, noise = study.options, Noise(study)

@@ -51,10 +51,15 @@ class _Classical(NamedTuple):
 
 class Split(HoldoutCondition):
     name = "split"
+    method = (
+        "The data were split at random: {holdout} was kept from the selection, and the inference used that part "
+        "alone {cox1975}."
+    )
     given = "the other rows, which selected the variables"
     about = "the rows that chose the variables, by any selector and any lambda"
     remark = "The estimates come from the {holdout:g}% of the rows that were held out (seed {seed})."
     needs = (OWN_SELECTION,)
+    uses_all_rows = False
 
     def held_out_rows(self) -> Array:
         return self._held_out

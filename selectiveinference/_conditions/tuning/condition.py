@@ -26,6 +26,10 @@ from .noisy_copy import NoisyCopyTuning
 
 class GivenTuning(LassoCondition):
     name = "tuning"
+    method = (
+        "Inference was conditional on the set of selected variables and on the choice of the penalty "
+        "{lee2016,taylor2018}."
+    )
     given = "the selected variables and cross-validation's choice of lambda"
     about = 'the variables, and the choice made by lambda_="cv"'
     needs = (OWN_SELECTION, POLYHEDRAL, MODEL_BASED, LEAST_ERROR, KNOWN_VARIANCE)
@@ -42,7 +46,8 @@ class GivenTuning(LassoCondition):
             self._method = ExactTuning(study.problem(), base, folds)
         else:
             self._method = NoisyCopyTuning(study.problem(), base, folds, study.seed)
-        return lasso.select_at(study, ChosenLambda(self._method.validation.lambda_, self._method.source))
+        validation = self._method.validation
+        return lasso.select_at(study, ChosenLambda(validation.lambda_, self._method.source, validation.curve))
 
     def pivot(self, study: Study, selection: LassoSelection) -> TruncatedNormal:
         as_it_is = None if study.options.estimate == "refit" else tested_model(study, selection)

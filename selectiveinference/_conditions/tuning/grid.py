@@ -16,6 +16,7 @@ import numpy as np
 from ..._deferred import Array
 from ..._design import Design
 from ..._families.base import Derivatives
+from ..._fitting.cross_validation import Curve, curve_table
 from ..._fitting.homotopy import follow
 from ..._fitting.newton import Problem
 from ..._fitting.penalty import Penalty
@@ -97,6 +98,9 @@ class GridValidation:
         self.candidates = candidates
         self.folds = [Fold(design, residual, curvature, folds == label, penalties) for label in np.unique(folds)]
         self.null_error = float(residual @ residual / curvature.mean())
-        errors = sum(fold.errors() for fold in self.folds)
+        by_fold = np.array([fold.errors() for fold in self.folds])
+        errors = sum(by_fold)
         self.best = int(np.argmin(drop_rounding(errors - np.min(errors), self.null_error)))
         self.lambda_ = float(candidates[self.best])
+        sizes = np.unique(folds, return_counts=True)[1]
+        self.curve = curve_table(candidates, Curve.of(2 * by_fold / sizes[:, None], sizes))

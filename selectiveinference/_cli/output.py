@@ -1,0 +1,135 @@
+"""Writing the results: to standard output, and to the files that the options name."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from argparse import Namespace
+from typing import Any
+
+from .._deferred import pd
+from .._diagnostics import InputError, listing
+from .._documents import WRITERS, workbook, writer_for
+from .._families import FAMILIES
+from .._files import export
+from .._inputs.arrays import labels
+from .._pivots.multiplicity import adjustment
+from .._r.graphical_lasso import GraphicalLassoInference
+from .._results.inference import Inference, table_text
+from .._results.report import exact_rows
+from .._saving import write_files
+
+GRAPHICAL = "graphical"
+"""The --family that has no response, and goes to `graphicalLassoInf` instead of `infer`."""
+
+_OF_THE_DESIGN = ("formula", "n_clusters", "sampling_weights", "start_times", "theta")
+_FORMATS = {".csv": "csv", ".tsv": "tsv", ".json": "json"} | dict.fromkeys(["", ".txt", ".out", ".log"], "table")
+_NOT_TEXT = (
+    *(".xlsx", ".xls", ".ods", ".doc", ".docx", ".pdf", ".png", ".svg", ".gz", ".zip"),
+    *(".rds", ".rdata", ".dta", ".sav", ".parquet"),
+)
+
+
+def _format(options: Namespace) -> str:
+    """One of --format's values, or else the ending of a workbook or a report."""
+    ending = os.path.splitext(options.output or "")[1].lower()
+    if options.format is not None and ending in _NOT_TEXT:
+        raise InputError(f"--format {options.format} writes text, so --output cannot end in {ending}")
+    if options.format is None and ending not in _FORMATS and ending not in WRITERS:
+        known = listing([name for name in (*_FORMATS, *WRITERS) if name], 20)
+        raise InputError(f"--output ends in {ending!r}, which is not one of {known}; rename it, or give --format")
+    return str(options.format or _FORMATS.get(ending, ending))
+
+
+def check_destinations(options: Namespace) -> None:
+    """Before any work."""
+    written = [path for path in (options.output, options.plot, options.report) if path is not None]
+    paths = [os.path.realpath(path) for path in (options.file, *written)]
+    if len(set(paths)) < len(paths):
+        raise InputError("the data file, --output, --plot and --report must be different files")
+    if options.plot is not None and not options.plot.lower().endswith((".png", ".svg", ".pdf")):
+        raise InputError(f"--plot must end in .png, .svg or .pdf; got {options.plot!r}")
+    if _format(options) in WRITERS:
+        writer_for(options.output, "--output")
+    if options.report is not None:
+        writer_for(options.report, "--report")
+    if options.adjust is not None:
+        adjustment(options.adjust)
+    for path in written:
+        if not path or os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
+            raise InputError(f"cannot write {path}: it is a folder, or its folder does not exist")
+
+
+def to_standard_output(text: str) -> None:
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would try again as it exits
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise InputError(f"cannot write to standard output: {error.strerror}") from None
+
+
+class Output:
+    """A result, as the options ask for it. `heading` has the lines that say what the table is."""
+
+    def __init__(self, result: Inference | GraphicalLassoInference, options: Namespace) -> None:
+        self._result, self._options, self.heading = result, options, result._heading()
+        self._shown: dict[str, Any] = {} if options.corrected is None else {"corrected": options.corrected}
+        self._settings: dict[str, Any] = {"family": GRAPHICAL}
+        self._terms: pd.DataFrame | None = None
+        if isinstance(result, Inference):
+            self._shown["exponentiate"] = bool(options.exponentiate)
+            self._terms = result.terms(adjust=options.adjust)
+            treatment = None if result.treatment is None else labels(result.names, result.treatment)
+            self._settings = {"exponentiate": bool(options.exponentiate), "treatment": treatment}
+            self._settings |= {name: result[name] for name in _OF_THE_DESIGN}
+            if options.exponentiate:
+                ratio = FAMILIES[result.family].ratio
+                self.heading.append(f"Estimates and intervals are {ratio}s; std_error is on the log scale.")
+        self._settings |= {"adjust": options.adjust, "corrected": options.corrected, "version": result.version}
+        if options.corrected is not None:
+            self.heading = [line.removesuffix(" Estimates are median-unbiased.") for line in self.heading]
+            self.heading.append(f"Estimates are {'median-unbiased' if options.corrected else 'not corrected'}.")
+        if options.adjust is not None:
+            self.heading.append(str(adjustment(options.adjust)))
+        self._table = result.summary(adjust=options.adjust, **self._shown)
+
+    def _picture(self) -> bytes:
+        import matplotlib
+
+        matplotlib.use("agg")
+        result, picture = self._result, io.BytesIO()
+        figure = (result.plot(**self._shown) if isinstance(result, Inference) else result.plot()).figure
+        assert isinstance(figure, matplotlib.figure.Figure)
+        figure.savefig(picture, format=self._options.plot.lower()[-3:], dpi=150)
+        matplotlib.pyplot.close(figure)
+        return picture.getvalue()
+
+    def _report(self, path: str) -> bytes:
+        corrected = {name: value for name, value in self._shown.items() if name == "corrected"}
+        return writer_for(path, "--report")(self._result._document(adjust=self._options.adjust, **corrected))
+
+    def _results(self) -> bytes:
+        kind, shown = _format(self._options), self._terms if self._options.terms else self._table
+        if kind in WRITERS:
+            return workbook.of_table(exact_rows(shown)) if kind == ".xlsx" else self._report(self._options.output)
+        if kind == "json":
+            return export.as_json(self._result, self._table, self._terms, **self._settings).encode()
+        separator = {"csv": ",", "tsv": "\t"}.get(kind)
+        return (table_text(shown) + "\n" if separator is None else export.as_csv(shown, separator)).encode()
+
+    def write(self) -> None:
+        """Standard output comes first, so that if it fails no file has been replaced."""
+        options, results = self._options, self._results()
+        files = {} if options.output is None else {options.output: results}
+        files |= {} if options.plot is None else {options.plot: self._picture()}
+        files |= {} if options.report is None else {options.report: self._report(options.report)}
+        try:
+            to_standard_output("" if options.output is not None else results.decode())
+        except BrokenPipeError:  # the reader, such as head, has seen enough
+            write_files(files)
+            raise
+        write_files(files)

@@ -1,0 +1,47 @@
+"""The parts of a document. All their text is plain, and each writer escapes it in its own way."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+
+class Paragraph(NamedTuple):
+    text: str
+    is_small: bool = False
+
+
+class Items(NamedTuple):
+    texts: Sequence[str]
+
+
+class Code(NamedTuple):
+    text: str
+
+
+class Table(NamedTuple):
+    """`shown` has rows of text for a reader, and `exact` the numbers in full. Each starts with its headings."""
+
+    shown: Sequence[Sequence[str]]
+    exact: Sequence[Sequence[Any]]
+
+
+class Figure(NamedTuple):
+    """`draw` takes matplotlib axes of this `size` in inches. Only a web page has figures."""
+
+    draw: Callable[[Any], Any]
+    size: tuple[float, float]
+    caption: str
+
+
+Block = Paragraph | Items | Code | Table | Figure
+
+
+class Section(NamedTuple):
+    heading: str
+    blocks: Sequence[Block]
+
+
+class Document(NamedTuple):
+    title: str
+    sections: Sequence[Section]

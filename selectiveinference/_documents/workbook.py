@@ -1,0 +1,92 @@
+"""An Excel workbook: a sheet for each table, with its numbers in full, and one for all the text."""
+
+from __future__ import annotations
+
+import io
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._deferred import optional_library
+from .._diagnostics import InputError
+from .._text import printable, screen_width
+from .blocks import Code, Document, Items, Paragraph, Table
+
+_TEXT_WIDTH, _MOST_IN_A_CELL = 120, 3000
+
+
+def library() -> Any:
+    return optional_library("openpyxl", "excel", ".xlsx files")
+
+
+def _put(sheet: Any, row: int, column: int, value: Any, is_bold: bool = False) -> Any:
+    """Text is marked as such, or one that starts with = would be a formula. Excel has no infinity."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        value = None if math.isnan(value) else "Inf" if value > 0 else "-Inf"
+    is_text = not (value is None or isinstance(value, int | float))
+    cell = sheet.cell(row, column, printable(value) if is_text else value)
+    if is_text:
+        cell.data_type, cell.quotePrefix = "s", printable(value).startswith(("=", "+", "-", "@"))
+    if is_bold:
+        cell.font = library().styles.Font(bold=True)
+    return cell
+
+
+def _add_table(book: Any, title: str, rows: Sequence[Sequence[Any]]) -> None:
+    sheet = book.create_sheet(title)
+    for row, values in enumerate(rows, 1):
+        for column, value in enumerate(values, 1):
+            _put(sheet, row, column, value, is_bold=row == 1)
+    for cells in sheet.columns:
+        widest = max(screen_width(cell.value) for cell in cells if isinstance(cell.value, str))
+        sheet.column_dimensions[cells[0].column_letter].width = min(max(widest + 2, 13), 50)
+    sheet.freeze_panes = "B2"
+
+
+def _add_text(book: Any, lines: Sequence[tuple[str, bool]]) -> None:
+    sheet = book.create_sheet("Report")
+    sheet.column_dimensions["A"].width = _TEXT_WIDTH
+    parts = [
+        (part, is_bold) for text, is_bold in lines for part in textwrap.wrap(printable(text), _MOST_IN_A_CELL) or [""]
+    ]
+    for row, (text, is_bold) in enumerate(parts, 1):
+        _put(sheet, row, 1, text or None, is_bold).alignment = library().styles.Alignment(
+            wrap_text=True, vertical="top"
+        )
+
+
+def _saved(book: Any) -> bytes:
+    """openpyxl writes each sheet to a temporary file first."""
+    book.remove(book.worksheets[0])  # the empty one that a new workbook has
+    try:
+        book.save(saved := io.BytesIO())
+    except OSError as error:
+        raise InputError(f"cannot write the workbook: {error.strerror}") from None
+    return saved.getvalue()
+
+
+def of_table(rows: Sequence[Sequence[Any]]) -> bytes:
+    book = library().Workbook()
+    _add_table(book, "Results", rows)
+    return _saved(book)
+
+
+def written(document: Document) -> bytes:
+    book, lines = library().Workbook(), [(document.title, True)]
+    for heading, blocks in document.sections:
+        lines += [("", False), (heading, True)]
+        for block in blocks:
+            match block:
+                case Paragraph(text) | Code(text):
+                    lines.append((text, False))
+                case Items(texts):
+                    lines += [(text, False) for text in texts]
+                case Table(exact=rows):
+                    _add_table(book, heading, rows)
+                    lines.append((f"The table is on the sheet named {heading}.", False))
+    _add_text(book, lines)
+    return _saved(book)

@@ -1,0 +1,48 @@
+"""From bytes to text."""
+
+from __future__ import annotations
+
+import codecs
+import unicodedata
+
+from .._diagnostics import InputError, Notes
+
+WINDOWS_NOTE = "The file is not UTF-8, so it is read as Windows-1252. If names look wrong, name another with encoding=."
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def check_encoding(encoding: str | None) -> None:
+    try:
+        "a".encode("utf-8" if encoding is None else encoding)
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"encoding={encoding!r} is not a known text encoding") from None
+
+
+def decode(data: bytes, encoding: str | None, notes: Notes) -> str:
+    """The text, with \\n for line ends. Only names can depend on a guessed code page, and the guess is reported."""
+    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:200].count(0) > len(data[:200]) / 4:
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        if encoding is not None:
+            raise InputError(f"the file is not valid {encoding} ({error}); give encoding=") from None
+        text = data.decode("latin-1").translate(_windows_1252())
+        notes.note("encoding", WINDOWS_NOTE)
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise InputError("the file is not text, nor a table from Excel, R, Stata, SPSS, SAS or Parquet")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def _windows_1252() -> dict[int, str]:
+    return {code: bytes([code]).decode("cp1252", "replace") for code in range(0x80, 0xA0)}

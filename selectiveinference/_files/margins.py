@@ -1,0 +1,94 @@
+"""What surrounds the observations in a table: row names, empty columns and rows of totals."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from .._deferred import pd
+from .._diagnostics import InputError, Notes, listing
+from .._inputs.frames import cell
+from .table import Table, of_kind
+
+_ROW_NAMES = ("X", "Unnamed: 0", "...1", "V1")
+_AFTER = r"\W*(s\.?d\.?|s\.?e\.?m?|iqr|n\s*=\s*\d+)?\W*"
+_TOTAL = re.compile(rf"(grand |sub[ -]?|overall |column )?(totals?|mean|average){_AFTER}", re.IGNORECASE)
+_SUMMARY = re.compile(
+    rf"{_TOTAL.pattern}|(sum|summe|gesamt|avg|median|mittelwert|moyenne|overall|variance"
+    rf"|std?\.? ?dev|std|standard (deviation|error)){_AFTER}",
+    re.IGNORECASE,
+)
+_BESIDE_A_SUMMARY = re.compile(r"(s\.?d|s\.?e\.?m?|cv|iqr|range|n|count|min|max|minimum|maximum|q[13]|\d\d%)\W*", re.I)
+"""These alone could be observations, as SD is a state."""
+
+
+def _is_filled(column: pd.Series) -> pd.Series:
+    return column.notna() & column.ne("")
+
+
+def trim(table: Table, notes: Notes) -> None:
+    """Drop empty columns that have no name, and the row names that R and pandas write."""
+    frame = table.frame
+    keep = np.array([bool(name) or _is_filled(frame.iloc[:, at]).any() for at, name in enumerate(frame.columns)], bool)
+    frame = frame if keep.all() else frame.loc[:, keep]
+    if frame.empty:
+        raise InputError("the file has no rows of data, or no columns")
+    name, column = frame.columns[0], frame.iloc[:, 0]
+    numbered = name in _ROW_NAMES and any(list(column) == list(range(k, k + len(column))) for k in (0, 1))
+    if table.writing is not None and frame.shape[1] > 1 and (numbered or (not name and column.is_unique)):
+        notes.note("row_names", "The first column holds row names, and is left out.")
+        frame, table.row_names = frame.iloc[:, 1:], column
+    if "" in frame.columns:
+        values = frame.iloc[:, list(frame.columns).index("")]
+        example = cell(values, int(_is_filled(values).argmax()))
+        raise InputError(f"a column has data, such as {example}, but no name in the header")
+    if (names := frame.columns).has_duplicates:
+        raise InputError(f"the file has more than one column named {listing(names[names.duplicated()].unique())}")
+    table.frame = frame
+
+
+def _labelled_summary(labels: pd.Series) -> int | None:
+    """The place of a summary among the last rows, or of a total anywhere among labels that otherwise never repeat."""
+    counts, found = labels.value_counts(), None
+    for at in range(len(labels) - 1, -1, -1):
+        text = labels.iloc[at]
+        if not isinstance(text, str) or counts[text] > 1:
+            break
+        if _SUMMARY.fullmatch(text):
+            found = at
+        elif not _BESIDE_A_SUMMARY.fullmatch(text):
+            break
+    if found is None and len(counts) > len(labels) / 2:
+        totals = [text for text in counts.index if isinstance(text, str) and _TOTAL.fullmatch(text)]
+        found = int(labels.isin(totals).argmax()) if totals else None
+    return found
+
+
+def refuse_summaries(table: Table, notes: Notes) -> None:
+    """A row that is labelled as a summary, or that ends the table with the sums or means of those above it."""
+    frame, unit = table.frame, table.frame.index.name
+    candidates = [frame[name] for name in of_kind(frame, "O")[:2] if frame[name].dtype == object]
+    for labels in candidates if table.row_names is None else [table.row_names]:
+        if (at := _labelled_summary(labels)) is not None:
+            raise InputError(
+                f"{unit} {frame.index[at]} starts with {labels.iloc[at]!r}, so it looks like a summary and not an "
+                "observation; remove it and any others"
+            )
+    numbers = frame[of_kind(frame, "iuf")[:50]].to_numpy(float, na_value=np.nan)
+    for at in range(max(len(frame) - 4, 10), len(frame)):
+        used = np.isfinite(numbers[at]) & (np.isfinite(numbers[:at]).sum(axis=0) > 1)
+        above, row = numbers[:at, used], numbers[at, used]
+        with np.errstate(all="ignore"):
+            total, mean, sd = np.nansum(above, axis=0), np.nanmean(above, axis=0), np.nanstd(above, axis=0)
+        is_sum = np.isclose(row, total, rtol=1e-3, atol=0) & (np.abs(row) > np.nanmax(np.abs(above), axis=0, initial=0))
+        is_mean = (np.abs(row - mean) < 0.02 * sd) & (row != 0)
+        if is_sum.sum() >= max(2, 0.75 * len(row)):
+            raise InputError(
+                f"{unit} {frame.index[at]} holds the sums of the rows above it, so it looks like a summary and not an "
+                "observation; remove it"
+            )
+        if is_mean.sum() >= max(3, 0.75 * len(row)):
+            message = f"{unit.capitalize()} {frame.index[at]} holds the means of the rows above it."
+            notes.warn("summary_row", f"{message} If it is a summary and not an observation, remove it and any others.")
+            return

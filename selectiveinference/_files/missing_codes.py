@@ -1,0 +1,99 @@
+"""Codes such as -99 that stand for a missing value: those that the user declares, and those that look like one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._deferred import Array, pd
+from .._diagnostics import Notes, listing
+from .cells import looks_numeric, spelling_key
+
+_REPEATED = [int(digit * length) for digit in "6789" for length in range(2, 10)]
+_NEAR_NINES = [10**length - less for length in range(2, 10) for less in (2, 3)] + [99.9, 99.99, 999.9, 999.99, 9999.9]
+_HIGH = np.array(sorted([7, 8, 9, *_REPEATED, *_NEAR_NINES]))
+_LOW = -np.append(_HIGH, [1, 2, 3, 4, 5, 6])
+_WORDS = re.compile(
+    r"\?+|--+|[\u2013\u2014]|-?9{2,}|n\.? ?[ad]|unk(nown)?|(\w+ )?missing|refus(ed|al)|declined"
+    r"|no (answer|data|response)"
+    r"|d(on'?t|o not) know|dk|not (applicable|available|answered|asked|ascertained|known|recorded|stated|done|measured)"
+)
+_MANY_COLUMNS = 200
+
+
+def means_missing(text: str) -> bool:
+    return _WORDS.fullmatch(spelling_key(text).replace("\u2019", "'")) is not None
+
+
+def is_declared(column: pd.Series, codes: Iterable[Any]) -> pd.Series:
+    """A code matches a cell with the same text, or with the same number."""
+    keys = {spelling_key(str(code)) for code in codes}
+    numbers = _numbers(keys)
+    if column.dtype.kind in "iuf":
+        is_single = column.dropna().astype(np.float32).eq(column.dropna()).all()  # as Stata stores 99.9
+        return column.isin([*numbers, *(np.array(numbers, np.float32).tolist() if is_single else [])])
+    found = [v for v in column.dropna().unique() if spelling_key(str(v)) in keys or {*_numbers([str(v)])} & {*numbers}]
+    return column.isin(found)
+
+
+def _numbers(texts: Iterable[str]) -> list[float]:
+    texts = [text.replace(",", ".") for text in texts if looks_numeric(text)]
+    return pd.to_numeric(pd.Series(texts, dtype=object), errors="coerce").dropna().astype(float).tolist()
+
+
+def _high_codes(values: Array, counts: Array, least_count: int) -> Array:
+    """The largest values, if they are codes and stand further from the others than those reach.
+
+    One that repeats need stand only a quarter as far, unless the others are skewed, as counts are.
+    """
+    run = int(np.isin(values[::-1], _HIGH).cumprod().sum())
+    for first in range(max(len(values) - run, 2), len(values)):
+        rest, code, count = values[:first], values[first], counts[first:].sum()
+        gap, reach, steps = code - rest[-1], rest[-1] - rest[0], np.diff(rest)
+        is_spike = code > 9 and count >= 3 and gap > max(reach / 4, 1.5 * steps.max())
+        is_beyond = gap > (reach if counts[:first].sum() >= 10 else np.inf) and gap > 2 * steps.max()
+        if is_spike or (is_beyond and count >= (2 if code <= 9 else 1) * least_count):
+            return values[first:]
+    return values[:0]
+
+
+def _low_codes(values: Array, counts: Array, least_count: int) -> Array:
+    """The least values, if they are codes and far from the others, or the only negative ones of a measurement."""
+    run = int(np.isin(values, _LOW).cumprod().sum())
+    for first in range(min(run, len(values) - 2), 0, -1):
+        rest, code, count = values[first:], values[first - 1], counts[:first].sum()
+        gap, reach, step = rest[0] - code, rest[-1] - rest[0], np.median(np.diff(rest))
+        is_only_negative = rest[0] >= 0 and (count >= 2 or code <= -99) and gap > 3 * step and first <= 3
+        if count >= least_count and (is_only_negative or (gap > reach and gap > 3 * step)):
+            return values[:first]
+    return values[:0]
+
+
+def check_codes(matrix: Array, names: Sequence[str], notes: Notes) -> None:
+    """Among very many columns some end in such a number by chance, so there it must repeat."""
+    low, high = np.fmin.reduce(matrix, axis=0).round(3), np.fmax.reduce(matrix, axis=0).round(3)
+    least_count, found = 1 if len(names) <= _MANY_COLUMNS else 2, {}
+    for j in np.flatnonzero(np.isin(low, _LOW) | np.isin(high, _HIGH[_HIGH >= 9])).tolist():
+        values, counts = np.unique(matrix[~np.isnan(matrix[:, j]), j].round(3), return_counts=True)
+        above = _high_codes(values, counts, least_count)
+        below = _low_codes(values[: len(values) - len(above)], counts, least_count)
+        if not above.size and below.size:
+            above = _high_codes(values[len(below) :], counts[len(below) :], least_count)
+        if above.size or below.size:
+            rest = values[len(below) : len(values) - len(above)]
+            codes = " and ".join(f"{code:.10g}" for code in (*below, *above))
+            found[names[j]] = f"{names[j]!r} has {codes}, beside values from {rest[0]:g} to {rest[-1]:g}"
+    if found:
+        shown = "; ".join([*found.values()][:8]) + f"; and so for {len(found) - 8} more" * (len(found) > 8)
+        message = f"Column {shown}. If such a code stands for a missing value, declare it with missing_codes=."
+        notes.warn("missing_code", message, found)
+
+
+def check_levels(column: pd.Series, notes: Notes) -> None:
+    levels = [level for level in column.dropna().unique() if isinstance(level, str) and means_missing(level)]
+    if levels:
+        message = f"Column {column.name!r} has the level {listing(levels)}, which is analysed as any other."
+        notes.note("missing_level", f"{message} To make it missing, give missing_codes=.", [column.name])

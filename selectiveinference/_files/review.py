@@ -1,0 +1,134 @@
+"""Looking over a file's typed columns for what would be analysed wrongly.
+
+What is surely wrong is an error, and what may be is a warning. Columns of numbers are screened together, as a matrix.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from .._deferred import Array, pd
+from .._diagnostics import InputError, Notes, listing
+from .._inputs import frames
+from .._inputs.frames import cell
+from . import identifiers, missing_codes, symbols
+from .cells import spelling_key
+from .table import of_kind
+
+_MONTH = r"(jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-zä]{0,6}\.?"
+_DAY, _GAP = r"\d\d?(st|nd|rd|th|\.)?", r"[-/ ,]*"
+_DATE_IN_WORDS = re.compile(
+    rf"([a-z]{{3,9}},? )?({_DAY}{_GAP}{_MONTH}{_GAP}\d{{2,4}}|{_MONTH}{_GAP}{_DAY}[-/ ,]+\d{{2,4}}"
+    rf"|\d{{4}}{_GAP}{_MONTH}{_GAP}\d\d?)([ T:].*)?",
+    re.IGNORECASE,
+)
+_PART_OF_A_DATE = re.compile(
+    rf"{_MONTH}{_GAP}\d{{1,4}}|\d{{1,4}}{_GAP}{_MONTH}|\d{{4}}[-/]\d\d|\d\d?:\d\d(:\d\d)?", re.I
+)
+_LIMIT = re.compile(r"(?i)[<>\u2264\u2265]=? *([-+]?[\d.,]+(e[-+]?\d+)?|[a-z]?lo[dq])|b[ld][ql]|bql|nd|not detected")
+
+
+def _refuse_spelling_variants(column: pd.Series) -> None:
+    """Levels spelt almost alike may be one level or, like the genotypes Aa and aa, two."""
+    seen: dict[str, str] = {}
+    for at, text in column.reset_index(drop=True).drop_duplicates().items():
+        if isinstance(text, str) and (first := seen.setdefault(spelling_key(text), text)) != text:
+            raise InputError(
+                f"column {column.name!r} has {first!r} and also {cell(column, at)}. "
+                "Spell them alike, or list the column under categorical= to keep them apart"
+            )
+
+
+def _refuse_limits_and_symbols(column: pd.Series, words: list[str], numbers: list[float]) -> None:
+    """However many of its cells they are, these do not make a column of numbers into a factor."""
+    if numbers and all(_LIMIT.fullmatch(word) for word in words):
+        cause = "It mixes numbers with limits of detection, for which you must choose values"
+    elif all(map(symbols.has_symbol, words)):
+        cause = "Write all its numbers with the same percent or currency sign, or with none"
+    else:
+        return
+    example = cell(column, int(column.isin(words).argmax()))
+    raise InputError(
+        f"column {column.name!r} must hold numbers, but has {example}. {cause}; or list it under categorical="
+    )
+
+
+def _check_text(column: pd.Series, notes: Notes) -> None:
+    name, values = column.name, column.dropna().unique()
+    words = [value for value in values if isinstance(value, str)]
+    numbers = [value for value in values if isinstance(value, float)]
+    if not words:
+        return
+    _refuse_limits_and_symbols(column, words, numbers)
+    if frames.as_numbers(column, f"column {name!r}") is not None:
+        return
+    if all(map(_DATE_IN_WORDS.fullmatch, words[:20])):
+        raise InputError(
+            f"column {name!r} holds dates, such as {cell(column.dropna(), 0)}; convert it to numbers, or drop it"
+        )
+    _refuse_spelling_variants(column)
+    frames.refuse_identifiers(column.dropna(), f"column {name!r}")
+    if len(words) > 2 and all(map(_PART_OF_A_DATE.fullmatch, words)):
+        what = "holds dates or times"
+    elif (
+        len(words) > 2 and (parts := symbols.without_symbol(column)) is not None and not parts[1].startswith(("-", "+"))
+    ):
+        what = f"holds numbers in units of {parts[1]} (for a slope, list it under numeric=)"
+    elif len(numbers) > 2 or any(number % 1 for number in numbers):
+        what = f"mixes numbers with {listing(words, 3)}"
+    else:
+        return
+    message = f"Column {name!r} {what}, and is analysed as a factor. If that is meant, list it under categorical=."
+    notes.warn("read_as_factor", message, [name])
+
+
+def _check_compact_dates(matrix: Array, names: Sequence[str], notes: Notes) -> None:
+    low, high = np.fmin.reduce(matrix, axis=0), np.fmax.reduce(matrix, axis=0)
+    for j in np.flatnonzero((low >= 1900_01_01) & (high <= 2100_00_00)).tolist():
+        values = matrix[~np.isnan(matrix[:, j]), j]
+        if (np.isin(values % 100, np.arange(1, 32)) & np.isin(values // 100 % 100, np.arange(1, 13))).all():
+            message = f"Column {names[j]!r} seems to hold dates, such as {values[0]:.0f}, but is analysed as numbers."
+            notes.warn("compact_dates", f"{message} Convert it to days, or drop it.", [names[j]])
+
+
+def _refuse_empty(name: str) -> None:
+    raise InputError(f"column {name!r} is empty; leave it out with drop=")
+
+
+def checks(
+    frame: pd.DataFrame,
+    predictors: Sequence[str],
+    chosen: Collection[str],
+    grouping: Collection[str],
+    categorical: Collection[str],
+    notes: Notes,
+) -> Iterator[tuple[str, Callable[[], None]]]:
+    """Each column that needs a closer look, with the check that raises an `InputError` if it cannot be a predictor.
+
+    Those that were `chosen` by name may number the rows, `grouping` ones may name subjects, and those declared
+    `categorical` may hold anything.
+    """
+    numeric, is_predictor = of_kind(frame, "iuf"), set(predictors)
+    matrix = (frame if len(numeric) == frame.shape[1] else frame[numeric]).to_numpy(float, na_value=np.nan)
+    missing_codes.check_codes(matrix, numeric, notes)
+    _check_compact_dates(matrix, numeric, notes)
+    empty = {*np.array(numeric, dtype=object)[np.isnan(np.fmax.reduce(matrix, axis=0))]}
+    counters = set(identifiers.counter_candidates(matrix, numeric)) - {*chosen, *grouping}
+    others = set(frame.columns) - set(numeric)
+    for name in frame.columns:
+        if name not in is_predictor:
+            continue
+        if name in empty or (name in others and frame[name].isna().all()):
+            yield name, partial(_refuse_empty, name)
+        elif name in counters:
+            yield name, partial(identifiers.check_counter, frame[name], notes)
+        elif name in others and name not in categorical and frame[name].dtype.kind == "O":
+            missing_codes.check_levels(frame[name], notes)
+            if frame[name].dtype == object and name in grouping:
+                yield name, partial(_refuse_spelling_variants, frame[name])
+            elif frame[name].dtype == object:
+                yield name, partial(_check_text, frame[name], notes)

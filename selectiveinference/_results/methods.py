@@ -1,0 +1,131 @@
+"""The methods paragraph for a result of `infer`. Each part supplies its own sentence, as its `method`.
+
+A result that was stored by release 1.0.0 has no `method` facts, and nothing is said of those.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._conditions import CONDITIONS
+from .._covariances import COVARIANCES
+from .._diagnostics import listing
+from .._families import FAMILIES
+from .._inputs.arrays import labels
+from .._selectors import SELECTORS
+from .._selectors.lambda_rules import NAMED_RULES, Given
+from .references import Methods
+
+
+def _data(text: Methods, out: Any, facts: dict[str, Any]) -> None:
+    family = FAMILIES[out.family]
+    events = "" if out.n_events is None else f" with {out.n_events:,.12g} events"
+    clusters = "" if out.n_clusters is None else f" in {out.n_clusters:,} clusters"
+    dropped = f", after leaving out {out.n_dropped:,} with missing values" * bool(out.n_dropped)
+    candidates = len(out.beta) - len(facts.get("left_out", ()))
+    model = family.method or f"{family.name} regression"
+    text.add(f"We analysed {out.nobs:,} rows{clusters}{events}{dropped}.")
+    text.add(f"The model was {model}, with {candidates:,} candidate variable{'s' * (candidates != 1)}.")
+    if facts.get("ties"):
+        text.add(f"Tied times were handled by {facts['ties'].capitalize()}'s method.")
+    if out.theta is not None:
+        source = "set by the analyst" if facts.get("theta_given") else "estimated from a pilot fit and then held fixed"
+        text.add(f"Its shape parameter, {out.theta:.3g}, was {source}.")
+    for applies, sentence in (
+        (facts.get("no_intercept"), "There was no intercept."),
+        (facts.get("offset"), "The linear predictor included an offset."),
+        (facts.get("strata"), "Each stratum had its own baseline hazard."),
+        (out.start_times, "Each row was at risk only after its start time."),
+        (facts.get("weights"), "Weights counted repeats of a row."),
+        (out.sampling_weights, "Rows had sampling weights, so the coefficients are those of the population."),
+    ):
+        text.add(sentence * bool(applies))
+
+
+def _kept(text: Methods, out: Any) -> None:
+    treatment = [] if out.treatment is None else labels(out.names, out.treatment)
+    controls = [name for item in out.diagnostics if item.code == "treatment" for name in item.variables]
+    kept = [name for name in labels(out.names, out.vars[out.sign == 0]) if name not in (*treatment, *controls)]
+    if treatment:
+        text.add(
+            "The treatment, {names}, was always in the model, and so were the {count} other variables that a "
+            "cross-validated lasso chose to predict it (double selection) {belloni2014}.",
+            names=listing(treatment, 20),
+            count=len(controls),
+        )
+    text.add("The model always included {names}." * bool(kept), names=listing(kept, 20))
+
+
+def _selection(text: Methods, out: Any, facts: dict[str, Any], codes: set[str]) -> None:
+    selector, has_penalty = SELECTORS[out.select], not np.isnan(out.lambda_)
+    is_net, by = facts.get("l1_ratio", 1) < 1, selector.method or f"the {selector.title}"
+    text.add(f"Variables were selected by {'the elastic net {zou2005}' if is_net and selector.polyhedral else by}.")
+    if not has_penalty:
+        return
+    if facts and selector.repeatable:
+        text.add("They were standardised for the selection." if facts["standardize"] else "They were not standardised.")
+    text.add(f"The L1 share of the penalty was {facts.get('l1_ratio', 1):.3g}." * is_net)
+    text.add("Penalised coefficients were kept at zero or above." * bool(facts.get("positive")))
+    if facts.get("penalty_factor") and selector.repeatable:
+        text.add("The penalty was weighted by variable, with weights that are taken as fixed in advance.")
+    rule = NAMED_RULES.get(facts.get("lambda_rule", ""), Given)
+    if facts and selector.repeatable:
+        on_copy = " on a randomised copy of the data" * ("copy" in out.lambda_source)
+        text.add(f"The penalty, lambda = {out.lambda_:.4g}, {rule.method}{on_copy}.")
+    else:
+        text.add(f"The penalty was lambda = {out.lambda_:.4g} ({{source}}).", source=out.lambda_source)
+    if "cv_lambda" in codes:
+        text.add(
+            "The inference treats this penalty as fixed, and so does not allow for its choice by cross-validation."
+        )
+
+
+def _estimator(text: Methods, out: Any, codes: set[str]) -> None:
+    family, condition = FAMILIES[out.family], CONDITIONS[out.condition]
+    whose = "the model with all the candidate variables" if out.target == "full" else "the selected model"
+    text.add(f"The targets are the coefficients of {whose}.")
+    if "debiased" in codes:
+        text.add("With more variables than rows, their estimates were debiased, which is approximate.")
+    elif family.quadratic:
+        text.add("The tests rest on their least-squares estimates.")
+    elif condition.holds_out:
+        is_firth = family.prefers_firth or "separation" in codes
+        how = ", by Firth's method {firth1993}" * is_firth + family.overshoot_remark
+        text.add(f"The tests rest on an unpenalised refit{how}.")
+    elif "refitted" in codes:
+        text.add("{said}", said=next(item.message for item in out.diagnostics if item.code == "refitted"))
+    else:
+        text.add("The tests rest on estimates one Newton step from the penalised fit {taylor2018}.")
+    if not family.quadratic:
+        text.add("They use a normal approximation, which holds in large samples.")
+
+
+def _variance(text: Methods, out: Any, facts: dict[str, Any]) -> None:
+    covariance, is_clustered = COVARIANCES[out.covariance], out.n_clusters is not None
+    sentence = covariance.described(is_clustered or out.sampling_weights, not CONDITIONS[out.condition].uses_all_rows)
+    text.add(sentence, units="clusters" if is_clustered else "rows", n_boot=facts.get("n_boot", "the"))
+    if not covariance.model_based:
+        return
+    text.add(f"Standard errors were model-based, and take the rows{' of a cluster too' * is_clustered} as independent.")
+    if out.sigma is not None:
+        what = "errors' standard deviation" if FAMILIES[out.family].quadratic else "square root of the dispersion"
+        source = "set by the analyst" if out.sigma_source == "given" else f"estimated {out.sigma_source}"
+        text.add(f"The {what}, {out.sigma:.4g}, was {source.replace('estimateSigma, ', '')}.")
+
+
+def methods_of(out: Any) -> Methods:
+    text, facts, codes = Methods(), out.method or {}, {item.code for item in out.diagnostics}
+    _data(text, out, facts)
+    _kept(text, out)
+    if np.isnan(out.lambda_) and SELECTORS[out.select].polyhedral:
+        text.add("No variable was left to select, so the inference is that of the ordinary fit to all the data.")
+    else:
+        _selection(text, out, facts, codes)
+        condition = CONDITIONS[out.condition]
+        holdout = f"{100 * (out.holdout or 0):g}%"
+        text.add(condition.method or f"Inference was conditional on {condition.given}.", holdout=holdout)
+        _estimator(text, out, codes)
+    _variance(text, out, facts)
+    return text

@@ -1,0 +1,80 @@
+"""The works that a methods paragraph may cite, and the filling in of its citations."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+_JRSS, _ANNALS = "Journal of the Royal Statistical Society, Series B", "Annals of Statistics"
+REFERENCES = {
+    "bell2002": "Bell RM, McCaffrey DF (2002). Bias reduction in standard errors for linear regression with "
+    "multi-stage samples. Survey Methodology 28, 169-181.",
+    "belloni2014": "Belloni A, Chernozhukov V, Hansen C (2014). Inference on treatment effects after selection among "
+    "high-dimensional controls. Review of Economic Studies 81, 608-650.",
+    "benjamini1995": "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate: a practical and powerful "
+    f"approach to multiple testing. {_JRSS} 57, 289-300.",
+    "benjamini2001": "Benjamini Y, Yekutieli D (2001). The control of the false discovery rate in multiple testing "
+    f"under dependency. {_ANNALS} 29, 1165-1188.",
+    "cox1972": f"Cox DR (1972). Regression models and life-tables. {_JRSS} 34, 187-220.",
+    "cox1975": "Cox DR (1975). A note on data-splitting for the evaluation of significance levels. "
+    "Biometrika 62, 441-444.",
+    "firth1993": "Firth D (1993). Bias reduction of maximum likelihood estimates. Biometrika 80, 27-38.",
+    "fithian2014": "Fithian W, Sun D, Taylor J (2014). Optimal inference after model selection. arXiv:1410.2597.",
+    "friedman2008": "Friedman J, Hastie T, Tibshirani R (2008). Sparse inverse covariance estimation with the "
+    "graphical lasso. Biostatistics 9, 432-441.",
+    "holm1979": "Holm S (1979). A simple sequentially rejective multiple test procedure. "
+    "Scandinavian Journal of Statistics 6, 65-70.",
+    "leduy2022": "Le Duy VN, Takeuchi I (2022). More powerful conditional selective inference for generalized lasso by "
+    "parametric programming. Journal of Machine Learning Research 23(300), 1-37.",
+    "lee2016": "Lee JD, Sun DL, Sun Y, Taylor JE (2016). Exact post-selection inference, with application to the "
+    f"lasso. {_ANNALS} 44, 907-927.",
+    "liu2018": "Liu K, Markovic J, Tibshirani R (2018). More powerful post-selection inference, with application to "
+    "the lasso. arXiv:1801.09037.",
+    "mackinnon1985": "MacKinnon JG, White H (1985). Some heteroskedasticity-consistent covariance matrix estimators "
+    "with improved finite sample properties. Journal of Econometrics 29, 305-325.",
+    "mancl2001": "Mancl LA, DeRouen TA (2001). A covariance estimator for GEE with improved small-sample properties. "
+    "Biometrics 57, 126-134.",
+    "panigrahi2024": "Panigrahi S, Fry K, Taylor J (2024). Exact selective inference with randomization. "
+    "Biometrika 111, 1109-1127.",
+    "taylor2018": "Taylor J, Tibshirani R (2018). Post-selection inference for l1-penalized likelihood models. "
+    "Canadian Journal of Statistics 46, 41-61.",
+    "tian2018": f"Tian X, Taylor J (2018). Selective inference with a randomized response. {_ANNALS} 46, 679-710.",
+    "tibshirani1996": f"Tibshirani R (1996). Regression shrinkage and selection via the lasso. {_JRSS} 58, 267-288.",
+    "yuan2006": "Yuan M, Lin Y (2006). Model selection and estimation in regression with grouped variables. "
+    f"{_JRSS} 68, 49-67.",
+    "zou2005": "Zou H, Hastie T (2005). Regularization and variable selection via the elastic net. "
+    f"{_JRSS} 67, 301-320.",
+    "zou2006": "Zou H (2006). The adaptive lasso and its oracle properties. "
+    "Journal of the American Statistical Association 101, 1418-1429.",
+}
+
+
+def _short(key: str) -> str:
+    authors, year = re.split(r" \((\d{4})\)", REFERENCES[key])[:2]
+    surnames = [author.rpartition(" ")[0] for author in authors.split(", ")]
+    return f"{surnames[0]} et al., {year}" if len(surnames) > 2 else f"{' and '.join(surnames)}, {year}"
+
+
+class Methods:
+    """A paragraph, written a sentence at a time, and the works that it cites."""
+
+    def __init__(self) -> None:
+        self._sentences: list[str] = []
+        self._cited: set[str] = set()
+
+    def add(self, sentence: str, **values: Any) -> None:
+        """Braces hold the name of one of the `values`, or references. Users' text must come as a value."""
+
+        def filled(found: re.Match[str]) -> str:
+            if found[1] in values:
+                return str(values[found[1]])
+            self._cited.update(keys := found[1].split(","))
+            return f"({'; '.join(map(_short, keys))})"
+
+        self._sentences += [re.sub(r"\{([\w,]+)\}", filled, sentence)] * bool(sentence)
+
+    def paragraph(self) -> str:
+        return " ".join(self._sentences)
+
+    def references(self) -> list[str]:
+        return sorted(REFERENCES[key] for key in self._cited)

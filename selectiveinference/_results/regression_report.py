@@ -1,0 +1,87 @@
+"""The report on a result of `infer`."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from .._conditions import CONDITIONS
+from .._diagnostics import listing
+from .._documents.blocks import Document, Figure, Paragraph, Section
+from .._families import FAMILIES
+from .._inputs.arrays import labels
+from . import plots
+from .methods import methods_of
+from .report import FIGURE_WIDTH, Report, term_table
+
+_MOST_NAMED = 40
+
+
+def _estimates(out: Any, what: str, corrected: bool, per_sd: bool) -> str:
+    unit = f"{what}s are per {'standard deviation' if per_sd else 'unit'} of each variable"
+    if not CONDITIONS[out.condition].uses_all_rows:
+        return f"{unit}, and come from the held-out rows, so the selection does not bias them."
+    if corrected:
+        return f"{unit}, and are median-unbiased given the selection."
+    return f"{unit}. They are not corrected for the selection, so they tend to overstate the effects."
+
+
+def _left_out(out: Any) -> list[str]:
+    facts, found = out.method or {}, []
+    constant = {name for item in out.diagnostics if item.code == "constant_columns" for name in item.variables}
+    if excluded := [name for name in facts.get("left_out", ()) if name not in constant]:
+        found.append(f"An infinite penalty factor left out {listing(excluded, _MOST_NAMED)}.")
+    if facts.get("zero_weights"):
+        found.append(f"{facts['zero_weights']} rows have a weight of zero, and so play no part.")
+    taken = {*out.selected, *constant, *excluded}
+    if others := [name for name in labels(out.names, range(len(out.beta))) if name not in taken]:
+        advice = "They were not tested, so this is no evidence that they have no effect."
+        found.append(f"Not selected: {listing(others, _MOST_NAMED)}. {advice}")
+    return found if out.n_dropped or constant or facts.get("zero_weights") else ["No row was dropped.", *found]
+
+
+def _figures(out: Any, what: str, **shown: Any) -> list[Figure]:
+    figures = []
+    if len(out.vars):
+        caption = f"{what}s with their selective and naive intervals. An arrow marks an end that is off the scale."
+        figures.append(Figure(partial(out.plot, **shown), (FIGURE_WIDTH, plots.height_for(len(out.vars))), caption))
+    if out.cv_curve is not None:
+        caption = "The cross-validation curve, with one standard error. The dashed line is the lambda that was used."
+        caption += " The curve is for the data that the selection saw." * CONDITIONS[out.condition].holds_out
+        figures.append(Figure(partial(plots.chosen_lambda, out.cv_curve, out.lambda_), (FIGURE_WIDTH, 3.2), caption))
+    return figures
+
+
+def _terms(out: Any, adjust: str | None) -> list[Section]:
+    if not out.joint_p_value:
+        return []
+    is_joint = CONDITIONS[out.condition].holds_out
+    how = "of all its selected coefficients at once" if is_joint else "Bonferroni's, from its coefficients' p-values"
+    return [Section("Terms", [term_table(out.terms(adjust=adjust)), Paragraph(f"Each term's test is {how}.", True)])]
+
+
+def regression_report(
+    out: Any, title: str | None, adjust: str | None, corrected: bool, exponentiate: bool, per_sd: bool
+) -> Document:
+    family, count = FAMILIES[out.family], len(out.vars)
+    table = out.summary(exponentiate, per_sd=per_sd, adjust=adjust, corrected=corrected)
+    what = str(family.ratio).capitalize() if exponentiate else "Coefficient"
+    model = (family.method or f"{family.name} regression").partition(" {")[0]
+    size = f"{len(out.beta):,} candidate variables, on {out.nobs:,} rows"
+    overview = f"The model holds {count} of {size}." if count else f"No variables were selected from {size}."
+    return Report(
+        title=title or f"{model[0].upper()}{model[1:]}, with inference after selection",
+        overview=overview + ("" if out.formula is None else f" Its formula is {out.formula}"),
+        table=table,
+        what=what,
+        are_ratios=exponentiate,
+        estimates=_estimates(out, what, corrected, per_sd),
+        figures=_figures(out, what, exponentiate=exponentiate, per_sd=per_sd, corrected=corrected),
+        further=_terms(out, adjust),
+        left_out=_left_out(out),
+        methods=methods_of(out),
+        adjust=adjust,
+        seed=f"Seed: {out.seed}."
+        if out.seed is not None
+        else "Seed: none was given, so any folds or resamples are those of seed 0.",
+    ).document(out)

@@ -1,0 +1,25 @@
+"""Users' text, such as a column's name, as it is shown."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+_UNPRINTABLE = r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+
+
+def printable(text: object, keep_lines: bool = False) -> str:
+    """With each control character spelt out, as Python would write it."""
+    return re.sub(_UNPRINTABLE + r"|\n" * (not keep_lines), lambda found: ascii(found[0])[1:-1], str(text))
+
+
+def screen_width(text: str) -> int:
+    """A Chinese or Japanese letter takes two places, and a combining accent none."""
+    if text.isascii():
+        return len(text)
+    spacing = (letter for letter in text if unicodedata.category(letter) not in ("Mn", "Me", "Cf"))
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in spacing)
+
+
+def padding(text: str, width: int) -> str:
+    return " " * (width - screen_width(text))

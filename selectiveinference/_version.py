@@ -1,0 +1,3 @@
+"""The version, where the engine can read it too."""
+
+VERSION = "1.0.0"
