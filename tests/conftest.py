@@ -42,3 +42,14 @@ def command(capsys):
 
     run.csv = csv
     return run
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Writes text or bytes to a file whose name says nothing of its format."""
+
+    def save(content):
+        (tmp_path / "table").write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / "table"
+
+    return save

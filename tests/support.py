@@ -124,3 +124,36 @@ def rotated(cases, every, across=FAMILIES):
         for row, (name, case) in enumerate(cases.items())
         for column, family in enumerate(across)
     ]
+
+
+def trial(n=80, seed=1):
+    """A small table as a researcher might keep it."""
+    rng = np.random.default_rng(seed)
+    frame = pd.DataFrame(
+        {
+            "age": rng.normal(55, 9, n).round().astype(int),
+            "bmi": rng.normal(27, 4, n).round(1),
+            "dose": rng.choice(np.arange(5, 45, 5), n),
+            "arm": rng.choice(["control", "high", "low"], n),
+        }
+    )
+    mean = 0.1 * frame.age + 0.3 * frame.bmi + 0.05 * frame.dose + 2 * (frame.arm == "high")
+    return frame.assign(y=(mean + rng.normal(size=n)).round(2))
+
+
+def csv_text(frame, **options):
+    return frame.to_csv(**{"index": False, "lineterminator": "\n", **options})
+
+
+def assert_same_values(found, wanted):
+    """Whatever the types that hold them."""
+    assert list(found.columns) == list(wanted.columns)
+    for name in wanted:
+        assert [None if pd.isna(v) else v for v in found[name]] == [None if pd.isna(v) else v for v in wanted[name]], (
+            name
+        )
+
+
+def codes_of(frame):
+    """Of the diagnostics from `read_table`."""
+    return [item["code"] for item in frame.attrs.get("diagnostics", ())]

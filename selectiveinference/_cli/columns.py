@@ -53,7 +53,11 @@ class Columns:
         if dropped:
             notes.note("dropped_columns", f"Left out on request: {listing(dropped, 40)}.", dropped)
         self._frame = self._typed(names, chosen)
-        self.x: pd.DataFrame = self._frame[names]
+        self._predictors = names
+
+    @property
+    def x(self) -> pd.DataFrame:
+        return self._frame[self._predictors]
 
     def _typed(self, names: list[str], chosen: list[str]) -> pd.DataFrame:
         """The columns that are used, once they have been looked over."""
@@ -77,7 +81,8 @@ class Columns:
         if self._formula is not None:
             *times, last = self._formula.in_roles["response"] or [""]
             roles["status" if times else "response"] = last
-        outcome = FAMILIES[self._options.family or Options.family].event_argument(roles)
+        family = FAMILIES.get(self._options.family or Options.family)  # a graph has none
+        outcome = None if family is None else family.event_argument(roles)
         for role, name in roles.items():
             labels, is_outcome = (
                 self._table.value_labels.get(name),
@@ -139,7 +144,7 @@ class Columns:
 
     def arguments(self, family: str) -> dict[str, Any]:
         """`infer`'s arguments that come from columns."""
-        found: dict[str, Any] = {"x": self._frame.drop(columns=self._grouping)}
+        found: dict[str, Any] = {"x": self._frame.drop(columns=self._grouping) if self._grouping else self._frame}
         found |= {"y" if role == "response" else role: name for role, name in self._roles.items()}
         if self._formula is not None:
             frame, kept = self._table.frame, {*self._formula.named, *found["x"]}

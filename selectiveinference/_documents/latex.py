@@ -20,7 +20,7 @@ _PREAMBLE = r"""\documentclass{article}
     \begingroup\lccode`\~="#2 \lowercase{\endgroup\def~}{#3}\catcode"#2=\active\fi}}
 \fi
 \usepackage[margin=2.2cm]{geometry}
-\usepackage{array,booktabs,longtable}
+\usepackage{array,booktabs}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6em}
 \setlength{\emergencystretch}{4em}"""
@@ -42,7 +42,7 @@ _SPELT = {letter: "\\" + letter for letter in "#$%&{}"} | {
 _MATHEMATICS = {"\u2264": r"\leq", "\u2265": r"\geq", "\u2212": "-", "\u221e": r"\infty"}
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau phi chi psi omega"
 _GREEK_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
-_LONGEST_UNBROKEN_NAME = 22
+_LONGEST_UNBROKEN_NAME, _ROWS_ON_A_PAGE = 22, 45
 
 
 def _text(text: str) -> str:
@@ -73,10 +73,11 @@ def _table(table: Table) -> str:
     ]
     numbers = ([_text(name), *(re.sub(r"(?<!e)-", "$-$", _text(cell)) for cell in cells)] for name, *cells in rows)
     body = [" & ".join(cells) + r" \\" for cells in numbers]
-    opening = [rf"{{\small\setlength{{\tabcolsep}}{{4pt}}\begin{{longtable}}{{{layout}}}", r"\toprule"]
-    return "\n".join(
-        [*opening, " & ".join(stacked) + r" \\ \midrule \endhead", *body, r"\bottomrule", r"\end{longtable}}"]
-    )
+    opening = [rf"{{\small\setlength{{\tabcolsep}}{{4pt}}\begin{{tabular}}{{{layout}}}", r"\toprule"]
+    opening.append(" & ".join(stacked) + r" \\ \midrule")
+    step = _ROWS_ON_A_PAGE // (1 + 2 * is_long)  # longtable would need a second run to line up
+    pages = ([*opening, *body[at : at + step], r"\bottomrule", r"\end{tabular}}"] for at in range(0, len(body), step))
+    return "\n\n".join(map("\n".join, pages))
 
 
 def _block(block: Block) -> str:

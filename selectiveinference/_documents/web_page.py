@@ -22,15 +22,16 @@ li { margin: .3rem 0; break-inside: avoid; }
 .wide { overflow-x: auto; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; border-block: 2px solid #1a1a1a; }
 th, td { padding: .3rem .7rem; text-align: right; overflow-wrap: normal; }
-td { white-space: nowrap; }
+td, th span { white-space: nowrap; }
 thead th { border-bottom: 1px solid #1a1a1a; vertical-align: bottom; }
 tr { break-inside: avoid; }
 tr > :first-child { text-align: left; position: sticky; left: 0; background: #fff; padding-left: 0; }
-tbody th { font-weight: normal; overflow-wrap: anywhere; min-width: 7.5em; max-width: 18em; }
+tbody th { font-weight: normal; min-width: 7.5em; overflow-wrap: anywhere; max-width: 18em; }
 figure { margin: 1.5rem 0; break-inside: avoid; }
 img { width: 100%; max-width: 36rem; height: auto; }
 pre { white-space: pre-wrap; background: #f3f3f3; padding: .6rem; font-size: .875rem; break-inside: avoid; }
-@media screen and (max-width: 40rem) { table { font-size: .8rem; } th, td { padding: .3rem .35rem; } }
+@media screen and (max-width: 40rem) { table { font-size: .8rem; } th, td { padding: .3rem .35rem; }
+  .wide + .small::before { content: "A wide table scrolls sideways. "; } }
 @page { margin: 18mm; }
 @media print { html { font-size: 10pt; } body { max-width: none; padding: 0; } .wide { overflow: visible; }
   tr > :first-child { position: static; } img { max-height: 22cm; object-fit: contain; object-position: left; } }
@@ -39,6 +40,11 @@ pre { white-space: pre-wrap; background: #f3f3f3; padding: .6rem; font-size: .87
 
 def _text(text: str) -> str:
     return html.escape(printable(text))
+
+
+def _words(text: str) -> str:
+    """Only a long text may break in a narrow column."""
+    return f"<span>{_text(text)}</span>" if len(text) <= 18 and " " not in text else _text(text)
 
 
 def _picture(figure: Figure) -> str:
@@ -56,9 +62,9 @@ def _picture(figure: Figure) -> str:
 
 def _table(table: Table) -> str:
     headings, *rows = table.shown
-    head = "".join(f'<th scope="col">{_text(cell)}</th>' for cell in headings)
+    head = "".join(f'<th scope="col">{_words(cell)}</th>' for cell in headings)
     body = "\n".join(
-        f'<tr><th scope="row">{_text(name)}</th>{"".join(f"<td>{_text(cell)}</td>" for cell in cells)}</tr>'
+        f'<tr><th scope="row">{_words(name)}</th>{"".join(f"<td>{_text(cell)}</td>" for cell in cells)}</tr>'
         for name, *cells in rows
     )
     parts = f"<thead><tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody>"

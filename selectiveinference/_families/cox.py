@@ -40,7 +40,7 @@ class Cox(Family):
     start: Array | None = None
 
     name = "cox"
-    method = "proportional hazards regression {cox1972}"
+    method = "Cox proportional hazards regression {cox1972}"
     has_intercept = False
     ratio = "hazard ratio"
     overshoot_remark = ", shrunk by an empirical factor for its bias in small samples"

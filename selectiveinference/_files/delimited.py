@@ -15,7 +15,7 @@ from .._watch import Progress
 from . import cells
 from .header import Header, find_header
 from .records import Records, as_record
-from .table import Table, Writing
+from .table import Table, Writing, replaced
 
 _CELLS_AT_ONCE, _LEAST_ROWS_AT_ONCE = 500_000, 500
 _MOST_ROUNDED_EXACTLY = 200_000
@@ -98,18 +98,12 @@ def _parsed(body: Records, width: int, decimal: str) -> pd.DataFrame:
     chunks = list(_chunks(body, width, decimal=decimal, na_values=_MISSING, keep_default_na=False))
     is_number = np.array([[dtype.kind in "iuf" for dtype in chunk.dtypes] for chunk in chunks])
     frame = pd.concat(chunks, ignore_index=True) if len(chunks) > 1 else chunks[0]
-    numbers = np.flatnonzero(is_number.all(axis=0))
+    floats = frame.select_dtypes(float)
+    infinite = floats.columns[np.isinf(floats).any()]
     texts = {at: frame[at] for at in np.flatnonzero(~is_number.any(axis=0)).tolist()}
     texts = {at: _trimmed(text) for at, text in texts.items() if pd.api.types.infer_dtype(text) == "string"}
-    numeric = frame if len(numbers) == width else frame[numbers]
-    finite = numbers[~np.isinf(numeric.to_numpy(float)).any(axis=0)]
-    if len(finite) == width:
-        return frame
-    again = np.setdiff1d(np.arange(width), [*finite, *texts]).tolist()
-    written = [_as_text(body, width, again)] if again else []
-    return pd.concat([frame[finite], pd.DataFrame(texts, frame.index, dtype=object), *written], axis=1)[
-        list(range(width))
-    ]
+    again = {*np.flatnonzero(~is_number.all(axis=0)).tolist(), *infinite} - texts.keys()
+    return replaced(frame, texts | (dict(_as_text(body, width, sorted(again)).items()) if again else {}))
 
 
 def table_of(records: Records, decimal: str | None, notes: Notes) -> Table:

@@ -12,6 +12,7 @@ from .._inputs.frames import cell
 from .table import Table, of_kind
 
 _ROW_NAMES = ("X", "Unnamed: 0", "...1", "V1")
+_MOST_COLUMNS_SUMMED = 12
 _AFTER = r"\W*(s\.?d\.?|s\.?e\.?m?|iqr|n\s*=\s*\d+)?\W*"
 _TOTAL = re.compile(rf"(grand |sub[ -]?|overall |column )?(totals?|mean|average){_AFTER}", re.IGNORECASE)
 _SUMMARY = re.compile(
@@ -75,20 +76,26 @@ def refuse_summaries(table: Table, notes: Notes) -> None:
                 f"{unit} {frame.index[at]} starts with {labels.iloc[at]!r}, so it looks like a summary and not an "
                 "observation; remove it and any others"
             )
-    numbers = frame[of_kind(frame, "iuf")[:50]].to_numpy(float, na_value=np.nan)
-    for at in range(max(len(frame) - 4, 10), len(frame)):
-        used = np.isfinite(numbers[at]) & (np.isfinite(numbers[:at]).sum(axis=0) > 1)
-        above, row = numbers[:at, used], numbers[at, used]
+    _check_last_rows(frame[of_kind(frame, "iuf")[:_MOST_COLUMNS_SUMMED]], notes)
+
+
+def _check_last_rows(numbers: pd.DataFrame, notes: Notes) -> None:
+    values, unit = numbers.to_numpy(float, na_value=np.nan), numbers.index.name
+    is_known = np.isfinite(values)
+    values = np.where(is_known, values, 0.0)
+    for at in range(max(len(values) - 4, 10), len(values)):
+        used, above = is_known[at] & (is_known[:at].sum(axis=0) > 1), values[:at]
+        row, count, total = values[at, used], is_known[:at].sum(axis=0)[used], above.sum(axis=0)[used]
         with np.errstate(all="ignore"):
-            total, mean, sd = np.nansum(above, axis=0), np.nanmean(above, axis=0), np.nanstd(above, axis=0)
-        is_sum = np.isclose(row, total, rtol=1e-3, atol=0) & (np.abs(row) > np.nanmax(np.abs(above), axis=0, initial=0))
-        is_mean = (np.abs(row - mean) < 0.02 * sd) & (row != 0)
+            sd = np.sqrt(np.einsum("ij,ij->j", above, above)[used] / count - (total / count) ** 2)
+        is_sum = np.isclose(row, total, rtol=1e-3, atol=0) & (np.abs(row) > np.abs(above[:1000]).max(axis=0)[used])
+        is_mean = (np.abs(row - total / count) < 0.02 * sd) & (row != 0)
         if is_sum.sum() >= max(2, 0.75 * len(row)):
             raise InputError(
-                f"{unit} {frame.index[at]} holds the sums of the rows above it, so it looks like a summary and not an "
-                "observation; remove it"
+                f"{unit} {numbers.index[at]} holds the sums of the rows above it, so it looks like a summary and not "
+                "an observation; remove it"
             )
         if is_mean.sum() >= max(3, 0.75 * len(row)):
-            message = f"{unit.capitalize()} {frame.index[at]} holds the means of the rows above it."
+            message = f"{unit.capitalize()} {numbers.index[at]} holds the means of the rows above it."
             notes.warn("summary_row", f"{message} If it is a summary and not an observation, remove it and any others.")
             return

@@ -66,7 +66,7 @@ def _low_codes(values: Array, counts: Array, least_count: int) -> Array:
     for first in range(min(run, len(values) - 2), 0, -1):
         rest, code, count = values[first:], values[first - 1], counts[:first].sum()
         gap, reach, step = rest[0] - code, rest[-1] - rest[0], np.median(np.diff(rest))
-        is_only_negative = rest[0] >= 0 and (count >= 2 or code <= -99) and gap > 3 * step and first <= 3
+        is_only_negative = rest[0] >= 0 and (count >= 2 or code <= -99) and gap > 2 * step and first <= 3
         if count >= least_count and (is_only_negative or (gap > reach and gap > 3 * step)):
             return values[:first]
     return values[:0]

@@ -16,8 +16,8 @@ import numpy as np
 
 from .._deferred import Array
 from .._diagnostics import InputError, Notes, listing
+from . import limits
 from .cells import looks_numeric, trimmed
-from .limits import check_size
 
 Row = tuple[int, list[str]]
 """A line number, from 1, and the cells there."""
@@ -118,26 +118,34 @@ def _record_at(lines: list[str], start: int, separator: str, width: int) -> tupl
     return None if rows >= max(2, 0.6 * len(taken)) else (cells, reader.line_num)
 
 
-def _width(line: str, separator: str) -> int:
-    """Its number of cells if its quotation marks pair off, and otherwise 0."""
-    if '"' not in line:
-        return line.count(separator) + 1
-    parts = line.split('"')
-    return "".join(parts[::2]).count(separator) + 1 if len(parts) % 2 else 0
+def _widths(text: str, separator: str) -> Array:
+    """Each line's number of cells if its quotation marks pair off, and otherwise 0.
+
+    That depends only on its separators and quotation marks, whose pattern most lines share.
+    """
+    others = bytes(set(range(256)) - {ord(separator), *b'"\n'})
+    patterns = text.encode(errors="replace").translate(None, others).split(b"\n")
+    known = {}
+    for pattern in set(patterns):
+        parts = pattern.split(b'"')
+        known[pattern] = sum(map(len, parts[::2])) + 1 if len(parts) % 2 else 0
+    return np.array([known[pattern] for pattern in patterns])
 
 
 def split(text: str, separator: str | None, notes: Notes) -> Records:
-    check_size(cells=text.count("\n"))
+    if len(text) > limits.MOST_CELLS:  # each cell takes at least a letter
+        limits.check_size(cells=text.count("\n") + text.count(max(_SEPARATORS, key=text[:10_000].count)))
     lines = text.split("\n")
     separator = _chosen_separator(lines, separator)
     if not separator.isascii():  # the parser takes one byte
-        lines, separator = [line.replace(separator, UNIT_SEPARATOR) for line in lines], UNIT_SEPARATOR
+        text, separator = "\n".join(lines).replace(separator, UNIT_SEPARATOR), UNIT_SEPARATOR
+        lines = text.split("\n")
     if separator == " ":
         lines = [re.sub(r'("[^"]*")| +', lambda m: m[1] or " ", s.strip()) if "  " in s else s.strip() for s in lines]
-    blank = separator + ' \t"\u00a0\u200b\ufeff'
-    widths = np.array([_width(line, separator) for line in lines])
+        text = "\n".join(lines)
+    blank, widths = separator + ' \t"\u00a0\u200b\ufeff', _widths(text, separator)
     kept = np.array([bool(line.strip(blank)) for line in lines])
-    check_size(cells=int(widths[kept].sum()), columns=int(widths.max()))
+    limits.check_size(cells=int(widths[kept].sum()), columns=int(widths.max()))
 
     usual = int(np.bincount(widths[kept & (widths > 1)], minlength=1).argmax())
     stray, resume = [], 0

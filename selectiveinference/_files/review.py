@@ -16,7 +16,7 @@ from .._diagnostics import InputError, Notes, listing
 from .._inputs import frames
 from .._inputs.frames import cell
 from . import identifiers, missing_codes, symbols
-from .cells import spelling_key
+from .cells import looks_numeric, spelling_key
 from .table import of_kind
 
 _MONTH = r"(jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-zä]{0,6}\.?"
@@ -64,7 +64,7 @@ def _check_text(column: pd.Series, notes: Notes) -> None:
     if not words:
         return
     _refuse_limits_and_symbols(column, words, numbers)
-    if frames.as_numbers(column, f"column {name!r}") is not None:
+    if (numbers or any(map(looks_numeric, words))) and frames.as_numbers(column, f"column {name!r}") is not None:
         return
     if all(map(_DATE_IN_WORDS.fullmatch, words[:20])):
         raise InputError(

@@ -48,10 +48,14 @@ def of_kind(frame: pd.DataFrame, kinds: str) -> list[str]:
     return [name for name, dtype in zip(frame.columns, frame.dtypes, strict=True) if dtype.kind in kinds]
 
 
-def _replaced(frame: pd.DataFrame, columns: Mapping[str, pd.Series]) -> pd.DataFrame:
-    if not columns:
-        return frame
-    return pd.concat([frame.drop(columns=list(columns)), pd.DataFrame(columns)], axis=1)[frame.columns]
+def replaced(frame: pd.DataFrame, columns: Mapping[Any, pd.Series]) -> pd.DataFrame:
+    """A frame with these columns changed. The others are copied only if that is the quicker way."""
+    if len(columns) > 50:
+        return pd.concat([frame.drop(columns=list(columns)), pd.DataFrame(columns)], axis=1)[frame.columns]
+    frame = frame.copy(deep=False) if columns else frame
+    for name, column in columns.items():
+        frame[name] = column
+    return frame
 
 
 @dataclass(eq=False)
@@ -90,25 +94,25 @@ class Table:
 
     def typed(self, names: Sequence[str], types: Types, notes: Notes) -> pd.DataFrame:
         """Numbers, logical values, factors and text. A column that mixes numbers with words has both."""
-        frame, wanted = self.frame[list(names)], set(names)
+        frame = self.frame if list(names) == list(self.frame.columns) else self.frame[list(names)]
+        wanted = set(names)
         categorical = [name for name in types.categorical if name in wanted]
         if self.writing is not None:
             frame = self._with_text(frame, categorical)
         frame = self._without_codes(frame, types, notes)  # as words, before they keep a column from being numbers
-        frame = _replaced(frame, self._stripped(frame, types, notes))
+        frame = replaced(frame, self._stripped(frame, types, notes))
         if self.writing is not None:
             frame = self._without_codes(self._parsed(frame, categorical, notes), types, notes)
-        for name in wanted.intersection(types.numeric):
-            frame[name] = _as_numbers(frame[name])
+        frame = replaced(frame, {name: _as_numbers(frame[name]) for name in wanted.intersection(types.numeric)})
         labelled = [name for name in names if name in self.value_labels and name not in types.numeric]
-        frame = _replaced(frame, {name: with_labels(frame[name], self.value_labels[name], notes) for name in labelled})
+        frame = replaced(frame, {name: with_labels(frame[name], self.value_labels[name], notes) for name in labelled})
         frame = self._without_codes(frame, types, notes, labelled)
-        return _replaced(frame, {name: frame[name].astype("category") for name in categorical})
+        return replaced(frame, {name: frame[name].astype("category") for name in categorical})
 
     def _with_text(self, frame: pd.DataFrame, names: Collection[str]) -> pd.DataFrame:
         assert self.writing is not None
         parsed = [name for name in names if frame[name].dtype.kind != "O"]
-        return _replaced(frame, dict(self.writing.text(parsed).items())) if parsed else frame
+        return replaced(frame, dict(self.writing.text(parsed).items())) if parsed else frame
 
     def _without_codes(
         self, frame: pd.DataFrame, types: Types, notes: Notes, names: Sequence[str] | None = None
@@ -124,7 +128,7 @@ class Table:
             notes.note(
                 "missing_codes", f"Declared codes were read as missing: {shown}{', ...' * (len(counts) > 30)}.", counts
             )
-        return _replaced(frame, changed)
+        return replaced(frame, changed)
 
     def _stripped(self, frame: pd.DataFrame, types: Types, notes: Notes) -> dict[str, pd.Series]:
         """The columns of numbers with a symbol, or with a unit if they were declared numeric."""
@@ -152,7 +156,7 @@ class Table:
             mark = cells.decimal_mark(frame[texts], known, self.writing.separator, notes)
         _note_spreadsheet_errors(frame, [*texts, *categorical], notes)
         parsed = {name: cells.parse(frame[name], mark) for name in texts}
-        return _replaced(frame, parsed | {name: cells.as_levels(frame[name]) for name in categorical})
+        return replaced(frame, parsed | {name: cells.as_levels(frame[name]) for name in categorical})
 
     def _proof(self, floats: Sequence[str]) -> dict[str, str]:
         assert self.writing is not None
@@ -174,11 +178,17 @@ def stored_table(frame: pd.DataFrame, names: Sequence[Any], labels: Mapping[str,
         elif (kind := pd.api.types.infer_dtype(column)) in _CONVERSIONS:
             tidied[at] = column.astype(_CONVERSIONS[kind])
         elif kind in ("date", "datetime", "time"):
-            tidied[at] = pd.to_datetime(column.astype(str), errors="coerce", format="mixed", utc=True)
+            tidied[at] = _as_times(column, kind)
         else:
             tidied[at] = tidy_text(column if kind == "string" else column.map(str, na_action="ignore"))
-    frame = _replaced(frame, tidied).set_axis(pd.Index([tidy(name) or "" for name in names], dtype=object), axis=1)
+    frame = replaced(frame, tidied).set_axis(pd.Index([tidy(name) or "" for name in names], dtype=object), axis=1)
     return Table(frame, value_labels={tidy(name) or "": found for name, found in labels.items()})
+
+
+def _as_times(column: pd.Series, kind: str) -> pd.Series:
+    """In seconds, which reach beyond the year 9999. A time of day is one on the first day of 1970."""
+    texts = [("1970-01-01 " * (kind == "time") + str(value))[:19] if pd.notna(value) else "NaT" for value in column]
+    return pd.Series(np.array(texts, dtype="datetime64[s]"), column.index)
 
 
 def _as_numbers(column: pd.Series) -> pd.Series:

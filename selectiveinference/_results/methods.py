@@ -65,17 +65,19 @@ def _selection(text: Methods, out: Any, facts: dict[str, Any], codes: set[str]) 
     if not has_penalty:
         return
     if facts and selector.repeatable:
-        text.add("They were standardised for the selection." if facts["standardize"] else "They were not standardised.")
-    text.add(f"The L1 share of the penalty was {facts.get('l1_ratio', 1):.3g}." * is_net)
+        text.add(f"They were {'' if facts['standardize'] else 'not '}standardised for the selection.")
+        text.add(f"The L1 share of the penalty was {facts['l1_ratio']:.3g}." * is_net)
     text.add("Penalised coefficients were kept at zero or above." * bool(facts.get("positive")))
     if facts.get("penalty_factor") and selector.repeatable:
         text.add("The penalty was weighted by variable, with weights that are taken as fixed in advance.")
     rule = NAMED_RULES.get(facts.get("lambda_rule", ""), Given)
+    loss = "half the residual sum of squares" if FAMILIES[out.family].quadratic else "the total log-likelihood"
+    value = f"lambda = {out.lambda_:.4g} on the scale of {loss}"
     if facts and selector.repeatable:
         on_copy = " on a randomised copy of the data" * ("copy" in out.lambda_source)
-        text.add(f"The penalty, lambda = {out.lambda_:.4g}, {rule.method}{on_copy}.")
+        text.add(f"The penalty, {value}, {rule.method}{on_copy}.")
     else:
-        text.add(f"The penalty was lambda = {out.lambda_:.4g} ({{source}}).", source=out.lambda_source)
+        text.add(f"The penalty was {value} ({{source}}).", source=out.lambda_source)
     if "cv_lambda" in codes:
         text.add(
             "The inference treats this penalty as fixed, and so does not allow for its choice by cross-validation."
@@ -99,7 +101,7 @@ def _estimator(text: Methods, out: Any, codes: set[str]) -> None:
     else:
         text.add("The tests rest on estimates one Newton step from the penalised fit {taylor2018}.")
     if not family.quadratic:
-        text.add("They use a normal approximation, which holds in large samples.")
+        text.add("The inference uses a normal approximation, which holds in large samples.")
 
 
 def _variance(text: Methods, out: Any, facts: dict[str, Any]) -> None:

@@ -59,10 +59,19 @@ def _rows(table: pd.DataFrame, ax: Axes | None) -> Axes:
     return ax
 
 
-def forest(table: pd.DataFrame, ax: Axes | None, label: str = "Coefficient", ratios: bool = False) -> Axes:
-    """Intervals of a summary table, exponentiated on a log axis if `ratios`. An end off the scale is an arrow."""
+def _log_axis(ax: Axes, span: float) -> None:
+    """With plain numbers at as many ticks as suit this span of natural logarithms."""
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+    ax.set_xscale("log")
+    steps = (1, 1.25, 1.5, 2, 3, 5, 8) if span < 1.6 else (1, 2, 5) if span < 7 else (1,)
+    ax.xaxis.set_major_locator(LogLocator(subs=steps))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+
+
+def forest(table: pd.DataFrame, ax: Axes | None, label: str = "Coefficient", ratios: bool = False) -> Axes:
+    """Intervals of a summary table, exponentiated on a log axis if `ratios`. An end off the scale is an arrow."""
     ax, shown = _rows(table, ax), np.exp if ratios else np.asarray
     usual = np.append(table[["naive_lower", "naive_upper"]].to_numpy(), 0.0)
     usual = usual[np.isfinite(usual)]
@@ -83,11 +92,7 @@ def forest(table: pd.DataFrame, ax: Axes | None, label: str = "Coefficient", rat
             ax.plot(shown(np.full(beyond.sum(), edge)), y[beyond], arrow, color=colour, markersize=7)
     ax.axvline(float(ratios), color=GREY, linewidth=0.8, linestyle="--", zorder=0)
     if ratios:
-        ax.set_xscale("log")
-        steps = (1, 1.25, 1.5, 2, 3, 5, 8) if right - left < 1.6 else (1, 2, 5) if right - left < 7 else (1,)
-        ax.xaxis.set_major_locator(LogLocator(subs=steps))
-        ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        ax.xaxis.set_minor_formatter(NullFormatter())
+        _log_axis(ax, right - left)
     ax.set_xlim(*shown([left - 0.03 * span, right + 0.03 * span]))
     ax.set_xlabel(label)
     ax.legend(**_ABOVE)
@@ -145,7 +150,8 @@ def chosen_lambda(table: Any, chosen: float, ax: Axes | None, label: str | None 
     ax = _axes(ax)
     ax.errorbar(table["lambda"], table["cvm"], table["cvsd"], fmt="o", markersize=3, color=BLUE, ecolor="#BBBBBB")
     ax.axvline(chosen, color=ORANGE, linestyle="--", label=label)
-    ax.set(xscale="log", xlabel="Lambda", ylabel="Cross-validation criterion")
+    _log_axis(ax, float(np.ptp(np.log(table["lambda"][table["lambda"] > 0]))))
+    ax.set(xlabel="Lambda", ylabel="Cross-validation criterion")
     return ax
 
 

@@ -71,7 +71,7 @@ def regression_report(
     overview = f"The model holds {count} of {size}." if count else f"No variables were selected from {size}."
     return Report(
         title=title or f"{model[0].upper()}{model[1:]}, with inference after selection",
-        overview=overview + ("" if out.formula is None else f" Its formula is {out.formula}"),
+        overview=overview,
         table=table,
         what=what,
         are_ratios=exponentiate,

@@ -63,9 +63,9 @@ def coefficient_table(table: pd.DataFrame, what: str, level: str, are_ratios: bo
     tests, first = _p_values(table), str(table.index.name)
     shown = [[first.capitalize(), what, f"{level} interval", *tests.values(), "Naive interval", "Naive p-value"]]
     for name, row in zip(table.index, table.to_dict("records"), strict=True):
+        error = min(row["std_error"] * row["estimate"], 0.5) if are_ratios else row["std_error"]
         numbers = {
-            key: _number(row[key], min(row["std_error"], 0.5) * row[key] if are_ratios else row["std_error"])
-            for key in ("estimate", "lower", "upper", "naive_lower", "naive_upper")
+            key: _number(row[key], error) for key in ("estimate", "lower", "upper", "naive_lower", "naive_upper")
         }
         shown.append(
             [

@@ -161,6 +161,10 @@ def test_output_is_replaced_whole_or_not_at_all(command, tmp_path, monkeypatch):
         ([*HEART, "--output", HEART[0]], "must be different files"),
         ([*HEART, "--output", "absent/out.csv"], "folder does not exist"),
         ([*HEART, "--plot", "plot.gif"], "--plot must end"),
+        ([*HEART, "--report", "r.pdf"], "--report must end"),
+        ([*HEART, "--output", "r.docx"], "--output ends in '.docx'"),
+        ([*HEART, "--output", "r.xlsx", "--format", "csv"], "cannot end in .xlsx"),
+        ([*HEART, "--adjust", "sidak"], "adjust must be one of"),
         ([*PBC, "--missing", "drop"], "values '0', '1', '2'; say which is the event"),
         ([*PBC, "--event", "2"], "--missing drop"),
         ([*PBC[:-2], "--event", "2"], "'id' looks like identifiers"),
@@ -202,3 +206,29 @@ def test_a_selector_from_a_file(command, tmp_path):
 def test_a_selector_that_cannot_be_loaded(command, select, message):
     done = command(HEART[0], "--response", "sbp", "--select", select)
     assert done.status == 2 and message in done.err
+
+
+def test_an_outputs_ending_picks_its_format(command, tmp_path):
+    wanted = heart().summary(adjust="holm", corrected=True)
+    readers = {"XLSX": pd.read_excel, "csv": pd.read_csv, "tsv": pd.read_table}
+    for ending in (*readers, "txt", "json", "html"):
+        assert command(*HEART, "--adjust", "holm", "--corrected", "--output", tmp_path / f"r.{ending}").status == 0
+    for ending, read in readers.items():
+        assert_same_table(read(tmp_path / f"r.{ending}", index_col=0), wanted, 1e-12)
+    assert [(tmp_path / f"r.{ending}").read_text()[0] for ending in ("txt", "json", "html")] == [" ", "{", "<"]
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+@pytest.mark.parametrize("arguments", [HEART, ["--help"]], ids=["results", "help"])
+def test_a_full_disk_behind_standard_output(arguments, tmp_path):
+    with open("/dev/full", "w") as full:
+        command = [sys.executable, "-m", "selectiveinference", *arguments, "--report", tmp_path / "r.md"]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 2 and done.stderr.endswith("cannot write to standard output: No space left on device\n")
+    assert not os.listdir(tmp_path)
+
+
+def test_wide_letters_line_up(command, saved):
+    frame = si.load_heart().rename(columns={"age": "年龄", "ldl": "e\u0301\u0329"})
+    lines = command(saved(frame.to_csv(index=False)), *HEART[1:]).out.splitlines()
+    assert len({len(line) + 2 * ("年龄" in line) - ("\u0329" in line) for line in lines}) == 1

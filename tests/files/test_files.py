@@ -33,15 +33,6 @@ def with_cell(column, value, row=6):
     return text(frame)
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        (tmp_path / "table").write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / "table"
-
-    return save
-
-
 SAME = {
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")},
     "semicolons": text(sep=";"),
@@ -176,8 +167,18 @@ def test_a_workspace_with_two_frames_logicals_dates_and_missing_values(command):
 
 
 @pytest.mark.parametrize(
-    ("module", "extra", "content"), [("openpyxl", "excel", b"PK\x03\x04"), ("rdata", "r", b"RDX3\n")]
+    ("module", "extra", "write"),
+    [
+        ("openpyxl", "excel", lambda path: FRAME.to_excel(path.open("wb"), engine="openpyxl")),
+        ("rdata", "r", lambda path: path.write_bytes(b"RDX3\n")),
+        ("pyreadstat", "stat", lambda path: FRAME.iloc[:, :3].to_stata(path)),
+        ("pyarrow.parquet", "parquet", FRAME.to_parquet),
+    ],
+    ids=["excel", "r", "stat", "parquet"],
 )
-def test_a_missing_library_names_its_extra(command, saved, monkeypatch, module, extra, content):
+def test_a_missing_library_names_its_extra(command, tmp_path, monkeypatch, module, extra, write):
+    write(tmp_path / "table")
     monkeypatch.setitem(sys.modules, module, None)
-    assert f"selectiveinference[{extra}]" in command(saved(content), *FLAGS).err
+    assert (
+        f"selectiveinference[{extra}]: pip install {module.split('.')[0]}\n" in command(tmp_path / "table", *FLAGS).err
+    )

@@ -1,4 +1,4 @@
-# Writes the R files that tests/test_files.py reads: the first 120 rows of the heart data. Run it in this folder.
+# Writes the R files that tests/files/test_files.py reads: the first 120 rows of the heart data. Run it in this folder.
 heart <- read.csv("../../data/heart.csv", stringsAsFactors = TRUE)[1:120, ]
 saveRDS(heart, "heart.rds")
 note <- "not a table"

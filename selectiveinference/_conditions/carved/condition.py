@@ -42,9 +42,9 @@ from .runs import Line, Run, Search
 class Carved(HoldoutCondition):
     name = "carved"
     method = (
-        "The whole selection saw only a copy of the data with added normal noise, which kept back {holdout} of the "
-        "information. Inference used all the data, conditional on that selection (data carving) "
-        "{fithian2014,tian2018}."
+        "We used data carving {fithian2014,tian2018}. The whole selection saw only a copy of the data with added "
+        "normal noise, which kept back {holdout} of the information. Inference used all the data, conditional on that "
+        "selection."
     )
     given = "the variables selected from a noisy copy of the data"
     about = "the variables chosen from a noisy copy, by any selector and any lambda"
