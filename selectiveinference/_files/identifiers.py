@@ -27,8 +27,9 @@ def is_named_as_identifier(name: str) -> bool:
 
 def counter_candidates(matrix: Array, names: Sequence[str]) -> list[str]:
     """The columns that `check_counter` need look at."""
-    span = np.fmax.reduce(matrix, axis=0) - np.fmin.reduce(matrix, axis=0)
-    rises = (np.diff(matrix[:20], axis=0) > 0).all(axis=0)
+    with np.errstate(all="ignore"):
+        span = np.fmax.reduce(matrix, axis=0) - np.fmin.reduce(matrix, axis=0)
+        rises = (np.diff(matrix[:20], axis=0) > 0).all(axis=0)
     return [
         name
         for name, may in zip(names, (span == len(matrix) - 1) | rises, strict=True)
@@ -39,7 +40,7 @@ def counter_candidates(matrix: Array, names: Sequence[str]) -> list[str]:
 def check_counter(column: pd.Series, notes: Notes) -> None:
     """A whole number for each row is refused if its name or values leave no doubt. It could otherwise be a year."""
     values, name = column.dropna().to_numpy(), str(column.name)
-    if len(values) <= 4 or (values % 1 != 0).any():
+    if len(values) <= 4 or (values != np.floor(values)).any() or np.isinf(values).any():
         return
     if len(np.unique(values)) < len(values):
         if is_named_as_identifier(name):
