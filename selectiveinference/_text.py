@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from contextvars import ContextVar
+from typing import Any
 
 _UNPRINTABLE = r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 
@@ -23,3 +25,16 @@ def screen_width(text: str) -> int:
 
 def padding(text: str, width: int) -> str:
     return " " * (width - screen_width(text))
+
+
+FIRST_POSITION = ContextVar("first_position", default=0)
+"""From which number the user counts rows and columns. It is 1 during a call from R."""
+
+
+def position(at: Any) -> int:
+    """A row or column, as a message or a table shows it."""
+    return int(at) + FIRST_POSITION.get()
+
+
+QUOTED = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")(?!\w)"""
+"""In a message such text is the user's, and is never respelt."""

@@ -30,7 +30,7 @@ LAYERS = [
     {"_r", "_files"},
     {"_adapters"},
     {"_workflow"},
-    {"_cli"},
+    {"_cli", "_bridge"},
     {"__init__", "__main__"},
 ]
 PARTS = {"_families": FAMILIES, "_covariances": COVARIANCES, "_selectors": SELECTORS, "_conditions": CONDITIONS}
@@ -71,7 +71,7 @@ def test_imports_point_one_way():
 
 def test_only_the_outermost_layers_import_rs_names():
     users = {module[0] for module, used in imports().items() if any(other[0] == "_r" for other in used)}
-    assert users == {"_r", "_adapters", "_cli", "__init__"}
+    assert users == {"_r", "_adapters", "_cli", "_bridge", "__init__"}
 
 
 def test_the_manual_lists_the_layers_in_order():

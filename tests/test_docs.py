@@ -52,7 +52,8 @@ def test_links_lead_somewhere():
         for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
             target = page.parent / path if path else page
             assert target.exists(), (page, path)
-            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text(encoding="utf-8").lower()
+            text = target.read_text(encoding="utf-8").lower().replace("-", " ").replace(".", "") if anchor else ""
+            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text, (page, anchor)
 
 
 def run(*arguments, **environment):

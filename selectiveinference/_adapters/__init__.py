@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from .._diagnostics import InputError
-from . import glmstar, lifelines, own_glmnet, scikit_learn, scikit_survival, statsmodels
+from . import glmstar, lifelines, own_glmnet, r_glmnet, scikit_learn, scikit_survival, statsmodels
 from .objective import SUPPORTED, Objective
 from .pipelines import Preprocessed, unwrapped
 
-ADAPTERS = (own_glmnet, glmstar, scikit_learn, scikit_survival, statsmodels, lifelines)
+ADAPTERS = (own_glmnet, r_glmnet, glmstar, scikit_learn, scikit_survival, statsmodels, lifelines)
 
 
 def objective_of(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:

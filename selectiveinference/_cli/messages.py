@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable
 from contextlib import suppress
 
-from .._text import printable
+from .._text import QUOTED, printable
 from .._workflow.described import REGISTRIES
 from .options import flag_of
 
@@ -25,7 +25,6 @@ _PHRASES = {
 }
 _ARGUMENT = rf"\b(?P<argument>{'|'.join(_ARGUMENTS)})=(?:'(?P<value>[\w.-]+)')?"
 _PHRASE = rf"\b(?P<phrase>{'|'.join(_PHRASES)})\b"
-_QUOTED = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")(?!\w)"""
 
 
 def as_options(message: str, names: Iterable[str] = ()) -> str:
@@ -38,7 +37,7 @@ def as_options(message: str, names: Iterable[str] = ()) -> str:
             return f"{flag} {found['value'] or ''}".strip()
         return _PHRASES[found["phrase"]] if found["phrase"] else found[0]
 
-    return re.sub("|".join([_QUOTED, *map(re.escape, own), _ARGUMENT, _PHRASE]), respelt, message)
+    return re.sub("|".join([QUOTED, *map(re.escape, own), _ARGUMENT, _PHRASE]), respelt, message)
 
 
 def tell(line: str) -> None:

@@ -17,6 +17,7 @@ from .._deferred import Array
 from .._diagnostics import InputError, Notes
 from .._fitting.regression import Regression
 from .._lasso.targets import TestedModel
+from .._text import position
 from .base import EmpiricalCovariance
 from .clustered import clustered_moments
 
@@ -50,7 +51,7 @@ class Sandwich(EmpiricalCovariance):
         leverage = np.minimum(leverage, at_solution.most_leverage)
         if leverage.max() > 1 - 1e-8:
             raise InputError(
-                f"covariance='sandwich' cannot estimate the variance of row {leverage.argmax()}, "
+                f"covariance='sandwich' cannot estimate the variance of row {position(leverage.argmax())}, "
                 "which the selected columns fit exactly; one of them may be non-zero in that row alone"
             )
         influence = point.derivatives.score_residuals(block) @ tested.covariance[:, places]

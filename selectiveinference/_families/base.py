@@ -77,6 +77,13 @@ class PathEnd(NamedTuple):
     least_relative_gain: float = 1e-5
     window: int = 1
 
+    def controlled(self, fdev: float, devmax: float | None) -> PathEnd:
+        """Under glmnet's controls of those names. Each family's least gain is proportional to fdev."""
+        ratio, most = fdev / 1e-5, self.most_explained if devmax is None else devmax
+        return PathEnd(
+            most, self.least_gain * ratio if fdev else -np.inf, self.least_relative_gain * ratio, self.window
+        )
+
 
 class Validation(NamedTuple):
     """How to score fits that left out some rows.
@@ -215,6 +222,10 @@ class Family(Part, ABC):
     def other_tie_rule(self) -> Self | None:
         """The same data under the rule for ties that another program is likely to have used."""
         return None
+
+    def as_in_glmnet_5(self) -> Self:
+        """With that version's way to weight and score, where it differs from 4.1's."""
+        return self
 
     def with_untied_weights(self) -> Self:
         """The same data, if a weight is not to make a row tie with itself."""

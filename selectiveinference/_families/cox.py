@@ -38,6 +38,8 @@ class Cox(Family):
     weights_tie: bool = True
     """Whether, under Efron's rule, the repeats of a death with a whole-number weight tie with each other."""
     start: Array | None = None
+    scores_by_row: bool = False
+    """Whether a fold is scored as glmnet 5.0 scores it: for each row, and by Breslow's rule whatever `ties` is."""
 
     name = "cox"
     method = "Cox proportional hazards regression {cox1972}"
@@ -169,6 +171,9 @@ class Cox(Family):
     def with_untied_weights(self) -> Self:
         return replace(self, weights_tie=False)
 
+    def as_in_glmnet_5(self) -> Self:
+        return replace(self, weights_tie=False, scores_by_row=True)
+
     @property
     def has_ties(self) -> bool:
         """Whether a death shares its time with another row."""
@@ -185,7 +190,7 @@ class Cox(Family):
         return np.column_stack([column for column in (self.start, self.y, self.status) if column is not None])
 
     def validation(self, held: Array, measure: str, grouped: bool = True) -> Validation:
-        """What the held-out rows add to the deviance of the others, per held-out event, as in R's cv.glmnet."""
+        """What the held-out rows add to the deviance of the others, per held-out event, as in glmnet 4.1."""
         from .._kernels.losses import losses_at
 
         if measure in RANKING_MEASURES:
@@ -194,9 +199,10 @@ class Cox(Family):
             part = self.rows(np.flatnonzero(held))
             ranked = ranking_validation(part.y, part.status, part.counts)
             return ranked._replace(errors=lambda eta: ranked.errors(part._with_offset(eta)))
-        whole = Cox.compiled(self, self.counts * (held | grouped))
-        training = Cox.compiled(self, self.counts * ~held)
-        events = (self.status * self.counts)[held].sum(keepdims=True)
+        scored = replace(self, ties="breslow") if self.scores_by_row else self
+        whole = Cox.compiled(scored, self.counts * (held | grouped))
+        training = Cox.compiled(scored, self.counts * ~held)
+        size = (self.counts * (self.scores_by_row or self.status))[held].sum(keepdims=True)
 
         def errors(eta: Array) -> Array:
             count, spare = len(eta), np.empty(3 * len(self.y))
@@ -206,9 +212,9 @@ class Cox(Family):
             if grouped:
                 losses_at(training, given)
                 held_out -= given.losses
-            return 2 * held_out[:, None] / (events[0] or 1.0)
+            return 2 * held_out[:, None] / (size[0] or 1.0)
 
-        return Validation(errors, events, needs_all_rows=True)
+        return Validation(errors, size, needs_all_rows=True)
 
     @classmethod
     def draw(

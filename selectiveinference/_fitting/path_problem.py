@@ -43,7 +43,7 @@ class PathProblem:
     row. And neighbouring columns with the same label in `groups` have f * alpha * norm(b) as their penalty, in place
     of the sum of absolute values, with the f of the first and no limits. Such columns must be on one scale.
 
-    The columns in the mask `excluded` stay at zero. `dfmax` and `pmax` end a path as they do in glmnet.
+    The columns in the mask `excluded` stay at zero. `dfmax`, `pmax`, `fdev` and `devmax` end a path as in glmnet.
     """
 
     x: Any
@@ -63,6 +63,8 @@ class PathProblem:
     excluded: Array | bool = False
     dfmax: float = np.inf
     pmax: float = np.inf
+    fdev: float = 1e-5
+    devmax: float | None = None
 
     @property
     def has_intercept(self) -> bool:
@@ -155,7 +157,7 @@ class PathProblem:
         ratio = self.min_ratio or (0.01 if rows < self.x.shape[1] else 1e-4)
         sequence = (largest or down_to) * ratio ** (np.arange(self.nlambda) / max(self.nlambda - 1, 1))
         sequence = sequence[: np.count_nonzero(sequence > down_to) + 1]
-        end = self.family.path_end
+        end = self.family.path_end.controlled(self.fdev, self.devmax)
         if np.any(np.equal(self.lower, 0)) or np.any(np.equal(self.upper, 0)):  # it may gain nothing for a while
             end = end._replace(least_gain=-np.inf)
         tolerances, most = np.full(len(sequence), tolerance), min(self.dfmax, self.pmax)

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._deferred import Array, is_pandas, is_sparse, pd, sparse
 from .._diagnostics import InputError, listing
+from .._text import position
 from .other_frames import as_pandas
 
 Names = Sequence[Any] | None
@@ -16,7 +17,7 @@ Names = Sequence[Any] | None
 
 def labels(names: Names, positions: Iterable[int]) -> list[Any]:
     """The names of these columns, or their positions if the columns have no names."""
-    return [int(j) if names is None else names[j] for j in positions]
+    return [position(j) if names is None else names[j] for j in positions]
 
 
 def as_floats(value: Any, name: str) -> Array:
@@ -81,7 +82,7 @@ def require_finite(array: Any, name: str, names: Names = None) -> None:
     kind = "a missing value (NaN)" if np.isnan(found) else "an infinite value"
     column = f", column {listing(labels(names, place[1:]))}" if len(place) > 1 else ""
     others = f", and {bad.sum() - 1} more that are not finite" if bad.sum() > 1 else ""
-    raise InputError(f"{name} has {kind} at row {place[0]}{column}{others}")
+    raise InputError(f"{name} has {kind} at row {position(place[0])}{column}{others}")
 
 
 def column_names(x: Any, name: str = "x") -> Names:
@@ -127,7 +128,7 @@ def vector(value: Any, name: str, length: int | None = None, per: str = "row of 
 def require(holds: Array, values: Array, name: str, rule: str, advice: str = "") -> None:
     if not holds.all():
         at = int(holds.argmin())
-        raise InputError(f"{name} must be {rule}, but is {values[at]:g} at row {at}{advice}")
+        raise InputError(f"{name} must be {rule}, but is {values[at]:g} at row {position(at)}{advice}")
 
 
 def require_aligned(**arguments: Any) -> None:
@@ -198,7 +199,8 @@ def positions(value: Any, name: str, count: int, names: Names = None) -> Array:
             found.append(int(item))
         else:
             known = "" if names is None else f" or one of the names {listing(names)}"
-            raise InputError(f"{name} holds {listing([item])}, which is not a position from 0 to {count - 1}{known}")
+            shown, ends = listing([item + position(0) if numeric else item]), f"{position(0)} to {position(count - 1)}"
+            raise InputError(f"{name} holds {shown}, which is not a position from {ends}{known}")
     return np.array(found, dtype=int)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._deferred import Array, is_pandas, is_sparse, pd
 from .._diagnostics import InputError, Notes, listing
+from .._text import position
 from . import arrays, scalars
 from .other_frames import as_pandas
 
@@ -47,7 +48,7 @@ def in_file_terms(message: str, lines: pd.Index, called: dict[str, str]) -> str:
 
 def place(column: pd.Series, at: int) -> str:
     """A file's rows are indexed by their line."""
-    return f"{column.index.name} {column.index[at]}" if is_from_file(column) else f"row {at}"
+    return f"{column.index.name} {column.index[at]}" if is_from_file(column) else f"row {position(at)}"
 
 
 def cell(column: pd.Series, at: int) -> str:

@@ -23,6 +23,7 @@ from .._fitting.penalty import Penalty
 from .._fitting.quadratic import Columns, solve_quadratic
 from .._fitting.regression import InformationColumns
 from .._linalg import Singular, inverse
+from .._text import position
 from .one_step import OneStep
 from .targets import Targets
 
@@ -75,7 +76,7 @@ class LineSearch:
                 row = solved(-step, None)
         if row is None:
             highest = self.bound * self.factor ** (self.tries - 1)
-            raise InputError(f"bound is too small: row {j} has no solution at any bound up to {highest:.4g}")
+            raise InputError(f"bound is too small: row {position(j)} has no solution at any bound up to {highest:.4g}")
         return row
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from .._deferred import Array
 from .._diagnostics import InputError, Notes
 from .._linalg import drop_rounding
+from .._text import position
 from .normal import TruncatedNormal
 from .sets import linear_limits, linear_range
 
@@ -24,7 +25,7 @@ def polyhedral_pivot(Z: Array, A: Array, b: Array, eta: Array, Sigma: Array | No
     slack, rate = b - A @ Z, -drop_rounding(A @ direction, np.abs(A) @ terms) / sd
     outside, to_edge = drop_rounding(slack, np.abs(A) @ np.abs(Z)) < 0, 0.0
     if outside.any():
-        notes.warn("outside_event", f"Z is outside the polyhedron: row {outside.argmax()} of A Z <= b fails")
+        notes.warn("outside_event", f"Z is outside the polyhedron: row {position(outside.argmax())} of A Z <= b fails")
         first, last = linear_range(slack[rate != 0], rate[rate != 0])
         if first > last:
             raise InputError("Z is outside the polyhedron A Z <= b, and no move along eta brings it inside")

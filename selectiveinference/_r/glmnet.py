@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from inspect import signature
 from typing import Any
 
@@ -88,6 +89,7 @@ def glmnet(
     pmax: int | None = None,
     start: ArrayLike | None = None,
     theta: float | None = None,
+    control: Mapping[str, Any] | None = None,
 ) -> GlmnetFit:
     """Fit the elastic net along a path, as R's glmnet does.
 
@@ -102,6 +104,8 @@ def glmnet(
 
     The columns in `exclude`, and those with an infinite `penalty_factor`, stay at zero. A default path ends with the
     first solution that has more than `dfmax` columns, and any path ends before more than `pmax` have been used.
+    `control` is glmnet 5's dictionary. Its `thresh`, `maxit`, `dfmax` and `pmax` override those arguments, and `fdev`
+    and `devmax` say when a default path ends. Its other keys have no effect.
 
     Each solution is right to about ten digits whatever `thresh` and `maxit` are. The exception is a default path with
     more non-zero coefficients than can be factored in the memory of x; `coef(exact=True)` finishes any of those.
@@ -128,6 +132,7 @@ def cv_glmnet(
     n_jobs: int | None = None,
     grouped: bool = True,
     keep: bool = False,
+    cox_deviance: str = "per_event",
     **options: Any,
 ) -> CVGlmnetFit:
     """Cross-validate `glmnet`, which takes the other `options`, as R's cv.glmnet does.
@@ -137,11 +142,14 @@ def cv_glmnet(
     With `grouped=False` the standard errors come from rows rather than folds, and a Cox fold is scored by its own
     partial likelihood. With `keep=True`, `fit_preval` holds each row's linear predictor from the fit that left it out.
 
+    A Cox deviance is by default per event, as in glmnet 4.1. `cox_deviance="per_row"` gives glmnet 5.0's curve, whose
+    larger standard errors often make `lambda_1se` larger. Like 5.0, it scores a fit under either tie rule by Breslow's.
+
     The folds run on `n_jobs` threads, or with R's `parallel=True` on one per core, and give the same numbers either
     way. A `thresh` below its default solves them more tightly.
     """
     require_known("cv_glmnet", options, [*signature(cv_glmnet).parameters, *signature(glmnet).parameters])
-    problem = path_problem(x, y, family, weights=weights, offset=offset, **options)
+    problem = path_problem(x, y, family, weights=weights, offset=offset, cox_deviance=cox_deviance, **options)
     n, measures = problem.x.shape[0], problem.family.measures
     measure = measures[0] if type_measure == "default" else scalars.choice(type_measure, "type_measure", measures)
     if foldid is None:
@@ -158,6 +166,7 @@ def cv_glmnet(
         scoring = _for_small_folds(scoring, problem, notes)
     path, curve = cross_validate(problem, folds, _decreasing(lambda_), scoring, n_jobs=workers, exact_path=True)
     fit, offset = _as_fit(problem, path, y, weights), problem.family.offset
+    fit.settings |= {} if cox_deviance == "per_event" else {"cox_deviance": cox_deviance}  # which unties weights
     mean = -curve.mean if scoring.measure in RANKING_MEASURES else curve.mean
     return CVGlmnetFit(
         lambda_=fit.lambda_,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,9 @@ from .._inputs import arrays, frames, scalars
 from .._inputs.options import TIES
 from .._inputs.other_frames import as_pandas
 from .conventions import conventions
+
+_IDLE_CONTROLS = ("eps", "big", "mnlam", "pmin", "exmx", "prec", "mxit", "itrace", "epsnr", "mxitnr", "trace_it")
+"""Those that are accepted and have no effect."""
 
 
 def checked_lambdas(value: Any, name: str) -> Array:
@@ -60,6 +64,16 @@ def _size_limits(dfmax: Any, pmax: Any) -> dict[str, Any]:
     return {"dfmax": most, "pmax": 2 * most + 20 if pmax is None else scalars.integer(pmax, "pmax")}
 
 
+def _controlled(usual: dict[str, Any], control: Any) -> dict[str, Any]:
+    """The `usual` settings, with any that glmnet 5's `control` overrides."""
+    if not (control is None or isinstance(control, Mapping)):
+        raise InputError(f"control must be a dictionary, such as {{'thresh': 1e-10}}; got {control!r}")
+    given = {str(name).replace(".", "_"): value for name, value in (control or {}).items()}
+    if unknown := [name for name in given if name not in (*usual, *_IDLE_CONTROLS)]:
+        raise InputError(f"control has {listing(unknown)}, but takes only {listing([*usual, *_IDLE_CONTROLS], 20)}")
+    return {name: value if given.get(name) is None else given[name] for name, value in usual.items()}
+
+
 def path_problem(
     x: Any,
     y: Any,
@@ -85,8 +99,12 @@ def path_problem(
     pmax: Any = None,
     start: Any = None,
     theta: Any = None,
+    control: Any = None,
+    cox_deviance: str = "per_event",
 ) -> PathProblem:
     """Check glmnet's arguments."""
+    usual = {"thresh": thresh, "maxit": maxit, "dfmax": dfmax, "pmax": pmax, "fdev": 1e-5, "devmax": None}
+    thresh, maxit, dfmax, pmax, fdev, devmax = _controlled(usual, control).values()
     arrays.require_aligned(x=x, y=y, weights=weights, offset=offset, strata=strata, start=start)
     x, names = arrays.matrix(x, "x", keep_sparse=True)
     n, p = x.shape
@@ -105,9 +123,12 @@ def path_problem(
     excluded = np.isinf(factor) | np.isin(np.arange(p), arrays.positions(exclude, "exclude", p, names))
     if excluded.all():
         raise InputError("exclude or an infinite penalty_factor leaves out every column")
+    made = make_family(family, n, y, weights=weights, offset=offset, strata=strata, ties=ties, start=start, theta=theta)
+    is_per_row = scalars.choice(cox_deviance, "cox_deviance", ("per_event", "per_row")) == "per_row"
+    devmax = 0.999 if devmax is None and is_per_row else devmax  # glmnet 4.1 ends a Cox path at 0.99
     return PathProblem(
         x,
-        make_family(family, n, y, weights=weights, offset=offset, strata=strata, ties=ties, start=start, theta=theta),
+        made.as_in_glmnet_5() if is_per_row else made,
         np.where(excluded, 1.0, factor),  # as R counts them when it rescales the factors
         alpha=scalars.number(alpha, "alpha", 0, 1),
         standardize=scalars.flag(standardize, "standardize"),
@@ -119,5 +140,7 @@ def path_problem(
         thresh=scalars.positive(thresh, "thresh"),
         names=names,
         excluded=excluded,
+        fdev=scalars.number(fdev, "control's fdev", 0),
+        devmax=None if devmax is None else scalars.number(devmax, "control's devmax", 0, 1),
         **_size_limits(dfmax, pmax),
     )

@@ -13,6 +13,7 @@ from .._inputs import arrays, scalars
 from .._inputs.frames import as_factor
 from .._inputs.other_frames import as_pandas
 from .._results.result import Result, result_type
+from .._text import position
 
 
 def group_codes(index: Any, p: int) -> tuple[Array, Array]:
@@ -25,7 +26,7 @@ def group_codes(index: Any, p: int) -> tuple[Array, Array]:
         raise InputError(f"index has length {len(given)}, but needs one label per column of x ({p})")
     codes, labels = pd.factorize(given)
     if codes.min() < 0:
-        raise InputError(f"index has a missing value at position {codes.argmin()}")
+        raise InputError(f"index has a missing value at position {position(codes.argmin())}")
     return codes, np.asarray(labels)
 
 
@@ -102,7 +103,7 @@ def factorDesign(df: pd.DataFrame) -> FactorDesign:
     for name in (name for name in names if name not in numeric):
         factor = as_factor(df[name], f"df column {name!r}")
         if factor.codes.min() < 0:
-            raise InputError(f"df column {name!r} has a missing value at row {factor.codes.argmin()}")
+            raise InputError(f"df column {name!r} has a missing value at row {position(factor.codes.argmin())}")
         blocks[name] = factor.codes[:, None] == np.arange(len(factor.categories))
         colnames += [f"{name}:{level + 1}" for level in range(len(factor.categories))]
     x = pd.DataFrame(np.hstack(list(blocks.values()), dtype=float), df.index, colnames)

@@ -85,9 +85,8 @@ def _step_limit(maxsteps: Any, n: int, codes: Array, notes: Notes) -> int:
     return limit
 
 
-def _varnames(x: Any, labels: Array) -> list[str] | None:
+def own_varnames(varnames: list[str] | None, labels: Array) -> list[str] | None:
     """The names that `factorDesign` attached, if the labels are still its own."""
-    varnames = getattr(x, "attrs", {}).get("varnames")
     return list(varnames) if varnames and set(labels.tolist()) == set(range(1, len(varnames) + 1)) else None
 
 
@@ -166,6 +165,6 @@ def groupfs(
         aicstop=aicstop,
         stopped=stopped,
         names=None if names is None else list(names),
-        varnames=_varnames(x, labels),
+        varnames=own_varnames(getattr(x, "attrs", {}).get("varnames"), labels),
         diagnostics=tuple(notes),
     )

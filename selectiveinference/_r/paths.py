@@ -103,14 +103,18 @@ class StepwisePath(Result):
         ax: Axes | None = None,
     ) -> Axes:
         """The coefficient paths against `xvar`: "norm" (the default for `lar`), "step" or "lambda"."""
+        at, nodes, label, title = self._picture(xvar)
+        shown = printout.variable_column(self.names, np.arange(len(nodes))) if var_labels else None
+        return plots.coefficient_path(at, nodes, shown, label, title, ax, breaks, omit_zeros)
+
+    def _picture(self, xvar: str | None) -> tuple[Array, Array, str, str]:
+        """The places along the axis, the coefficients there, the axis's label and a title."""
         nodes, lar_path = self._nodes(), self.method == "lar"
         allowed = ("norm", "step", "lambda") if lar_path else ("step",)
         xvar = scalars.choice(allowed[0] if xvar is None else xvar, "xvar", allowed)
         at = np.abs(nodes).sum(axis=0) if xvar == "norm" else self._positions(xvar, "xvar")
-        shown = printout.variable_column(self.names, np.arange(len(nodes))) if var_labels else None
         label = {"norm": "L1 norm", "step": "Step", "lambda": "Lambda"}[xvar]
-        title = "Least angle regression path" if lar_path else "Forward stepwise path"
-        return plots.coefficient_path(at, nodes, shown, label, title, ax, breaks, omit_zeros)
+        return at, nodes, label, "Least angle regression path" if lar_path else "Forward stepwise path"
 
 
 def _path(

@@ -21,6 +21,7 @@ from .._lasso.cautions import check_events
 from .._lasso.one_step import OneStep, inverse_information
 from .._lasso.randomization import randomized_pivot
 from .._parallel import generator
+from .._rstream import RStream
 from .conventions import conventions
 from .randomized_lasso_result import RandomizedLassoFit, RandomizedLassoInference, RandomizedTargets
 
@@ -56,14 +57,15 @@ def randomizedLasso(
     kkt_stop: bool = True,
     parameter_stop: bool = True,
     *,
-    seed: int | np.random.Generator | None = None,
+    seed: int | np.random.Generator | RStream | None = None,
     perturb: ArrayLike | None = None,
 ) -> RandomizedLassoFit:
     """Minimise loss + sum(`lam` * abs(beta)) - omega'beta + `ridge_term` * norm(beta)^2 / 2.
 
     The loss is half the residual sum of squares or minus the logistic log-likelihood, so `lam` (one
     number, or p with zeros for unpenalised variables) is n times glmnet's. There is no intercept.
-    omega is `perturb`, or else p draws from N(0, `noise_scale`^2) with `seed`.
+    omega is `perturb`, or else p draws from N(0, `noise_scale`^2) with `seed`. `seed=RStream(k)` gives the
+    noise that R draws after `set.seed(k)`.
 
     With c the standard deviation of y times the root mean square column norm, `ridge_term` defaults to
     c / sqrt(n), and `noise_scale` to c / 4 (c / 2 for binomial). The problem is solved exactly, so
@@ -82,7 +84,9 @@ def randomizedLasso(
     tau = usual if noise_scale is None else scalars.number(noise_scale, "noise_scale", 0)
     if perturb is not None and seed is not None:
         raise InputError("give seed or perturb, not both")
-    if perturb is None:
+    if isinstance(seed, RStream):
+        omega = tau * seed.rnorm(p)
+    elif perturb is None:
         omega = tau * generator(scalars.seed_value(seed), "perturb").standard_normal(p)
     else:
         omega = arrays.column_vector(perturb, "perturb", p, names)

@@ -1,0 +1,112 @@
+# One call from a data frame to a table, and what can be done with its result.
+
+LINKS <- c(gaussian = "identity", binomial = "logit", quasibinomial = "logit", poisson = "log", quasipoisson = "log")
+
+# As glm takes a family: its name, its function, or the result of that.
+family_name <- function(family) {
+  if (is.function(family)) family <- family()
+  if (!inherits(family, "family")) return(family)
+  if (!identical(unname(LINKS[family$family]), family$link)) {
+    refuse(sprintf("family is %s with the %s link, but only each family's usual link is supported", family$family, family$link))
+  }
+  family$family
+}
+
+formula_text <- function(formula) {
+  gsub("\\b(survival|splines|stats|base)::", "", paste(deparse(formula, width.cutoff = 500), collapse = " "))
+}
+
+# Python calls it with a matrix, the column names and y. An error returns as a value, with its own message.
+as_selector <- function(select) {
+  force(select)
+  function(x, names, y) {
+    colnames(x) <- unlist(names)
+    y <- if (length(dim(y)) == 2) do.call(survival::Surv, unname(as.list(as.data.frame(y)))) else as.vector(y)
+    tryCatch({
+      chosen <- select(x, y)
+      to_python(if (is.null(chosen)) integer() else drop(chosen), "select", is_column = TRUE)
+    }, error = function(error) list(error = conditionMessage(error)))
+  }
+}
+
+# Only the randomized lasso draws a fresh seed. The other methods repeat without one.
+analysis_options <- function(options, call) {
+  if (!is.null(options[["family"]])) options$family <- family_name(options$family)
+  if (is.function(options[["select"]])) options$select <- as_selector(options$select)
+  for (name in intersect(names(options), c("penalty_factor", "penalty.factor"))) {
+    if (!is.null(names(options[[name]]))) options[[name]] <- as.list(options[[name]])
+  }
+  if (identical(options[["condition"]], "randomized") && is.null(options[["seed"]])) {
+    options$seed <- call$seed <- sample.int(.Machine$integer.max, 1)
+  }
+  shown <- deparse(call, width.cutoff = 500, nlines = 20)
+  c(options, call = paste(trimws(shown), collapse = " "))
+}
+
+as_inference <- function(found, call) {
+  fields <- c("selected", "vars", "estimate", "std_error", "p_value", "lower", "upper", "corrected_estimate",
+              "naive_estimate", "sign", "beta", "intercept", "lambda", "sigma", "family", "condition", "covariance",
+              "alternative", "alpha", "seed", "nobs", "n_dropped", "n_clusters", "call")
+  found$beta <- named(found$beta, unlist(found$names))
+  out <- as_result(found, fields, "Inference", call)
+  attr(out, "python") <- found[c("pickle", "diagnostics")]
+  out
+}
+
+infer <- function(x, y, ..., data) {
+  if (!missing(data) && missing(y)) y <- data
+  if (inherits(y, "formula")) {
+    formula <- y
+    y <- x
+    x <- formula
+  }
+  options <- analysis_options(list(...), match.call())
+  if (inherits(x, "formula") || (is.character(x) && length(x) == 1)) {
+    x <- if (is.character(x)) x else formula_text(x)
+    y <- as_table(y)
+  } else {
+    x <- as_table(x)
+    if (is.Surv(y) && is.null(options[["family"]])) options$family <- "cox"
+    if (inherits(y, "stratifySurv")) options$strata <- attr(y, "strata")
+  }
+  as_inference(python("infer", c(list(x = x, y = y), options)), match.call())
+}
+
+stored_inference <- function(object, name = "object") {
+  stored(object, "Inference", name)[c("pickle", "estimate", "std_error", "p_value", "lower", "upper")]
+}
+
+print.Inference <- function(x, ...) show_lines(python("inference_printout", list(out = stored_inference(x, "x"))), x)
+
+by_first_column <- function(table) data.frame(table[-1], row.names = as.character(table[[1]]), check.names = FALSE)
+
+summary.Inference <- function(object, exponentiate = FALSE, per_sd = FALSE, adjust = NULL, corrected = NULL, ...) {
+  options <- list(exponentiate = exponentiate, per_sd = per_sd, adjust = adjust, corrected = corrected, ...)
+  by_first_column(python("table", c(list(out = stored_inference(object), of_terms = FALSE), options)))
+}
+
+as.data.frame.Inference <- function(x, row.names = NULL, optional = FALSE, ...) {
+  table <- summary(x, ...)
+  data.frame(variable = rownames(table), table, row.names = row.names)
+}
+
+terms.Inference <- function(x, adjust = NULL, ...) {
+  by_first_column(python("table", list(out = stored_inference(x, "x"), of_terms = TRUE, adjust = adjust)))
+}
+
+coef.Inference <- function(object, ...) named(object$estimate, object$selected)
+
+confint.Inference <- function(object, parm, level = 1 - object$alpha, ...) {
+  if (!isTRUE(all.equal(level, 1 - object$alpha))) {
+    refuse(sprintf("level must be the analysis's own, %g; for another, give alpha to infer", 1 - object$alpha), call = sys.call())
+  }
+  ends <- cbind(object$lower, object$upper)
+  dimnames(ends) <- list(object$selected, paste(100 * c(object$alpha / 2, 1 - object$alpha / 2), "%"))
+  if (missing(parm)) ends else ends[parm, , drop = FALSE]
+}
+
+report <- function(object, path, title = NULL, adjust = NULL, corrected = NULL, exponentiate = NULL, per_sd = FALSE) {
+  given <- arguments()
+  python("report", c(list(out = stored_inference(object)), given[-1]))
+  invisible(path)
+}

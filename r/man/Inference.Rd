@@ -1,0 +1,57 @@
+\name{Inference}
+\alias{Inference}
+\alias{summary.Inference}
+\alias{print.Inference}
+\alias{plot.Inference}
+\alias{coef.Inference}
+\alias{confint.Inference}
+\alias{terms.Inference}
+\alias{as.data.frame.Inference}
+\alias{report}
+\title{Tables, plots and reports from a result of infer}
+\description{
+\code{summary} has a row for each selected variable, and \code{terms} one for each factor or spline. \code{report} writes the
+table with a methods paragraph.
+}
+\usage{
+\method{summary}{Inference}(object, exponentiate = FALSE, per_sd = FALSE,
+    adjust = NULL, corrected = NULL, ...)
+
+\method{print}{Inference}(x, ...)
+
+\method{plot}{Inference}(x, exponentiate = FALSE, per_sd = FALSE, corrected = NULL,
+    ...)
+
+\method{coef}{Inference}(object, ...)
+
+\method{confint}{Inference}(object, parm, level = 1 - object$alpha, ...)
+
+\method{terms}{Inference}(x, adjust = NULL, ...)
+
+\method{as.data.frame}{Inference}(x, row.names = NULL, optional = FALSE, ...)
+
+report(object, path, title = NULL, adjust = NULL, corrected = NULL,
+    exponentiate = NULL, per_sd = FALSE)
+}
+\arguments{
+  \item{object, x}{A result of \code{\link{infer}} or \code{\link{infer_from}}.}
+  \item{exponentiate}{Give odds, rate or hazard ratios. A report does so by default.}
+  \item{per_sd}{Give effects per standard deviation.}
+  \item{adjust}{Add adjusted p-values, by \code{"holm"}, \code{"bonferroni"}, \code{"by"} or \code{"bh"}. The last assumes independent or positively dependent p-values.}
+  \item{corrected}{Give median-unbiased estimates, which are the default after carving.}
+  \item{parm, level}{The variables, and the analysis's own level.}
+  \item{path}{A file that ends in \file{.html}, \file{.md}, \file{.tex} or \file{.xlsx}.}
+  \item{title}{The report's heading.}
+  \item{row.names, optional}{As for any \code{as.data.frame}.}
+  \item{\dots}{For \code{plot}, graphical arguments.}
+}
+\value{
+\code{summary}, \code{terms} and \code{as.data.frame} give data frames.
+}
+\examples{
+if (python_available()) {
+  out <- infer(low ~ . - bwt, birthwt, family = binomial, lambda = 8)
+  plot(out, exponentiate = TRUE)
+  report(out, tempfile(fileext = ".md"))
+}
+}

@@ -1,0 +1,39 @@
+\name{infer}
+\alias{infer}
+\alias{infer_from}
+\title{From a data frame to a table of selective p-values and intervals}
+\description{
+\code{infer} selects variables and allows for that selection. \code{infer_from} does so for a fit that \code{glmnet} or
+\code{cv.glmnet} has made. Results are in the units of the data, with two-sided p-values.
+}
+\usage{
+infer(x, y, ..., data)
+
+infer_from(model, x, y, s = NULL, ..., settings = list())
+}
+\arguments{
+  \item{x}{For \code{infer}, a formula, a data frame or a matrix. For \code{infer_from}, the matrix of the fit.}
+  \item{y}{The response or the name of its column. With a formula, the data frame; the two may come in either order.}
+  \item{data}{The data frame of a formula.}
+  \item{model}{The fit.}
+  \item{s}{A lambda on glmnet's scale, \code{"lambda.min"} (the default after cross-validation) or \code{"lambda.1se"}.}
+  \item{settings}{Arguments of the fit, such as \code{weights} or \code{alpha}. A fit keeps only its call, so by default they are evaluated again.}
+  \item{\dots}{The options of the Python function, which \file{docs/api.md} lists. The commonest are \code{family}, \code{lambda}, \code{condition}, \code{alpha}, \code{cluster}, \code{treatment}, \code{select}, \code{missing} and \code{seed}. Positions count from 1.}
+}
+\details{
+To cross-validate, give \code{lambda = "cv", condition = "carved"}. A formula may use \code{Surv}, \code{strata},
+\code{cluster}, \code{offset}, \code{factor} and splines, and names only columns of the data frame. \code{select} may be a
+function of a matrix and a response that returns positions, names or a mask.
+
+The randomized lasso follows \code{set.seed}. The other methods give the same result each time, unless \code{seed} is given.
+}
+\value{
+A list of class \code{\link{Inference}}.
+}
+\examples{
+if (python_available()) {
+  set.seed(1)
+  out <- infer(bwt ~ . - low, birthwt, condition = "randomized")
+  summary(out, adjust = "holm")
+}
+}

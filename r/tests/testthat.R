@@ -1,0 +1,4 @@
+library(testthat)
+library(selectiveInferencePy)
+
+test_check("selectiveInferencePy")

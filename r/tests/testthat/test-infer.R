@@ -1,0 +1,88 @@
+needs_python()
+
+frame <- data.frame(x, arm = factor(rep(c("low", "high"), 40), c("low", "high")), smoker = x[, 1] > x[, 3], y = y)
+
+test_that("with nothing penalised it is lm, whichever way the data come", {
+  wanted <- unname(coef(lm(y ~ ., frame))[-1])
+  kept <- setdiff(names(frame), "y")
+  expect_equal(infer(y ~ ., frame, lambda = 1, unpenalized = kept)$estimate, wanted)
+  expect_equal(infer(y ~ ., data = frame, lambda = 1, unpenalized = kept)$estimate, wanted)
+  expect_equal(infer(frame, y ~ ., lambda = 1, unpenalized = kept)$estimate, wanted)
+  expect_equal(names(coef(infer(frame, "y", lambda = 1, unpenalized = 1:8)))[7], "arm_high")
+  expect_equal(infer(Matrix::Matrix(x, sparse = TRUE), y)$estimate, infer(x, y)$estimate)
+})
+
+test_that("missing values, factors, dates and matrix columns", {
+  holed <- transform(frame, a = replace(as.integer(a), 1, NA), arm = replace(arm, 2, NA), smoker = replace(smoker, 3, NA),
+                     site = replace(rep(c("n", "s", "NA", "w"), 20), 4, NA))
+  expect_error(infer(y ~ ., holed), "4 of 80 rows have missing values")
+  expect_equal(infer(y ~ ., holed, missing = "drop")$estimate, infer(y ~ ., holed[-(1:4), ])$estimate)
+  expect_error(infer(y ~ ., transform(frame, seen = as.Date("2020-01-01") + 1:80)), "'seen' holds datetime")
+  expect_equal(infer(y ~ ., data.frame(m = I(x), y = y), lambda = 20)$selected, paste0("m.", colnames(x)[beta != 0]))
+})
+
+test_that("survival, clusters, carving and a report take one line", {
+  cohort <- data.frame(x, time, status, id = rep(1:40, 2))
+  out <- infer(survival::Surv(time, status) ~ . + cluster(id), cohort, condition = "carved")
+  expect_equal(list(out$family, out$n_clusters), list("cox", 40))
+  expect_equal(infer(x, Surv(time, status), cluster = cohort$id, condition = "carved")$lower, out$lower)
+  expect_equal(summary(out, TRUE, adjust = "holm")$adjusted_p_value, p.adjust(out$p_value, "holm"))
+  expect_equal(unname(confint(out)[, 1]), as.data.frame(out)$lower)
+  expect_equal(rownames(terms(out)), out$selected)
+  text <- readLines(report(out, tempfile(fileext = ".md")))
+  expect_match(text, "infer(x = survival::Surv(time, status) ~", fixed = TRUE, all = FALSE)
+  expect_error(infer(x, event, family = binomial("probit")), "probit link")
+})
+
+test_that("an R function can select", {
+  best <- function(x, y) which.max(abs(cor(x, y)))
+  by_name <- function(x, y) colnames(x)[best(x, y)]
+  by_mask <- function(x, y) seq_len(ncol(x)) == best(x, y)
+  out <- infer(x, y, select = best)
+  expect_length(out$selected, 1)
+  expect_true(out$selected %in% c("b", "e"))
+  for (select in c(by_name, by_mask)) expect_equal(infer(x, y, select = select)$lower, out$lower)
+  expect_error(infer(x, y, select = function(x, y) stop("no luck")), "no luck", class = "SelectiveInferenceError")
+})
+
+test_that("infer_from follows the fit's own settings", {
+  weights <- rep(1:2, 40)
+  factors <- c(0, 1, 1, 2, 1, 1)
+  raw <- sweep(x, 2, 1:6, "*")
+  fit <- glmnet(raw, y, weights = weights, penalty.factor = factors, exclude = 5)
+  out <- expect_no_warning(infer_from(fit, raw, y, s = fit$lambda[10], sigma = 1))
+  expect_equal(out$vars, unname(which(fit$beta[, 10] != 0)))
+  expect_equal(out$estimate, unname(coef(lm(y ~ raw[, out$vars], weights = weights))[-1]))
+  expect_error(infer_from(fit, raw, rev(y), s = fit$lambda[10]), class = "KKTError")
+  kept <- factors
+  rm(factors)
+  expect_error(infer_from(fit, raw, y, s = 0.1), "penalty.factor = factors, which cannot be found")
+  expect_equal(infer_from(fit, raw, y, s = fit$lambda[10], sigma = 1, settings = list(penalty.factor = kept))$lower, out$lower)
+})
+
+test_that("infer_from takes cv.glmnet, and each family", {
+  set.seed(1)
+  responses <- list(gaussian = y, binomial = factor(event), poisson = rpois(n, exp(y / 2)), cox = Surv(time, status))
+  for (family in names(responses)) {
+    fit <- suppressWarnings(cv.glmnet(x, responses[[family]], family = family, alpha = 0.8))
+    out <- infer_from(fit, x, responses[[family]])
+    expect_equal(out$beta, utils::tail(coef(fit, s = "lambda.min")[, 1], 6), tolerance = 0.01)
+    expect_true("cv_lambda" %in% diagnostics(out)$code)
+  }
+  expect_error(infer_from(lm(y ~ x), x, y), "must come from glmnet")
+})
+
+test_that("a Cox fit under either rule for ties needs no argument", {
+  skip_if_not_installed("glmnet", "5.0")
+  for (rule in c("breslow", "efron")) {
+    fit <- do.call(glmnet, list(x, Surv(time, status), "cox", standardize = FALSE, cox.ties = rule,
+                                control = list(thresh = 1e-12)))
+    fit$call$cox.ties <- NULL # as when it is the default
+    s <- fit$lambda[8]
+    wanted <- infer(x, Surv(time, status), lambda = n * s, standardize = FALSE, ties = rule, alternative = "one-sided")
+    expect_equal(expect_no_warning(infer_from(fit, x, Surv(time, status), s, alternative = "one-sided"))$p_value,
+                 wanted$p_value, tolerance = 1e-5)
+    out <- expect_no_warning(fixedLassoInf(x, time, coef(fit, s), n * s, family = "cox", status = status))
+    expect_equal(out$vars, wanted$vars)
+  }
+})

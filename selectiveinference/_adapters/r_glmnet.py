@@ -1,0 +1,76 @@
+"""Fits from R's own glmnet and cv.glmnet, as the R package describes them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._deferred import Array
+from .._design import column_moments
+from .._diagnostics import InputError
+from .._fitting.cross_validation import Curve, curve_table
+from .._fitting.path import Path
+from .._fitting.path_problem import PathProblem
+from .._inputs import scalars
+from .._inputs.options import TIES
+from .._r.conventions import conventions
+from .._r.glmnet_arguments import path_problem
+from .objective import OTHER_DATA, Objective, matched
+from .paths import objective_on_path, with_status
+
+_R_THRESH = 1e-7
+
+
+@dataclass(eq=False)
+class RGlmnet:
+    """`settings` are the arguments of its call, in Python's spelling. `validation` has a cv.glmnet's own fields."""
+
+    family: str
+    lambdas: Array
+    a0: Array
+    beta: Array
+    nobs: int
+    null_deviance: float
+    names: list[str] | None
+    settings: dict[str, Any]
+    validation: dict[str, Any] | None
+
+
+def recognizes(model: Any) -> bool:
+    return isinstance(model, RGlmnet)
+
+
+def _misfit(problem: PathProblem, model: RGlmnet) -> float:
+    """How far the first few solutions are from their KKT conditions."""
+    sd = column_moments(problem.x, problem.family.weights)[1] if problem.standardize else np.ones(len(model.beta))
+    sd, unit, total = np.where(sd > 0, sd, 1.0), problem.unit(), 0.0
+    for step in np.flatnonzero(model.lambdas > 0)[:20]:
+        beta = model.beta[:, step]
+        scores = problem.x.T @ problem.family.at(problem.x @ beta).residual * ~np.asarray(problem.excluded)
+        total += (unit * model.lambdas[step]).worst_violation(scores / sd, beta * sd)
+    return total
+
+
+def _problem(model: RGlmnet, x: Any, y: Any, settings: dict[str, Any]) -> PathProblem:
+    """A Cox fit does not record its rule for ties, whose default depends on glmnet's version. Its solutions tell."""
+    if not conventions(model.family).needs_surv:
+        return path_problem(x, y, model.family, **settings)
+    tried = [path_problem(x, y, model.family, ties=rule, cox_deviance="per_row", **settings) for rule in TIES[::-1]]
+    return min(tried, key=lambda problem: _misfit(problem, model)) if tried[0].family.has_ties else tried[0]
+
+
+def read(model: RGlmnet, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:
+    remarks, found = [], model.validation
+    if found is not None and (s is None or isinstance(s, str)):
+        remarks = ["The fit is taken at lambda.min; pass s= for another lambda."] * (s is None)
+        s = found[scalars.choice(s or "lambda.min", "s", ("lambda.min", "lambda.1se"))]
+    (x, names), y = matched(x, model.names, len(model.beta)), with_status(y, per_row)
+    if x.shape[0] != model.nobs:
+        raise InputError(OTHER_DATA.format(f"it has {model.nobs} rows, and x has {x.shape[0]}"))
+    problem = _problem(model, x, y, model.settings | per_row)
+    objective = objective_on_path(problem, Path.from_dense(model.lambdas, model.a0, model.beta), s, bool(found), True)
+    curve = None if found is None else curve_table(found["lambda"] / s, Curve(found["cvm"], found["cvsd"]))
+    slack = 1e3 * _R_THRESH * model.null_deviance  # R stops when one pass gains little, however much is left
+    return replace(objective, names=names, remarks=remarks, curve=curve, duality_gap=slack, source="R fit of glmnet")

@@ -1,0 +1,74 @@
+"""`infer` and `infer_from` for R. Their result travels as a pickle, beside its fields."""
+
+from __future__ import annotations
+
+import pickle
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._adapters.r_glmnet import RGlmnet
+from .._deferred import is_pandas
+from .._diagnostics import InputError
+from .._results.inference import Inference
+from .._workflow.infer import infer
+from .._workflow.infer_from import infer_from
+from .results import fields_of
+from .values import from_one, from_r
+from .wording import in_rs_words
+
+_EDITABLE = ("estimate", "std_error", "p_value", "lower", "upper")
+
+
+def _as_selector(function: Callable[..., Any]) -> Callable[[Any, Any], Any]:
+    """R's function gets a matrix, its column names and y."""
+
+    def select(x: Any, y: Any) -> Any:
+        names = list(map(str, x.columns)) if is_pandas(x) else None
+        answer = from_r(function(x.toarray() if hasattr(x, "toarray") else np.asarray(x), names, np.asarray(y)))
+        if isinstance(answer, dict):
+            raise RuntimeError(answer["error"])
+        return from_one(answer)
+
+    return select
+
+
+def _for_r(result: Inference, call: str) -> dict[str, Any]:
+    result.call = call
+    result.diagnostics = tuple(replace(item, message=in_rs_words(item.message)) for item in result.diagnostics)
+    selected = np.array(result.selected, dtype=object)
+    return fields_of(result) | {"selected": selected, "pickle": bytearray(pickle.dumps(result))}
+
+
+def analyse(x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
+    if callable(options.get("select")):
+        if options.get("n_jobs") not in (None, 1):
+            raise InputError("n_jobs must be 1 when select is an R function, which other processes cannot call")
+        options["select"] = _as_selector(options["select"])
+    return _for_r(infer(x, y, **options), call)
+
+
+def analyse_fit(model: dict[str, Any], x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
+    settings, names = dict(model["settings"] or {}), model["names"]
+    if "exclude" in settings:
+        settings["exclude"] = from_one(settings["exclude"])
+    model |= {name: np.atleast_1d(np.asarray(model[name], float)) for name in ("lambdas", "a0")}
+    model |= {"settings": settings, "names": None if names is None else list(names)}
+    result = infer_from(RGlmnet(**model), x, y, **options)
+    assert isinstance(result, Inference)
+    return _for_r(result, call)
+
+
+def opened(out: dict[str, Any]) -> Inference:
+    """With any changes that a script has made to its columns."""
+    result: Inference = pickle.loads(out["pickle"])
+    for name in _EDITABLE:
+        setattr(result, name, np.atleast_1d(np.asarray(out[name], float)))
+    return result
+
+
+def table(out: dict[str, Any], of_terms: bool, **options: Any) -> Any:
+    result = opened(out)
+    return (result.terms if of_terms else result.summary)(**options).reset_index()

@@ -1,0 +1,103 @@
+"""Answering one call from R: its value, with whatever it printed, warned of or raised."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from typing import Any
+
+from .._diagnostics import InputError, SelectiveInferenceError, SelectiveInferenceWarning, ignoring_other_libraries
+from .._r import (
+    debiasing_matrix,
+    fixed_lasso,
+    group_design,
+    group_inference,
+    groups,
+    many_means,
+    path_inference,
+    paths,
+    randomized_lasso,
+    rosi,
+    sigma,
+    truncated_gaussian,
+)
+from .._results.result import Result
+from .._text import FIRST_POSITION
+from . import analyses
+from .results import fields_of, restored
+from .values import from_one, from_r, to_r, whole
+from .wording import in_rs_words
+
+PROTOCOL = 1
+"""The R package checks that it has the same number. Raise both when either side needs more of the other."""
+
+_POSITIONS = {"add_targets", "rows", "unpenalized", "treatment"}
+
+
+def _groupfs(index: Any, varnames: Any, **options: Any) -> groups.GroupPath:
+    path = groups.groupfs(index=None if index is None else whole(index), **options)
+    path.varnames = groups.own_varnames(None if varnames is None else whole(varnames).tolist(), path.index)
+    return path
+
+
+def _factor_design(df: Any) -> dict[str, Any]:
+    design = group_design.factorDesign(df)
+    return fields_of(design) | {"x": design.x.to_numpy()}
+
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    function.__name__: function
+    for function in (
+        *(fixed_lasso.fixedLassoInf, rosi.ROSI, debiasing_matrix.debiasingMatrix, sigma.estimateSigma),
+        *(paths.lar, paths.fs, path_inference.larInf, path_inference.fsInf, path_inference.forwardStop),
+        *(group_inference.groupfsInf, group_design.scaleGroups, many_means.manyMeans),
+        *(randomized_lasso.randomizedLasso, randomized_lasso.randomizedLassoInf),
+        *(truncated_gaussian.TG_limits, truncated_gaussian.TG_pvalue, truncated_gaussian.TG_interval),
+    )
+} | {
+    "groupfs": _groupfs,
+    "factorDesign": _factor_design,
+    "coef": lambda object, **options: object.coef(**options),
+    "predict": lambda object, **options: object.predict(**options),
+    "picture": lambda x, xvar: dict(zip(("at", "nodes", "label", "title"), x._picture(xvar), strict=True)),
+    "printout": lambda x, **options: "\n".join(x._lines(**options)),
+    "infer": analyses.analyse,
+    "infer_from": analyses.analyse_fit,
+    "table": analyses.table,
+    "inference_printout": lambda out: "\n".join(analyses.opened(out)._lines()),
+    "report": lambda out, **options: analyses.opened(out).report(**options),
+}
+
+
+def _value(function: str, arguments: dict[str, Any]) -> Any:
+    given = {name: restored(from_r(value)) for name, value in arguments.items()}
+    given |= {name: from_one(given[name]) for name in _POSITIONS & given.keys()}
+    found = _FUNCTIONS[function](**given)
+    return to_r(fields_of(found) if isinstance(found, Result) else found)
+
+
+def _condition(kind: type, message: object, base: type) -> dict[str, Any]:
+    """Its classes in R are those that it has here."""
+    classes = [parent.__name__ for parent in kind.__mro__ if issubclass(parent, base)]
+    return {"classes": classes or [base.__name__], "message": in_rs_words(str(message))}
+
+
+def answer(function: str, arguments: dict[str, Any]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    token, printed = FIRST_POSITION.set(1), io.StringIO()
+    with ignoring_other_libraries(), warnings.catch_warnings(record=True) as caught, redirect_stdout(printed):
+        warnings.simplefilter("always", SelectiveInferenceWarning)
+        try:
+            found["value"] = _value(function, arguments)
+        except SelectiveInferenceError as error:
+            found["error"] = _condition(type(error), error, SelectiveInferenceError)
+        except TypeError as error:
+            if "unexpected keyword" not in str(error):
+                raise
+            found["error"] = _condition(InputError, error, SelectiveInferenceError)
+        finally:
+            FIRST_POSITION.reset(token)
+    found["warnings"] = [_condition(item.category, item.message, SelectiveInferenceWarning) for item in caught]
+    return found | {"printed": printed.getvalue()}
