@@ -4,6 +4,7 @@ groupfs <- function(x, y, index, maxsteps, sigma = NULL, k = 2, intercept = TRUE
                     aicstop = 0, verbose = FALSE, ...) {
   varnames <- attr(x, "varnames")
   x <- as_matrix(x)
+  draw_as_r_does(x)
   if (!missing(index) && is.factor(index)) index <- as.character(index)
   found <- python("groupfs", arguments(varnames = varnames, ..., optional = c("index", "maxsteps")))
   found$x <- with_dimnames(found$x, rownames(x), colnames(x))

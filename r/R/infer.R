@@ -47,7 +47,7 @@ as_inference <- function(found, call) {
   fields <- c("selected", "vars", "estimate", "std_error", "p_value", "lower", "upper", "corrected_estimate",
               "naive_estimate", "sign", "beta", "intercept", "lambda", "sigma", "family", "condition", "covariance",
               "alternative", "alpha", "seed", "nobs", "n_dropped", "n_clusters", "call")
-  found$beta <- named(found$beta, unlist(found$names))
+  found$beta <- named(found$beta, if (length(found$names)) found$names)
   out <- as_result(found, fields, "Inference", call)
   attr(out, "python") <- found[c("pickle", "diagnostics")]
   out

@@ -5,6 +5,7 @@ fixedLassoInf <- function(x, y, beta, lambda, family = c("gaussian", "binomial",
                           tol.beta = 1e-5, tol.kkt = 0.1, gridrange = c(-100, 100), bits = NULL, verbose = FALSE,
                           linesearch.try = 10, ...) {
   x <- as_matrix(x)
+  draw_as_r_does(x)
   add.targets <- by_position(add.targets, x, "add.targets")
   given <- arguments(...)
   if (!is.null(given[["unpenalized"]])) given$unpenalized <- by_position(given$unpenalized, x, "unpenalized")
@@ -35,7 +36,7 @@ print.fixedCoxLassoInf <- print.fixedLassoInf
 estimateSigma <- function(x, y, intercept = TRUE, standardize = TRUE) {
   x <- as_matrix(x)
   given <- arguments()
-  normals <- stats::rnorm(NROW(x)) # unused, but selectiveInference's folds come after as many draws
+  normals <- draw_as_r_does(x)
   given$seed <- tagged("draws", normals = array(normals), order = array(sample.int(NROW(x))))
   as_result(python("estimateSigma", given), c("sigmahat", "df"))
 }
@@ -55,8 +56,9 @@ print.ROSI <- function(x, ...) print_result(x)
 # Not exported. Scripts that follow ROSI's example reach for it with :::.
 solve_problem_glmnet <- function(X, y, lambda_glmnet, penalty_factor, family) {
   scale <- mean(penalty_factor) # which glmnet divides them by
-  fit <- glmnet(X, y, family = family, lambda = lambda_glmnet * scale, penalty.factor = penalty_factor,
-                standardize = FALSE, intercept = FALSE, thresh = 1e-14)
+  tight <- if ("control" %in% names(formals(glmnet))) list(control = list(thresh = 1e-14)) else list(thresh = 1e-14)
+  fit <- do.call(glmnet, c(tight, list(x = X, y = y, family = family, lambda = lambda_glmnet * scale,
+                                       penalty.factor = penalty_factor, standardize = FALSE, intercept = FALSE)))
   as.vector(fit$beta[, 1])
 }
 

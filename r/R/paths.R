@@ -12,11 +12,13 @@ as_path <- function(found, x, call) {
 
 lar <- function(x, y, maxsteps = 2000, minlam = 0, intercept = TRUE, normalize = TRUE, verbose = FALSE) {
   x <- as_matrix(x)
+  draw_as_r_does(x)
   as_path(python("lar", arguments()), x, match.call())
 }
 
 fs <- function(x, y, maxsteps = 2000, intercept = TRUE, normalize = TRUE, verbose = FALSE) {
   x <- as_matrix(x)
+  draw_as_r_does(x)
   as_path(python("fs", arguments()), x, match.call())
 }
 

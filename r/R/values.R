@@ -2,8 +2,6 @@
 
 tagged <- function(kind, ...) list(.kind = kind, ...)
 
-is_plain_number <- function(column) is.numeric(column) && !is.object(column) && is.null(dim(column))
-
 coded <- function(kind, value) {
   levels <- if (is.factor(value)) levels(value) else unique(as.vector(value))
   levels <- levels[!is.na(levels)]
@@ -12,8 +10,9 @@ coded <- function(kind, value) {
 
 # A matrix inside a data frame becomes columns, named as R prints them.
 flat_columns <- function(frame) {
-  columns <- as.list(frame)
-  for (at in rev(which(lengths(lapply(columns, dim)) == 2))) {
+  columns <- unclass(frame)
+  for (at in rev(which(vapply(columns, is.array, NA) | vapply(columns, is.list, NA)))) {
+    if (length(dim(columns[[at]])) != 2) next
     inner <- as.data.frame(if (is.data.frame(columns[[at]])) columns[[at]] else unclass(columns[[at]])[, , drop = FALSE])
     names(inner) <- if (ncol(inner) == 1) names(columns)[at] else paste(names(columns)[at], names(inner), sep = ".")
     columns <- append(columns[-at], as.list(inner), at - 1)
@@ -22,8 +21,13 @@ flat_columns <- function(frame) {
 }
 
 frame_to_python <- function(frame) {
-  columns <- flat_columns(frame)
-  is_number <- vapply(columns, is_plain_number, NA, USE.NAMES = FALSE)
+  columns <- unclass(frame)
+  is_number <- lengths(lapply(columns, attributes), use.names = FALSE) == 0
+  if (!all(is_number)) {
+    columns <- flat_columns(frame)
+    is_number <- !vapply(columns, is.object, NA, USE.NAMES = FALSE)
+  }
+  is_number <- is_number & vapply(columns, is.numeric, NA, USE.NAMES = FALSE)
   numbers <- as.double(unlist(columns[is_number], use.names = FALSE))
   dim(numbers) <- c(nrow(frame), sum(is_number))
   others <- Map(function(column, name) {
@@ -97,6 +101,10 @@ from_python <- function(value) {
     return(lapply(value, from_python))
   }
   if (length(dim(value)) == 1) dim(value) <- NULL
-  if (is.double(value) && anyNA(value)) value[is.na(value)] <- NA
+  if (is.double(value) && length(value) < 1e5 && anyNA(value)) value[is.na(value)] <- NA # large ones are data, with no NaN
   value
 }
+
+# selectiveInference draws a normal for each row wherever it checks x, and does nothing random with them. So does this
+# package, or the rest of a seeded script would get other data and other folds.
+draw_as_r_does <- function(x) stats::rnorm(NROW(x))

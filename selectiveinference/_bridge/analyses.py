@@ -38,8 +38,9 @@ def _as_selector(function: Callable[..., Any]) -> Callable[[Any, Any], Any]:
 def _for_r(result: Inference, call: str) -> dict[str, Any]:
     result.call = call
     result.diagnostics = tuple(replace(item, message=in_rs_words(item.message)) for item in result.diagnostics)
-    selected = np.array(result.selected, dtype=object)
-    return fields_of(result) | {"selected": selected, "pickle": bytearray(pickle.dumps(result))}
+    fields = {name: value for name, value in fields_of(result).items() if name not in ("method", "column_sd", "term")}
+    names = {"selected": np.array(result.selected, dtype=object), "names": np.array(result.names or (), dtype=object)}
+    return fields | names | {"pickle": bytearray(pickle.dumps(result))}
 
 
 def analyse(x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:

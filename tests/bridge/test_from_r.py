@@ -64,3 +64,10 @@ def test_both_sides_have_one_version_and_protocol():
 
     assert f"\nVersion: {__version__}\n" in (ROOT / "r/DESCRIPTION").read_text()
     assert f"\nPROTOCOL <- {PROTOCOL}L\n" in (ROOT / "r/R/python.R").read_text()
+
+
+def test_the_manuals_examples_run(tmp_path):
+    pages = "".join(page.read_text(encoding="utf-8") for page in sorted((ROOT / "docs").rglob("*.md")))
+    code = "".join(re.findall(r"^```r\n(.*?)^```", pages, re.MULTILINE | re.DOTALL))
+    (tmp_path / "manual.R").write_text(f"setwd({json.dumps(str(tmp_path))})\n{code}")
+    assert "adjusted_p_value" in run_r(tmp_path / "manual.R") and (tmp_path / "births.html").exists()

@@ -32,6 +32,14 @@ test_that("set.seed gives selectiveInference's own draws, and leaves the stream 
   x <- matrix(rnorm(600), 60)
   y <- x[, 1] + rnorm(60)
   expect_equal(c(unlist(estimateSigma(x, y), use.names = FALSE), runif(1)), c(0.9749143, 2, 0.022038), tolerance = 1e-5)
+  after <- function(code) {
+    set.seed(9)
+    force(code)
+    runif(1)
+  }
+  for (found in c(after(lar(x, y)), after(fs(x, y)), after(groupfs(x, y, 1:10, 1)), after(fixedLassoInf(x, y, rep(0, 10), 1e4)))) {
+    expect_identical(found, after(rnorm(60)))
+  }
   set.seed(4)
   expect_equal(c(randomizedLasso(x, y, 8)$perturb[1:2], runif(1)), c(0.5127452, -1.283295, 0.7145085), tolerance = 1e-6)
   seeds <- sapply(c(1, 1, 2), function(seed) {
