@@ -14,21 +14,69 @@ def _load(name: str) -> pd.DataFrame:
 
 
 def load_heart() -> pd.DataFrame:
-    """Coronary risk factors of 462 men in the Western Cape. The outcome is `chd`; `famhist` is text.
+    """Load the coronary risk factors of 462 men in the Western Cape.
 
-    Rossouw et al. (1983), South African Medical Journal 64.
+    Returns
+    -------
+    DataFrame
+        The outcome `chd` is 1 for coronary heart disease. The others are blood pressure `sbp`, `tobacco`, cholesterol
+        `ldl`, `adiposity`, family history `famhist` (as text), behaviour `typea`, `obesity`, `alcohol` and `age`.
+
+    References
+    ----------
+    Rossouw JE and others (1983). Coronary risk factor screening in three rural communities. South African Medical
+    Journal 64, 430-436.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.load_heart().shape
+    (462, 10)
     """
     return _load("heart.csv")
 
 
 def load_pbc() -> pd.DataFrame:
-    """The Mayo Clinic trial in primary biliary cirrhosis: 418 rows, 276 complete. Death is `status == 2`.
+    """Load the Mayo Clinic trial in primary biliary cirrhosis.
 
-    Fleming and Harrington (1991); Therneau and Grambsch (2000).
+    Returns
+    -------
+    DataFrame
+        418 patients, of whom 276 are complete, with an `id`, the `time` in days, a `status` (0 censored, 1
+        transplant, 2 death) and 17 predictors.
+
+    References
+    ----------
+    Fleming TR, Harrington DP (1991). Counting Processes and Survival Analysis. Wiley.
+
+    Therneau TM, Grambsch PM (2000). Modeling Survival Data: Extending the Cox Model. Springer.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.load_pbc().dropna().shape
+    (276, 20)
     """
     return _load("pbc.csv")
 
 
 def load_protein() -> pd.DataFrame:
-    """Flow cytometry of 11 proteins in 7466 cells. Sachs et al. (2005), Science 308."""
+    """Load flow cytometry measurements of 11 proteins in 7466 cells.
+
+    Returns
+    -------
+    DataFrame
+        A column for each protein.
+
+    References
+    ----------
+    Sachs K and others (2005). Causal protein-signaling networks derived from multiparameter single-cell data. Science
+    308, 523-529.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.load_protein().shape
+    (7466, 11)
+    """
     return _load("protein.csv")

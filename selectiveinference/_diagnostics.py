@@ -46,8 +46,25 @@ class KKTWarning(SelectiveInferenceWarning):
 class Diagnostic:
     """Something to know about a result.
 
-    `code` is a stable identifier and `message` explains it. `variables` names those concerned,
-    `value` is the number that the message is about, and `warned` says whether a warning was given.
+    Attributes
+    ----------
+    code : str
+        A stable identifier, such as "near_limit". The manual's page on diagnostics explains each one.
+    message : str
+        The explanation, in plain words.
+    variables : tuple
+        The variables concerned.
+    value : float or None
+        The number that the message is about.
+    warned : bool
+        Whether a warning was given too.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> out = si.infer(si.load_heart(), "chd", family="binomial")
+    >>> [item.code for item in out.diagnostics]
+    ['reference_levels', 'refitted']
     """
 
     code: str

@@ -15,9 +15,25 @@ from ._inputs import scalars
 
 
 class RStream:
-    """The stream that follows `set.seed(seed)` in R 3.6 or later. It touches no global state.
+    """The random numbers that follow `set.seed(seed)` in R 3.6 or later.
 
-    It is also accepted as the `seed` of `cv_glmnet` and `estimateSigma`, which then continue it.
+    It touches no global state. `cv_glmnet`, `estimateSigma` and `randomizedLasso` take it as their `seed`, and
+    continue it.
+
+    Parameters
+    ----------
+    seed : int
+        As for `set.seed`.
+
+    References
+    ----------
+    R Core Team. R: A Language and Environment for Statistical Computing. R Foundation for Statistical Computing.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.RStream(1).rnorm(2).round(4).tolist()
+    [-0.6265, 0.1836]
     """
 
     def __init__(self, seed: int) -> None:
@@ -30,12 +46,38 @@ class RStream:
         self._bits.state = {"bit_generator": "MT19937", "state": {"key": np.array(words[51:], np.uint32), "pos": 624}}
 
     def runif(self, n: int, min: float = 0.0, max: float = 1.0) -> Array:
-        """`n` uniform draws between `min` and `max`."""
+        """Draw uniform numbers.
+
+        Parameters
+        ----------
+        n : int
+            How many.
+        min, max : float
+            Their range.
+
+        Returns
+        -------
+        ndarray
+            The draws.
+        """
         unit = self._bits.random_raw(scalars.integer(n, "n", 0)) / 2.0**32
         return min + (max - min) * np.maximum(unit, 0.5 / (2**32 - 1))
 
     def rnorm(self, n: int, mean: Any = 0.0, sd: Any = 1.0) -> Array:
-        """`n` normal draws. R fills a matrix by columns, so reshape them with `order="F"`."""
+        """Draw normal numbers.
+
+        Parameters
+        ----------
+        n : int
+            How many.
+        mean, sd : float or array_like
+            Their mean and standard deviation.
+
+        Returns
+        -------
+        ndarray
+            The draws. R fills a matrix by columns, so reshape them with `order="F"`.
+        """
         coarse, fine = self.runif(2 * scalars.integer(n, "n", 0)).reshape(-1, 2).T
         return mean + sd * ndtri((np.floor(2**27 * coarse) + fine) / 2**27)
 
@@ -57,7 +99,22 @@ class RStream:
         return indices
 
     def sample(self, x: Any, size: int | None = None, replace: bool = False) -> Array:
-        """`size` items of `x` (all by default). As in R, a number stands for the values 1 to x."""
+        """Draw from a set of items.
+
+        Parameters
+        ----------
+        x : array_like or int
+            The items. As in R, a number stands for the values 1 to x.
+        size : int, optional
+            How many. By default, as many as there are.
+        replace : bool, default False
+            Whether an item can be drawn again.
+
+        Returns
+        -------
+        ndarray
+            The draws.
+        """
         items = np.arange(1, scalars.integer(x, "x") + 1) if np.ndim(x) == 0 else np.asarray(x)
         size = len(items) if size is None else scalars.integer(size, "size", 0)
         if size > len(items) and not (replace and len(items)):

@@ -90,7 +90,7 @@ def compare(case, call, got, want, field="value"):
 def assert_printed(call, got):
     printed = call["printed"]
     start = printed.index("", 1) if "Call:" in printed else 0
-    want = "\n".join(printed[start:])
+    want = "\n".join(printed[start:]).partition("Ints is")[0]  # the legend under groupfsInf's table is our own
     if call["function"] == "manyMeans":  # R's roots are good to 1e-4, which can tip the last digit
         want, got = (re.sub(r"(\.\d\d)\d", r"\1_", text) for text in (want, got))
     assert want in got

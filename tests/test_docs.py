@@ -10,7 +10,6 @@ from unittest.mock import patch
 
 import pytest
 
-import selectiveinference as si
 from selectiveinference._conditions import CONDITIONS
 from selectiveinference._covariances import COVARIANCES
 from selectiveinference._families import FAMILIES
@@ -37,13 +36,6 @@ def test_examples_run_and_print_what_is_shown(page, command, capsys, tmp_path, m
         assert done.status == 0, done.err
         printed += done.out
     assert all(text in printed for text in blocks(page, "text"))
-
-
-def test_the_docstring_example():
-    code, expected = re.search(r">>> (out = .*)\n.*out.selected\n\s*(.*)", si.infer.__doc__).groups()
-    scope = dict(vars(si))
-    exec(code, scope)
-    assert str(scope["out"].selected) == expected
 
 
 def test_links_lead_somewhere():

@@ -88,27 +88,50 @@ def read_table(
 
     Parameters
     ----------
-    path : the file.
-    columns : read only these, in this order.
-    drop : leave these out.
-    categorical : make these factors, whatever they hold.
-    numeric : read these as numbers: the codes behind value labels, or cells such as "5 mg" without their unit.
-    missing_codes : values that stand for missing, such as [-99, "unknown"], or a mapping from columns to theirs.
-    encoding : such as "cp1250". By default it is detected.
-    separator : one character, "tab" or "space". By default it is detected.
-    decimal : "point" or "comma". By default it is detected.
-    sheet : a sheet of a workbook, a data frame in an .RData file, or a file in a zip archive.
+    path : str or path
+        The file.
+    columns : list of str, optional
+        Read only these, in this order.
+    drop : list of str, optional
+        Leave these out.
+    categorical : list of str, optional
+        Make these factors, whatever they hold.
+    numeric : list of str, optional
+        Read these as numbers: the codes behind value labels, or cells such as "5 mg" without their unit.
+    missing_codes : list or dict, optional
+        Values that stand for missing, such as [-99, "unknown"], or a mapping from columns to theirs.
+    encoding : str, optional
+        Such as "cp1250". By default it is detected.
+    separator : str, optional
+        One character, "tab" or "space". By default it is detected.
+    decimal : {"point", "comma"}, optional
+        The decimal mark. By default it is detected.
+    sheet : str, optional
+        A sheet of a workbook, a data frame in an .RData file, or a file in a zip archive.
 
     Returns
     -------
-    A data frame whose rows are numbered from 0. Its `attrs["diagnostics"]` lists the notes and warnings, each as a
-    dictionary with the fields of a `Diagnostic`. `infer` passes the notes on to its result.
+    DataFrame
+        Its rows are numbered from 0. Any notes and warnings are in `attrs["diagnostics"]`, each as a dictionary with
+        the fields of a `Diagnostic`, and `infer` passes the notes on to its result.
+
+    References
+    ----------
+    Broman KW, Woo KH (2018). Data organization in spreadsheets. The American Statistician 72, 2-10.
 
     Examples
     --------
-    >>> frame = read_table("data/pbc.csv", drop="id", categorical="stage")
-    >>> frame.shape
-    (418, 19)
+    >>> import selectiveinference as si
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "trial.csv")
+    ...     _ = path.write_text("age;bmi\\nyears;kg/m2\\n61;27,5\\n48;-99\\n55;31,2\\n")
+    ...     frame = si.read_table(path, missing_codes=[-99])
+    >>> frame
+       age   bmi
+    0   61  27.5
+    1   48   NaN
+    2   55  31.2
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be the name of a file; got {type(path).__name__}")

@@ -114,6 +114,7 @@ class Declared:
         return own.replace(parameters=[*explicit, *declared])
 
 
-def parameter_entry(name: str, text: str) -> str:
+def parameter_entry(parameter: inspect.Parameter, kind: str, text: str) -> str:
     """One entry of a docstring's Parameters section."""
-    return textwrap.fill(f"{name} : {text}", 110, subsequent_indent="    ")
+    default = "optional" if parameter.default is None else f"default {parameter.default!r}".replace("'", '"')
+    return f"{parameter.name} : {kind}, {default}\n{textwrap.indent(textwrap.fill(text, 110), '    ')}"

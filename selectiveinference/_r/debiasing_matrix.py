@@ -34,14 +34,50 @@ def debiasingMatrix(
     parameter_tol: float = 1e-4,
     objective_tol: float = 1e-4,
 ) -> Array:
-    """Approximate `rows` (from 0) of the inverse of S, as a len(rows) by p array.
+    """Approximate some rows of the inverse of a covariance matrix S.
 
-    S is `Xinfo`, or Xinfo'Xinfo / n if `is_wide`. Row j minimises theta'S theta subject to
-    max(abs(S theta - e_j)) <= mu. With `linesearch`, mu starts at `bound` and is divided by
-    `scaling_factor` up to `max_try` - 2 times, stopping at a row with `max_active` non-zero entries or
-    before a bound that has no solution.
+    Row j minimises theta'S theta subject to max(abs(S theta - e_j)) <= mu.
 
-    Each row is solved exactly, so `warn_kkt`, `max_iter` and the `_stop` and `_tol` arguments have no effect.
+    Parameters
+    ----------
+    Xinfo : array_like
+        S itself or, if `is_wide`, the data, so that S is Xinfo'Xinfo / n.
+    is_wide : bool
+        Whether `Xinfo` is the data.
+    nsample : int
+        The number of rows of the data.
+    rows : int or list of int
+        The rows that are wanted, from 0.
+    verbose : bool, default False
+        Print progress.
+    bound : float, optional
+        The first mu. By default it follows from `nsample` and p.
+    linesearch : bool, default True
+        Go on to smaller values of mu, and stop before one that has no solution.
+    scaling_factor : float, default 1.5
+        What mu is divided by each time.
+    max_active : int, optional
+        Stop at a row with this many non-zero entries.
+    max_try : int, default 10
+        Mu is divided at most `max_try` - 2 times.
+    warn_kkt, max_iter, kkt_stop, parameter_stop, objective_stop, kkt_tol, parameter_tol, objective_tol : any
+        Have no effect, because each row is solved exactly.
+
+    Returns
+    -------
+    ndarray of shape (len(rows), p)
+        The approximate rows.
+
+    References
+    ----------
+    Javanmard A, Montanari A (2014). Confidence intervals and hypothesis testing for high-dimensional regression.
+    Journal of Machine Learning Research 15, 2869-2909.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.debiasingMatrix([[1, 0.5], [0.5, 1]], False, 100, [0], bound=0.01, linesearch=False).round(2).tolist()
+    [[1.31, -0.65]]
     """
     matrix, names = arrays.matrix(Xinfo, "Xinfo")
     n, p = matrix.shape

@@ -35,15 +35,62 @@ def estimateLambda(
     nsim: int | None = None,
     seed: int = 0,
 ) -> float:
-    """`multiplier` times the expected largest absolute score under the null, on `fixedLassoInf`'s scale.
+    """Give a lambda that ignores the signal: the expected largest absolute score under the null.
 
-    Taylor and Tibshirani's rule is `multiplier=2`. The expectation is over `nsim` normal draws (4000,
-    or 1000 for p > 500) from a fixed `seed`, so the same call always gives the same value.
-
-    The response enters only through its overall level. Without `y`, a binomial event has probability
-    one half and a Poisson mean is exp(offset); without `status`, every Cox time is an event. A gaussian
-    lambda is proportional to `sigma`, which is estimated if `y` is given and is otherwise 1.
     With `y` and `standardize=True` this is `infer`'s `lambda_="theory"`.
+
+    Parameters
+    ----------
+    x : array_like of shape (n, p)
+        The predictors.
+    family : str, default "gaussian"
+        One of `infer`'s.
+    multiplier : float, default 1
+        What the expectation is multiplied by. Taylor and Tibshirani's rule is 2.
+    y : array_like, optional
+        The response, of which only the overall level is used. Without it, a binomial event has probability one half
+        and a Poisson mean is exp(offset).
+    status : array_like, optional
+        For Cox, 1 for an event. Without it, every time is an event.
+    sigma : float, optional
+        The gaussian noise level. By default it is estimated if `y` is given, and is otherwise 1.
+    standardize : bool, default False
+        Whether the lasso will standardise the columns.
+    intercept : bool, default True
+        Whether there is an unpenalised intercept.
+    unpenalized : column or list of columns, optional
+        Columns that have no penalty, by name or position.
+    penalty_factor : array_like or dict, optional
+        A multiplier of each column's penalty. It is used as given, and not rescaled as glmnet's is.
+    l1_ratio : float, default 1
+        The elastic net's share of L1 penalty.
+    weights : array_like, optional
+        How many times each row was observed.
+    offset : array_like, optional
+        A known term of the linear predictor.
+    strata : array_like, optional
+        For Cox, groups with their own baseline hazard.
+    nsim : int, optional
+        The number of normal draws. By default 4000, or 1000 for p > 500.
+    seed : int, default 0
+        For those draws, so that a call always gives the same value.
+
+    Returns
+    -------
+    float
+        The penalty, on the scale of `fixedLassoInf`.
+
+    References
+    ----------
+    Taylor J, Tibshirani R (2018). Post-selection inference for l1-penalized likelihood models. Canadian Journal of
+    Statistics 46, 41-61.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> x = si.scale(si.load_heart()[["age", "ldl", "typea", "obesity"]])
+    >>> round(si.estimateLambda(x, "binomial"), 1)
+    15.7
     """
     arrays.require_aligned(x=x, y=y, status=status, weights=weights, offset=offset, strata=strata)
     x, names = arrays.matrix(x, "x", keep_sparse=True)

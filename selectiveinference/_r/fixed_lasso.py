@@ -74,32 +74,102 @@ def fixedLassoInf(
     seed: int | None = None,
     n_jobs: int | None = None,
 ) -> FixedLassoInference:
-    """P-values and intervals for the variables that the lasso selected at a fixed lambda.
+    """Give p-values and intervals for the variables that the lasso selected at a fixed lambda.
 
-    `beta` must minimise minus the log-likelihood (half the residual sum of squares for gaussian) plus
-    `lambda_` times the L1 norm, for x exactly as given. So **`lambda_` is n times glmnet's**, and the fit
-    needs `standardize=False`. If `beta` does not, a `KKTWarning` or a `KKTError` names the likely cause.
+    `beta` must minimise minus the log-likelihood (half the residual sum of squares for gaussian data) plus `lambda_`
+    times the L1 norm, for x exactly as given. So **`lambda_` is n times glmnet's**, and the fit needs
+    `standardize=False`. If `beta` does not, a `KKTWarning` or a `KKTError` names the likely cause.
 
     Parameters
     ----------
-    x, y : n by p matrix and n responses. For Cox, y holds times, with `status` 1 for an event.
-    beta : p coefficients, preceded by the intercept for binomial and poisson, and for type="full" with p > n.
-    family : "gaussian", "binomial", "poisson" or "cox".
-    add_targets : columns, by name or position, that join the tested model whether selected or not.
-    sigma : the gaussian noise level. By default it comes from least squares if n >= 2p, and is otherwise
-        the standard deviation of y, with a warning.
-    alpha : intervals have coverage 1 - alpha.
-    type : "partial" for coefficients of the selected model, or "full" (gaussian) for those of the whole one.
-    tol_beta : a coefficient this small, relative to its column, counts as zero.
-    tol_kkt : the KKT error allowed, as a share of lambda.
-    gridrange, interval : ends are rounded outward to R's lattice, and are infinite beyond `gridrange`
-        standard errors. `interval="exact"` gives the roots themselves.
-    bits : has no effect, because tails are always accurate.
-    linesearch_try : `max_try` of `debiasingMatrix`, for type="full" with p > n.
-    unpenalized, penalty_factor, l1_ratio, positive, weights, offset, strata, covariance, n_boot, seed, n_jobs :
-        as in `infer`. Penalty factors are used as given, not rescaled as glmnet's are.
-    ties : "efron" or "breslow" for both the check and the information. By default, as in R, a fit under
-        either rule passes and the information is Efron's.
+    x : array_like of shape (n, p)
+        The predictors.
+    y : array_like of shape (n,)
+        The response, or the times for Cox.
+    beta : array_like
+        The p coefficients. The intercept comes first for binomial and Poisson, and for type="full" with p > n.
+    lambda_ : float
+        The penalty.
+    family : str, default "gaussian"
+        "gaussian", "binomial", "poisson" or "cox".
+    intercept : bool, default True
+        Whether there is an unpenalised intercept.
+    add_targets : column or list of columns, optional
+        Columns that join the tested model, whether or not they were selected.
+    status : array_like, optional
+        For Cox, 1 for an event and 0 for a censored time.
+    sigma : float, optional
+        The gaussian noise level. By default it comes from least squares if n >= 2p, and is otherwise the standard
+        deviation of y, with a warning.
+    alpha : float, default 0.1
+        Intervals cover with probability 1 - alpha.
+    type : {"partial", "full"}, default "partial"
+        Test the coefficients of the selected model or, for gaussian data, of the one with every column.
+    tol_beta : float, default 1e-05
+        A coefficient this small, relative to its column, counts as zero.
+    tol_kkt : float, default 0.1
+        The error allowed in the KKT conditions, as a share of lambda.
+    gridrange : pair of float, default (-100, 100)
+        An end beyond this many standard errors from the estimate is infinite.
+    bits : int, optional
+        Has no effect, because tails are always accurate.
+    verbose : bool, default False
+        Print progress.
+    linesearch_try : int, default 10
+        The `max_try` of `debiasingMatrix`, for type="full" with p > n.
+    interval : {"lattice", "exact"}, default "lattice"
+        Round the ends outward to R's lattice, or give the roots themselves.
+    unpenalized : column or list of columns, optional
+        Columns that have no penalty, by name or position.
+    penalty_factor : array_like or dict, optional
+        A multiplier of each column's penalty. It is used as given, and not rescaled as glmnet's is.
+    l1_ratio : float, default 1
+        The elastic net's share of L1 penalty.
+    positive : bool, default False
+        Whether the fit kept its penalised coefficients at zero or above.
+    weights : array_like, optional
+        How many times each row was observed.
+    offset : array_like, optional
+        A known term of the linear predictor.
+    strata : array_like, optional
+        For Cox, groups with their own baseline hazard.
+    ties : {"efron", "breslow"}, optional
+        The rule for both the check and the information. By default, as in R, a fit under either rule passes and the
+        information is Efron's.
+    covariance : {"model", "sandwich", "bootstrap"}, default "model"
+        Where the standard errors come from.
+    n_boot, seed, n_jobs : int
+        The bootstrap's number of resamples, its seed and its workers.
+
+    Returns
+    -------
+    FixedLassoInference
+        Its main fields are:
+
+        - `vars`: the positions of the variables, from 0.
+        - `estimate`, `sd`: the one-step estimate, which for gaussian data is least squares, and its standard error.
+        - `pv`: the p-value, one-sided in the direction of `sign`; for binomial, as in R, of `estimate`. It is
+          two-sided where `sign` is 0.
+        - `ci`: the ends of each interval.
+        - `tailarea`: the tail area that each end achieves, which rounding makes a little less than alpha / 2.
+
+    References
+    ----------
+    Lee JD, Sun DL, Sun Y, Taylor JE (2016). Exact post-selection inference, with application to the lasso. Annals of
+    Statistics 44, 907-927.
+
+    Taylor J, Tibshirani R (2018). Post-selection inference for l1-penalized likelihood models. Canadian Journal of
+    Statistics 46, 41-61.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> heart = si.load_heart()
+    >>> x, y = si.scale(heart[["age", "ldl", "typea", "obesity"]]), heart.sbp
+    >>> beta = si.glmnet(x, y, standardize=False).coef(s=400 / len(y), exact=True, x=x, y=y)[1:]
+    >>> out = si.fixedLassoInf(x, y, beta, 400)
+    >>> out.vars.tolist(), out.pv.round(3).tolist()
+    ([0, 3], [0.0, 0.005])
     """
     arrays.require_aligned(x=x, y=y, status=status, weights=weights, offset=offset, strata=strata)
     matrix, names = arrays.matrix(x, "x", finite=False)

@@ -23,13 +23,54 @@ Pending = Callable[[], Any] | None
 
 @result_type
 class FixedLassoInference(Intervals):
-    """R's fields, one entry per variable in `vars`.
+    """The result of `fixedLassoInf`, with R's fields and one entry for each of k variables.
 
-    `pv` is one-sided, in the direction of `sign` (for binomial, as in R, of `estimate`), and `vlo` and `vup`
-    bound the estimate times that direction. Where `sign` is 0 the variable was not chosen by the lasso, and
-    `pv` is two-sided. `estimate` is the one-step estimate behind `pv` and `ci`. `coef0` is the same,
-    except for Cox, where it is the unpenalised fit on `vars` and `zscore0` is that fit's Wald statistic.
-    `info_matrix` is n times the covariance, intercept first. `names` holds the column names of x.
+    Attributes
+    ----------
+    vars : ndarray
+        The positions of the variables, from 0.
+    estimate, sd : ndarray
+        The one-step estimate, which for gaussian data is least squares, and its standard error.
+    pv : ndarray
+        The p-value, one-sided in the direction of `sign`; for binomial, as in R, of `estimate`. It is two-sided where
+        `sign` is 0.
+    ci : ndarray of shape (k, 2)
+        The ends of each interval.
+    tailarea : ndarray of shape (k, 2)
+        The tail area that each end achieves, which rounding makes a little less than alpha / 2.
+    sign : ndarray
+        The sign in the lasso's solution, or 0 for a variable that the lasso did not choose.
+    vlo, vup : ndarray
+        The truncation limits of the estimate times the direction of its test.
+    coef0, zscore0 : ndarray
+        `estimate` and its z-score, except for Cox, where they are from the unpenalised refit. A gaussian `zscore0` is
+        None.
+    vmat, y : ndarray or None
+        For gaussian data, the k by n contrasts and the centred response, so that `coef0 = vmat @ y`.
+    info_matrix : ndarray or None
+        For binomial and Poisson, n times the covariance, with the intercept first.
+    family, type, lambda_, alpha, sigma : str or float
+        The settings that were used.
+    names : list or None
+        The column names of x, if it had any.
+    call : str
+        The call, as the printout shows it.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Lee JD, Sun DL, Sun Y, Taylor JE (2016). Exact post-selection inference, with application to the lasso. Annals of
+    Statistics 44, 907-927.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> x = si.scale(si.load_heart()[["age", "ldl", "typea", "sbp"]])
+    >>> y = x.pop("sbp")
+    >>> beta = si.lar(x, y, normalize=False).coef(20, mode="lambda")
+    >>> si.fixedLassoInf(x, y, beta, 20).ci.round(2).tolist()
+    [[0.31, 0.62], [-0.73, 0.08]]
     """
 
     call: str
@@ -80,7 +121,18 @@ class FixedLassoInference(Intervals):
         return None if FAMILIES[self.family].quadratic else self._unpenalized_fit[1]
 
     def summary(self, exponentiate: bool = False) -> pd.DataFrame:
-        """One row per variable. `p_value` is R's `pv`, and the naive one is two-sided."""
+        """Give a row for each variable.
+
+        Parameters
+        ----------
+        exponentiate : bool, default False
+            Give odds, rate or hazard ratios, with `std_error` still on the log scale.
+
+        Returns
+        -------
+        DataFrame
+            The columns of `Inference.summary`. `p_value` is R's `pv`, and the naive one is two-sided.
+        """
         table = summary_table(labels(self.names, self.vars), self.estimate, self.sd, self.pv, self.ci, self.alpha)
         return as_ratios(table, self.family) if exponentiate else table
 
@@ -103,5 +155,11 @@ class FixedLassoInference(Intervals):
         return lines
 
     def print(self, tailarea: bool = True) -> None:
-        """R's printout, with or without the tail areas."""
+        """Print the result as R does.
+
+        Parameters
+        ----------
+        tailarea : bool, default True
+            Show the tail areas that the ends of the intervals achieve.
+        """
         print(self._with_notes(self._lines(tailarea)))

@@ -91,24 +91,89 @@ def glmnet(
     theta: float | None = None,
     control: Mapping[str, Any] | None = None,
 ) -> GlmnetFit:
-    """Fit the elastic net along a path, as R's glmnet does.
+    """Fit the elastic net along a path of penalties, as R's glmnet does.
 
     The objective is minus the log-likelihood **divided by n**, plus
-    lambda * sum(f * (alpha * abs(b) + (1 - alpha) * b^2 / 2)), where f is `penalty_factor` rescaled to
-    average one. So `fixedLassoInf` takes n times this lambda, and a fit with `standardize=False`.
 
-    `family` is one of `infer`'s. For Cox, y is `Surv(time, status)` or `Surv(start, stop, event)`, or the first with
-    `start` beside it. `ties` is "breslow" (the default, as in R) or "efron"; `cox_ties` is glmnet 5's name for it.
-    A two-column binomial y is (failures, successes), and the event of a factor is its second level. "negbin" needs
-    its shape, `theta`.
+        lambda * sum(f * (alpha * abs(b) + (1 - alpha) * b^2 / 2))
 
-    The columns in `exclude`, and those with an infinite `penalty_factor`, stay at zero. A default path ends with the
-    first solution that has more than `dfmax` columns, and any path ends before more than `pmax` have been used.
-    `control` is glmnet 5's dictionary. Its `thresh`, `maxit`, `dfmax` and `pmax` override those arguments, and `fdev`
-    and `devmax` say when a default path ends. Its other keys have no effect.
+    So `fixedLassoInf` takes n times this lambda, and a fit with `standardize=False`.
 
-    Each solution is right to about ten digits whatever `thresh` and `maxit` are. The exception is a default path with
-    more non-zero coefficients than can be factored in the memory of x; `coef(exact=True)` finishes any of those.
+    Each solution is right to about ten digits. The exception is a default path with more non-zero coefficients than
+    can be factored in the memory of x; `coef(exact=True)` finishes any of those.
+
+    Parameters
+    ----------
+    x : array_like or sparse matrix of shape (n, p)
+        The predictors.
+    y : array_like
+        The response. For Cox it is `Surv(time, status)` or `Surv(start, stop, event)`. A two-column binomial y is
+        (failures, successes), and the event of a factor is its second level.
+    family : str, default "gaussian"
+        One of `infer`'s.
+    weights : array_like, optional
+        How many times each row was observed.
+    offset : array_like, optional
+        A known term of the linear predictor.
+    alpha : float, default 1
+        The share of L1 penalty.
+    nlambda : int, default 100
+        The most penalties on a default path.
+    lambda_min_ratio : float, optional
+        The ratio of its least to its largest. By default 0.01 if n < p, and otherwise 0.0001.
+    lambda_ : array_like, optional
+        The penalties, in place of the default path.
+    standardize : bool, default True
+        Penalise the columns as if they had unit variance (divisor n).
+    intercept : bool, default True
+        Whether there is an unpenalised intercept.
+    thresh, maxit : number
+        Do not affect the solutions.
+    penalty_factor : array_like or dict, optional
+        f, which is rescaled to average one. Infinity leaves a column out.
+    lower_limits, upper_limits : float, array_like or dict
+        Bounds on the coefficients.
+    strata : array_like, optional
+        For Cox, groups with their own baseline hazard.
+    ties, cox_ties : {"breslow", "efron"}
+        For Cox, the rule for tied times, under either name. As in R, it is by default Breslow's.
+    exclude : column or list of columns, optional
+        Columns that stay at zero.
+    dfmax : int, optional
+        A default path ends with the first solution that has more columns than this.
+    pmax : int, optional
+        Any path ends before more columns than this have been used.
+    start : array_like, optional
+        For Cox, start times beside a two-column y.
+    theta : float, optional
+        The shape, which "negbin" needs.
+    control : dict, optional
+        As in glmnet 5. Its `thresh`, `maxit`, `dfmax` and `pmax` override those arguments, and `fdev` and `devmax`
+        say when a default path ends. Its other keys have no effect.
+
+    Returns
+    -------
+    GlmnetFit
+        Its main fields are:
+
+        - `lambda_`: the penalties, from the largest, on glmnet's scale.
+        - `beta`: the coefficients, in the units of x.
+        - `a0`: the intercepts, which a Cox model lacks.
+        - `df`: the number of non-zero coefficients.
+        - `dev_ratio`: the share of the null deviance that is explained.
+
+    References
+    ----------
+    Friedman J, Hastie T, Tibshirani R (2010). Regularization paths for generalized linear models via coordinate
+    descent. Journal of Statistical Software 33(1), 1-22.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> heart = si.load_heart()
+    >>> x, y = si.scale(heart[["age", "ldl", "typea", "obesity"]]), heart.sbp
+    >>> si.glmnet(x, y).coef(s=1.0).round(2).tolist()
+    [138.33, 6.38, 0.0, 0.0, 2.02]
     """
     options = dict(locals())
     del options["lambda_"]
@@ -135,18 +200,70 @@ def cv_glmnet(
     cox_deviance: str = "per_event",
     **options: Any,
 ) -> CVGlmnetFit:
-    """Cross-validate `glmnet`, which takes the other `options`, as R's cv.glmnet does.
+    """Cross-validate `glmnet`, as R's cv.glmnet does.
 
-    `seed=k` draws the folds that R draws after `set.seed(k)`; without it they differ from call to call.
-    `type_measure` is "deviance", "mse", "mae" or, for binomial, "class" or "auc". Cox has "deviance" and "C".
-    With `grouped=False` the standard errors come from rows rather than folds, and a Cox fold is scored by its own
-    partial likelihood. With `keep=True`, `fit_preval` holds each row's linear predictor from the fit that left it out.
+    To allow for this choice of lambda in the inference, use `infer` with `lambda_="cv", condition="carved"`.
 
-    A Cox deviance is by default per event, as in glmnet 4.1. `cox_deviance="per_row"` gives glmnet 5.0's curve, whose
-    larger standard errors often make `lambda_1se` larger. Like 5.0, it scores a fit under either tie rule by Breslow's.
+    Parameters
+    ----------
+    x : array_like or sparse matrix of shape (n, p)
+        The predictors.
+    y : array_like
+        The response. For Cox it is `Surv(time, status)` or `Surv(start, stop, event)`. A two-column binomial y is
+        (failures, successes), and the event of a factor is its second level.
+    weights : array_like, optional
+        How many times each row was observed.
+    offset : array_like, optional
+        A known term of the linear predictor.
+    lambda_ : array_like, optional
+        The penalties, in place of the default path.
+    type_measure : str, default "default"
+        "deviance", "mse", "mae" or, for binomial, "class" or "auc". Cox has "deviance" and "C".
+    nfolds : int, default 10
+        The number of folds.
+    foldid : array_like, optional
+        Each row's fold, in place of random ones.
+    family : str, default "gaussian"
+        One of `infer`'s.
+    seed : int or RStream, optional
+        `seed=k` draws the folds that R draws after `set.seed(k)`. Without it they differ from call to call.
+    parallel, n_jobs : bool, int
+        Run the folds on a thread for each core, or on this many. The numbers are the same.
+    grouped : bool, default True
+        If False, standard errors come from rows rather than folds, and a Cox fold is scored by its own partial
+        likelihood.
+    keep : bool, default False
+        Keep each row's linear predictor from the fit that left it out.
+    cox_deviance : {"per_event", "per_row"}, default "per_event"
+        glmnet 4.1's Cox curve, or 5.0's, whose larger standard errors often make `lambda_1se` larger. Like 5.0,
+        "per_row" scores a fit under either tie rule by Breslow's.
+    **options : dict
+        The other arguments of `glmnet`. A `thresh` below its default solves the folds more tightly.
 
-    The folds run on `n_jobs` threads, or with R's `parallel=True` on one per core, and give the same numbers either
-    way. A `thresh` below its default solves them more tightly.
+    Returns
+    -------
+    CVGlmnetFit
+        Its main fields are:
+
+        - `lambda_`: the penalties, on glmnet's scale.
+        - `cvm`, `cvsd`: the mean error at each, and its standard error.
+        - `lambda_min`, `lambda_1se`: the penalty with the least error, and the largest within one standard error of
+          that.
+        - `glmnet_fit`: the path of the whole data.
+
+    References
+    ----------
+    Friedman J, Hastie T, Tibshirani R (2010). Regularization paths for generalized linear models via coordinate
+    descent. Journal of Statistical Software 33(1), 1-22.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> heart = si.load_heart()
+    >>> x, y = si.scale(heart[["age", "ldl", "typea", "obesity"]]), heart.sbp
+    >>> fit = si.cv_glmnet(x, y, seed=1)
+    >>> round(fit.lambda_min, 2), round(fit.lambda_1se, 2)
+    (0.71, 4.55)
     """
     require_known("cv_glmnet", options, [*signature(cv_glmnet).parameters, *signature(glmnet).parameters])
     problem = path_problem(x, y, family, weights=weights, offset=offset, cox_deviance=cox_deviance, **options)

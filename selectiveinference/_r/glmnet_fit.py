@@ -25,10 +25,43 @@ if TYPE_CHECKING:
 
 @result_type
 class GlmnetFit(Result):
-    """A path: `beta` (p by len(`lambda_`)), intercepts `a0` (None for Cox), and non-zero counts `df`.
+    """A path of m solutions from `glmnet`.
 
-    `settings` holds the arguments that define the penalised problem, apart from x and y. `classnames` holds the two
-    levels of a binomial y that was not coded 0 and 1.
+    Attributes
+    ----------
+    lambda_ : ndarray
+        The penalties, from the largest, on glmnet's scale.
+    beta : ndarray of shape (p, m)
+        The coefficients, in the units of x.
+    a0 : ndarray or None
+        The intercepts, which a Cox model lacks.
+    df : ndarray
+        The number of non-zero coefficients.
+    dev_ratio : ndarray
+        The share of the null deviance that is explained.
+    nobs, family : int, str
+        The number of rows, and the family.
+    settings : dict
+        The arguments that define the problem, apart from x and y.
+    classnames : list or None
+        The two levels of a binomial y that was not coded 0 and 1.
+    names : list or None
+        The column names of x, if it had any.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Friedman J, Hastie T, Tibshirani R (2010). Regularization paths for generalized linear models via coordinate
+    descent. Journal of Statistical Software 33(1), 1-22.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> x = si.scale(si.load_heart()[["age", "ldl", "typea", "sbp"]])
+    >>> y = x.pop("sbp")
+    >>> si.glmnet(x, y, lambda_=[0.2, 0.01]).df.tolist()
+    [1, 3]
     """
 
     lambda_: Array
@@ -70,10 +103,23 @@ class GlmnetFit(Result):
         return a0, beta
 
     def coef(self, s: Any = None, exact: bool = False, x: Any = None, y: Any = None, **again: Any) -> Array:
-        """Coefficients at `s`, intercept first except for Cox: a vector for one `s`, else a column for each.
+        """Give the coefficients, with the intercept first except for Cox.
 
-        They are interpolated between the path's lambdas unless `exact`, which needs `x` and `y`. The
-        fit remembers its weights, offset and penalty factors, but as in R they may be given again.
+        Parameters
+        ----------
+        s : float or array_like, optional
+            Penalties. By default, those of the path.
+        exact : bool, default False
+            Solve at s, rather than interpolate between the path's solutions.
+        x, y : array_like
+            The data of the fit, which `exact` needs.
+        **again : dict
+            The fit remembers its weights, offset and penalty factors, but as in R they may be given again.
+
+        Returns
+        -------
+        ndarray
+            A vector for one `s`, and otherwise a column for each.
         """
         a0, beta = self._at(s, exact, x, y, again)
         return _squeezed(beta if self.a0 is None else np.vstack([a0, beta]))
@@ -89,7 +135,24 @@ class GlmnetFit(Result):
         x: Any = None,
         y: Any = None,
     ) -> Any:
-        """Predictions at `s`. `type` is "link", "response", "class", "coefficients" or "nonzero"."""
+        """Give predictions.
+
+        Parameters
+        ----------
+        newx : array_like, optional
+            The rows at which to predict.
+        s, exact, x, y : any
+            As in `coef`.
+        type : {"link", "response", "class", "coefficients", "nonzero"}, default "link"
+            What to give.
+        newoffset : array_like, optional
+            Those rows' offset, if the fit had one.
+
+        Returns
+        -------
+        ndarray
+            A vector for one `s`, and otherwise a column for each.
+        """
         family = FAMILIES[self.family]
         kinds = ["link", "response", "coefficients", "nonzero"] + ["class"] * ("class" in family.measures)
         if scalars.choice(type, "type", kinds) == "coefficients":
@@ -112,7 +175,18 @@ class GlmnetFit(Result):
         return pd.DataFrame({"df": self.df, "dev_ratio": self.dev_ratio, "lambda": self.lambda_})
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Each coefficient against lambda."""
+        """Draw each coefficient against lambda.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+        """
         shown = arrays.labels(self.names, range(len(self.beta)))
         ax = plots.coefficient_path(self.lambda_, self.beta, shown, "Lambda", "Lasso path", ax, breaks=False)
         ax.set_xscale("log")
@@ -122,9 +196,45 @@ class GlmnetFit(Result):
 
 @result_type
 class CVGlmnetFit(Result):
-    """The mean error `cvm` at each lambda, its standard error `cvsd`, and the path of the whole data.
+    """The result of `cv_glmnet`.
 
-    `fit_preval` has a column for each lambda, if it was asked for with `keep`.
+    Attributes
+    ----------
+    lambda_ : ndarray
+        The penalties, on glmnet's scale.
+    cvm, cvsd : ndarray
+        The mean error at each, and its standard error.
+    lambda_min, lambda_1se : float
+        The penalty with the least error, and the largest within one standard error of that.
+    glmnet_fit : GlmnetFit
+        The path of the whole data.
+    index : ndarray
+        The positions of `lambda_min` and `lambda_1se` in `lambda_`.
+    cvup, cvlo : ndarray
+        `cvm` plus and minus `cvsd`.
+    nzero : ndarray
+        The number of non-zero coefficients at each penalty.
+    name : str
+        The measure of error.
+    foldid : ndarray
+        Each row's fold.
+    fit_preval : ndarray or None
+        With `keep`, each row's held-out linear predictor at each penalty.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Friedman J, Hastie T, Tibshirani R (2010). Regularization paths for generalized linear models via coordinate
+    descent. Journal of Statistical Software 33(1), 1-22.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> x = si.scale(si.load_heart()[["age", "ldl", "typea", "sbp"]])
+    >>> y = x.pop("sbp")
+    >>> si.cv_glmnet(x, y, seed=1).name
+    'mse'
     """
 
     lambda_: Array
@@ -151,11 +261,39 @@ class CVGlmnetFit(Result):
         return self[scalars.choice(s.replace("_", "."), "s", ("lambda.min", "lambda.1se"))]
 
     def coef(self, s: Any = "lambda.1se", *args: Any, **options: Any) -> Array:
-        """As `GlmnetFit.coef`; `s` may also be "lambda.min" or "lambda.1se"."""
+        """Give the coefficients of the whole data.
+
+        Parameters
+        ----------
+        s : float, array_like or str, default "lambda.1se"
+            Penalties, "lambda.min" or "lambda.1se".
+        *args, **options : any
+            Those of `GlmnetFit.coef`.
+
+        Returns
+        -------
+        ndarray
+            A vector for one `s`, and otherwise a column for each.
+        """
         return self.glmnet_fit.coef(self._lambda(s), *args, **options)
 
     def predict(self, newx: Any = None, s: Any = "lambda.1se", *args: Any, **options: Any) -> Any:
-        """As `GlmnetFit.predict`; `s` may also be "lambda.min" or "lambda.1se"."""
+        """Give predictions from the fit to the whole data.
+
+        Parameters
+        ----------
+        newx : array_like, optional
+            The rows at which to predict.
+        s : float, array_like or str, default "lambda.1se"
+            Penalties, "lambda.min" or "lambda.1se".
+        *args, **options : any
+            Those of `GlmnetFit.predict`.
+
+        Returns
+        -------
+        ndarray
+            A vector for one `s`, and otherwise a column for each.
+        """
         return self.glmnet_fit.predict(newx, self._lambda(s), *args, **options)
 
     def summary(self) -> pd.DataFrame:
@@ -166,7 +304,18 @@ class CVGlmnetFit(Result):
         return [f"Measure: {self.name}", "", self.summary().iloc[self.index].set_axis(["min", "1se"]).to_string()]
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The cross-validation curve, with standard errors and both chosen lambdas."""
+        """Draw the cross-validation curve, with its standard errors and both chosen lambdas.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+        """
         return plots.validation_curve(self.summary(), self.lambda_min, self.lambda_1se, self.name, ax)
 
 

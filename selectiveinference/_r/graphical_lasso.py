@@ -32,11 +32,48 @@ if TYPE_CHECKING:
 
 @result_type
 class GraphicalLassoInference(Result):
-    """The penalised precision matrix `theta`, and one entry per row (i, j) of `edges`, with i < j.
+    """The result of `graphicalLassoInf`, with one entry for each of k selected edges.
 
-    `coef0` is the one-step estimate of that entry of the precision matrix, whose sign is opposite to the
-    partial correlation's. `pv` is by default one-sided in the direction of `sign`, and `vlo` and `vup` bound
-    `sign * coef0`.
+    Attributes
+    ----------
+    edges : ndarray of shape (k, 2)
+        The positions (i, j) that each edge joins, with i < j.
+    coef0, sd : ndarray
+        The one-step estimate of that entry of the precision matrix, and its standard error. The partial correlation
+        has the opposite sign.
+    pv : ndarray
+        The p-value, by default one-sided in the direction of `sign`.
+    ci : ndarray of shape (k, 2)
+        The ends of each interval.
+    tailarea : ndarray of shape (k, 2)
+        The tail area that each end achieves, which rounding makes a little less than alpha / 2.
+    theta : ndarray of shape (p, p)
+        The penalised precision matrix.
+    sign : ndarray
+        The sign of each edge there.
+    vlo, vup : ndarray
+        The truncation limits of `sign * coef0`.
+    rho, alpha, alternative, standardize : float, str or bool
+        The settings that were used.
+    nobs : int
+        The number of rows.
+    names : list or None
+        The column names of x, if it had any.
+    call, version : str
+        What repeats the analysis.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Taylor J, Tibshirani R (2018). Post-selection inference for l1-penalized likelihood models. Canadian Journal of
+    Statistics 46, 41-61.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.graphicalLassoInf(si.load_protein(), rho=45000).edges.shape
+    (6, 2)
     """
 
     call: str
@@ -59,9 +96,17 @@ class GraphicalLassoInference(Result):
     version: str | None = None
 
     def summary(self, *, adjust: str | None = None, corrected: bool = False) -> pd.DataFrame:
-        """One row per edge, named "a -- b". `p_value` is `pv`, and the naive one is two-sided.
+        """Give a row for each edge, named "a -- b".
 
-        `adjust` and `corrected` are as in `Inference.summary`.
+        Parameters
+        ----------
+        adjust, corrected : str, bool
+            As in `Inference.summary`.
+
+        Returns
+        -------
+        DataFrame
+            The columns of `Inference.summary`. `p_value` is `pv`, and the naive one is two-sided.
         """
         index = edge_names(self.names, self.edges)
         table = summary_table(index, self.coef0, self.sd, self.pv, self.ci, self.alpha).rename_axis("edge")
@@ -79,7 +124,17 @@ class GraphicalLassoInference(Result):
         adjust: str | None = None,
         corrected: bool = False,
     ) -> None:
-        """As `Inference.report`, with the network for a figure."""
+        """Write a report as `Inference.report` does, with the network for its figure.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, which ends in .html, .md, .tex or .xlsx.
+        title : str, optional
+            The heading. By default it names the model.
+        adjust, corrected : str, bool
+            As in `Inference.summary`.
+        """
         write_report(path, self._document(title, adjust, corrected))
 
     def _document(self, title: str | None = None, adjust: str | None = None, corrected: bool = False) -> Document:
@@ -102,7 +157,18 @@ class GraphicalLassoInference(Result):
         return lines + printout.table({**ends, **columns, **printout.tail_columns(self.tailarea, True)})
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The network. An edge is solid where its interval excludes zero, and coloured by its sign."""
+        """Draw the network. An edge is solid where its interval excludes zero, and is coloured by its sign.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+        """
         clear = (self.ci[:, 0] > 0) | (self.ci[:, 1] < 0)
         return plots.network(labels(self.names, range(len(self.theta))), self.edges, -self.sign, clear, self.alpha, ax)
 
@@ -117,15 +183,64 @@ def graphicalLassoInf(
     interval: str = "lattice",
     alternative: str = "one-sided",
 ) -> GraphicalLassoInference:
-    """Fit the graphical lasso to the rows of x, and test each edge that it selects.
+    """Fit the graphical lasso, and test each edge that it selects.
 
     With S the covariance of x (divisor n), the precision matrix maximises
-    log det Theta - trace(S Theta) - rho * (sum of abs(Theta_ij) over i != j). The diagonal is not
-    penalised, as in scikit-learn and in R's `glasso(S, rho, penalize.diagonal=FALSE)`. The rows are taken
-    to be independent and multivariate normal.
 
-    With `standardize`, `rho` applies to the correlation matrix; results are still in the units of x.
-    `gridrange` and `interval` are as in `fixedLassoInf`, and `alternative` as in `infer`.
+        log det Theta - trace(S Theta) - rho * (sum of abs(Theta_ij) over i != j)
+
+    The diagonal is not penalised, as in scikit-learn and in R's `glasso(S, rho, penalize.diagonal=FALSE)`.
+
+    Parameters
+    ----------
+    x : array_like of shape (n, p)
+        Independent, multivariate normal rows.
+    rho : float
+        The penalty.
+    alpha : float, default 0.1
+        Intervals cover with probability 1 - alpha.
+    standardize : bool, default False
+        Apply `rho` to the correlation matrix. The results are still in the units of x.
+    gridrange : pair of float, default (-100, 100)
+        An end beyond this many standard errors from the estimate is infinite.
+    interval : {"lattice", "exact"}, default "lattice"
+        Round the ends outward to R's lattice, or give the roots themselves.
+    alternative : str, default "one-sided"
+        "one-sided" for the direction of the selected sign, "two-sided", "greater" or "less".
+
+    Returns
+    -------
+    GraphicalLassoInference
+        Its main fields are:
+
+        - `edges`: the positions (i, j) that each edge joins, with i < j.
+        - `coef0`, `sd`: the one-step estimate of that entry of the precision matrix, and its standard error. The
+          partial correlation has the opposite sign.
+        - `pv`: the p-value, by default one-sided in the direction of `sign`.
+        - `ci`: the ends of each interval.
+        - `tailarea`: the tail area that each end achieves, which rounding makes a little less than alpha / 2.
+        - `theta`: the penalised precision matrix.
+
+    References
+    ----------
+    Friedman J, Hastie T, Tibshirani R (2008). Sparse inverse covariance estimation with the graphical lasso.
+    Biostatistics 9, 432-441.
+
+    Taylor J, Tibshirani R (2018). Post-selection inference for l1-penalized likelihood models. Canadian Journal of
+    Statistics 46, 41-61.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.graphicalLassoInf(si.load_protein(), rho=45000).summary().p_value.round(3)
+    edge
+    Raf -- Mek      0.000
+    Mek -- P38      0.002
+    Plcg -- PIP2    0.000
+    PIP2 -- P38     0.000
+    PKA -- P38      0.000
+    P38 -- Jnk      0.000
+    Name: p_value, dtype: float64
     """
     matrix, names = arrays.matrix(x, "x")
     n, p = matrix.shape

@@ -48,7 +48,29 @@ def scale_groups(
 
 @result_type
 class ScaledGroups(Result):
-    """The scaled `x`, the number `xm` subtracted from each column, and the norm `xs` of its group."""
+    """The result of `scaleGroups`.
+
+    Attributes
+    ----------
+    x : ndarray or DataFrame
+        The scaled columns.
+    xm : ndarray
+        What was subtracted from each column.
+    xs : ndarray
+        The norm of each column's group.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Loftus JR, Taylor JE (2015). Selective inference in regression models with groups of variables. arXiv:1511.01478.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.scaleGroups([[0, 1], [4, 3]], [1, 2]).xm.tolist()
+    [2.0, 2.0]
+    """
 
     x: Any
     xm: Array
@@ -61,7 +83,29 @@ class ScaledGroups(Result):
 
 @result_type
 class FactorDesign(Result):
-    """A data frame `x` of numbers, the group `index` of each column (from 1), and each group's name."""
+    """The result of `factorDesign`.
+
+    Attributes
+    ----------
+    x : DataFrame
+        The numeric columns, then the indicators.
+    index : ndarray
+        Each column's group, counted from 1.
+    colnames, varnames : list of str
+        The names of the columns, and of the groups.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Loftus JR, Taylor JE (2015). Selective inference in regression models with groups of variables. arXiv:1511.01478.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.factorDesign(si.load_heart()[["famhist", "age"]]).varnames
+    ['age', 'famhist']
+    """
 
     x: pd.DataFrame
     index: Array
@@ -76,7 +120,38 @@ class FactorDesign(Result):
 
 
 def scaleGroups(x: ArrayLike, index: ArrayLike, center: bool = True, normalize: bool = True) -> ScaledGroups:
-    """Subtract from each group of columns the mean of all its entries, and divide it by its Frobenius norm."""
+    """Centre and scale groups of columns, each group as a whole.
+
+    Parameters
+    ----------
+    x : array_like of shape (n, p)
+        The predictors.
+    index : array_like of shape (p,)
+        The label of each column's group.
+    center : bool, default True
+        Subtract from each group the mean of all its entries.
+    normalize : bool, default True
+        Divide each group by its Frobenius norm.
+
+    Returns
+    -------
+    ScaledGroups
+        Its fields are:
+
+        - `x`: the scaled columns.
+        - `xm`: what was subtracted from each column.
+        - `xs`: the norm of each column's group.
+
+    References
+    ----------
+    Loftus JR, Taylor JE (2015). Selective inference in regression models with groups of variables. arXiv:1511.01478.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.scaleGroups([[1, 2, 0], [3, 6, 4]], [1, 1, 2]).xm.tolist()
+    [3.0, 3.0, 2.0]
+    """
     matrix = arrays.matrix(x, "x")[0]
     center, normalize = scalars.flag(center, "center"), scalars.flag(normalize, "normalize")
     scaled, shift, norms = scale_groups(matrix, *group_codes(index, matrix.shape[1]), center, normalize)
@@ -88,10 +163,34 @@ def scaleGroups(x: ArrayLike, index: ArrayLike, center: bool = True, normalize: 
 
 
 def factorDesign(df: pd.DataFrame) -> FactorDesign:
-    """A design for `groupfs`: the numeric columns, then one indicator for every level of each factor.
+    """Make a design for `groupfs`, with an indicator for every level of each factor.
 
-    Text columns are factors with sorted levels. `x.attrs["varnames"]` carries the names of the groups to
-    the printouts.
+    `x.attrs["varnames"]` carries the names of the groups to the printouts.
+
+    Parameters
+    ----------
+    df : DataFrame
+        Numbers and factors. Text columns are factors with sorted levels.
+
+    Returns
+    -------
+    FactorDesign
+        Its fields are:
+
+        - `x`: the numeric columns, then the indicators.
+        - `index`: each column's group, counted from 1.
+        - `colnames`, `varnames`: the names of the columns, and of the groups.
+
+    References
+    ----------
+    Loftus JR, Taylor JE (2015). Selective inference in regression models with groups of variables. arXiv:1511.01478.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> design = si.factorDesign(si.load_heart()[["famhist", "age"]])
+    >>> design.colnames, design.index.tolist()
+    (['age', 'famhist:1', 'famhist:2'], [1, 2, 2])
     """
     df = as_pandas(df)
     if not (is_pandas(df) and df.ndim == 2 and df.size):

@@ -18,17 +18,45 @@ from .group_design import group_codes
 from .groups import GroupPath, group_names
 
 _CLOSING_NOTE = (
-    "Ints is the number of intervals in the truncated chi selection region and Size is the sum of their "
-    "lengths. Min and Max are the lowest and highest endpoints of the truncation region. No confidence "
-    "intervals are reported by groupfsInf."
+    "Given the selection, each statistic could lie only in a set of Ints intervals, which reach from Min to Max and "
+    "have total length Size. The p-value is a tail area within that set. These tests have no confidence intervals."
 )
 
 
 @result_type
 class GroupInference(Result):
-    """One test per group label in `vars`: chi statistics `TC` with `sigma`, or F statistics `TF` with `df2`.
+    """The result of `groupfsInf`, with one entry for each selected group.
 
-    Each entry of `support` has a (lower, upper) row for each interval to which the statistic is truncated.
+    Attributes
+    ----------
+    vars : ndarray
+        The labels of the groups.
+    pv : ndarray
+        The selective p-value.
+    TC, sigma : ndarray and float, or None
+        If sigma is known, the chi statistics and that value.
+    TF, df2 : ndarray and int, or None
+        Otherwise the F statistics, and their residual degrees of freedom.
+    df : ndarray
+        Each group's rank, given the others.
+    support : list of ndarray
+        For each statistic, a (lower, upper) row for each interval to which it is confined.
+    varnames : list or None
+        The groups' names, if x came from `factorDesign`.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Loftus JR, Taylor JE (2015). Selective inference in regression models with groups of variables. arXiv:1511.01478.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> x = si.scale(si.load_heart()[["age", "ldl", "typea", "sbp"]])
+    >>> y = x.pop("sbp")
+    >>> si.groupfsInf(si.groupfs(x, y, [1, 2, 2]), verbose=False).df.tolist()
+    [1, 2]
     """
 
     vars: Array
@@ -78,8 +106,43 @@ def groupfsInf(
 ) -> GroupInference:
     """Test each selected group in the final model, given the whole path that `groupfs` took.
 
-    The test is a truncated chi if `sigma` is known, from this call or the fit, and otherwise a truncated F.
-    R's F test has one residual degree of freedom too few, and `as_r=True` does the same.
+    The test is a truncated chi if sigma is known, and otherwise a truncated F.
+
+    Parameters
+    ----------
+    obj : GroupPath
+        The path.
+    sigma : float, optional
+        The noise level. By default, that of the fit if it had one.
+    verbose : bool, default True
+        Print progress.
+    as_r : bool, default False
+        Use one residual degree of freedom too few, as R does.
+
+    Returns
+    -------
+    GroupInference
+        Its main fields are:
+
+        - `vars`: the labels of the groups.
+        - `pv`: the selective p-value.
+        - `TC`, `sigma`: if sigma is known, the chi statistics and that value.
+        - `TF`, `df2`: otherwise the F statistics, and their residual degrees of freedom.
+        - `df`: each group's rank, given the others.
+        - `support`: for each statistic, a (lower, upper) row for each interval to which it is confined.
+
+    References
+    ----------
+    Loftus JR, Taylor JE (2015). Selective inference in regression models with groups of variables. arXiv:1511.01478.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> heart = si.load_heart()
+    >>> x, y = si.scale(heart[["age", "ldl", "typea", "obesity"]]), heart.sbp
+    >>> path = si.groupfs(x, y, [1, 2, 3, 2], maxsteps=2)
+    >>> si.groupfsInf(path, verbose=False).pv.round(3).tolist()
+    [0.0, 0.031]
     """
     if not isinstance(obj, GroupPath):
         raise InputError(f"obj must be a path from groupfs; got {type(obj).__name__}")

@@ -24,11 +24,48 @@ def group_names(labels: Array, varnames: list[str] | None) -> list[Any]:
 
 @result_type
 class GroupPath(Result):
-    """The group labels in order of entry (`action`), with `AIC` and a `log` of each step.
+    """A path from `groupfs`.
 
-    `coefficients` belong to the selected columns of the working `x`, in column order, and are NaN for a
-    column in the span of earlier ones. The working data are (x - `bx`) / `sx` if `normalize`, and y - `by`
-    if there is an `intercept`. `stopped` says whether `aicstop` ended the path.
+    Attributes
+    ----------
+    action : ndarray
+        The labels of the groups, in order of entry.
+    AIC : ndarray
+        The criterion after each step.
+    log : DataFrame
+        Each step's group, rank, AIC, residual sum of squares and naive p-value.
+    coefficients : ndarray
+        Those of the selected columns of the working `x`, in column order. One in the span of earlier ones is NaN.
+    stopped : bool
+        Whether `aicstop` ended the path.
+    x, y : ndarray
+        The working data: (x - `bx`) / `sx` if `normalize`, and y - `by` if there is an `intercept`.
+    bx, by, sx : ndarray or float
+        Those shifts and scales.
+    index : ndarray
+        Each column's group.
+    sigma, k, intercept, normalize, maxsteps, aicstop : number or bool
+        The settings that were used.
+    varnames : list or None
+        The groups' names, if x came from `factorDesign`.
+    names : list or None
+        The column names of x, if it had any.
+    call : str
+        The call, as the printout shows it.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Loftus JR, Taylor JE (2015). Selective inference in regression models with groups of variables. arXiv:1511.01478.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> x = si.scale(si.load_heart()[["age", "ldl", "typea", "sbp"]])
+    >>> y = x.pop("sbp")
+    >>> si.groupfs(x, y, [1, 2, 2]).AIC.round().tolist()
+    [1702.0, 1705.0]
     """
 
     call: str
@@ -57,7 +94,18 @@ class GroupPath(Result):
         return self.coefficients.copy()
 
     def predict(self, newx: Any = None) -> Array:
-        """Predictions for `newx`, scaled as the training rows were, or by default for those rows."""
+        """Give predictions.
+
+        Parameters
+        ----------
+        newx : array_like, optional
+            Rows, which are scaled as those of x were. By default, those of x.
+
+        Returns
+        -------
+        ndarray
+            One for each row.
+        """
         beta = np.zeros(len(self.index))
         beta[np.isin(self.index, self.action)] = np.nan_to_num(self.coefficients)
         level = self.by * self.intercept
@@ -105,14 +153,60 @@ def groupfs(
     *,
     as_r: bool = False,
 ) -> GroupPath:
-    """Forward stepwise regression on groups of columns, whose labels are in `index`.
+    """Trace forward stepwise regression on groups of columns.
 
-    Each step adds the group with the least AIC, whose penalty is `k` per degree of freedom (log n gives
-    BIC), with `sigma` known or unknown. The path stops after `aicstop` successive rises, if that is above 0.
-    `center` and `normalize` are those of `scaleGroups`.
+    Each step adds the group that gives the least AIC.
 
-    With an intercept each column is centred, so that the model is least squares. R centres only by
-    group, and `as_r=True` does the same.
+    Parameters
+    ----------
+    x : array_like of shape (n, p)
+        The predictors.
+    y : array_like of shape (n,)
+        The response.
+    index : array_like of shape (p,), optional
+        The label of each column's group.
+    maxsteps : int, optional
+        The most groups to add. By default, all that fit.
+    sigma : float, optional
+        The noise level, if it is known.
+    k : float, default 2
+        AIC's penalty for each degree of freedom. log(n) gives BIC.
+    intercept : bool, default True
+        Fit an intercept. Each column is then centred, so that the model is least squares.
+    center : bool, default True
+        Subtract from each group the mean of all its entries.
+    normalize : bool, default True
+        Divide each group by its Frobenius norm.
+    aicstop : int, default 0
+        If above 0, stop after AIC has risen this many times running.
+    verbose : bool, default False
+        Print progress.
+    as_r : bool, default False
+        Centre only by group, as R does.
+
+    Returns
+    -------
+    GroupPath
+        Its main fields are:
+
+        - `action`: the labels of the groups, in order of entry.
+        - `AIC`: the criterion after each step.
+        - `log`: each step's group, rank, AIC, residual sum of squares and naive p-value.
+        - `coefficients`: those of the selected columns of the working `x`, in column order. One in the span of
+          earlier ones is NaN.
+        - `stopped`: whether `aicstop` ended the path.
+
+    References
+    ----------
+    Loftus JR, Taylor JE (2015). Selective inference in regression models with groups of variables. arXiv:1511.01478.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> heart = si.load_heart()
+    >>> x, y = si.scale(heart[["age", "ldl", "typea", "obesity"]]), heart.sbp
+    >>> si.groupfs(x, y, ["age", "body", "mind", "body"], maxsteps=2).action.tolist()
+    ['age', 'body']
     """
     matrix, response, names = checked_data(x, y)
     n, p = matrix.shape

@@ -14,10 +14,31 @@ from .._inputs import arrays
 
 
 def scale(x: Any, center: bool | ArrayLike = True, scale: bool | ArrayLike = True) -> Any:
-    """Centre the columns and divide them by their root mean square, with divisor n - 1, as R does.
+    """Centre columns and divide them by their root mean square, with divisor n - 1, as R does.
 
-    `center` and `scale` may each be one value per column instead. Missing values are skipped and stay
-    missing. A data frame keeps its labels, and a vector stays a vector.
+    Parameters
+    ----------
+    x : array_like or data frame
+        The columns. Missing values are skipped, and stay missing.
+    center : bool or array_like, default True
+        Subtract the means, or these values.
+    scale : bool or array_like, default True
+        Divide by the root mean squares, or by these values.
+
+    Returns
+    -------
+    ndarray or data frame
+        A new one, of the same shape and with the same labels.
+
+    References
+    ----------
+    R Core Team. R: A Language and Environment for Statistical Computing. R Foundation for Statistical Computing.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.scale([2, 4, 6]).tolist()
+    [-1.0, 0.0, 1.0]
     """
     given = arrays.as_floats(x, "x")
     values = arrays.matrix(given[:, None] if given.ndim == 1 else given, "x", finite=False)[0].copy()
@@ -50,10 +71,33 @@ def _like(frame: Any, values: Array, names: Sequence[Any]) -> Any:
 
 
 def Surv(time: ArrayLike, status: ArrayLike | None = None, event: ArrayLike | None = None) -> Array:
-    """Right-censored times as an n by 2 array. As in R, `status` is 0/1, False/True or 1/2 (2 = event).
+    """Put survival times and their status into one array, as R's Surv does.
 
-    `event` is R's name for the status. `Surv(start, stop, event)` gives three columns, for rows that are at risk
-    after `start` and up to `stop`.
+    `Surv(start, stop, event)` is for rows that are at risk after `start` and up to `stop`.
+
+    Parameters
+    ----------
+    time : array_like
+        The times, or the start times if there are three arguments.
+    status : array_like, optional
+        0/1, False/True, or 1/2 with 2 for an event. With three arguments, the stop times.
+    event : array_like, optional
+        The status, under R's name.
+
+    Returns
+    -------
+    ndarray of shape (n, 2) or (n, 3)
+        Any start times, the times, and 1 for an event or 0 for none.
+
+    References
+    ----------
+    Therneau TM, Grambsch PM (2000). Modeling Survival Data: Extending the Cox Model. Springer.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.Surv([5, 8], [2, 1]).tolist()
+    [[5.0, 1.0], [8.0, 0.0]]
     """
     if status is not None and event is not None:
         arrays.require_aligned(start=time, stop=status, event=event)

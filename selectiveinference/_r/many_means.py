@@ -17,10 +17,37 @@ from . import printout
 
 @result_type
 class ManyMeansInference(Intervals):
-    """`mu_hat` has one entry per value of `y`: the conditional MLE where selected, and 0 elsewhere.
+    """The result of `manyMeans`. As in R, the fields about the selection are None if it is empty.
 
-    The two-sided `pv` and `ci` follow `selected_set`. As in R, these and `threshold` are None when nothing
-    is selected.
+    Attributes
+    ----------
+    selected_set : ndarray or None
+        The positions of the selected values, from 0.
+    mu_hat : ndarray
+        For every value, the conditional maximum likelihood estimate if it was selected, and otherwise 0.
+    pv, ci : ndarray or None
+        The two-sided p-value and the interval of each selected value.
+    threshold : float or None
+        The absolute value that a selected one had to pass.
+    y, names : ndarray, list or None
+        The values, and their labels if they had any.
+    method, sigma, alpha, bh_q, k : str or number
+        "BH(q)" or "top-K", and the settings that were used.
+    call : str
+        The call, as the printout shows it.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Reid S, Taylor J, Tibshirani R (2017). Post-selection point and interval estimation of signal sizes in Gaussian
+    samples. Canadian Journal of Statistics 45, 128-148.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.manyMeans([5.0, -3.1, 0.4], k=2).threshold
+    0.4
     """
 
     call: str
@@ -67,11 +94,46 @@ def manyMeans(
     *,
     as_r: bool = False,
 ) -> ManyMeansInference:
-    """Estimates, p-values and intervals for the means of the largest independent N(mu_i, `sigma`^2) values.
+    """Give estimates, p-values and intervals for the means of the largest of many normal values.
 
-    Values are selected by the Benjamini-Hochberg rule at level `bh_q` or, if that is not given, as the `k`
-    largest in absolute value. R leaves `bh_q` out of that rule's threshold, which makes p-values much too
-    small, and `as_r=True` does the same.
+    Parameters
+    ----------
+    y : array_like
+        Independent normal values, each with a mean of its own.
+    alpha : float, default 0.1
+        Intervals cover with probability 1 - alpha.
+    bh_q : float, optional
+        Select by the Benjamini-Hochberg rule at this level.
+    k : int, optional
+        Or else select this many, by their absolute values.
+    sigma : float, default 1
+        The standard deviation of each value.
+    verbose : bool, default False
+        Say if nothing is selected.
+    as_r : bool, default False
+        Leave `bh_q` out of the threshold, as R does, which makes p-values much too small.
+
+    Returns
+    -------
+    ManyMeansInference
+        Its main fields are:
+
+        - `selected_set`: the positions of the selected values, from 0.
+        - `mu_hat`: for every value, the conditional maximum likelihood estimate if it was selected, and otherwise 0.
+        - `pv`, `ci`: the two-sided p-value and the interval of each selected value.
+        - `threshold`: the absolute value that a selected one had to pass.
+
+    References
+    ----------
+    Reid S, Taylor J, Tibshirani R (2017). Post-selection point and interval estimation of signal sizes in Gaussian
+    samples. Canadian Journal of Statistics 45, 128-148.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> out = si.manyMeans([5.0, -3.1, 0.4, 2.6, -0.8], k=2)
+    >>> out.selected_set.tolist(), out.mu_hat.round(2).tolist()
+    ([0, 1], [4.98, -1.47, 0.0, 0.0, 0.0])
     """
     values = arrays.vector(y, "y")
     alpha, sigma, n = scalars.fraction(alpha, "alpha"), scalars.positive(sigma, "sigma"), len(values)

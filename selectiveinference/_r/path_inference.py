@@ -24,11 +24,49 @@ from .sigma import r_default_sigma
 
 @result_type
 class StepwiseInference(Intervals):
-    """R's fields, one entry per variable in `vars`, in order of entry.
+    """The result of `larInf` and `fsInf`, with one entry for each variable in order of entry.
 
-    `estimate` is `sign * (vmat @ y)`, with standard error `sd`. `pv` is one-sided in the direction of
-    `sign`, and `vlo` and `vup` bound `vmat @ y`. The spacing and covariance tests belong to `larInf` with
-    type="active".
+    Attributes
+    ----------
+    vars, sign : ndarray
+        The positions of the variables, from 0, and the direction of each test.
+    estimate, sd : ndarray
+        The least-squares coefficient, `sign * (vmat @ y)`, and its standard error.
+    pv : ndarray
+        The p-value, one-sided in the direction of `sign`.
+    ci : ndarray of shape (k, 2)
+        The ends of each interval.
+    tailarea : ndarray of shape (k, 2)
+        The tail area that each end achieves, which rounding makes a little less than alpha / 2.
+    khat : int or None
+        The step at which ForwardStop, or AIC, stops.
+    pv_spacing, pv_modspac, pv_covtest : ndarray or None
+        For `larInf` with type="active", the spacing, modified spacing and covariance tests.
+    vmat, y : ndarray
+        The contrasts, one to a row, and the working response.
+    vlo, vup : ndarray
+        The truncation limits of `vmat @ y`.
+    type, k, sigma, alpha : str or number
+        The settings that were used.
+    names : list or None
+        The column names of x, if it had any.
+    call : str
+        The call, as the printout shows it.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Tibshirani RJ, Taylor J, Lockhart R, Tibshirani R (2016). Exact post-selection inference for sequential regression
+    procedures. Journal of the American Statistical Association 111, 600-620.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> x = si.scale(si.load_heart()[["age", "ldl", "typea", "sbp"]])
+    >>> y = x.pop("sbp")
+    >>> si.fsInf(si.fs(x, y)).khat
+    1
     """
 
     call: str
@@ -80,15 +118,44 @@ class StepwiseInference(Intervals):
         return lines
 
     def print(self, tailarea: bool = True) -> None:
-        """R's printout, with or without the tail areas."""
+        """Print the result as R does.
+
+        Parameters
+        ----------
+        tailarea : bool, default True
+            Show the tail areas that the ends of the intervals achieve.
+        """
         print(self._with_notes(self._lines(tailarea)))
 
 
 def forwardStop(pv: ArrayLike, alpha: float = 0.1) -> int:
-    """The largest k at which the mean of -log(1 - p) over the first k p-values is at most `alpha`, or 0.
+    """Choose how many of a sequence of hypotheses to reject.
 
-    For independent p-values in a fixed order this controls the false discovery rate (G'Sell and others,
-    2016). A p-value that is 1 or missing rules out its own and every later k.
+    It is the largest k at which the mean of -log(1 - p) over the first k p-values is at most `alpha`. For independent
+    p-values in a fixed order, this controls the false discovery rate.
+
+    Parameters
+    ----------
+    pv : array_like
+        The p-values, in order. One that is 1 or missing rules out its own and every later k.
+    alpha : float, default 0.1
+        The false discovery rate.
+
+    Returns
+    -------
+    int
+        The number of hypotheses to reject, which may be 0.
+
+    References
+    ----------
+    G'Sell MG, Wager S, Chouldechova A, Tibshirani R (2016). Sequential selection procedures and false discovery rate
+    control. Journal of the Royal Statistical Society, Series B 78, 423-444.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.forwardStop([0.001, 0.02, 0.6, 0.04])
+    2
     """
     values, level = arrays.vector(pv, "pv", finite=False), scalars.number(alpha, "alpha", 0, 1)
     arrays.require(~((values < 0) | (values > 1)), values, "pv", "between 0 and 1")
@@ -178,13 +245,59 @@ def larInf(
     *,
     interval: str = "lattice",
 ) -> StepwiseInference:
-    """P-values and intervals along a path from `lar`.
+    """Give p-values and intervals along a path from `lar`.
 
-    `type="active"` tests each of the first `k` variables as it enters, and adds the spacing and covariance
-    tests. "all" tests every coefficient of the model after `k` steps. "aic" does so at the step where AIC,
-    with penalty `mult`, stops: just before it has risen `ntimes` times running.
+    Parameters
+    ----------
+    obj : StepwisePath
+        The path.
+    sigma : float, optional
+        The noise level. Its default is as in `fixedLassoInf`.
+    alpha : float, default 0.1
+        Intervals cover with probability 1 - alpha.
+    k : int, optional
+        The number of steps to use. By default, all of them; type="all" needs it.
+    type : {"active", "all", "aic"}, default "active"
+        "active" tests each variable as it enters, and adds the spacing and covariance tests. "all" tests every
+        coefficient after `k` steps, and "aic" does so at the step where AIC stops.
+    gridrange : pair of float, default (-100, 100)
+        An end beyond this many standard errors from the estimate is infinite.
+    bits : int, optional
+        Has no effect, because tails are always accurate.
+    mult : float, default 2
+        AIC's penalty for each variable.
+    ntimes : int, default 2
+        AIC stops just before it has risen this many times running.
+    verbose : bool, default False
+        Print progress.
+    interval : {"lattice", "exact"}, default "lattice"
+        Round the ends outward to R's lattice, or give the roots themselves.
 
-    `sigma`, `gridrange`, `interval` and `bits` are as in `fixedLassoInf`.
+    Returns
+    -------
+    StepwiseInference
+        Its main fields are:
+
+        - `vars`, `sign`: the positions of the variables, from 0, and the direction of each test.
+        - `estimate`, `sd`: the least-squares coefficient, `sign * (vmat @ y)`, and its standard error.
+        - `pv`: the p-value, one-sided in the direction of `sign`.
+        - `ci`: the ends of each interval.
+        - `tailarea`: the tail area that each end achieves, which rounding makes a little less than alpha / 2.
+        - `khat`: the step at which ForwardStop, or AIC, stops.
+
+    References
+    ----------
+    Tibshirani RJ, Taylor J, Lockhart R, Tibshirani R (2016). Exact post-selection inference for sequential regression
+    procedures. Journal of the American Statistical Association 111, 600-620.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> heart = si.load_heart()
+    >>> x, y = si.scale(heart[["age", "ldl", "typea", "obesity"]]), heart.sbp
+    >>> out = si.larInf(si.lar(x, y))
+    >>> out.pv.round(3).tolist(), out.khat
+    ([0.0, 0.004, 0.611, 0.718], 2)
     """
     return _tests("lar", obj, sigma, alpha, k, type, gridrange, mult, ntimes, verbose, interval)
 
@@ -203,5 +316,58 @@ def fsInf(
     *,
     interval: str = "lattice",
 ) -> StepwiseInference:
-    """P-values and intervals along a path from `fs`. The arguments are those of `larInf`."""
+    """Give p-values and intervals along a path from `fs`.
+
+    Parameters
+    ----------
+    obj : StepwisePath
+        The path.
+    sigma : float, optional
+        The noise level. Its default is as in `fixedLassoInf`.
+    alpha : float, default 0.1
+        Intervals cover with probability 1 - alpha.
+    k : int, optional
+        The number of steps to use. By default, all of them; type="all" needs it.
+    type : {"active", "all", "aic"}, default "active"
+        "active" tests each variable as it enters. "all" tests every coefficient after `k` steps, and "aic" does so at
+        the step where AIC stops.
+    gridrange : pair of float, default (-100, 100)
+        An end beyond this many standard errors from the estimate is infinite.
+    bits : int, optional
+        Has no effect, because tails are always accurate.
+    mult : float, default 2
+        AIC's penalty for each variable.
+    ntimes : int, default 2
+        AIC stops just before it has risen this many times running.
+    verbose : bool, default False
+        Print progress.
+    interval : {"lattice", "exact"}, default "lattice"
+        Round the ends outward to R's lattice, or give the roots themselves.
+
+    Returns
+    -------
+    StepwiseInference
+        Its main fields are:
+
+        - `vars`, `sign`: the positions of the variables, from 0, and the direction of each test.
+        - `estimate`, `sd`: the least-squares coefficient, `sign * (vmat @ y)`, and its standard error.
+        - `pv`: the p-value, one-sided in the direction of `sign`.
+        - `ci`: the ends of each interval.
+        - `tailarea`: the tail area that each end achieves, which rounding makes a little less than alpha / 2.
+        - `khat`: the step at which ForwardStop, or AIC, stops.
+
+    References
+    ----------
+    Tibshirani RJ, Taylor J, Lockhart R, Tibshirani R (2016). Exact post-selection inference for sequential regression
+    procedures. Journal of the American Statistical Association 111, 600-620.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> heart = si.load_heart()
+    >>> x, y = si.scale(heart[["age", "ldl", "typea", "obesity"]]), heart.sbp
+    >>> out = si.fsInf(si.fs(x, y))
+    >>> out.pv.round(3).tolist(), out.khat
+    ([0.0, 0.004, 0.511, 0.786], 2)
+    """
     return _tests("fs", obj, sigma, alpha, k, type, gridrange, mult, ntimes, verbose, interval)

@@ -22,11 +22,50 @@ if TYPE_CHECKING:
 
 @result_type
 class StepwisePath(Result):
-    """A path from `lar` or `fs`, as `method` says. Step k adds column `action[k]` with `sign[k]`.
+    """A path of k steps from `lar` or `fs`.
 
-    Column k of `beta` is the fit just before that, in the units of x, and `bls` is the least-squares fit
-    that ends a complete path. `lambda_` (the knots) and `mp` belong to `lar`. `x` and `y` are the working
-    data, made by subtracting `bx` and `by` and dividing the columns by `sx`.
+    Attributes
+    ----------
+    action, sign : ndarray
+        The column that enters at each step, and its sign.
+    beta : ndarray of shape (p, k)
+        The coefficients just before each step, in the units of x.
+    lambda_ : ndarray or None
+        For `lar`, the knot at which each column enters.
+    completepath : bool
+        Whether the path ran to its end.
+    bls : ndarray or None
+        If so, the least-squares fit there.
+    df : ndarray
+        The number of coefficients before each step, with any intercept.
+    vreg : ndarray of shape (k, n)
+        The contrast for each column's coefficient as it enters.
+    mp : ndarray or None
+        For `lar`, the lower limits of the spacing test.
+    x, y : ndarray
+        The working data.
+    bx, by, sx : ndarray or float
+        What was subtracted from x and y, and what the columns were divided by.
+    method, intercept, normalize : str or bool
+        "lar" or "fs", and its settings.
+    names : list or None
+        The column names of x, if it had any.
+    call : str
+        The call, as the printout shows it.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Efron B, Hastie T, Johnstone I, Tibshirani R (2004). Least angle regression. Annals of Statistics 32, 407-499.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> x = si.scale(si.load_heart()[["age", "ldl", "typea", "sbp"]])
+    >>> y = x.pop("sbp")
+    >>> si.lar(x, y).action.tolist()
+    [0, 1, 2]
     """
 
     call: str
@@ -59,11 +98,20 @@ class StepwisePath(Result):
         return np.append(self.lambda_, 0.0)[:count]  # type: ignore[arg-type]
 
     def coef(self, s: ArrayLike, mode: str = "step") -> Array:
-        """Coefficients, without an intercept: a vector for one `s`, and otherwise a column for each.
+        """Give the coefficients, without an intercept.
 
-        With `mode="step"`, s = k has k - 1 variables in it. With `mode="lambda"` (`lar` only), s is on the
-        scale of the knots, which with `normalize=False` is that of `fixedLassoInf`. That is the lasso
-        solution only until a coefficient first crosses zero.
+        Parameters
+        ----------
+        s : float or array_like
+            Places on the path. By steps, s = k has k - 1 variables in it.
+        mode : {"step", "lambda"}, default "step"
+            Whether s counts steps or, for `lar`, is on the scale of the knots. With `normalize=False` that is the
+            scale of `fixedLassoInf`, but the path is the lasso's only until a coefficient first crosses zero.
+
+        Returns
+        -------
+        ndarray
+            A vector for one `s`, and otherwise a column for each.
         """
         wanted, at, nodes = arrays.vector(s, "s"), self._positions(mode, "mode"), self._nodes()
         if mode == "step":
@@ -77,7 +125,20 @@ class StepwisePath(Result):
         return found[:, 0] if len(wanted) == 1 else found
 
     def predict(self, newx: Any = None, s: ArrayLike | None = None, mode: str = "step") -> Array:
-        """Predictions for `newx` (by default the training rows) at `s`, which is as in `coef`."""
+        """Give predictions.
+
+        Parameters
+        ----------
+        newx : array_like, optional
+            The rows at which to predict. By default, those of x.
+        s, mode : any
+            As in `coef`.
+
+        Returns
+        -------
+        ndarray
+            A vector for one `s`, and otherwise a column for each.
+        """
         beta = self.coef(s, mode)  # type: ignore[arg-type]
         if newx is None:
             return self.x @ (beta.T * self.sx).T + self.by
@@ -102,7 +163,26 @@ class StepwisePath(Result):
         var_labels: bool = True,
         ax: Axes | None = None,
     ) -> Axes:
-        """The coefficient paths against `xvar`: "norm" (the default for `lar`), "step" or "lambda"."""
+        """Draw the paths of the coefficients.
+
+        Parameters
+        ----------
+        xvar : {"norm", "step", "lambda"}, optional
+            The horizontal axis. By default it is "norm" for `lar`; `fs` has only "step".
+        breaks : bool, default True
+            Draw a line at each step.
+        omit_zeros : bool, default True
+            Draw a coefficient only once it has left zero.
+        var_labels : bool, default True
+            Name the lines in the right margin.
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+        """
         at, nodes, label, title = self._picture(xvar)
         shown = printout.variable_column(self.names, np.arange(len(nodes))) if var_labels else None
         return plots.coefficient_path(at, nodes, shown, label, title, ax, breaks, omit_zeros)
@@ -168,10 +248,55 @@ def lar(
     normalize: bool = True,
     verbose: bool = False,
 ) -> StepwisePath:
-    """Least angle regression, for at most `maxsteps` steps or until a knot falls below `minlam`.
+    """Trace the path of least angle regression.
 
-    `normalize` gives the columns unit length first. Tied variables enter one after another, lowest
-    position first, and a column in the span of those already in never enters.
+    Tied variables enter one after another, lowest position first. A column in the span of those already in never
+    enters.
+
+    Parameters
+    ----------
+    x : array_like of shape (n, p)
+        The predictors.
+    y : array_like of shape (n,)
+        The response.
+    maxsteps : int, default 2000
+        The most steps to take.
+    minlam : float, default 0
+        Stop at a knot below this.
+    intercept : bool, default True
+        Centre x and y first.
+    normalize : bool, default True
+        Give each column unit length first.
+    verbose : bool, default False
+        Print each step.
+
+    Returns
+    -------
+    StepwisePath
+        Its main fields are:
+
+        - `action`, `sign`: the column that enters at each step, and its sign.
+        - `beta`: the coefficients just before each step, in the units of x.
+        - `lambda_`: for `lar`, the knot at which each column enters.
+        - `completepath`: whether the path ran to its end.
+        - `bls`: if so, the least-squares fit there.
+
+    References
+    ----------
+    Efron B, Hastie T, Johnstone I, Tibshirani R (2004). Least angle regression. Annals of Statistics 32, 407-499.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> heart = si.load_heart()
+    >>> x, y = si.scale(heart[["age", "ldl", "typea", "obesity"]]), heart.sbp
+    >>> si.lar(x, y).summary().round(1)
+         variable  sign  lambda
+    step
+    1         age     1   171.1
+    2     obesity     1    77.4
+    3       typea    -1    14.3
+    4         ldl     1     4.8
     """
     return _path("lar", x, y, maxsteps, scalars.number(minlam, "minlam", 0), intercept, normalize, verbose)
 
@@ -184,8 +309,48 @@ def fs(
     normalize: bool = True,
     verbose: bool = False,
 ) -> StepwisePath:
-    """Forward stepwise regression: each step adds the column that most reduces the residual sum of squares.
+    """Trace the path of forward stepwise regression.
 
-    Ties go to the lowest position, and a column in the span of those already in never enters.
+    Each step adds the column that most reduces the residual sum of squares. Ties go to the lowest position, and a
+    column in the span of those already in never enters.
+
+    Parameters
+    ----------
+    x : array_like of shape (n, p)
+        The predictors.
+    y : array_like of shape (n,)
+        The response.
+    maxsteps : int, default 2000
+        The most steps to take.
+    intercept : bool, default True
+        Centre x and y first.
+    normalize : bool, default True
+        Give each column unit length first.
+    verbose : bool, default False
+        Print each step.
+
+    Returns
+    -------
+    StepwisePath
+        Its main fields are:
+
+        - `action`, `sign`: the column that enters at each step, and its sign.
+        - `beta`: the coefficients just before each step, in the units of x.
+        - `lambda_`: for `lar`, the knot at which each column enters.
+        - `completepath`: whether the path ran to its end.
+        - `bls`: if so, the least-squares fit there.
+
+    References
+    ----------
+    Tibshirani RJ, Taylor J, Lockhart R, Tibshirani R (2016). Exact post-selection inference for sequential regression
+    procedures. Journal of the American Statistical Association 111, 600-620.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> heart = si.load_heart()
+    >>> x, y = si.scale(heart[["age", "ldl", "typea", "obesity"]]), heart.sbp
+    >>> si.fs(x, y, maxsteps=2).action.tolist()
+    [0, 3]
     """
     return _path("fs", x, y, maxsteps, 0.0, intercept, normalize, verbose)

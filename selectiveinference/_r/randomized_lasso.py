@@ -60,16 +60,58 @@ def randomizedLasso(
     seed: int | np.random.Generator | RStream | None = None,
     perturb: ArrayLike | None = None,
 ) -> RandomizedLassoFit:
-    """Minimise loss + sum(`lam` * abs(beta)) - omega'beta + `ridge_term` * norm(beta)^2 / 2.
+    """Fit the lasso with noise in its objective, which leaves more information for the inference.
 
-    The loss is half the residual sum of squares or minus the logistic log-likelihood, so `lam` (one
-    number, or p with zeros for unpenalised variables) is n times glmnet's. There is no intercept.
-    omega is `perturb`, or else p draws from N(0, `noise_scale`^2) with `seed`. `seed=RStream(k)` gives the
-    noise that R draws after `set.seed(k)`.
+    It minimises
 
-    With c the standard deviation of y times the root mean square column norm, `ridge_term` defaults to
-    c / sqrt(n), and `noise_scale` to c / 4 (c / 2 for binomial). The problem is solved exactly, so
-    `max_iter` and the `_tol` and `_stop` arguments have no effect.
+        loss + sum(lam * abs(beta)) - omega'beta + ridge_term * norm(beta)^2 / 2
+
+    The loss is half the residual sum of squares, or minus the logistic log-likelihood. There is no intercept. Below,
+    c is the standard deviation of y times the root mean square of the columns' norms.
+
+    Parameters
+    ----------
+    X : array_like of shape (n, p)
+        The predictors.
+    y : array_like of shape (n,)
+        The response.
+    lam : float or array_like
+        The penalty, which is n times glmnet's, or one for each column, with 0 for an unpenalised one.
+    family : {"gaussian", "binomial"}, default "gaussian"
+        The likelihood.
+    noise_scale : float, optional
+        The standard deviation of each entry of omega. By default c / 4, or c / 2 for binomial.
+    ridge_term : float, optional
+        By default c / sqrt(n).
+    max_iter, kkt_tol, parameter_tol, objective_tol, objective_stop, kkt_stop, parameter_stop : any
+        Have no effect, because the problem is solved exactly.
+    seed : int, Generator or RStream, optional
+        For omega. `RStream(k)` gives the noise that R draws after `set.seed(k)`.
+    perturb : array_like, optional
+        Or omega itself.
+
+    Returns
+    -------
+    RandomizedLassoFit
+        Its main fields are:
+
+        - `soln`, `sign_soln`: the solution, and its signs.
+        - `active_set`, `inactive_set`, `unpenalized_set`: the positions of the selected, unselected and unpenalised
+          columns.
+        - `perturb`: the noise omega.
+        - `noise_scale`, `ridge_term`: its standard deviation, and the ridge penalty.
+
+    References
+    ----------
+    Tian X, Taylor J (2018). Selective inference with a randomized response. Annals of Statistics 46, 679-710.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> heart = si.load_heart()
+    >>> x, y = si.scale(heart[["age", "ldl", "typea", "obesity"]]), heart.sbp
+    >>> si.randomizedLasso(x, y - y.mean(), 600, seed=1).active_set.tolist()
+    [0, 3]
     """
     arrays.require_aligned(X=X, y=y)
     x, names = arrays.matrix(X, "X")
@@ -147,12 +189,44 @@ def randomizedLassoInf(
     *,
     sigma: float | None = None,
 ) -> RandomizedLassoInference:
-    """Two-sided p-values and intervals after `randomizedLasso`, by an exact pivot rather than sampling.
+    """Give p-values and intervals after `randomizedLasso`, by an exact pivot rather than by sampling.
 
-    The default targets are the coefficients of the selected model. Others are given as a mapping with
-    `observed_target`, `cov_target` and `crosscov_target_internal`. `sigma` is the gaussian noise level;
-    by default it is estimated from the selected model, which tends to be too small when p > n.
-    `sampler`, `nsample`, `burnin` and `opt_samples` have no effect.
+    Parameters
+    ----------
+    rand_lasso_soln : RandomizedLassoFit
+        The fit.
+    targets : mapping, optional
+        The fields of `RandomizedTargets`. By default the targets are the coefficients of the selected model.
+    level : float, default 0.9
+        The coverage of the intervals.
+    sampler, nsample, burnin, opt_samples : any
+        Have no effect.
+    sigma : float, optional
+        The gaussian noise level. By default it is estimated from the selected model, which tends to be too small when
+        p > n.
+
+    Returns
+    -------
+    RandomizedLassoInference
+        Its main fields are:
+
+        - `targets`: what was tested.
+        - `pvalues`: the two-sided p-values.
+        - `ci`: the ends of each interval.
+        - `vars`: the positions of the variables, unless you gave the targets.
+
+    References
+    ----------
+    Panigrahi S, Fry K, Taylor J (2024). Exact selective inference with randomization. Biometrika 111, 1109-1127.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> heart = si.load_heart()
+    >>> x, y = si.scale(heart[["age", "ldl", "typea", "obesity"]]), heart.sbp
+    >>> fit = si.randomizedLasso(x, y - y.mean(), 600, seed=1)
+    >>> si.randomizedLassoInf(fit).ci.round(1).tolist()
+    [[5.7, 8.7], [1.0, 4.3]]
     """
     given = rand_lasso_soln
     if not isinstance(given, RandomizedLassoFit):

@@ -14,7 +14,39 @@ from . import printout
 
 @result_type
 class RandomizedLassoFit(Result):
-    """The solution `soln` under the noise `perturb`, with the data and settings that inference needs."""
+    """The result of `randomizedLasso`, with all that its inference needs.
+
+    Attributes
+    ----------
+    soln, sign_soln : ndarray
+        The solution, and its signs.
+    active_set, inactive_set, unpenalized_set : ndarray
+        The positions of the selected, unselected and unpenalised columns.
+    perturb : ndarray
+        The noise omega.
+    noise_scale, ridge_term : float
+        Its standard deviation, and the ridge penalty.
+    observed_raw : ndarray
+        Minus the score at zero: -X'y for gaussian data, and its linearisation at the refit for binomial.
+    X, y, lam, family : ndarray or str
+        Copies of the data, and the settings.
+    names : list or None
+        The column names of x, if it had any.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Tian X, Taylor J (2018). Selective inference with a randomized response. Annals of Statistics 46, 679-710.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> x = si.scale(si.load_heart()[["age", "ldl", "typea", "sbp"]])
+    >>> y = x.pop("sbp")
+    >>> si.randomizedLasso(x, y, 40, seed=1).sign_soln.tolist()
+    [1, 0, 0]
+    """
 
     X: Array
     y: Array
@@ -40,7 +72,32 @@ class RandomizedLassoFit(Result):
 
 @result_type
 class RandomizedTargets(Result):
-    """Estimates, their covariance, and their covariance with `observed_raw` (p by k)."""
+    """The k quantities that `randomizedLassoInf` tests.
+
+    Attributes
+    ----------
+    observed_target : ndarray
+        Their estimates.
+    cov_target : ndarray of shape (k, k)
+        The covariance of those.
+    crosscov_target_internal : ndarray of shape (p, k)
+        Their covariance with the fit's `observed_raw`.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Panigrahi S, Fry K, Taylor J (2024). Exact selective inference with randomization. Biometrika 111, 1109-1127.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> x = si.scale(si.load_heart()[["age", "ldl", "typea", "sbp"]])
+    >>> y = x.pop("sbp")
+    >>> targets = si.randomizedLassoInf(si.randomizedLasso(x, y, 40, seed=1)).targets
+    >>> targets.observed_target.round(2).tolist()
+    [0.39]
+    """
 
     observed_target: Array
     cov_target: Array
@@ -53,7 +110,37 @@ class RandomizedTargets(Result):
 
 @result_type
 class RandomizedLassoInference(Intervals):
-    """Two-sided `pvalues` and intervals `ci` for the `targets`. `vars` is None if the targets were given."""
+    """The result of `randomizedLassoInf`.
+
+    Attributes
+    ----------
+    targets : RandomizedTargets
+        What was tested.
+    pvalues : ndarray
+        The two-sided p-values.
+    ci : ndarray of shape (k, 2)
+        The ends of each interval.
+    vars : ndarray or None
+        The positions of the variables, unless you gave the targets.
+    names : list or None
+        The column names of X, in that case.
+    level : float
+        The coverage of the intervals.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Panigrahi S, Fry K, Taylor J (2024). Exact selective inference with randomization. Biometrika 111, 1109-1127.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> x = si.scale(si.load_heart()[["age", "ldl", "typea", "sbp"]])
+    >>> y = x.pop("sbp")
+    >>> si.randomizedLassoInf(si.randomizedLasso(x, y, 40, seed=1)).vars.tolist()
+    [0]
+    """
 
     targets: RandomizedTargets
     vars: Array | None

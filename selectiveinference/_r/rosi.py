@@ -30,10 +30,42 @@ from .printout import call_text
 
 @result_type
 class ROSIInference(Intervals):
-    """R's fields, one entry per variable in `active_set`.
+    """The result of `ROSI`, with one entry for each selected variable.
 
-    Each `estimate` was selected because it lies outside the gap from `lower_trunc` to `upper_trunc`.
-    `pvalues` are two-sided.
+    Attributes
+    ----------
+    active_set : ndarray
+        The positions of the variables, from 0.
+    estimate, std_err : ndarray
+        The estimate of each coefficient in the full model, and its standard error.
+    pvalues : ndarray
+        The two-sided p-value.
+    intervals : ndarray of shape (k, 2), or None
+        The ends of each interval, if they were asked for.
+    lower_trunc, upper_trunc : ndarray
+        The ends of the gap in which the estimate would not have been selected.
+    dispersion, lambda_, level, penalty_factor : float or ndarray
+        The settings that were used.
+    names : list or None
+        The column names of x, if it had any.
+    call : str
+        The call, as the printout shows it.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Liu K, Markovic J, Tibshirani R (2018). More powerful post-selection inference, with application to the lasso.
+    arXiv:1801.09037.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> x = si.scale(si.load_heart()[["age", "ldl", "typea", "sbp"]])
+    >>> y = x.pop("sbp")
+    >>> soln = si.lar(x, y, normalize=False).coef(20, mode="lambda")
+    >>> si.ROSI(x, y, soln, 20, use_debiased=False).active_set.tolist()
+    [0, 1]
     """
 
     call: str
@@ -88,13 +120,66 @@ def ROSI(
 ) -> ROSIInference:
     """Test each selected variable's coefficient in the **full** model, given only that it was selected.
 
-    `soln` minimises half the residual sum of squares, or minus the logistic log-likelihood, plus
-    `lambda_` * sum(`penalty_factor` * abs(beta)); so `lambda_` is n times glmnet's. There is no
-    intercept and nothing is centred. `dispersion` is the error variance, and is never estimated.
+    `soln` minimises half the residual sum of squares, or minus the logistic log-likelihood, plus `lambda_ *
+    sum(penalty_factor * abs(beta))`. There is no intercept, and nothing is centred.
 
-    With n > p and `use_debiased=False` the inverse information is exact. Otherwise it is approximated
-    by `debiasing_method`, "JM" or "BN". For p >= n choose "BN", since "JM" rejects too often there.
-    `solver` has no effect.
+    Parameters
+    ----------
+    X : array_like of shape (n, p)
+        The predictors.
+    y : array_like of shape (n,)
+        The response.
+    soln : array_like of shape (p,)
+        The lasso's solution.
+    lambda_ : float
+        The penalty, which is n times glmnet's.
+    penalty_factor : array_like or dict, optional
+        A multiplier of each column's penalty. It is used as given, and not rescaled as glmnet's is.
+    dispersion : float, default 1
+        The error variance. It is never estimated.
+    family : {"gaussian", "binomial"}, default "gaussian"
+        The likelihood.
+    solver : str, default "QP"
+        Has no effect.
+    construct_ci : bool, default True
+        Give intervals too.
+    debiasing_method : {"JM", "BN"}, default "JM"
+        How the inverse information is approximated. For p >= n choose "BN", since "JM" rejects too often there.
+    verbose : bool, default False
+        Print progress.
+    level : float, default 0.9
+        The coverage of the intervals.
+    use_debiased : bool, default True
+        If False and n > p, the inverse information is exact.
+
+    Returns
+    -------
+    ROSIInference
+        Its main fields are:
+
+        - `active_set`: the positions of the variables, from 0.
+        - `estimate`, `std_err`: the estimate of each coefficient in the full model, and its standard error.
+        - `pvalues`: the two-sided p-value.
+        - `intervals`: the ends of each interval, if they were asked for.
+        - `lower_trunc`, `upper_trunc`: the ends of the gap in which the estimate would not have been selected.
+
+    References
+    ----------
+    Liu K, Markovic J, Tibshirani R (2018). More powerful post-selection inference, with application to the lasso.
+    arXiv:1801.09037.
+
+    Javanmard A, Montanari A (2014). Confidence intervals and hypothesis testing for high-dimensional regression.
+    Journal of Machine Learning Research 15, 2869-2909.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> heart = si.load_heart()
+    >>> x, y = si.scale(heart[["age", "ldl", "typea", "obesity"]]), heart.sbp
+    >>> y = y - y.mean()
+    >>> soln = si.glmnet(x, y, lambda_=400 / len(y), standardize=False, intercept=False).coef()[1:]
+    >>> si.ROSI(x, y, soln, 400, dispersion=19**2, use_debiased=False).intervals.round(1).tolist()
+    [[5.4, 8.6], [1.1, 4.4]]
     """
     arrays.require_aligned(X=X, y=y)
     x, names = arrays.matrix(X, "X")

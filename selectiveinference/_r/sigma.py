@@ -18,7 +18,30 @@ from .glmnet_arguments import path_problem
 
 @result_type
 class SigmaEstimate(Result):
-    """`sigmahat`, and the number `df` of non-zero coefficients behind it, intercept included."""
+    """The result of `estimateSigma`.
+
+    Attributes
+    ----------
+    sigmahat : float
+        The estimate of the noise level.
+    df : int
+        The number of non-zero coefficients behind it, with the intercept.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Reid S, Tibshirani R, Friedman J (2016). A study of error variance estimation in lasso regression. Statistica
+    Sinica 26, 35-67.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> x = si.scale(si.load_heart()[["age", "ldl", "typea", "sbp"]])
+    >>> y = x.pop("sbp")
+    >>> round(si.estimateSigma(x, y, seed=1).sigmahat, 2)
+    0.93
+    """
 
     sigmahat: float
     df: int
@@ -42,9 +65,43 @@ def r_default_sigma(sigma: Any, x: Any, family: Family, intercept: bool, notes: 
 def estimateSigma(
     x: Any, y: ArrayLike, intercept: bool = True, standardize: bool = True, *, seed: int | RStream | None = None
 ) -> SigmaEstimate:
-    """Estimate the noise level from the lasso at the ten-fold cross-validated lambda. It suits p > n/2.
+    """Estimate the noise level from the lasso at its ten-fold cross-validated lambda.
 
-    `sigmahat` is sqrt(RSS / (n - df - 1)). `seed=k` draws the folds that R draws after `set.seed(k)`.
+    The estimate is sqrt(RSS / (n - df - 1)). It suits p > n/2, where least squares leaves too few residuals.
+
+    Parameters
+    ----------
+    x : array_like of shape (n, p)
+        The predictors.
+    y : array_like of shape (n,)
+        The response.
+    intercept : bool, default True
+        Whether there is an unpenalised intercept.
+    standardize : bool, default True
+        Whether the lasso standardises the columns.
+    seed : int or RStream, optional
+        `seed=k` draws the folds that R draws after `set.seed(k)`. Without it they differ from call to call.
+
+    Returns
+    -------
+    SigmaEstimate
+        Its fields are:
+
+        - `sigmahat`: the estimate of the noise level.
+        - `df`: the number of non-zero coefficients behind it, with the intercept.
+
+    References
+    ----------
+    Reid S, Tibshirani R, Friedman J (2016). A study of error variance estimation in lasso regression. Statistica
+    Sinica 26, 35-67.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> heart = si.load_heart()
+    >>> x, y = si.scale(heart[["age", "ldl", "typea", "obesity"]]), heart.sbp
+    >>> round(si.estimateSigma(x, y, seed=1).sigmahat, 1)
+    18.8
     """
     sigma, df = lasso_sigma(path_problem(x, y, "gaussian", intercept=intercept, standardize=standardize), seed)
     return SigmaEstimate(sigmahat=sigma, df=df)

@@ -19,7 +19,30 @@ from .intervals import checked_lattice, interval_and_tails, unflip
 
 @result_type
 class TGLimits(Result):
-    """The truncation limits `vlo` and `vup` of `estimate`, and its standard deviation `sd`."""
+    """The result of `TG_limits`.
+
+    Attributes
+    ----------
+    estimate : float
+        The observed eta'Z.
+    vlo, vup : float
+        The truncation limits of eta'Z.
+    sd : float
+        Its standard deviation before truncation.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Lee JD, Sun DL, Sun Y, Taylor JE (2016). Exact post-selection inference, with application to the lasso. Annals of
+    Statistics 44, 907-927.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.TG_limits([2.5], [[-1]], [-2], [1]).vlo
+    2.0
+    """
 
     vlo: float
     vup: float
@@ -29,7 +52,30 @@ class TGLimits(Result):
 
 @result_type
 class TGPValue(Result):
-    """The one-sided p-value `pv`, with the limits and the standard deviation behind it."""
+    """The result of `TG_pvalue`.
+
+    Attributes
+    ----------
+    pv : float
+        The one-sided p-value.
+    vlo, vup : float
+        The truncation limits of eta'Z.
+    sd : float
+        Its standard deviation before truncation.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Lee JD, Sun DL, Sun Y, Taylor JE (2016). Exact post-selection inference, with application to the lasso. Annals of
+    Statistics 44, 907-927.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> round(si.TG_pvalue([2.5], [[-1]], [-2], [1]).pv, 3)
+    0.273
+    """
 
     pv: float
     vlo: float
@@ -39,7 +85,28 @@ class TGPValue(Result):
 
 @result_type
 class TGInterval(Result):
-    """The interval `int`, and the `tailarea` that each end achieves."""
+    """The result of `TG_interval`.
+
+    Attributes
+    ----------
+    int : ndarray
+        The two ends of the interval.
+    tailarea : ndarray
+        The tail area that each end achieves.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Lee JD, Sun DL, Sun Y, Taylor JE (2016). Exact post-selection inference, with application to the lasso. Annals of
+    Statistics 44, 907-927.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.TG_interval([2.5], [[-1]], [-2], [1]).int.round(1).tolist()
+    [-3.6, 3.9]
+    """
 
     int: Array
     tailarea: Array
@@ -65,7 +132,41 @@ def _law(Z: Any, A: Any, b: Any, eta: Any, Sigma: Any) -> tuple[TruncatedNormal,
 
 
 def TG_limits(Z: ArrayLike, A: ArrayLike, b: ArrayLike, eta: ArrayLike, Sigma: ArrayLike | None = None) -> TGLimits:
-    """The range of eta'Z over which A Z <= b holds, the rest of Z being fixed. `Sigma=None` is the identity."""
+    """Find the range of eta'Z over which A Z <= b holds, the rest of Z being fixed.
+
+    Parameters
+    ----------
+    Z : array_like of shape (n,)
+        The observed vector, which is normal with mean mu.
+    A, b : array_like
+        The polyhedron A Z <= b, in which Z was observed.
+    eta : array_like of shape (n,)
+        The contrast.
+    Sigma : array_like of shape (n, n), optional
+        The covariance of Z. By default, the identity.
+
+    Returns
+    -------
+    TGLimits
+        Its fields are:
+
+        - `estimate`: the observed eta'Z.
+        - `vlo`, `vup`: the truncation limits of eta'Z.
+        - `sd`: its standard deviation before truncation.
+
+    References
+    ----------
+    Lee JD, Sun DL, Sun Y, Taylor JE (2016). Exact post-selection inference, with application to the lasso. Annals of
+    Statistics 44, 907-927.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> Z, A, b, eta = [2.5, 0.3], [[-1, 0]], [-2], [1, 0]  # Z[0] was reported because it passed 2
+    >>> out = si.TG_limits(Z, A, b, eta)
+    >>> out.vlo, out.vup
+    (2.0, inf)
+    """
     return TGLimits(**_law(Z, A, b, eta, Sigma)[1])
 
 
@@ -78,9 +179,43 @@ def TG_pvalue(
     null_value: float = 0,
     bits: int | None = None,
 ) -> TGPValue:
-    """The one-sided p-value for eta'mu = `null_value` against a larger value, given A Z <= b.
+    """Test eta'mu against a larger value, given A Z <= b.
 
-    It is accurate at any distance from the mean, so `bits` has no effect.
+    Parameters
+    ----------
+    Z : array_like of shape (n,)
+        The observed vector, which is normal with mean mu.
+    A, b : array_like
+        The polyhedron A Z <= b, in which Z was observed.
+    eta : array_like of shape (n,)
+        The contrast.
+    Sigma : array_like of shape (n, n), optional
+        The covariance of Z. By default, the identity.
+    null_value : float, default 0
+        The value of eta'mu that is tested.
+    bits : int, optional
+        Has no effect, because tails are always accurate.
+
+    Returns
+    -------
+    TGPValue
+        Its fields are:
+
+        - `pv`: the one-sided p-value.
+        - `vlo`, `vup`: the truncation limits of eta'Z.
+        - `sd`: its standard deviation before truncation.
+
+    References
+    ----------
+    Lee JD, Sun DL, Sun Y, Taylor JE (2016). Exact post-selection inference, with application to the lasso. Annals of
+    Statistics 44, 907-927.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> Z, A, b, eta = [2.5, 0.3], [[-1, 0]], [-2], [1, 0]  # Z[0] was reported because it passed 2
+    >>> round(si.TG_pvalue(Z, A, b, eta).pv, 3)
+    0.273
     """
     law, found = _law(Z, A, b, eta, Sigma)
     del found["estimate"]
@@ -102,11 +237,50 @@ def TG_interval(
     *,
     interval: str = "lattice",
 ) -> TGInterval:
-    """An equal-tailed 1 - `alpha` interval for eta'mu given A Z <= b, or for -eta'mu with `flip`.
+    """Give an equal-tailed interval for eta'mu, given A Z <= b.
 
-    As in R, the ends are rounded outward to (`gridpts` - 1) ** `griddepth` equal steps across
-    `gridrange` standard deviations, and are infinite beyond it. `interval="exact"` gives the roots
-    themselves. `bits` has no effect.
+    Parameters
+    ----------
+    Z : array_like of shape (n,)
+        The observed vector, which is normal with mean mu.
+    A, b : array_like
+        The polyhedron A Z <= b, in which Z was observed.
+    eta : array_like of shape (n,)
+        The contrast.
+    Sigma : array_like of shape (n, n), optional
+        The covariance of Z. By default, the identity.
+    alpha : float, default 0.1
+        Intervals cover with probability 1 - alpha.
+    gridrange : pair of float, default (-100, 100)
+        An end beyond this many standard errors from the estimate is infinite.
+    gridpts, griddepth : int
+        As in R, the lattice has (`gridpts` - 1) ** `griddepth` equal steps across `gridrange`.
+    flip : bool, default False
+        Give the interval for -eta'mu.
+    bits : int, optional
+        Has no effect, because tails are always accurate.
+    interval : {"lattice", "exact"}, default "lattice"
+        Round the ends outward to R's lattice, or give the roots themselves.
+
+    Returns
+    -------
+    TGInterval
+        Its fields are:
+
+        - `int`: the two ends of the interval.
+        - `tailarea`: the tail area that each end achieves.
+
+    References
+    ----------
+    Lee JD, Sun DL, Sun Y, Taylor JE (2016). Exact post-selection inference, with application to the lasso. Annals of
+    Statistics 44, 907-927.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> Z, A, b, eta = [2.5, 0.3], [[-1, 0]], [-2], [1, 0]  # Z[0] was reported because it passed 2
+    >>> si.TG_interval(Z, A, b, eta, interval="exact").int.round(2).tolist()
+    [-3.58, 3.94]
     """
     law, found = _law(Z, A, b, eta, Sigma)
     lattice = checked_lattice(interval, gridrange, gridpts, griddepth)

@@ -34,10 +34,33 @@ def _quantile(values: Array, draw: Array, level: float) -> tuple[float, float]:
 
 @result_type
 class Calibration(Result):
-    """`draws` has a row for each variable tested in each draw: `infer`'s summary, and the `truth`.
+    """The result of `check_calibration`. Its `summary()` has the rates.
 
-    `signal` marks a non-zero true coefficient. `null` marks a true null hypothesis: a zero coefficient, in
-    a tested model that holds every signal.
+    Attributes
+    ----------
+    draws : DataFrame
+        A row for each variable tested in each draw, with the columns of `Inference.summary` and the `truth`. `signal`
+        marks a non-zero true coefficient, and `null` a zero one in a tested model that holds every signal.
+    n_draws : int
+        The number of draws that could be analysed.
+    n_signals : int
+        The number of non-zero true coefficients.
+    alpha : float
+        The nominal error rate.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
+
+    References
+    ----------
+    Morris TP, White IR, Crowther MJ (2019). Using simulation studies to evaluate statistical methods. Statistics in
+    Medicine 38, 2074-2102.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> x = si.load_heart()[["age", "ldl"]]
+    >>> si.check_calibration(x, lambda_=10, n_draws=20, progress=False).n_draws
+    20
     """
 
     draws: pd.DataFrame
@@ -46,10 +69,18 @@ class Calibration(Result):
     alpha: float
 
     def summary(self, level: float | None = None) -> pd.DataFrame:
-        """Selective and naive performance, each with its Monte Carlo standard error.
+        """Give the selective and the naive performance, each with its Monte Carlo standard error.
 
-        `rejection_rate` is among true nulls and `power` among all signals, selected or not, for tests at
-        `level` (by default `alpha`). Lengths are in the units of the coefficients.
+        Parameters
+        ----------
+        level : float, optional
+            The level of the tests. By default it is `alpha`.
+
+        Returns
+        -------
+        DataFrame
+            `rejection_rate` among true nulls, `coverage`, two quantiles of the length in the units of the
+            coefficients, and `power` among all signals, selected or not.
         """
         level = self.alpha if level is None else scalars.fraction(level, "level")
         draw, truth = self.draws["draw"].to_numpy(dtype=int), self.draws["truth"].to_numpy(dtype=float)
@@ -80,6 +111,17 @@ class Calibration(Result):
         return [*self._heading(), "", self.summary().to_string(float_format="{:.3g}".format)]
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """A uniform QQ plot of the selective and naive p-values of the true nulls."""
+        """Draw a uniform QQ plot of the selective and naive p-values of the true nulls.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+        """
         nulls = self.draws[self.draws["null"].astype(bool)]
         return plots.plot_qq({"Selective": nulls["p_value"], "Naive": nulls["naive_p_value"]}, ax)

@@ -30,25 +30,86 @@ if TYPE_CHECKING:
 
 @result_type
 class Inference(Result):
-    """One entry per selected or unpenalised variable, in the units of x.
+    """The result of `infer` and `infer_from`, in the units of x.
 
-    `vars` holds their positions among the columns as fitted, whose `names` include any indicators, and
-    `selected` their names. `target` says whether the coefficients are those of the "selected" or the "full"
-    model. `beta` and `intercept` are the penalised fit. `truncation` has the intervals to which each estimate
-    is confined, if there are any, and `near_limit` marks the estimates close to one of their ends.
+    It has k entries, one for each selected or unpenalised variable. A factor has a variable for each indicator.
 
-    After carving `estimate` is median-unbiased, and otherwise it is `naive_estimate`, which ignores the selection.
-    `holdout` is the share of the information that carving or a split kept from the selector, and `seed` repeats
-    them. A split's `held_out` has 1 for each row that the inference used and 0 for the others, or a share if it
-    divided a row's trials. With your own selector `lambda_` is NaN, and `beta` is the refit.
+    Attributes
+    ----------
+    selected : list
+        The variables' names, or their positions if x has no names.
+    estimate : ndarray
+        Each coefficient. It is median-unbiased after carving, and is otherwise `naive_estimate`.
+    std_error : ndarray
+        Its ordinary standard error.
+    p_value : ndarray
+        The selective p-value.
+    lower, upper : ndarray
+        The ends of the selective interval.
+    lambda_ : float
+        The penalty that was used, or NaN after your own selector.
+    seed : int or None
+        The seed that repeats the analysis.
+    corrected_estimate, naive_estimate : ndarray
+        The median-unbiased estimate, and the one that ignores the selection.
+    vars : ndarray
+        The variables' positions among the columns as fitted.
+    sign : ndarray
+        The sign with which each was selected, or 0 if it was unpenalised.
+    truncation : list of ndarray, or None
+        The intervals to which each estimate is confined, under a polyhedral condition.
+    near_limit : ndarray of bool
+        Whether each estimate is close to an end of those.
+    term, joint_p_value : list and dict, or None
+        The factor, spline or column behind each variable, and a p-value for each term with several.
+    treatment : ndarray or None
+        The positions of any treatment.
+    names, column_sd : list or None, ndarray
+        The name and standard deviation of every column as fitted.
+    beta, intercept : ndarray, float
+        The penalised fit, or with your own selector the refit.
+    kkt_violation : float
+        How far that fit misses its optimality conditions, as a share of lambda.
+    lambda_source : str
+        Where the penalty came from.
+    cv_curve : dict or None
+        The "lambda", "cvm" and "cvsd" of any cross-validation.
+    family, condition, covariance, select, alternative, alpha : str or float
+        The options that were used.
+    target : str
+        Whether the coefficients are those of the "selected" or the "full" model.
+    holdout : float or None
+        The share of the information that carving or a split kept from the selector.
+    held_out : ndarray or None
+        After a split, the share of each row that the inference used: 0 or 1, unless trials were divided.
+    sigma, sigma_source : float and str, or None
+        The noise level, and where it came from.
+    theta : float or None
+        The negative binomial's shape.
+    nobs, n_dropped : int
+        The numbers of rows that were used, and that were left out as incomplete.
+    n_events, n_clusters : number or None
+        The numbers of events and of clusters.
+    sampling_weights, start_times : bool
+        Whether there were any.
+    formula, call, version : str or None
+        What repeats the analysis.
+    method : dict or None
+        Further facts for the report's methods paragraph.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call.
 
-    `treatment` holds the positions of any treatment, which `summary()` then marks in a column of that name.
-    `term` names the factor, spline or column behind each variable, and `joint_p_value` is for those with several; see
-    `terms()`. `n_clusters` counts any clusters, `sampling_weights` and `start_times` say whether there were such, and
-    `theta` is the negative binomial's shape.
+    References
+    ----------
+    Taylor J, Tibshirani R (2018). Post-selection inference for l1-penalized likelihood models. Canadian Journal of
+    Statistics 46, 41-61.
 
-    `corrected_estimate` is median-unbiased under every condition. The rest are for `report`: `n_events`, the `cv_curve`
-    of any cross-validation, some facts of the `method`, and the `call` and `version` that repeat the analysis.
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> out = si.infer(si.load_heart(), "chd", family="binomial")
+    >>> out.selected
+    ['tobacco', 'ldl', 'famhist_Present', 'typea', 'age']
     """
 
     family: str
@@ -109,17 +170,28 @@ class Inference(Result):
         adjust: str | None = None,
         corrected: bool | None = None,
     ) -> pd.DataFrame:
-        """The table, indexed by variable. The naive columns ignore the selection.
+        """Give the table.
 
         Parameters
         ----------
-        exponentiate : give odds, rate or hazard ratios, with `std_error` still on the log scale.
-        per_sd : give effects per standard deviation of each column, rather than per unit.
-        adjust : add `adjusted_p_value`, for the number of rows in the table. "holm" and "bonferroni" control the
-            family-wise error rate, and "by" (Benjamini-Yekutieli) the false discovery rate, whatever the dependence.
-            "bh" (Benjamini-Hochberg) assumes independent or positively dependent p-values, which these need not be.
-        corrected : give median-unbiased estimates, which allow for the selection and lie within their intervals.
-            By default they are so only after carving.
+        exponentiate : bool, default False
+            Give odds, rate or hazard ratios, with `std_error` still on the log scale.
+        per_sd : bool, default False
+            Give effects per standard deviation of each column, rather than per unit.
+        adjust : {"holm", "bonferroni", "by", "bh"}, optional
+            Add `adjusted_p_value`, for the number of rows in the table. The first two control the family-wise error
+            rate, and "by" (Benjamini-Yekutieli) the false discovery rate, whatever the dependence. "bh"
+            (Benjamini-Hochberg) assumes independent or positively dependent p-values, which these need not be.
+        corrected : bool, optional
+            Give median-unbiased estimates, which allow for the selection and lie within their intervals. By default
+            they are so only after carving.
+
+        Returns
+        -------
+        DataFrame
+            A row for each variable, with `estimate`, `std_error`, the selective `p_value`, `lower` and `upper`, and
+            `naive_p_value`, `naive_lower` and `naive_upper`, which ignore the selection. A column `treatment` marks
+            any treatment.
         """
         table = by_variable(self.selected, self._columns(per_sd, corrected))
         return with_adjusted(as_ratios(table, self.family) if exponentiate else table, adjust)
@@ -144,11 +216,20 @@ class Inference(Result):
         return columns | {"estimate": self._estimates(corrected) * unit} | marks
 
     def terms(self, *, adjust: str | None = None) -> pd.DataFrame:
-        """One row for each selected factor, spline or column: its number of coefficients `df`, and a joint `p_value`.
+        """Give one joint p-value for each selected factor, spline or column.
 
         After carving or a split the test is of all the term's coefficients at once, and does not depend on a
-        reference level if `select="group"`. Under the other conditions it is Bonferroni's, from those of `summary()`.
-        `adjust` is as there, for the number of terms.
+        reference level if `select="group"`. Under the other conditions it is Bonferroni's.
+
+        Parameters
+        ----------
+        adjust : str, optional
+            As in `summary`, for the number of terms.
+
+        Returns
+        -------
+        DataFrame
+            Each term's number of coefficients `df`, and its `p_value`.
         """
         names, joint = self.selected if self.term is None else self.term, self.joint_p_value or {}
         sizes, p_values = Counter(names), dict(zip(names, self.p_value, strict=True)) | joint
@@ -184,7 +265,20 @@ class Inference(Result):
     def plot(
         self, ax: Axes | None = None, *, exponentiate: bool = False, per_sd: bool = False, corrected: bool | None = None
     ) -> Axes:
-        """A forest plot of the selective intervals against the naive ones. The options are `summary`'s."""
+        """Draw a forest plot of the selective intervals against the naive ones.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+        exponentiate, per_sd, corrected : bool
+            As in `summary`.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+        """
         self.summary(exponentiate)  # refuses ratios for the gaussian family
         what = str(FAMILIES[self.family].ratio).capitalize() if exponentiate else "Coefficient"
         label = f"{what}{' per standard deviation' * per_sd}, with {100 * (1 - self.alpha):g}% interval"
@@ -202,11 +296,19 @@ class Inference(Result):
         exponentiate: bool | None = None,
         per_sd: bool = False,
     ) -> None:
-        """Write a report, as .html, .md, .tex or .xlsx. An existing file is replaced only once the new one is whole.
+        """Write a report. An existing file is replaced only once the new one is whole.
 
         It has the table, what was left out, the diagnostics, a methods paragraph with its references, and the call,
-        seed and version. HTML also has the forest plot and any cross-validation curve. The options are `summary`'s,
-        but ratios are the default where the family has them.
+        seed and version. HTML also has the forest plot and any cross-validation curve.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, which ends in .html, .md, .tex or .xlsx.
+        title : str, optional
+            The heading. By default it names the model.
+        adjust, corrected, exponentiate, per_sd : str or bool
+            As in `summary`, but ratios are the default where the family has them.
         """
         write_report(path, self._document(title, adjust, corrected, exponentiate, per_sd))
 

@@ -100,9 +100,33 @@ def forest(table: pd.DataFrame, ax: Axes | None, label: str = "Coefficient", rat
 
 
 def plot_pvalues(result: Any, ax: Axes | None = None, *, level: float = 0.05) -> Axes:
-    """Each variable's selective p-value beside its naive one, from a result or its `summary()`.
+    """Draw each variable's selective p-value beside its naive one.
 
-    A dashed line marks `level`.
+    Parameters
+    ----------
+    result : Result or DataFrame
+        An inference result, or its `summary()`.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+    level : float, default 0.05
+        Where a dashed line goes.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Taylor J, Tibshirani R (2018). Post-selection inference for l1-penalized likelihood models. Canadian Journal of
+    Statistics 46, 41-61.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> out = si.infer(si.load_heart(), "chd", family="binomial")
+    >>> si.plot_pvalues(out).get_xlabel()
+    'P-value'
     """
     table = result.summary() if hasattr(result, "diagnostics") else result
     if not {"p_value", "naive_p_value"} <= set(getattr(table, "columns", ())):
@@ -121,10 +145,34 @@ def plot_pvalues(result: Any, ax: Axes | None = None, *, level: float = 0.05) ->
 
 
 def plot_qq(pvalues: Any, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
-    """Sorted p-values against uniform quantiles. A curve below the diagonal rejects more than its level.
+    """Draw sorted p-values against uniform quantiles.
 
-    `pvalues` is a vector, or a mapping from labels to vectors. The band holds each order statistic with
-    probability `level`, for independent uniform values as many as the shortest vector has.
+    A curve below the diagonal rejects more often than its level.
+
+    Parameters
+    ----------
+    pvalues : array_like or dict
+        The p-values, or a mapping from labels to several sets of them.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+    level : float, default 0.95
+        The chance that the band holds each order statistic, for as many independent uniform values as the smallest
+        set has.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Wilk MB, Gnanadesikan R (1968). Probability plotting methods for the analysis of data. Biometrika 55, 1-17.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> si.plot_qq([0.1, 0.5, 0.7]).get_ylabel()
+    'Observed p-value'
     """
     given = pvalues if isinstance(pvalues, Mapping) else {None: pvalues}
     series = {name: np.sort(arrays.vector(values, "pvalues")) for name, values in given.items()}

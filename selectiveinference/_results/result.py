@@ -34,7 +34,22 @@ def result_type(cls: type[_T]) -> type[_T]:
 
 @result_type
 class Result:
-    """Base class of all results. `out.ci` and `out["ci"]` are the same field."""
+    """The base class of every result.
+
+    A field is read as `out.ci` or `out["ci"]`. Every result prints, has a notebook view and pickles.
+
+    Attributes
+    ----------
+    diagnostics : tuple of Diagnostic
+        The notes and warnings of the call, kept because scripts often silence warnings.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> out = si.infer(si.load_heart(), "chd", family="binomial")
+    >>> out["nobs"] == out.nobs
+    True
+    """
 
     diagnostics: tuple[Diagnostic, ...] = ()
 
@@ -93,7 +108,18 @@ class Intervals(Result):
     """A result with one estimate and one interval per row of its summary."""
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """A forest plot of the selective intervals against the naive ones."""
+        """Draw a forest plot of the selective intervals against the naive ones.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+        """
         return plots.forest(self.summary(), ax)
 
 

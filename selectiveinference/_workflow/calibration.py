@@ -140,20 +140,65 @@ def check_calibration(
     correlation: float = 0.3,
     **options: Any,
 ) -> Calibration:
-    """Simulate responses on your own design, run `infer(..., **options)` on each, and score it against the truth.
+    """Simulate responses on your own design, analyse each with `infer`, and score it against the truth.
 
     Parameters
     ----------
-    x : the design, as for `infer`, or a function that draws one from a numpy generator.
-    beta : the true coefficients in the units of x, one per column or as a mapping from names. By default zero.
-    baseline : the true intercept.
-    noise : sigma, for the gaussian family or a quasi-likelihood, or a function of x that gives one per row. `infer`
+    x : data frame, array or callable
+        The design, as for `infer`, or a function that draws one from a numpy generator.
+    beta : array_like or dict, optional
+        The true coefficients in the units of x, for every column or by name. By default they are zero.
+    family : str, default "gaussian"
+        One of `infer`'s.
+    baseline : float, default 0.0
+        The true intercept.
+    noise : float or callable, default 1.0
+        Sigma, for the gaussian family or a quasi-likelihood, or a function of x that gives one for each row. `infer`
         estimates it, unless `sigma` is among the options. For the negative binomial, theta is 1 / noise^2.
-    censoring : for Cox, the chance that an exponential time at the average risk is censored.
-    n_draws, seed, n_jobs : the numbers depend on `seed`, and not on the number of joblib workers.
-    progress : show a bar on standard error once a run has lasted a few seconds.
-    correlation : with `cluster`, that of the normal variables behind the responses of one cluster. Each response keeps
-        its own distribution, so `beta` holds the population-averaged coefficients.
+    censoring : float, default 0.5
+        For Cox, the chance that an exponential time at the average risk is censored.
+    n_draws : int, default 1000
+        The number of responses.
+    seed : int, default 0
+        The seed, on which alone the numbers depend.
+    n_jobs : int, optional
+        The number of joblib workers, or -1 for every core.
+    progress : bool, default True
+        Show a bar once a run has lasted a few seconds.
+    correlation : float, default 0.3
+        With `cluster`, that of the normal variables behind one cluster's responses. Each response keeps its own
+        distribution, so `beta` holds the population-averaged coefficients.
+    **options : dict
+        Those of `infer`.
+
+    Returns
+    -------
+    Calibration
+        Its fields are:
+
+        - `draws`: a row for each variable tested in each draw, with the columns of `Inference.summary` and the
+          `truth`. `signal` marks a non-zero true coefficient, and `null` a zero one in a tested model that holds
+          every signal.
+        - `n_draws`: the number of draws that could be analysed.
+        - `n_signals`: the number of non-zero true coefficients.
+        - `alpha`: the nominal error rate.
+
+    References
+    ----------
+    Morris TP, White IR, Crowther MJ (2019). Using simulation studies to evaluate statistical methods. Statistics in
+    Medicine 38, 2074-2102.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> x = si.load_heart()[["age", "ldl", "typea", "obesity"]]
+    >>> found = si.check_calibration(x, lambda_=25, n_draws=200, progress=False)
+    >>> found.summary().loc["coverage"].round(2)
+    selective       0.93
+    selective_se    0.02
+    naive           0.57
+    naive_se        0.04
+    Name: coverage, dtype: float64
     """
     checked = Options.from_call("check_calibration", {"family": family, **options})
     chosen_method(checked)  # a pairing is refused before any draw

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, ParamSpec, Protocol, cast
 
 from .._conditions import CONDITIONS
@@ -27,18 +27,29 @@ class _TakesOptions(Protocol[_Keywords]):
 def _about(name: str) -> str:
     parts: dict[str, Any] = REGISTRIES.get(name, {})
     values = [f'"{key}" ({part.about})' if part.about else f'"{key}"' for key, part in parts.items()]
-    return Options.declarations()[name].about + (f" One of {'; '.join(values)}." if values else "")
+    about = Options.declarations()[name].about
+    return about[0].upper() + about[1:] + (f" One of {'; '.join(values)}." if values else "")
+
+
+def _kind(name: str) -> str:
+    declared = Options.declarations()[name]
+    if declared.per_row or declared.flag.columns or declared.flag.per_column:
+        return "array_like or str" if declared.per_row else "list" if declared.flag.columns else "array_like or dict"
+    return str(Options.__annotations__[name]).removesuffix(" | None").replace(" | ", " or ").replace("Any", "any")
+
+
+def describe(function: Any, names: Collection[str]) -> None:
+    """Spell out a function's `**options` for `help` and `inspect`. Its docstring marks their place."""
+    function.__signature__ = Options.signature(function, names)
+    entries = [parameter_entry(function.__signature__.parameters[name], _kind(name), _about(name)) for name in names]
+    function.__doc__ = (inspect.getdoc(function) or "").replace("{options}", "\n".join(entries))
 
 
 def takes(_: Callable[_Keywords, Options]) -> Callable[[Callable[..., Inference]], _TakesOptions[_Keywords]]:
-    """Spell out a function's `**options` for `help`, `inspect` and type checkers. Its docstring marks the place."""
+    """`describe` every option, and tell type checkers of them too."""
 
-    def describe(function: Any) -> _TakesOptions[_Keywords]:
-        names = Options.declarations()
-        entries = [parameter_entry(name, _about(name)) for name in names]
-        per_row = ", ".join(f"`{name}`" for name, declared in names.items() if declared.per_row)
-        function.__signature__ = Options.signature(function, names)
-        function.__doc__ = (inspect.getdoc(function) or "").format(options="\n".join(entries), per_row=per_row)
+    def described(function: Any) -> _TakesOptions[_Keywords]:
+        describe(function, Options.declarations())
         return cast(_TakesOptions[_Keywords], function)
 
-    return describe
+    return described

@@ -26,6 +26,7 @@ from .._study.design_features import check_design, scaled_sampling_weights
 from .._study.rows import read_rows
 from .._study.study import Study, fitted_columns
 from .analysis import analyse
+from .described import describe
 from .record import call_text
 
 _TAKEN = [name for name, declared in Options.declarations().items() if declared.after_fit]
@@ -36,19 +37,60 @@ _NO_EFFECT_ON_GRAPHS = {"alternative", "seed", "n_jobs", "n_boot"}
 def infer_from(
     model: Any, x: Any, y: Any = None, *, s: float | str | None = None, **given: Any
 ) -> Inference | GraphicalLassoInference:
-    """What `infer` gives, for the selection that a fitted model made from `x` and `y`.
+    """Give what `infer` gives, for the selection that a fitted model has already made.
 
-    `model` is a `glmnet` or `cv_glmnet` fit, a glmstar estimator, the result of statsmodels' `fit_regularized`,
-    scikit-survival's Coxnet, or scikit-learn's Lasso, LassoLars, ElasticNet, L1 LogisticRegression (or their CV forms)
-    or GraphicalLasso. It may be inside a search such as GridSearchCV, or end a pipeline whose other steps ignore y.
-    Lambda's scale, the standardisation and the intercept follow from its objective. A loose fit is tightened, with a
-    warning if that changes the selection.
+    Lambda's scale, the standardisation and the intercept follow from the model's objective. A loose fit is solved
+    exactly, with a warning if that changes the selection.
 
-    `s` picks a lambda on a path, on the model's own scale; for `cv_glmnet` it defaults to "lambda.min". For
-    statsmodels' OLS, GLM and PHReg it is the `alpha` of the fit. `weights` are scikit-learn's `sample_weight`. Whole
-    numbers count repeats of a row, and others are scaled to average 1 if the model ignores their scale. If they
-    are survey weights, pass them as `sampling_weights` instead. The other options are `infer`'s.
-    A GraphicalLasso takes no y, and gives the result of `graphicalLassoInf`.
+    `weights` are scikit-learn's `sample_weight`. Whole numbers count repeats of a row, and others are scaled to
+    average 1 if the model ignores their scale. Pass survey weights as `sampling_weights` instead.
+
+    Parameters
+    ----------
+    model : object
+        A fit from `glmnet`, `cv_glmnet`, glmstar, statsmodels' `fit_regularized`, scikit-survival's Coxnet, or
+        scikit-learn's Lasso, LassoLars, ElasticNet, L1 LogisticRegression or GraphicalLasso, or their CV forms. It
+        may be inside a search, or end a pipeline whose other steps ignore y.
+    x, y : array_like
+        The data to which it was fitted. A GraphicalLasso has no y, and gives the result of `graphicalLassoInf`.
+    s : float or str, optional
+        A lambda on a path, on the model's own scale. For `cv_glmnet` it is by default "lambda.min". For statsmodels'
+        OLS, GLM and PHReg it is the `alpha` of the fit.
+    {options}
+
+    Returns
+    -------
+    Inference
+        Its main fields are:
+
+        - `selected`: the variables' names, or their positions if x has no names.
+        - `estimate`: each coefficient. It is median-unbiased after carving, and is otherwise `naive_estimate`.
+        - `std_error`: its ordinary standard error.
+        - `p_value`: the selective p-value.
+        - `lower`, `upper`: the ends of the selective interval.
+        - `lambda_`: the penalty that was used, or NaN after your own selector.
+        - `seed`: the seed that repeats the analysis.
+
+    References
+    ----------
+    Lee JD, Sun DL, Sun Y, Taylor JE (2016). Exact post-selection inference, with application to the lasso. Annals of
+    Statistics 44, 907-927.
+
+    Taylor J, Tibshirani R (2018). Post-selection inference for l1-penalized likelihood models. Canadian Journal of
+    Statistics 46, 41-61.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> heart = si.load_heart()
+    >>> x, y = si.scale(heart[["age", "ldl", "typea", "obesity"]]), heart.sbp
+    >>> from sklearn.linear_model import Lasso
+    >>> out = si.infer_from(Lasso(alpha=1.0).fit(x, y), x, y)
+    >>> out.summary()[["estimate", "lower", "upper"]].round(2)
+              estimate  lower  upper
+    variable
+    age           7.15   5.65   8.66
+    obesity       2.79   1.10   4.29
     """
     options = Options.from_call("infer_from", given, _TAKEN)
     arrays.require_aligned(x=x, y=y, **options.per_row())
@@ -75,7 +117,7 @@ def infer_from(
     return result
 
 
-infer_from.__signature__ = Options.signature(infer_from, _TAKEN)  # type: ignore[attr-defined]
+describe(infer_from, _TAKEN)
 
 
 def _averaging_one(objective: Objective) -> Objective:
