@@ -1,5 +1,6 @@
 """Every example in the docs runs, every link leads somewhere, and the vignettes run at a small size."""
 
+import html
 import os
 import re
 import shlex
@@ -10,13 +11,14 @@ from unittest.mock import patch
 
 import pytest
 
+import selectiveinference as si
 from selectiveinference._conditions import CONDITIONS
 from selectiveinference._covariances import COVARIANCES
 from selectiveinference._families import FAMILIES
 from selectiveinference._selectors import SELECTORS
 from support import ROOT
 
-MANUAL = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 VIGNETTES = {"heart": 3, "pbc": 2, "protein": 1, "simulations": 4, "random_x": 1, "from_r": 0}
 
 
@@ -24,18 +26,46 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
 
 
+def words(text):
+    return [line.split() for line in text.strip().splitlines()]
+
+
 @pytest.mark.parametrize("page", [p for p in MANUAL if blocks(p, "python") or blocks(p, "sh")], ids=lambda p: p.name)
 def test_examples_run_and_print_what_is_shown(page, command, capsys, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "data", tmp_path / "data")
+    """All that Python prints is shown, in order. A page may also show what one of its commands prints."""
+    for folder in "data", "benchmarks":
+        shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
     with patch.dict(FAMILIES), patch.dict(COVARIANCES), patch.dict(SELECTORS), patch.dict(CONDITIONS):
         exec("\n".join(blocks(page, "python")), {})  # the recipes add parts
-    printed = capsys.readouterr().out
+    printed, shown = capsys.readouterr().out, blocks(page, "text")
     for arguments in re.findall(r"(?:^|&& )selectiveinference (.*)", "".join(blocks(page, "sh")), re.MULTILINE):
         done = command(*shlex.split(arguments))
         assert done.status == 0, done.err
-        printed += done.out
-    assert all(text in printed for text in blocks(page, "text"))
+        shown = [text for text in shown if text != done.out]
+    assert words(printed) == words("".join(shown))
+    if quoted := " ".join(re.findall(r"^> (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)):
+        assert quoted in html.unescape((tmp_path / "heart.html").read_text(encoding="utf-8"))
+
+
+def test_every_diagnostic_is_explained():
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "selectiveinference").rglob("*.py"))
+    codes = set(re.findall(r'(?:notes\.(?:warn|note)\)?\(\s*|_code, _units = )"(\w+)"', source))
+    rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/diagnostics.md").read_text(encoding="utf-8"), re.MULTILINE)
+    explained = set(re.findall(r"`(\w+)`", "".join(rows)))
+    assert {code for code in explained if not code.startswith("kkt_")} == codes
+    assert all(f'"{code.removeprefix("kkt_")}"' in source for code in explained - codes)
+
+
+def test_the_reference_has_every_public_name():
+    pages = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs/reference").glob("*.md"))
+    shown = {getattr(si, name) for name in re.findall(r"^::: selectiveinference\.(\w+)", pages, re.MULTILINE)}
+    assert shown == {getattr(si, name) for name in si.__all__}
+
+
+def test_the_version_is_the_same_everywhere():
+    assert f"\nversion: {si.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    assert re.search("## (.*)", (ROOT / "CHANGELOG.md").read_text(encoding="utf-8"))[1] == si.__version__
 
 
 def test_links_lead_somewhere():

@@ -94,7 +94,7 @@ show(pd.DataFrame(rates).T.rename_axis("Null p-values below 0.05"))
 # too often because sigma is estimated from so few rows. After cross-validation the paper finds Cox badly
 # anti-conservative, and so do we. **We differ for logistic regression**, where the paper sees no harm and we see as
 # much as for Cox. Use `condition="carved"` or `"tuning"`, whose rates in these settings are in
-# [Methods](../docs/methods.md#measured-calibration).
+# [Measured calibration](../docs/calibration.md).
 #
 # ## Miscoverage and median length of 90% intervals
 #

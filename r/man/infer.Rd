@@ -18,7 +18,7 @@ infer_from(model, x, y, s = NULL, ..., settings = list())
   \item{model}{The fit.}
   \item{s}{A lambda on glmnet's scale, \code{"lambda.min"} (the default after cross-validation) or \code{"lambda.1se"}.}
   \item{settings}{Arguments of the fit, such as \code{weights} or \code{alpha}. A fit keeps only its call, so by default they are evaluated again.}
-  \item{\dots}{The options of the Python function, which \file{docs/api.md} lists. The commonest are \code{family}, \code{lambda}, \code{condition}, \code{alpha}, \code{cluster}, \code{treatment}, \code{select}, \code{missing} and \code{seed}. Positions count from 1.}
+  \item{\dots}{The options of the Python function, which its manual lists. The commonest are \code{family}, \code{lambda}, \code{condition}, \code{alpha}, \code{cluster}, \code{treatment}, \code{select}, \code{missing} and \code{seed}. Positions count from 1.}
 }
 \details{
 To cross-validate, give \code{lambda = "cv", condition = "carved"}. A formula may use \code{Surv}, \code{strata},

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import redirect_stdout
 from typing import Any
 
-from .._diagnostics import InputError, SelectiveInferenceError, SelectiveInferenceWarning, ignoring_other_libraries
+from .._diagnostics import InputError, SelectiveInferenceError, SelectiveInferenceWarning
 from .._r import (
     debiasing_matrix,
     fixed_lasso,
@@ -87,7 +87,8 @@ def _condition(kind: type, message: object, base: type) -> dict[str, Any]:
 def answer(function: str, arguments: dict[str, Any]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     token, printed = FIRST_POSITION.set(1), io.StringIO()
-    with ignoring_other_libraries(), warnings.catch_warnings(record=True) as caught, redirect_stdout(printed):
+    with warnings.catch_warnings(record=True) as caught, redirect_stdout(printed):
+        warnings.simplefilter("ignore")
         warnings.simplefilter("always", SelectiveInferenceWarning)
         try:
             found["value"] = _value(function, arguments)

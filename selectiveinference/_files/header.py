@@ -22,14 +22,14 @@ class Header(NamedTuple):
 
 
 def _words_above_numbers(row: list[str], below: list[Row]) -> list[str]:
-    """The row's words in the columns that hold numbers below it, if it has no number there and words in a third."""
+    """The row's words in the columns that hold numbers below it, if it has no number there."""
     over_numbers = []
     for at, text in enumerate(row[:_MOST_COLUMNS_SEEN]):
         filled = [cells[at] for _, cells in below[:30] if at < len(cells) and not is_missing(cells[at])]
         if filled and sum(map(looks_numeric, filled)) >= 0.8 * len(filled):
             over_numbers.append(text)
     words = [text for text in over_numbers if not is_missing(text)]
-    return [] if any(map(looks_numeric, words)) or 3 * len(words) < len(over_numbers) else words
+    return [] if any(map(looks_numeric, words)) else words
 
 
 def _commented_names(cells: list[str], width: int) -> list[str] | None:

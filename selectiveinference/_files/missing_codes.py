@@ -39,9 +39,16 @@ def is_declared(column: pd.Series, codes: Iterable[Any]) -> pd.Series:
     return column.isin(found)
 
 
+def may_hold(numbers: pd.DataFrame, codes: Iterable[Any]) -> Array:
+    """A quick look at every column of numbers: those that it rules out need not be asked `is_declared`."""
+    with np.errstate(over="ignore"):
+        wanted = np.array(_numbers(spelling_key(str(code)) for code in codes), np.float32)
+        return np.isin(numbers.to_numpy(np.float32, na_value=np.nan), wanted).any(axis=0)
+
+
 def _numbers(texts: Iterable[str]) -> list[float]:
     texts = [text.replace(",", ".") for text in texts if looks_numeric(text)]
-    return pd.to_numeric(pd.Series(texts, dtype=object), errors="coerce").dropna().astype(float).tolist()
+    return [float(text) for text in texts if re.fullmatch(r"[-+]?\d*\.?\d*(e[-+]?\d+)?", text, re.IGNORECASE)]
 
 
 def _high_codes(values: Array, counts: Array, least_count: int) -> Array:

@@ -12,7 +12,7 @@ from .._deferred import pd
 from .._diagnostics import InputError, Notes, listing
 from .._inputs import frames
 from . import cells, symbols
-from .missing_codes import is_declared
+from .missing_codes import is_declared, may_hold
 from .value_labels import factor, tidy, tidy_text, with_labels
 
 EVERY_COLUMN = None
@@ -118,7 +118,11 @@ class Table:
         self, frame: pd.DataFrame, types: Types, notes: Notes, names: Sequence[str] | None = None
     ) -> pd.DataFrame:
         shared, changed, counts = types.missing_codes.get(EVERY_COLUMN, ()), {}, {}
-        for name in (frame.columns if names is None else names) if types.missing_codes else ():
+        numeric, everywhere = of_kind(frame, "iuf"), [code for codes in types.missing_codes.values() for code in codes]
+        clear = {*np.array(numeric, dtype=object)[~may_hold(frame[numeric], everywhere)]} if everywhere else set()
+        for name in (frame.columns if names is None else names) if everywhere else ():
+            if name in clear:
+                continue
             codes = [*shared, *types.missing_codes.get(name, ())]
             if codes and (found := is_declared(frame[name], codes)).any():
                 is_unparsed = self.writing is not None and pd.api.types.infer_dtype(frame[name], False) == "string"

@@ -40,7 +40,7 @@ def infer_from(
     """Give what `infer` gives, for the selection that a fitted model has already made.
 
     Lambda's scale, the standardisation and the intercept follow from the model's objective. A loose fit is solved
-    exactly, with a warning if that changes the selection.
+    exactly, with a warning if that changes the selection. The `condition` may be "signs", "model" or "variable".
 
     `weights` are scikit-learn's `sample_weight`. Whole numbers count repeats of a row, and others are scaled to
     average 1 if the model ignores their scale. Pass survey weights as `sampling_weights` instead.
