@@ -83,6 +83,15 @@ class _Run:
         self.names = columns.names
         return columns
 
+    def _regression(self) -> Inference:
+        try:
+            return _regression(self._options, self._columns)
+        except SelectiveInferenceError:
+            for item in self.notes:  # a doubt about the file may be the cause
+                if item.warned:
+                    tell(f"warning: {as_options(item.message, self.names)}")
+            raise
+
     def __call__(self) -> None:
         self._options = options = parser().parse_args(self._arguments)
         check_destinations(options)
@@ -90,7 +99,7 @@ class _Run:
         if options.family == GRAPHICAL:
             result, seed = _graph(options, self._columns, self.notes), []
         else:
-            result = _regression(options, self._columns)
+            result = self._regression()
             _check_ratios(options, result.family)
             seed = ["--seed", str(result.seed)] * (options.seed is None and result.seed is not None)
         result.call = shlex.join(["selectiveinference", *self._arguments, *seed])

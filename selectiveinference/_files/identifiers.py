@@ -15,9 +15,11 @@ from .table import Table
 _WHO = "patient|pat|pt|subject|subj|participant|person|respondent|sample|record|row|case|animal|child|donor|household"
 _IDENTIFIER = re.compile(
     rf"(?i:(.*[ ._-])?(id|identifier)|id[ ._-].*|({_WHO})[ ._-]?(id|no\.?|nr|num|number|code|names?|#)"
-    r"|patient|subject|subj|participant|respondent|u?subjid|[psu]id|ptid|mrn|seqn)|.*[a-z]I[Dd]"
+    r"|patient|subject|subj|participant|respondent|u?subjid|[psu]id|ptid|mrn|seqn"
+    r"|mouse|rat|animal|individual|person|donor|household)|.*[a-z]I[Dd]"
 )
 _COUNTER = re.compile(rf"{_WHO}|index|idx|obs|observation|no\.?|nr|n|number|#|serial|seq|level_0|unnamed: \d+", re.I)
+_NUMBERED = re.compile(r".*[ ._-](no\.?|nr|num|number|code)", re.IGNORECASE)
 _LEAST_SUBJECTS = 5
 
 
@@ -33,7 +35,7 @@ def counter_candidates(matrix: Array, names: Sequence[str]) -> list[str]:
     return [
         name
         for name, may in zip(names, (span == len(matrix) - 1) | rises, strict=True)
-        if may or is_named_as_identifier(name)
+        if may or is_named_as_identifier(name) or _NUMBERED.fullmatch(name)
     ]
 
 
@@ -53,7 +55,8 @@ def check_counter(column: pd.Series, notes: Notes) -> None:
             f"column {name!r} looks like identifiers: every row has its own whole number. "
             "Leave it out with drop=, or use it by listing it under columns="
         )
-    if len(values) >= 10 and (is_consecutive or (rises and np.median(np.diff(values)) <= 2)):
+    is_dense = rises and np.median(np.diff(values)) <= 2
+    if len(values) >= 10 and (is_consecutive or is_dense or _NUMBERED.fullmatch(name)):
         message = f"Column {name!r} numbers the rows, from {values.min():.15g} to {values.max():.15g}."
         notes.warn("identifier", f"{message} If it is an identifier, leave it out with drop=.", [name])
 

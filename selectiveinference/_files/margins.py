@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import takewhile
 
 import numpy as np
 
@@ -17,11 +18,9 @@ _AFTER = r"\W*(s\.?d\.?|s\.?e\.?m?|iqr|n\s*=\s*\d+)?\W*"
 _TOTAL = re.compile(rf"(grand |sub[ -]?|overall |column )?(totals?|mean|average){_AFTER}", re.IGNORECASE)
 _SUMMARY = re.compile(
     rf"{_TOTAL.pattern}|(sum|summe|gesamt|avg|median|mittelwert|moyenne|overall|variance"
-    rf"|std?\.? ?dev|std|standard (deviation|error)){_AFTER}",
+    rf"|std?\.? ?dev(iation)?|std|standard (deviation|error)){_AFTER}",
     re.IGNORECASE,
 )
-_BESIDE_A_SUMMARY = re.compile(r"(s\.?d|s\.?e\.?m?|cv|iqr|range|n|count|min|max|minimum|maximum|q[13]|\d\d%)\W*", re.I)
-"""These alone could be observations, as SD is a state."""
 
 
 def _is_filled(column: pd.Series) -> pd.Series:
@@ -50,16 +49,17 @@ def trim(table: Table, notes: Notes) -> None:
 
 
 def _labelled_summary(labels: pd.Series) -> int | None:
-    """The place of a summary among the last rows, or of a total anywhere among labels that otherwise never repeat."""
-    counts, found = labels.value_counts(), None
-    for at in range(len(labels) - 1, -1, -1):
-        text = labels.iloc[at]
-        if not isinstance(text, str) or counts[text] > 1:
-            break
-        if _SUMMARY.fullmatch(text):
-            found = at
-        elif not _BESIDE_A_SUMMARY.fullmatch(text):
-            break
+    """The place of a summary that opens the table or is among its last rows, which each have a label of their own.
+
+    Or of a total anywhere, among labels that hardly repeat.
+    """
+    counts, n = labels.value_counts(), len(labels)
+
+    def is_own(at: int) -> bool:
+        return isinstance(labels.iloc[at], str) and counts[labels.iloc[at]] == 1
+
+    ends = [*filter(is_own, [0]), *takewhile(is_own, range(n - 1, max(n - 11, 0), -1))]
+    found = min((at for at in ends if _SUMMARY.fullmatch(labels.iloc[at])), default=None)
     if found is None and len(counts) > len(labels) / 2:
         totals = [text for text in counts.index if isinstance(text, str) and _TOTAL.fullmatch(text)]
         found = int(labels.isin(totals).argmax()) if totals else None

@@ -43,7 +43,7 @@ def may_hold(numbers: pd.DataFrame, codes: Iterable[Any]) -> Array:
     """A quick look at every column of numbers: those that it rules out need not be asked `is_declared`."""
     with np.errstate(over="ignore"):
         wanted = np.array(_numbers(spelling_key(str(code)) for code in codes), np.float32)
-        return np.isin(numbers.to_numpy(np.float32, na_value=np.nan), wanted).any(axis=0)
+        return np.asarray(np.isin(numbers.to_numpy(np.float32, na_value=np.nan), wanted).any(axis=0))
 
 
 def _numbers(texts: Iterable[str]) -> list[float]:
@@ -79,16 +79,37 @@ def _low_codes(values: Array, counts: Array, least_count: int) -> Array:
     return values[:0]
 
 
+def _other_spike(values: Array, counts: Array, end: int) -> Array:
+    """The least or largest value, if it repeats and is very far from a measurement's others. Zero need be less far."""
+    rest = np.delete(values, end)
+    if len(rest) < 10 or counts[end] < 2:
+        return values[:0]
+    gap, reach = np.abs(rest - values[end]).min(), np.ptp(rest)
+    is_zero = values[end] == 0 and gap > max(reach / 2, 3 * np.diff(rest).max())
+    return values[[end]] if is_zero or gap > 10 * reach else values[:0]
+
+
+def _may_have_spikes(matrix: Array, low: Array, high: Array) -> Array:
+    """Whether the middle of the column's range is empty in the first rows, or the stretch above a zero is."""
+    with np.errstate(all="ignore"):
+        share = (matrix[:2000] - low) / (high - low)
+    is_low, is_middle = (((share > start) & (share < stop)).any(axis=0) for start, stop in ((0, 0.33), (0.1, 0.9)))
+    return (~is_middle | ((low == 0) & ~is_low)) & ((share > 1e-9) & (share < 1 - 1e-9)).any(axis=0)
+
+
 def check_codes(matrix: Array, names: Sequence[str], notes: Notes) -> None:
     """Among very many columns some end in such a number by chance, so there it must repeat."""
     low, high = np.fmin.reduce(matrix, axis=0).round(3), np.fmax.reduce(matrix, axis=0).round(3)
+    spiked = _may_have_spikes(matrix, low, high)
     least_count, found = 1 if len(names) <= _MANY_COLUMNS else 2, {}
-    for j in np.flatnonzero(np.isin(low, _LOW) | np.isin(high, _HIGH[_HIGH >= 9])).tolist():
+    for j in np.flatnonzero(np.isin(low, _LOW) | np.isin(high, _HIGH[_HIGH >= 9]) | spiked).tolist():
         values, counts = np.unique(matrix[~np.isnan(matrix[:, j]), j].round(3), return_counts=True)
         above = _high_codes(values, counts, least_count)
         below = _low_codes(values[: len(values) - len(above)], counts, least_count)
         if not above.size and below.size:
             above = _high_codes(values[len(below) :], counts[len(below) :], least_count)
+        if not (above.size or below.size):
+            below, above = (_other_spike(values, counts, end) for end in (0, -1))
         if above.size or below.size:
             rest = values[len(below) : len(values) - len(above)]
             codes = " and ".join(f"{code:.10g}" for code in (*below, *above))

@@ -34,6 +34,9 @@ WARNED = {
     "'dose' has -9 and 999, beside": with_code("dose", -9, 2, with_code("dose", 999)),
     "'smoker' has 9, beside values from 0 to 1": DATA.assign(smoker=repeated(0, 1, 0, 0, 1, 9)),
     "'cost' has -9, beside": with_code("cost", -9, frame=DATA.assign(cost=DATA.index * 7 % 80 * 0.5)),
+    "'bmi' has 0, beside": with_code("bmi", 0),
+    "'bmi' has -32768, beside": with_code("bmi", -32768),
+    "'hospital_no' numbers the rows": DATA.assign(hospital_no=ROWS * 7919 % 80 * 31 + 10**6),
     "'wave' numbers the rows, from 1950 to 2029": DATA.assign(wave=1950 + ROWS),
     "'k' numbers the rows": DATA.assign(k=(ROWS * 7) % 80 + 100),
     "'site_id' is named as an identifier": DATA.assign(site_id=ROWS % 3),
@@ -48,10 +51,15 @@ WARNED = {
 @pytest.mark.parametrize("message", WARNED)
 def test_doubtful_columns_get_a_warning(command, saved, message):
     path = saved(csv_text(WARNED[message]))
-    assert re.search(f"^warning: .*{message}", command.csv(path, *FLAGS).err, re.MULTILINE)
+    assert re.search(f"^warning: .*{re.escape(message)}", command.csv(path, *FLAGS).err, re.MULTILINE)
     with pytest.warns(si.SelectiveInferenceWarning) as caught:
         si.read_table(path)
     assert any(message in str(item.message) for item in caught)
+
+
+def test_a_doubt_is_still_told_if_the_analysis_fails(command, saved):
+    done = command(saved(csv_text(with_code("y", 1e20))), *FLAGS)
+    assert done.status == 2 and done.err.startswith("warning: Column 'y' has 1e+20, beside")
 
 
 REFUSED = {
@@ -64,6 +72,7 @@ REFUSED = {
     "'seen' holds dates, such as '04-Jan-2021'": DATA.assign(seen=repeated("04-Jan-2021", "05-Feb-2021")),
     "'seen' holds dates, such as '04JAN21:10:00'": DATA.assign(seen=repeated("04JAN21:10:00", "05FEB21:11:00")),
     "'seen' holds dates, such as 'March 4th, 2021'": DATA.assign(seen=repeated("March 4th, 2021", "May 1, 2020")),
+    "'kg/m2' at line 2. If that row holds units": with_code("bmi", "kg/m2", 1),
     "'blank' is empty": DATA.assign(blank=np.nan),
 }
 

@@ -121,6 +121,8 @@ SUMMARIES = {
     "line 82 starts with 'Mean'": with_rows(["mean", "std"], ["Mean", "SD"]),
     "line 82 starts with 'median'": with_rows(["median", "min", "max", "count"], ["median", "Min.", "Max.", "N"]),
     "line 82 starts with 'TOTAL:'": with_rows(["sum"], ["TOTAL:"]).removeprefix("name"),
+    "line 2 starts with 'Mean'": f"{HEADER}\n55,27,22,Mean,15\n{BODY}",
+    "line 83 starts with 'Std. Deviation'": f"{CLEAN}80,80,80,Valid,80\n9,4,11,Std. Deviation,2\n",
     "line 82 holds the sums": with_rows(["sum"], [""]),
     "line 12 starts with 'Subtotal'": with_rows(["min"], ["P80"]).replace("P10,", "Subtotal,"),
 }
