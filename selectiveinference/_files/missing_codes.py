@@ -94,7 +94,7 @@ def _may_have_spikes(matrix: Array, low: Array, high: Array) -> Array:
     with np.errstate(all="ignore"):
         share = (matrix[:2000] - low) / (high - low)
     is_low, is_middle = (((share > start) & (share < stop)).any(axis=0) for start, stop in ((0, 0.33), (0.1, 0.9)))
-    return (~is_middle | ((low == 0) & ~is_low)) & ((share > 1e-9) & (share < 1 - 1e-9)).any(axis=0)
+    return (~is_middle | ((low == 0) & ~is_low)) & ((matrix[:2000] > low) & (matrix[:2000] < high)).any(axis=0)
 
 
 def check_codes(matrix: Array, names: Sequence[str], notes: Notes) -> None:

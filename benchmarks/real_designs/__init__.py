@@ -1,0 +1,1 @@
+"""Error rates on real design matrices. `python benchmarks/guarantees.py` runs them."""
