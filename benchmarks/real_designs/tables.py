@@ -88,6 +88,6 @@ def publish(screened, again, folder):
     _print("Worst cells", {", ".join(key): final[key] for key in worst.iloc[:, :3].itertuples(False, None)})
     crashes = sum("crashed" in run for results in (screened, again) for runs in results.values() for run in runs)
     print(
-        f"\nOf {len(cells)} cells, {len(again)} were measured again, and {(cells.coverage < GOAL).sum()} are below {GOAL}."
+        f"\nOf {len(cells)} cells, {len(again)} were measured again. Below {GOAL} are {(cells.coverage < GOAL).sum()}."
     )
     print(f"{crashes} runs crashed. Every cell is in {folder / 'cells.csv'}.")

@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 
 from .._diagnostics import InputError, listing
+from . import formula_logic
 
 _TOKEN = re.compile(
-    r"""`(?P<quoted>[^`]*)`|"[^"\\]*"|'[^'\\]*'|%in%|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\w.])|(?P<name>[\w.]+)|\S"""
+    r"""`(?P<quoted>[^`]*)`|"[^"\\]*"|'[^'\\]*'|%in%|&&|\|\||!=|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\w.])|(?P<name>[\w.]+)|\S"""
 )
 _ALIAS = re.compile(r"column_(\d+)_")
 _WORDS = {"TRUE": "True", "FALSE": "False", "True": "True", "False": "False"}
@@ -37,10 +38,18 @@ FUNCTIONS: dict[str, Any] = {
     "I": lambda value: value,
     "c": lambda *values: list(values),
     "ns": _natural_spline,
+    **formula_logic.FUNCTIONS,
 }
 _FROM_FORMULAIC = ("C", "bs", "cr", "poly", "scale", "center")
 OUTCOMES = ("Surv", "cbind")
 ROLES = ("strata", "cluster", "offset")
+
+
+def _refuse_huge_powers(formula: str) -> None:
+    """They would take hours, or all the memory."""
+    bare = re.sub(r"`[^`]*`|\s", "", formula)
+    if found := re.search(r"(\^|\*\*|\b(df|degree)=)\(*(\d{4,}|\d+(\^|\*\*)\d+)", bare):
+        raise InputError(f"the formula has {found[0]!r}, but a power or df must be a single number below 1000")
 
 
 def respelt(formula: str, spelling: Callable[[str], str | None]) -> str:
@@ -78,15 +87,23 @@ class Translation:
         tokens = list(_TOKEN.finditer(formula))
         sides: list[list[str]] = [[]]
         is_call: list[bool] = []
+        start = 0  # of the outermost call
+        _refuse_huge_powers(formula)
         for at, token in enumerate(tokens):
             text, following = token[0], "".join(after[0] for after in tokens[at + 1 : at + 3])
             if text == "~":
                 sides.append([])
                 continue
             if text == "(":
+                start = start if any(is_call) else len(sides[-1]) - 1
                 is_call.append(at > 0 and tokens[at - 1]["name"] is not None)
             elif text == ")":
-                is_call = is_call[:-1]
+                was_in_call, is_call = any(is_call), is_call[:-1]
+                if was_in_call and not any(is_call):
+                    text = formula_logic.on_columns("".join(sides[-1][start:]) + text)
+                    del sides[-1][start:]
+            elif text in formula_logic.WORDS and (any(is_call) or len(sides) == 1):
+                text = formula_logic.WORDS[text]
             elif text == "^" and (any(is_call) or len(sides) == 1):
                 text = "**"
             elif token["quoted"] is not None:
@@ -98,7 +115,7 @@ class Translation:
             sides[-1].append(text)
         if len(sides) != 2 or not all(sides):
             raise InputError(f"a formula must have the form 'response ~ predictors'; got {formula!r}")
-        return "".join(sides[0]), "".join(sides[1])
+        return formula_logic.on_columns("".join(sides[0])), "".join(sides[1])
 
     def _name(self, name: str, following: str, in_call: bool) -> str:
         if following.startswith("("):

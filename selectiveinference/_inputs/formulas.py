@@ -134,12 +134,15 @@ class Formula:
         found = response if isinstance(response, dict) else {"y": response}
         for role, codes in self._parts.roles.items():
             values = list(map(self._evaluated, codes))
+            columns = values if role == "offset" else [part for parts in values for part in parts]
+            if not (columns and all(map(is_pandas, columns))):
+                raise InputError(f"the formula's {role}() must hold a column")
             if role == "offset":
                 found[role] = sum(values)
-            elif role == "cluster" and sum(map(len, values)) > 1:
+            elif role == "cluster" and len(columns) > 1:
                 raise InputError("the formula may have one cluster() of one column; give the widest grouping")
             else:
-                found[role] = pd.concat([part for parts in values for part in parts], axis=1, ignore_index=True)
+                found[role] = pd.concat(columns, axis=1, ignore_index=True)
         return found
 
     def predictors(self, x: Any, has_intercept: bool, notes: Notes) -> frames.Predictors:
@@ -154,6 +157,7 @@ class Formula:
         with _reading(names):
             wanted = Parsed(["1"] * with_level + parts.terms)
             matrix = wanted.get_model_matrix(table, context=FUNCTIONS, na_action="ignore")
+            numbers = matrix.to_numpy(float)
         places = [matrix.model_spec.term_indices[term] for term in parts.terms]
         made = [self._label(matrix.columns[at]) for some in places for at in some]
         if not made or len(set(made)) < len(made):
@@ -165,7 +169,7 @@ class Formula:
             at: [j for j, part in enumerate(factors) if part < own] for at, own in enumerate(factors) if len(own) > 1
         }
         source: Array = np.repeat(np.arange(len(places)), list(map(len, places)))
-        values = matrix.to_numpy(float)[:, [at for some in places for at in some]]
+        values = numbers[:, [at for some in places for at in some]]
         given = [self._label(":".join(factor.expr for factor in term.factors)) for term in parts.terms]
         return frames.Predictors(values, made, given, source, len(places), margins)
 

@@ -1,6 +1,8 @@
 """Formulas as R users write them."""
 
+import contextlib
 import json
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -123,3 +125,42 @@ def test_the_command_takes_every_design(command):
     )
     assert_same_table(done.table, si.infer(real("quine"), "Days", family="negbin", select="group").terms())
     assert "leave out --response" in command(ROOT / "data/quine.csv", "--formula", "Days ~ .", "--response", "Days").err
+
+
+def test_logical_operators_bind_as_in_r():
+    pbc = si.load_pbc().dropna()[["time", "status", "age", "bili", "stage", "ascites"]]
+    ended = si.infer("Surv(time, status > 0) ~ age + bili", pbc, lambda_=1).estimate
+    for status in "status == 1 | status == 2", "status %in% c(1, 2)", "!(status == 0)", "status != 0 & stage":
+        np.testing.assert_allclose(si.infer(f"Surv(time, {status}) ~ age + bili", pbc, lambda_=1).estimate, ended)
+    made = pbc.assign(worst=(pbc.age > 50) & (pbc.stage >= 3) | (pbc.ascites == 0))
+    found = si.infer("bili ~ I(age > 50 & stage %in% c(3, 4) | !ascites)", pbc, lambda_=1)
+    np.testing.assert_allclose(found.estimate, si.infer("bili ~ worst", made, lambda_=1).estimate)
+
+
+@pytest.mark.parametrize(
+    "right",
+    ["I(9^9^9)", "(age + ldl)^99999999", "bs(age, df=99999999)", "cluster()", "strata(1)", "c(ldl)", "I(age &)"],
+)
+def test_senseless_formulas_are_refused(right):
+    with pytest.raises(si.InputError, match="formula"):
+        si.infer(f"sbp ~ age + {right}", si.load_heart())
+
+
+def test_any_formula_ends_in_a_result_or_our_own_error():
+    rng, frame, results = np.random.default_rng(0), si.load_heart().head(60), 0
+
+    def expression(depth):
+        if not depth or rng.random() < 0.4:
+            return rng.choice(["age", "ldl", "famhist", "chd", ".", "1", "0", '"Absent"'])
+        if rng.random() < 0.5:
+            return expression(depth - 1) + rng.choice([*"+:*-/^>&|", " %in% ", " == "]) + expression(depth - 1)
+        name = rng.choice(
+            ["", "I", "log", "c", "ns", "bs", "poly", "factor", "Surv", "cbind", "strata", "cluster", "offset"]
+        )
+        return f"{name}({', '.join(expression(depth - 1) for _ in range(rng.choice([0, 1, 1, 1, 2])))})"
+
+    for _ in range(300):
+        with contextlib.suppress(si.SelectiveInferenceError), warnings.catch_warnings(action="ignore"):
+            si.infer(f"{'sbp' if rng.random() < 0.7 else expression(2)} ~ obesity + {expression(3)}", frame, lambda_=30)
+            results += 1
+    assert 50 < results < 250
