@@ -53,6 +53,14 @@ def _whole_rows(records: Records, header: Header, notes: Notes) -> Records:
     return body
 
 
+def _exact_numbers() -> dict[str, Any]:
+    """From 3.1 on, pandas has no quick route, and deprecates the argument that avoids it."""
+    import pandas
+
+    version = tuple(map(int, pandas.__version__.split(".")[:2]))
+    return {"float_precision": "round_trip"} if version < (3, 1) else {}
+
+
 def _chunks(body: Records, width: int, **options: Any) -> Iterator[pd.DataFrame]:
     step, progress = max(_CELLS_AT_ONCE // width, _LEAST_ROWS_AT_ONCE), Progress(len(body.texts), "reading")
     is_small = width * len(body.texts) <= _MOST_ROUNDED_EXACTLY
@@ -68,7 +76,7 @@ def _chunks(body: Records, width: int, **options: Any) -> Iterator[pd.DataFrame]
                     header=None,
                     skipinitialspace=True,
                     low_memory=False,
-                    float_precision="round_trip" if is_small or has_tiny else None,
+                    **(_exact_numbers() if is_small or has_tiny else {}),
                     **options,
                 )
             except (pd.errors.ParserError, pd.errors.EmptyDataError):

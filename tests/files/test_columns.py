@@ -89,7 +89,7 @@ def test_unusable_columns_stop_the_command_and_warn_a_program(command, saved, me
 @pytest.mark.parametrize("name", ["heart", "protein", "birthwt", "quine", "pbc"])
 def test_real_data_are_read_as_pandas_reads_them_without_a_word(name):
     path = ROOT / f"data/{name}.csv"
-    wanted = pd.read_csv(path, float_precision="round_trip").drop(columns="id", errors="ignore")
+    wanted = pd.read_csv(path, engine="pyarrow").drop(columns="id", errors="ignore")
     found = si.read_table(path, columns=wanted.columns)
     pd.testing.assert_frame_equal(found, wanted, check_dtype=False, check_column_type=False)
     assert not found.attrs
