@@ -27,9 +27,10 @@ def is_doubtful(runs):
 
 
 def summary(runs):
-    """Coverage and null rejection are of the draws that gave no warning."""
+    """Coverage and null rejection are of the draws that gave no warning, but `coverage_all` is of every draw."""
     found = {"draws": len(runs), "intervals": sum(run["intervals"] for run in silent(runs))}
     found["coverage"], found["coverage_se"] = rate(silent(runs), "covered", "intervals")
+    found["coverage_all"], found["coverage_all_se"] = rate(runs, "covered", "intervals")
     found["rejection"], found["rejection_se"] = rate(silent(runs), "rejected", "nulls")
     found["power"], found["power_se"] = rate(runs, "found", "signals")
     lengths = [length for run in runs for length in run.get("lengths", ())]
@@ -72,6 +73,7 @@ def _draw(cells, path):
         ax.axvline(GOAL, color="grey", linewidth=0.8, linestyle="--")
         ax.set_yticks(range(len(levels)), levels)
         ax.set(ylim=(len(levels) - 0.4, -0.6), xlabel="Coverage of 90% intervals")
+        ax.locator_params("x", nbins=5)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False)
     figure.savefig(path, dpi=120)
 

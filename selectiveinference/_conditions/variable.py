@@ -26,6 +26,16 @@ def _wide(study: Study) -> bool:
     return study.model.size > study.model.design.n
 
 
+def _note_debiasing(study: Study) -> None:
+    family = study.model.family
+    message = "With p >= n the full-model estimates are approximate (Boot and Nibbering's debiasing)."
+    if family.debiases_poorly:
+        advice = f" With {family.spelling()} their intervals may cover too rarely; use condition='carved'."
+        study.notes.warn("debiased", message + advice)
+    else:
+        study.notes.note("debiased", message)
+
+
 def _widening(study: Study) -> float:
     """With under ten events per column, the information overstates the precision of a family that overshoots."""
     family, p = study.model.family, study.model.design.p
@@ -57,8 +67,7 @@ class GivenVariable(LassoCondition):
         if _wide(study) and selection.columns.size and not family.has_intercept:  # debiasing needs a diagonal W
             raise InputError(f"{self.spelling()} with {family.spelling()} needs more events than columns of x")
         if _wide(study):
-            message = "With p >= n the full-model estimates are approximate (Boot and Nibbering's debiasing)."
-            study.notes.note("debiased", message)
+            _note_debiasing(study)
         method = "BN" if _wide(study) else "exact"
         tested = centred(tested_model(study, selection), study.options.estimate, study.notes)
         centre = np.zeros(study.model.size)

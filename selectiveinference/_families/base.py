@@ -129,6 +129,8 @@ class Family(Part, ABC):
     """Whether a refit of selected columns is by Firth's method even when the likelihood has a maximum."""
     overshoot_remark: ClassVar[str] = ""
     """For a report, how such a refit is corrected if it has an `overshoot`."""
+    debiases_poorly: ClassVar[bool] = False
+    """Whether intervals about a debiased estimate, with p >= n, are known to cover too rarely."""
     counts_trials: ClassVar[bool] = False
     """Whether y is the share of successes among a row's weight."""
     ratio: ClassVar[str | None] = None

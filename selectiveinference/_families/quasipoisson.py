@@ -12,6 +12,7 @@ class QuasiPoisson(Poisson):
     name = "quasipoisson"
     method = "quasi-Poisson regression"
     has_dispersion = True
+    debiases_poorly = True
     compiled = Poisson.compiled
 
     @classmethod

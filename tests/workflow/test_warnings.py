@@ -53,3 +53,10 @@ def test_a_backend_that_cannot_stream_its_results():
     options = response | {"covariance": "bootstrap", "n_boot": 100}
     with joblib.parallel_config(backend="multiprocessing"):
         assert_same_table(si.infer(x, n_jobs=2, **options), si.infer(x, **options))
+
+
+@pytest.mark.parametrize(("family", "warns"), [("quasipoisson", True), ("poisson", False), ("gaussian", False)])
+def test_debiasing_warns_only_where_it_falls_short(family, warns):
+    x, response = sample(family, n=40, p=60)
+    found = si.infer(x, **response, condition="variable").diagnostics
+    assert [item.warned for item in found if item.code == "debiased"] == [warns]
