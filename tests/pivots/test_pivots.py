@@ -6,11 +6,17 @@ import mpmath as mp
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
+from scipy.special import logsumexp
 
 import selectiveinference as si
+from selectiveinference._diagnostics import Notes
 from selectiveinference._pivots.chi_f import truncated_chi, truncated_f
-from selectiveinference._pivots.normal import TruncatedNormal
+from selectiveinference._pivots.normal import TruncatedNormal, log_mass
+from selectiveinference._pivots.polyhedral import polyhedral_pivot
 from selectiveinference._pivots.soft_truncated import SoftTruncatedNormal
+from selectiveinference._pivots.student import Student
+from selectiveinference._pivots.tilted import GivenNoisyCopy
 from support import assert_rate, assert_uniform, codes
 
 mp.mp.dps = 60
@@ -138,3 +144,52 @@ def test_soft_truncated_normal(shift, slope, lower, upper):
     values = {"added_precision": 0.3, "linear_term": 0.4, "slope": slope, "lower": lower, "upper": upper}
     law = SoftTruncatedNormal(np.zeros(1), np.ones(1), **{name: np.array([float(v)]) for name, v in values.items()})
     assert law.log_odds(np.array([float(shift)]))[0] == pytest.approx(float(mp.log(sides[0] / sides[1])), abs=1e-7)
+
+
+@pytest.mark.parametrize("ends", [(-1, 2), (30, 31), (-np.inf, -8), (0, 2**-7), (1, 1 + 2**-8), (9, 9 + 2**-10)])
+def test_normal_masses_to_the_last_digits(ends):
+    found = log_mass(*np.array(ends, dtype=float)[:, None])
+    assert_allclose(found, float(mp.log(mass(*map(mp.mpf, ends)))), rtol=2e-15)
+
+
+@pytest.mark.parametrize(("z", "estimate"), [(2.0, 6.0), (0.5, 3.0), (7.0, 12.0)])
+def test_a_polyhedron_truncates_on_the_scale_of_the_estimate(z, estimate, recwarn):
+    """Z lies in [1, 4] and has variance 4, and the estimate is 3 Z. A Z outside moves to the nearer end."""
+    law = polyhedral_pivot(*map(np.array, boxed(z, 1.0, 4.0)[:3]), np.array([3.0]), np.array([[4.0]]), Notes())
+    assert_allclose([*law.estimate, *law.sd, *law.sets()[0][0]], [estimate, 6, 3, 12])
+    assert len(recwarn) == (estimate != 3 * z)
+
+
+def test_no_information_gives_the_whole_line():
+    law = Student(np.array([1.0]), np.array([np.inf]), 5)
+    assert law.interval(0.1).tolist() == [[-np.inf, np.inf]] and law.p_values() == 1
+
+
+@pytest.mark.parametrize("shift", [-2.0, 0.7])
+def test_a_noisy_copy_tilts_the_truncated_density(shift):
+    def density(x):
+        return mp.exp(-((x - shift) ** 2) / 2 - 0.6 * x**2 / 2 - 0.4 * x)
+
+    one = np.ones(1)
+    law = GivenNoisyCopy(
+        TruncatedNormal(one, one, -0.5 * one, 2 * one), added_precision=0.6 * one, linear_term=0.4 * one
+    )
+    assert_allclose(law.log_odds(shift * one), float(mp.log(mp.quad(density, [0, 2]) / mp.quad(density, [-0.5, 0]))))
+
+
+@pytest.mark.parametrize("shift", [-400.0, 400.0])
+def test_a_soft_truncation_far_from_its_window(shift):
+    """The mode is then dozens of standard errors from the estimate, the window and the mean."""
+
+    def log_density(x):
+        return stats.norm.logcdf(1 - 2 * np.abs(x)) - 0.5 * (x - shift) ** 2 - 0.25 * x**2
+
+    one, x = np.ones(1), np.sign(shift) * np.arange(40, 110, 0.01)
+    far = logsumexp(log_density(x)) + np.log(0.01)
+    near = mp.quad(lambda u: mass(-1 - 2 * u, 1 - 2 * u) * mp.exp(-400 * u - 0.75 * u**2), [0, 0.01, 0.1, 1])
+    law = SoftTruncatedNormal(
+        one, one, added_precision=one / 2, linear_term=0 * one, slope=2 * one, lower=-one, upper=one
+    )
+    assert_allclose(
+        law.log_odds(shift * one), np.sign(shift) * (far - float(mp.log(near)) + 400**2 / 2), atol=1e-6, rtol=0
+    )
