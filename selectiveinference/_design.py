@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ._deferred import Array
+from ._linalg import over
 
 _BLOCK_ENTRIES = 1 << 18
 _WIDEST_BLOCK = 1024
@@ -51,6 +52,10 @@ class Design:
         """The model with just these columns of x, and the intercept if there is one."""
         center, factor = (None if v is None else v[columns] for v in (self.center, self.factor))
         return Design(self.x[:, columns], self.intercept, center, factor)
+
+    def and_intercept(self, columns: Array) -> Array:
+        """These positions, and that of the intercept if there is one."""
+        return np.append(columns, np.arange(self.p, self.size))
 
     def take(self, columns: Array) -> Design:
         """These columns, in increasing order, in memory of their own. The last answer is remembered."""
@@ -198,7 +203,7 @@ class Design:
 
     def fitted(self, slopes: Array, intercept: float) -> Array:
         """The inverse of `original`."""
-        beta = slopes if self.factor is None else slopes / np.where(self.factor > 0, self.factor, np.inf)
+        beta = slopes if self.factor is None else over(slopes, self.factor)
         shift = 0.0 if self.center is None else self.center @ slopes
         return np.append(beta, [intercept + shift] * self.intercept)
 

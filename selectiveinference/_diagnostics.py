@@ -80,6 +80,10 @@ class Diagnostic:
 Diagnostic.__module__ = "selectiveinference"  # pickles must not name a private module
 
 
+def in_words(item: Diagnostic) -> str:
+    return f"{'Warning' if item.warned else 'Note'}: {item.message}"
+
+
 class Notes(list[Diagnostic]):
     """The diagnostics gathered during one call."""
 

@@ -1,4 +1,7 @@
-"""Small dense factorisations, straight through LAPACK because call overhead dominates at these sizes."""
+"""Small dense factorisations, and arithmetic that allows for rounding and zeros.
+
+They go straight through LAPACK, because call overhead dominates at these sizes.
+"""
 
 from __future__ import annotations
 
@@ -94,3 +97,8 @@ def project_out(basis: Array, vectors: Array) -> Array:
     for _ in range(2):
         vectors = vectors - basis.T @ (basis @ vectors)
     return vectors
+
+
+def over(values: Array | float, divisor: Array) -> Array:
+    """The ratio, and zero where the divisor is: a row with no weight or no variance plays no part."""
+    return values / np.where(divisor > 0, divisor, np.inf)

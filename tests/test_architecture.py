@@ -17,7 +17,8 @@ PACKAGE = ROOT / "selectiveinference"
 LAYERS = [
     {"_diagnostics", "_moved", "_text", "_version", "_watch"},
     {"_deferred", "_saving"},
-    {"_linalg", "_parallel", "_datasets", "_design", "_documents"},
+    {"_linalg"},
+    {"_parallel", "_datasets", "_design", "_documents"},
     {"_pivots", "_inputs", "_kernels"},
     {"_families", "_rstream", "_normal_means", "_stepwise"},
     {"_fitting"},

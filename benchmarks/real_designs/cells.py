@@ -10,7 +10,7 @@ import selectiveinference as si
 from real_designs import matrices
 from selectiveinference._inputs.options import Options
 from selectiveinference._workflow.analysis import chosen_method
-from selectiveinference._workflow.calibration import Scenario
+from selectiveinference._workflow.scenario import Scenario
 
 
 class Outcome(NamedTuple):

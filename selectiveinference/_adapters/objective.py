@@ -8,7 +8,7 @@ from typing import Any
 from .._deferred import Array
 from .._diagnostics import InputError, listing
 from .._families.base import Family
-from .._inputs import arrays
+from .._inputs import arrays, by_column
 
 SUPPORTED = (
     "glmnet and cv_glmnet fits, glmstar estimators, statsmodels' fit_regularized, scikit-survival's Coxnet, and "
@@ -66,7 +66,7 @@ def library_of(model: Any) -> str:
 
 def matched(x: Any, known: arrays.Names, count: int | None) -> tuple[Any, arrays.Names]:
     """x as a matrix, and its names, for a model with `count` columns. A frame is put in the order of `known`."""
-    matrix, names = arrays.matrix(arrays.in_model_order(x, known), "x", keep_sparse=True)
+    matrix, names = arrays.matrix(by_column.in_model_order(x, known), "x", keep_sparse=True)
     if count is not None and count != matrix.shape[1]:
         raise InputError(OTHER_DATA.format(f"it has {count} columns, and x has {matrix.shape[1]}"))
     if known is not None and names is not None and list(known) != list(names):

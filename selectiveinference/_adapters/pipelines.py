@@ -15,7 +15,7 @@ import numpy as np
 from .._deferred import Array, is_pandas, is_sparse, pd
 from .._design import column_moments
 from .._diagnostics import InputError, listing
-from .._inputs import arrays
+from .._inputs import arrays, by_column
 from .._inputs.other_frames import as_pandas
 from .objective import OTHER_DATA, Objective, library_of, matched
 
@@ -90,7 +90,7 @@ class Preprocessed:
                 "that. Give infer a pipeline that ends in a selector as select"
             )
         self._steps, known = steps, getattr(steps[0], "feature_names_in_", None)
-        self._x = as_pandas(arrays.in_model_order(x, known))
+        self._x = as_pandas(by_column.in_model_order(x, known))
         if is_one_scaler(steps):
             matched(self._x, known, getattr(steps[0], "n_features_in_", None))
         elif not is_pandas(self._x) and not is_sparse(self._x):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._diagnostics import InputError, KKTError, KKTWarning, Notes, listing
-from .._inputs import arrays
+from .._inputs import by_column
 from .._lasso.graph import edge_names
 from .._r.graphical_lasso import GraphicalLassoInference, graphicalLassoInf
 from .objective import OTHER_DATA, SOLVED_AGAIN, library_of, matched
@@ -26,7 +26,7 @@ def infer_graph(model: Any, x: Any, alpha: float, alternative: str) -> Graphical
     if steps and not is_one_scaler(steps):
         raise InputError("model is a pipeline, but only one StandardScaler may come before a GraphicalLasso")
     known = getattr([*steps, model][0], "feature_names_in_", None)
-    x, matrix = arrays.in_model_order(x, known), matched(x, known, getattr(model, "n_features_in_", None))[0]
+    x, matrix = by_column.in_model_order(x, known), matched(x, known, getattr(model, "n_features_in_", None))[0]
     scale = scaling(steps[0], matrix, None)[1] if steps else None
     if not hasattr(model, "precision_"):
         raise InputError("model has not been fitted")

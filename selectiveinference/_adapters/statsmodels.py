@@ -17,7 +17,7 @@ from .._deferred import Array
 from .._diagnostics import InputError
 from .._families import make_family
 from .._families.base import Family
-from .._inputs import arrays
+from .._inputs import arrays, by_column
 from .objective import OTHER_DATA, Objective, library_of
 
 
@@ -50,7 +50,7 @@ def read(fit: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective
     exog, names = np.asarray(model.exog, dtype=float), list(model.exog_names)
     is_ones = (exog == 1).all(axis=0) & family.has_intercept
     _require_own_data(model, exog, is_ones, x, y)
-    alpha = arrays.per_column(fit.mle_settings["alpha"] if records_alpha else s, "s", len(names), names)
+    alpha = by_column.per_column(fit.mle_settings["alpha"] if records_alpha else s, "s", len(names), names)
     alpha, beta = alpha * (1 if records_alpha else len(exog)), np.asarray(fit.params, dtype=float)
     strength = alpha[~is_ones].max(initial=0.0)
     if not strength > 0:
@@ -91,8 +91,8 @@ def _require_own_data(model: Any, exog: Array, is_ones: Array, x: Any, y: Any) -
     """x may lack the constant. Behind a formula it is the whole table, whose columns cannot be compared."""
     if getattr(model, "formula", None) is not None:
         return
-    x = arrays.in_model_order(x, model.exog_names)
-    x = arrays.in_model_order(x, [name for name, skip in zip(model.exog_names, is_ones, strict=True) if not skip])
+    x = by_column.in_model_order(x, model.exog_names)
+    x = by_column.in_model_order(x, [name for name, skip in zip(model.exog_names, is_ones, strict=True) if not skip])
     given = arrays.matrix(x, "x")[0]
     if not any(own.shape == given.shape and np.allclose(own, given) for own in (exog, exog[:, ~is_ones])):
         raise InputError(OTHER_DATA.format("x is not its exog"))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._adapters.r_glmnet import RGlmnet
-from .._deferred import is_pandas
+from .._deferred import is_pandas, is_sparse
 from .._diagnostics import InputError
 from .._results.inference import Inference
 from .._workflow.infer import infer
@@ -27,7 +27,7 @@ def _as_selector(function: Callable[..., Any]) -> Callable[[Any, Any], Any]:
 
     def select(x: Any, y: Any) -> Any:
         names = list(map(str, x.columns)) if is_pandas(x) else None
-        answer = from_r(function(x.toarray() if hasattr(x, "toarray") else np.asarray(x), names, np.asarray(y)))
+        answer = from_r(function(x.toarray() if is_sparse(x) else np.asarray(x), names, np.asarray(y)))
         if isinstance(answer, dict):
             raise RuntimeError(answer["error"])
         return from_one(answer)

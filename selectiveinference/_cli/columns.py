@@ -13,6 +13,7 @@ from .._files import identifiers, review
 from .._files.read import declared_types, open_table
 from .._files.table import EVERY_COLUMN
 from .._inputs import frames
+from .._inputs.events import EVENT_WORDS
 from .._inputs.formula_text import respelt
 from .._inputs.formulas import Parts
 from .._inputs.options import Options
@@ -89,7 +90,7 @@ class Columns:
                 role == "status" or (role, outcome) == ("response", "y"),
             )
             levels = {str(label).strip().casefold() for label in (labels or {}).values()}
-            by_label = event.casefold() in levels if event else any(levels >= set(pair) for pair in frames.EVENT_WORDS)
+            by_label = event.casefold() in levels if event else any(levels >= set(pair) for pair in EVENT_WORDS)
             if not labels or (is_outcome and by_label):
                 continue
             found.append(name)

@@ -14,6 +14,7 @@ from .._deferred import pd
 from .._diagnostics import InputError, Notes, SelectiveInferenceError, quietly
 from .._families import FAMILIES
 from .._inputs import frames
+from .._inputs.missing import complete_rows
 from .._inputs.options import Options
 from .._r.graphical_lasso import GraphicalLassoInference, graphicalLassoInf
 from .._results.inference import Inference
@@ -66,7 +67,7 @@ def _graph(options: Namespace, columns: Callable[[], Columns], notes: Notes) -> 
         raise InputError("--rho is required for --family graphical")
     x = columns().x
     x = pd.DataFrame({name: frames.as_numbers(x[name], f"column {name!r}", required=True) for name in x})
-    complete = frames.complete_rows(x, list(x.columns), {}, given.get("missing", "raise"), notes)
+    complete = complete_rows(x, list(x.columns), {}, given.get("missing", "raise"), notes)
     settings = {name: given[name] for name in ("rho", "alpha", "alternative", "standardize") if name in given}
     return graphicalLassoInf(x[complete], interval="exact", **settings)
 

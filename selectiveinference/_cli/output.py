@@ -17,7 +17,7 @@ from .._inputs.arrays import labels
 from .._pivots.multiplicity import adjustment
 from .._r.graphical_lasso import GraphicalLassoInference
 from .._results.inference import Inference, table_text
-from .._results.report import exact_rows
+from .._results.report_tables import exact_rows
 from .._saving import write_files
 
 GRAPHICAL = "graphical"

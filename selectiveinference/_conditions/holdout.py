@@ -84,7 +84,7 @@ def noted_refit(model: Regression, names: list[object], notes: Notes) -> Refit:
 def refit_targets(study: Study, columns: Array, fit: Refit, covariance: Covariance) -> tuple[Targets, OneStep]:
     """The refit of these columns under this covariance, and as a fit among all the study's columns."""
     model = study.model
-    tested = np.append(columns, np.arange(model.design.p, model.size))
+    tested = model.design.and_intercept(columns)
     point = model.at(tested, fit.beta)
     solution = OneStep(study.problem(), tested, fit.beta, point, fit.covariance, point.all_scores())
     refitted = TestedModel(solution, tested, fit.beta, point, fit.covariance, fit.beta)
@@ -104,5 +104,5 @@ def with_beta(study: Study, selection: Selection, refitted: Array) -> Selection:
     if selection.beta is not None:
         return selection
     design, beta = study.model.design, np.zeros(study.model.size)
-    beta[np.append(selection.columns, [design.p] * design.intercept).astype(int)] = refitted
+    beta[design.and_intercept(selection.columns)] = refitted
     return replace(selection, beta=beta)

@@ -21,7 +21,7 @@ from .._diagnostics import InputError, Notes
 from .._fitting.clusters import Clusters
 from .._fitting.regression import Regression
 from .._lasso.targets import TestedModel
-from .._linalg import Singular, solve
+from .._linalg import Singular, over, solve
 from .._parallel import in_batches
 from .base import EmpiricalCovariance
 
@@ -74,7 +74,7 @@ def _resample(
     generators: Iterator[np.random.Generator],
 ) -> _Sums:
     repeats = model.family.repeats
-    size = model.family.counts / np.where(repeats > 0, repeats, 1.0)
+    size = over(model.family.counts, repeats)
     unit: Array | slice = slice(None)
     if clusters is not None:
         size, unit = model.family.counts, clusters.codes

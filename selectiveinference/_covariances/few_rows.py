@@ -25,6 +25,7 @@ from .._fitting.exchangeable import Exchangeable
 from .._fitting.regression import Regression
 from .._fitting.theory_lambda import null_variance
 from .._lasso.targets import TestedModel
+from .._linalg import over
 
 _FEW_ROWS, _TOO_FEW_ROWS = 10, 4
 _SHARE_WITH_T = 3 / 7
@@ -43,7 +44,7 @@ class EffectiveRows:
         self._point = point = model.at(tested.columns, tested.beta)
         self._contrasts = point.derivatives.within_baselines(point.block.predictor(tested.covariance[:, places]))
         shares, variance, repeats = self._shares()
-        per_repeat = 1 / np.where(repeats > 0, repeats, np.inf)
+        per_repeat = over(1, repeats)
         kurtosis = np.maximum(0.5 / np.maximum(variance * per_repeat, 1e-100) - 1, 1.0)
         self.rows, self.df = (shares.sum(axis=0) ** 2 / ((k * per_repeat) @ shares**2) for k in (1, kurtosis))
 
@@ -58,7 +59,7 @@ class EffectiveRows:
         model, tested, repeats = self._model, self._tested, self._model.family.repeats
         fitted, total = model.at(tested.columns, tested.estimate).derivatives, repeats.sum()
         expected = total if fitted.curvature is None else fitted.curvature.sum()
-        squares = 1 / np.where(repeats > 0, repeats, np.inf) @ fitted.residual**2
+        squares = over(1, repeats) @ fitted.residual**2
         dispersion = squares / expected * total / max(total - len(tested.columns), 1)
         covariance = (dispersion if model.quadratic else max(dispersion, 1.0)) * tested.covariance[:, self._places]
         return covariance[self._places, np.arange(len(self._places))], tested.point.cross_information() @ covariance
@@ -113,7 +114,7 @@ class EffectiveClusters(EffectiveRows):
         shares = clusters.totals(self._contrasts * self._working.times(self._contrasts))
         return (
             shares,
-            clusters.totals(self._variance / np.where(weights > 0, weights, np.inf)),
+            clusters.totals(over(self._variance, weights)),
             np.ones(clusters.count),
         )
 

@@ -17,6 +17,7 @@ from .._deferred import Array
 from .._diagnostics import InputError, Notes
 from .._fitting.regression import Regression
 from .._lasso.targets import TestedModel
+from .._linalg import over
 from .._text import position
 from .base import EmpiricalCovariance
 from .clustered import clustered_moments
@@ -45,7 +46,7 @@ class Sandwich(EmpiricalCovariance):
             return clustered_moments(model, tested, places, self.clusters, self._power)
         point = model.at(tested.columns, tested.estimate)
         block, counts = point.block.array(), model.family.repeats
-        per_repeat = np.divide(1.0, counts, out=np.zeros(len(counts)), where=counts > 0)
+        per_repeat = over(1, counts)
         at_solution = model.at(tested.columns, tested.beta).derivatives
         leverage = at_solution.leverage(block, tested.covariance) * np.minimum(per_repeat, 1.0)
         leverage = np.minimum(leverage, at_solution.most_leverage)

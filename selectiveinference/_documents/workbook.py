@@ -53,10 +53,9 @@ def _add_text(book: Any, lines: Sequence[tuple[str, bool]]) -> None:
     parts = [
         (part, is_bold) for text, is_bold in lines for part in textwrap.wrap(printable(text), _MOST_IN_A_CELL) or [""]
     ]
+    wrapped = library().styles.Alignment(wrap_text=True, vertical="top")
     for row, (text, is_bold) in enumerate(parts, 1):
-        _put(sheet, row, 1, text or None, is_bold).alignment = library().styles.Alignment(
-            wrap_text=True, vertical="top"
-        )
+        _put(sheet, row, 1, text or None, is_bold).alignment = wrapped
 
 
 def _saved(book: Any) -> bytes:

@@ -258,6 +258,16 @@ class Family(Part, ABC):
         """A code for each row, if groups of rows have baselines of their own."""
         return None
 
+    @property
+    def baseline_codes(self) -> Array:
+        """`baseline_groups`, or one group of all the rows."""
+        return np.zeros(len(self.y), dtype=int) if self.baseline_groups is None else self.baseline_groups
+
+    @classmethod
+    def has_free_level(cls, intercept: bool) -> bool:
+        """Whether an intercept or a baseline hazard absorbs a constant, so that the columns may be centred."""
+        return intercept or not cls.has_intercept
+
     def outcomes(self) -> list[Array]:
         """For each kind of outcome that a fit cannot do without, how much of it each row has."""
         return []

@@ -19,6 +19,7 @@ from .._deferred import Array
 from .._diagnostics import InputError
 from .._inputs import arrays
 from .._kernels.layout import Loss
+from .._linalg import over
 from .base import ExcessVariance, PathEnd, Validation
 from .concordance import RANKING_MEASURES, ranking_validation
 from .glm import GLM
@@ -46,13 +47,13 @@ class Binomial(GLM):
             y, weights = _shares(y, n, weights)
         y = arrays.vector(y, "y", n)
         if weights is None:
-            rule = "0 or 1 for family='binomial' (for proportions, give the trials as weights)"
+            rule = f"0 or 1 for {cls.spelling()} (for proportions, give the trials as weights)"
             arrays.require((y == 0) | (y == 1), y, "y", rule)
         else:
-            arrays.require((y >= 0) & (y <= 1), y, "y", "0, 1 or a proportion for family='binomial'")
+            arrays.require((y >= 0) & (y <= 1), y, "y", f"0, 1 or a proportion for {cls.spelling()}")
         seen = y if weights is None else y[weights > 0]
         if not 0 < seen.sum() < len(seen):
-            raise InputError(f"y is {seen[0]:g} in every row; family='binomial' needs both events and non-events")
+            raise InputError(f"y is {seen[0]:g} in every row; {cls.spelling()} needs both events and non-events")
         return cls(y, weights, offset)
 
     @classmethod
@@ -145,4 +146,4 @@ def _shares(y: Any, n: int, weights: Array | None) -> tuple[Array, Array]:
     least = np.minimum(successes, failures)
     arrays.require(least >= 0, least, "y", "counts of successes and failures")
     trials = successes + failures
-    return successes / np.where(trials > 0, trials, 1.0), trials if weights is None else trials * weights
+    return over(successes, trials), trials if weights is None else trials * weights

@@ -109,12 +109,12 @@ class Cox(Family):
         found, sets = self._evaluate(eta)
         residual = sets.collect(-0.5 * found.gradient)
         expected = np.maximum(self.status * self.counts - residual, 0.0)
-        return CoxDerivatives(residual, expected, sets, found.linear_predictor, self.strata)
+        return CoxDerivatives(residual, expected, sets, found.linear_predictor, self.baseline_codes)
 
     @cached_property
     def _latest_first(self) -> tuple[Array, Array]:
         """The rows by stratum and decreasing time, and the boundary that follows each."""
-        strata = np.zeros(len(self.y), dtype=int) if self.strata is None else self.strata
+        strata = self.baseline_codes
         order = np.lexsort((-self.y, strata))
         boundary = np.where(np.diff(self.y[order]) != 0, TIME_ENDS, TIME_CONTINUES)
         boundary[np.diff(strata[order]) != 0] = STRATUM_ENDS
@@ -126,7 +126,7 @@ class Cox(Family):
         assert self.start is not None
         order, n = self.row_order, len(self.y)
         ranks = np.unique(-np.append(self.y[order], self.start[order]), return_inverse=True)[1].reshape(2, n)
-        stops, starts = ranks + 2 * n * (0 if self.strata is None else self.strata[order])
+        stops, starts = ranks + 2 * n * self.baseline_codes[order]
         return np.searchsorted(stops, starts).astype(np.int64) - 1
 
     @property
@@ -157,7 +157,7 @@ class Cox(Family):
 
     def null_variance(self, intercept: float) -> Array:
         """The share of rows with an event, within each stratum."""
-        strata = np.zeros(len(self.y), dtype=int) if self.strata is None else self.strata
+        strata = self.baseline_codes
         events, rows = np.bincount(strata, self.counts * self.status), np.bincount(strata, self.counts)
         return self.counts * (events / np.maximum(rows, 1e-300))[strata]
 

@@ -12,6 +12,7 @@ import numpy as np
 from .._deferred import Array
 from .._inputs import arrays
 from .._kernels.layout import Loss
+from .._linalg import over
 from .glm import GLM
 
 
@@ -41,7 +42,7 @@ class Gaussian(GLM):
         return self._compiled_with(squared_error, self.y, weights, 0.0)
 
     def for_selector(self, noise: Array) -> Array:
-        return self.y - self._with_offset(0 * self.y) + noise / np.where(self.counts > 0, self.counts, 1.0)
+        return self.y - self._with_offset(0 * self.y) + over(noise, self.counts)
 
     def first_intercept(self) -> float:
         return self._average(self.y) - self._average(self.offset)

@@ -28,7 +28,7 @@ class Poisson(GLM):
     @classmethod
     def checked(cls, n: int, y: Any, weights: Array | None, offset: Array | None, **own: Any) -> Self:
         y = arrays.vector(y, "y", n)
-        arrays.require(y >= 0, y, "y", "a count for family='poisson'")
+        arrays.require(y >= 0, y, "y", f"a count for {cls.spelling()}")
         if not (y if weights is None else y[weights > 0]).any():
             raise InputError("y is 0 in every row, so there are no events to model")
         return cls(y, weights, offset)

@@ -7,7 +7,8 @@ import io
 from .._deferred import optional_library
 from .containers import damage_reported
 from .limits import check_size
-from .table import Table, stored_table
+from .stored import stored_table
+from .table import Table
 
 
 def is_parquet(data: bytes) -> bool:

@@ -13,7 +13,8 @@ from .containers import damage_reported, pick_table
 from .encodings import WINDOWS_NOTE
 from .limits import check_size
 from .r_objects import Decoder, RObject
-from .table import Table, stored_table
+from .stored import stored_table
+from .table import Table
 from .value_labels import factor
 
 _ATOMIC = ("LGL", "INT", "REAL", "STR", "CPLX")

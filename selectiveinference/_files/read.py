@@ -9,7 +9,7 @@ from typing import Any
 
 from .._deferred import is_pandas, pd
 from .._diagnostics import Diagnostic, InputError, Notes, listing
-from .._inputs import arrays, scalars
+from .._inputs import by_column, scalars
 from . import compressed, delimited, encodings, excel, identifiers, margins, parquet, r_data, readstat, records, review
 from .table import EVERY_COLUMN, Table, Types
 
@@ -48,11 +48,11 @@ def declared_types(table: Table, categorical: list[str], numeric: list[str], cod
     """The columns have been found in the table, except for the keys of `codes`."""
     if both := [name for name in categorical if name in numeric]:
         raise InputError(f"column {listing(both)} is listed under both categorical= and numeric=")
-    by_column: dict[str | None, list[Any]] = {}
+    found: dict[str | None, list[Any]] = {}
     for name, listed in codes.items():
         key = EVERY_COLUMN if name is EVERY_COLUMN else table.find(name, "missing_codes=")
-        by_column.setdefault(key, []).extend(arrays.as_list(listed))
-    return Types(categorical, numeric, {key: listed for key, listed in by_column.items() if listed})
+        found.setdefault(key, []).extend(by_column.as_list(listed))
+    return Types(categorical, numeric, {key: listed for key, listed in found.items() if listed})
 
 
 def notes_from_reading(frame: Any) -> list[Diagnostic]:
@@ -139,7 +139,7 @@ def read_table(
     table = open_table(file, notes, encoding=encoding, separator=separator, decimal=decimal, sheet=sheet)
 
     def found(names: Any, argument: str) -> list[str]:
-        return list(dict.fromkeys(table.find(name, argument) for name in arrays.as_list(names)))
+        return list(dict.fromkeys(table.find(name, argument) for name in by_column.as_list(names)))
 
     codes = missing_codes if isinstance(missing_codes, Mapping) else {EVERY_COLUMN: missing_codes}
     types = declared_types(table, found(categorical, "categorical="), found(numeric, "numeric="), codes)

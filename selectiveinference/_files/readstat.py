@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-import io
+import os
+import pickle
+import subprocess
+import sys
 from pathlib import Path
 from typing import Any
 
 from .._deferred import optional_library
 from .._diagnostics import Notes, ignoring_other_libraries
-from . import limits
+from . import limits, readstat_process
 from .containers import damage_reported
-from .table import Table, stored_table
+from .stored import stored_table
+from .table import Table
 
 _SAS_MAGIC = bytes(12) + b"\xc2\xea\x81\x60"
 _PROGRAMS = {"dta": "Stata", "sav": "SPSS", "por": "SPSS", "xport": "SAS", "sas7bdat": "SAS"}
@@ -36,26 +40,31 @@ def _catalogue(path: str) -> Path | None:
     return next((file for file in beside if file.is_file()), None)
 
 
-def _sas_labels(library: Any, meta: Any, path: str, notes: Notes) -> dict[str, dict[Any, str]]:
-    if (catalogue := _catalogue(path)) is None:
-        return {}
-    formats = library.read_sas7bcat(str(catalogue))[1].value_labels
-    notes.note("value_labels", f"Value labels are taken from {catalogue.name}.")
-    return {name: formats[key] for name, key in meta.variable_to_label.items() if key in formats}
+def _in_own_process(*arguments: Any) -> Any:
+    """`readstat_process.contents`. A Python that is embedded or frozen cannot start another, and reads for itself."""
+    if not sys.executable or getattr(sys, "frozen", False):
+        return readstat_process.contents(*arguments)
+    command = [sys.executable, "-P", readstat_process.__file__]
+    same_libraries = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    done = subprocess.run(command, input=pickle.dumps(arguments), capture_output=True, env=same_libraries, check=False)
+    if done.returncode:
+        raise ValueError(
+            f"pyreadstat stopped with status {done.returncode}; it is damaged, or too large for the memory"
+        )
+    if isinstance(answer := pickle.loads(done.stdout), Exception):
+        raise answer
+    return answer
 
 
 def readstat_table(data: bytes, kind: str, path: str, encoding: str | None, notes: Notes) -> Table:
     program = _PROGRAMS[kind]
-    library = optional_library("pyreadstat", "stat", f"{program} files")
-    read = getattr(library, f"read_{kind}")
-    options: dict[str, Any] = {"encoding": encoding} if encoding and kind != "por" else {}
+    optional_library("pyreadstat", "stat", f"{program} files")
+    options = {"encoding": encoding} if encoding and kind != "por" else {}
+    catalogue = _catalogue(path) if program == "SAS" else None
     with damage_reported(f"{program} file"), ignoring_other_libraries():
-        meta = read(io.BytesIO(data), metadataonly=True, **options)[1]
-        width = max(meta.number_columns, 1)
-        limits.check_size(cells=width * (meta.number_rows or 0), columns=width)
-        if not meta.number_rows:  # some formats do not say
-            options |= {"row_limit": min(limits.MOST_CELLS, len(data)) // width + 1}
-        frame, meta = read(io.BytesIO(data), **options)
-        limits.check_size(cells=frame.size)
-        labels = _sas_labels(library, meta, path, notes) if program == "SAS" else meta.variable_value_labels
+        most = limits.MOST_CELLS, limits.MOST_COLUMNS
+        cells, columns, frame, labels = _in_own_process(data, kind, options, catalogue and str(catalogue), *most)
+        limits.check_size(cells=cells, columns=columns)
+        if catalogue is not None:
+            notes.note("value_labels", f"Value labels are taken from {catalogue.name}.")
         return stored_table(frame, list(frame.columns), labels)

@@ -14,7 +14,7 @@ import numpy as np
 from .._deferred import Array, pd
 from .._diagnostics import InputError, Notes, listing
 from .._inputs import frames
-from .._inputs.frames import cell
+from .._inputs.places import cell
 from . import identifiers, missing_codes, symbols
 from .cells import looks_numeric, spelling_key
 from .table import of_kind

@@ -14,6 +14,7 @@ from scipy.special import chdtrc
 
 from .._deferred import Array
 from .._diagnostics import ConvergenceError, Notes
+from .._linalg import over
 from .refit import most_for_full_model, refit_independent
 from .regression import Regression
 
@@ -30,7 +31,7 @@ def _dispersion(model: Regression) -> Dispersion:
     fit, repeats = refit_independent(model), model.family.repeats
     derivatives, excess = fit.point.derivatives, model.family.excess_variance(fit.point.eta)
     assert derivatives.curvature is not None and excess is not None
-    per_repeat = 1 / np.where(repeats > 0, repeats, np.inf)
+    per_repeat = over(1, repeats)
     residual, variance = derivatives.residual * per_repeat, derivatives.curvature * per_repeat
     leverage = derivatives.leverage(fit.point.block.array(), fit.covariance)
     total = repeats @ (residual**2 - variance - excess.slope * residual) + leverage @ (variance * excess.room)

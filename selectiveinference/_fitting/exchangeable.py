@@ -18,6 +18,7 @@ import numpy as np
 
 from .._deferred import Array, sparse
 from .._design import Design
+from .._linalg import over
 from .clusters import Clusters
 from .regression import RegressionPoint
 
@@ -39,7 +40,7 @@ class Exchangeable:
         """`variance` is the family's own. Unless it has a dispersion, the estimate of one is at least 1."""
         sd = np.sqrt(variance * clusters.sampling_weights)
         columns = point.derivatives.within_baselines(point.block.array()) * sd[:, None]
-        errors, sizes = point.derivatives.residual / np.where(sd > 0, sd, np.inf), clusters.totals(1.0 * (sd > 0))
+        errors, sizes = over(point.derivatives.residual, sd), clusters.totals(1.0 * (sd > 0))
         sums = clusters.totals(columns)
         inverse = np.linalg.pinv(columns.T @ columns, hermitian=True)
         between = inverse @ sums.T @ sums

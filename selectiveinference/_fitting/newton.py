@@ -17,10 +17,11 @@ from .._design import Design
 from .._diagnostics import ConvergenceError, InputError, listing
 from .._families.base import Family
 from .._inputs.arrays import Names, labels
+from .._kernels.layout import ENTRY_MARGIN
 from .._linalg import Singular, cholesky
 from .likelihood import Likelihood
 from .penalty import Penalty
-from .quadratic import ENTRY_MARGIN, dense_columns, solve_quadratic, strongest
+from .quadratic import dense_columns, solve_quadratic, strongest
 from .regression import Regression
 
 Model = TypeVar("Model", bound=Likelihood)

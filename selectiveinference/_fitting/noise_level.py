@@ -15,11 +15,11 @@ from .._deferred import Array
 from .._design import Design
 from .._diagnostics import InputError
 from .._families.base import Family
-from .._linalg import independent_columns, solve
+from .._linalg import independent_columns, over, solve
 from .._rstream import as_stream
 from .cross_validation import cross_validate, draw_folds
 from .path_problem import PathProblem
-from .refit import refit_independent
+from .refit import Refit, refit_independent
 from .regression import Regression
 
 _MOST_FOR_LEAST_SQUARES = 5000
@@ -43,7 +43,26 @@ def sigma_from_loss(family: Family, loss: float, df: float) -> float:
 def pearson_sigma(family: Family, eta: Array, df: float) -> float:
     found = family.at(eta)
     variance = family.counts if found.curvature is None else found.curvature
-    return sigma_from_loss(family, 0.5 * (found.residual**2 / np.where(variance > 0, variance, np.inf)).sum(), df)
+    return sigma_from_loss(family, 0.5 * over(found.residual**2, variance).sum(), df)
+
+
+def _allowing_for_skewness(fit: Refit, sigma: float, df: float) -> tuple[float, float]:
+    """Pearson's sigma without its bias of order 1/n, and the degrees of freedom that it is worth.
+
+    A large count raises its own fitted variance V. With leverages h, the statistic so falls short by about
+    sum(h V' (E r^3 - sigma^4 V V') / V^2), and overdispersion by mixing has E r^3 near 2 sigma^4 V V'. The degrees
+    of freedom are Satterthwaite's, from the spread of the squared residuals.
+    """
+    family, found = fit.problem.model.family, fit.point.derivatives
+    if (excess := family.excess_variance(fit.point.eta)) is None:
+        return sigma, df
+    assert found.curvature is not None
+    relative = over(found.residual, found.curvature)
+    squares = over(found.residual * relative, family.repeats)
+    leverage = found.leverage(fit.point.block.array(), fit.covariance)
+    shortfall = max(0.5 * float(leverage @ (excess.slope * relative * squares)), 0.0)
+    kurtosis = np.average(squares**2, weights=family.repeats) / np.average(squares, weights=family.repeats) ** 2
+    return float(np.sqrt(sigma**2 + shortfall / df)), df * 2 / max(float(kurtosis) - 1, 2.0)
 
 
 def least_squares_sigma(x: Any, family: Family, intercept: bool) -> tuple[float, float]:
@@ -86,7 +105,7 @@ def lasso_sigma(
 
 
 def estimate_noise(model: Regression, seed: int, n_jobs: int | None = None, cautious: bool = False) -> NoiseLevel:
-    """The estimate that suits the shape of x."""
+    """The estimate that suits the shape of x. A `cautious` one allows for the ways in which it is too small."""
     x, family, intercept = model.design.x, model.family, model.design.intercept
     observations = float(family.repeats.sum())
     if 2 * x.shape[1] <= observations and x.shape[1] <= _MOST_FOR_LEAST_SQUARES:
@@ -94,7 +113,10 @@ def estimate_noise(model: Regression, seed: int, n_jobs: int | None = None, caut
             return NoiseLevel(*least_squares_sigma(x, family, intercept), "from least squares on all the columns")
         fit = refit_independent(model)
         df = observations - len(fit.beta)
-        return NoiseLevel(pearson_sigma(family, fit.point.eta, df), df, "from Pearson residuals on all the columns")
+        sigma, source = pearson_sigma(family, fit.point.eta, df), "from Pearson residuals on all the columns"
+        if cautious:
+            return NoiseLevel(*_allowing_for_skewness(fit, sigma, df), f"{source}, allowing for their skewness")
+        return NoiseLevel(sigma, df, source)
     sigma, count = lasso_sigma(PathProblem(x, family, np.ones(x.shape[1]), intercept=intercept), seed, cautious, n_jobs)
     source = "from estimateSigma, the residuals of a cross-validated lasso" + " at lambda.1se" * cautious
     return NoiseLevel(sigma, observations - count - 1, source)

@@ -20,6 +20,7 @@ from .._design import Design
 from .._diagnostics import ConvergenceError
 from .._families.base import Family
 from .._families.gaussian import Gaussian
+from .._linalg import over
 from .._watch import Task
 from .cross_validation import Curve
 from .path_design import Fold, PathDesign
@@ -40,7 +41,7 @@ def working_response(model: Regression) -> Gaussian:
     """r / v, with the weights v."""
     level = null_level(model)
     residual, variance = model.family.at(np.full(model.design.n, level)).residual, model.family.null_variance(level)
-    return Gaussian(residual / np.where(variance > 0, variance, np.inf), variance)
+    return Gaussian(over(residual, variance), variance)
 
 
 class _HeldOut:
@@ -110,9 +111,7 @@ class NoisyPaths:
 
     @cached_property
     def _folds(self) -> tuple[PathDesign, list[_HeldOut]]:
-        """A baseline hazard absorbs a constant, as an intercept does."""
-        working = self._working
-        intercept = self._model.design.intercept or not self._model.family.has_intercept
+        working, intercept = self._working, self._model.has_free_level
         prepared, penalty = self._prepared(working, intercept), self._in_units_of_x(self._penalty, intercept)
         folds: list[_HeldOut] = []
         for label in np.unique(self._labels[working.counts > 0]):

@@ -39,7 +39,7 @@ class PathDesign:
 
     def __init__(self, x: Any, family: Family, intercept: bool, may_use_gram: bool, task: Task) -> None:
         self.family, self.intercept = family, intercept
-        self.centered = intercept or not family.has_intercept
+        self.centered = family.has_free_level(intercept)
         self.mean, self.sd = column_moments(x, family.weights)
         dense, (n, p) = isinstance(x, np.ndarray), x.shape
         self.stored_numbers = n * p if dense else 1.5 * x.nnz

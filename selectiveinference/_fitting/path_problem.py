@@ -21,6 +21,7 @@ from .._diagnostics import ConvergenceError, InputError
 from .._families.base import Family
 from .._inputs.arrays import Names
 from .._kernels.layout import UnitPenalty
+from .._linalg import over
 from .._watch import Task, Watch
 from .newton import Problem
 from .path import Path
@@ -39,12 +40,7 @@ _ROUGH = 1e-6
 
 @dataclass(eq=False)
 class PathProblem:
-    """Two terms have no counterpart in glmnet. The log-likelihood may gain `linear_term`'eta, with an entry for each
-    row. And neighbouring columns with the same label in `groups` have f * alpha * norm(b) as their penalty, in place
-    of the sum of absolute values, with the f of the first and no limits. Such columns must be on one scale.
-
-    The columns in the mask `excluded` stay at zero. `dfmax`, `pmax`, `fdev` and `devmax` end a path as in glmnet.
-    """
+    """The columns in the mask `excluded` stay at zero. `dfmax`, `pmax`, `fdev` and `devmax` end a path as in glmnet."""
 
     x: Any
     family: Family
@@ -58,8 +54,6 @@ class PathProblem:
     min_ratio: float | None = None
     thresh: float = THRESH
     names: Names = None
-    linear_term: Array | None = None
-    groups: Array | None = None
     excluded: Array | bool = False
     dfmax: float = np.inf
     pmax: float = np.inf
@@ -80,7 +74,7 @@ class PathProblem:
     @cached_property
     def model(self) -> Regression:
         family, ones = self.family, self.has_intercept
-        centered = ones or not family.has_intercept
+        centered = family.has_free_level(ones)
         design = standardized(
             self.x, family.weights, intercept=ones, centered=centered, scaled=self.standardize, ddof=0
         )
@@ -113,10 +107,9 @@ class PathProblem:
             raise InputError("y is constant, so there is nothing to fit")
         self._require_finite_solutions(lambdas)
         is_compiled = type(self.family).compiled is not Family.compiled
-        if not is_compiled and (self.boxed or self.groups is not None):
-            raise InputError(f"{self.family.spelling()} has no solver for groups, or for limits other than zero")
-        may_use_gram = is_compiled and self.groups is None
-        prepared = PathDesign(self.x, self.family, self.has_intercept, may_use_gram, task)
+        if not is_compiled and self.boxed:
+            raise InputError(f"{self.family.spelling()} has no solver for limits other than zero")
+        prepared = PathDesign(self.x, self.family, self.has_intercept, is_compiled, task)
         return prepared, self.fold_path(prepared, Fold(), lambdas, tolerance, task)
 
     def _require_finite_solutions(self, lambdas: Array | None) -> None:
@@ -124,8 +117,8 @@ class PathProblem:
         free = np.ones(len(self.factor), dtype=bool) if lambdas is not None and lambdas[-1] == 0 else self.factor == 0
         free &= ~np.asarray(self.excluded)
         if free.any() and not self.boxed:
-            l1 = np.append(np.where(free, 0.0, 1e100), [0.0] * self.has_intercept)
-            Problem(self.model, Penalty.lasso(l1), self.names).solve(self.model.null_coefficients())
+            penalty = Penalty.lasso(np.zeros(self.model.size)).without(np.flatnonzero(~free))
+            Problem(self.model, penalty, self.names).solve(self.model.null_coefficients())
 
     def fold_path(
         self,
@@ -138,7 +131,7 @@ class PathProblem:
     ) -> Path:
         """The path of a fold's training rows. Its own lambdas need go no further than the first below `down_to`."""
         penalty, per_lambda = self._fold_penalty(prepared, fold)
-        solver = PathSolver(prepared, fold, penalty, task, self.linear_term)
+        solver = PathSolver(prepared, fold, penalty, task)
         largest = _largest_lambda(solver.null_scores(), penalty, per_lambda * max(self.alpha, 1e-3))
         if lambdas is not None:
             sequence = _leading_up_to(lambdas, largest)
@@ -161,13 +154,7 @@ class PathProblem:
         if np.any(np.equal(self.lower, 0)) or np.any(np.equal(self.upper, 0)):  # it may gain nothing for a while
             end = end._replace(least_gain=-np.inf)
         tolerances, most = np.full(len(sequence), tolerance), min(self.dfmax, self.pmax)
-        path = solver.path(
-            sequence,
-            tolerances,
-            end if self.linear_term is None else None,
-            loosest=_LOOSEST,
-            most_active=self.pmax + self.has_intercept,
-        )
+        path = solver.path(sequence, tolerances, end, loosest=_LOOSEST, most_active=self.pmax + self.has_intercept)
         return path if most == np.inf else path.only(_within_limits(path, self.dfmax, self.pmax))
 
     def _fold_penalty(self, prepared: PathDesign, fold: Fold) -> tuple[UnitPenalty, Array]:
@@ -179,20 +166,13 @@ class PathProblem:
         lower = np.append(np.where(moves, self.lower, 0.0), [-np.inf] * ones)
         upper = np.append(np.where(moves, self.upper, 0.0), [np.inf] * ones)
         width = np.ones(len(scale), dtype=np.int64)
-        if self.groups is not None:
-            firsts = np.flatnonzero(np.append(True, self.groups[1:] != self.groups[:-1]))
-            width[: len(sd)] = 0
-            width[firsts] = np.diff(np.append(firsts, len(sd)))
         lasso = family.total * np.append(self.factor / self.factor.mean(), [0.0] * ones) * scale
         penalty = UnitPenalty(l1=unit.l1 * scale, ridge=unit.ridge * scale**2, lower=lower, upper=upper, width=width)
         return penalty, lasso
 
 
 def _largest_lambda(scores: Array, penalty: UnitPenalty, l1: Array) -> float:
-    firsts = np.flatnonzero(penalty.width)
-    norms = np.sqrt(np.add.reduceat(scores**2 * (penalty.lower < penalty.upper), firsts))
-    penalized = l1[firsts] > 0
-    return float((norms[penalized] / l1[firsts][penalized]).max(initial=0.0))
+    return float(over(np.abs(scores) * (penalty.lower < penalty.upper), l1).max(initial=0.0))
 
 
 def _within_limits(path: Path, dfmax: float, pmax: float) -> Array:

@@ -196,9 +196,9 @@ class PathSolver:
 
         fit, design = self._fit, self.design
         lambda_, fixed = course.lambdas[course.step], penalty.lower == penalty.upper
-        l1, positive = np.where(fixed, 1e200, lambda_ * penalty.l1), bool((penalty.lower[~fixed] == 0).any())
+        unit = Penalty(penalty.l1, penalty.ridge, bool((penalty.lower[~fixed] == 0).any()))
         omega = None if self._linear_term is None else design.scores(self._linear_term)
-        problem = Problem(Regression(design, self._family), Penalty(l1, lambda_ * penalty.ridge, positive), None, omega)
+        problem = Problem(Regression(design, self._family), (unit * lambda_).without(fixed), None, omega)
         self._task.check()
         try:
             fit.beta[:] = problem.solve(fit.beta)

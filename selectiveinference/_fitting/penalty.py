@@ -13,7 +13,7 @@ import numpy as np
 
 from .._deferred import Array
 from .._diagnostics import InputError
-from .._inputs import arrays, scalars
+from .._inputs import arrays, by_column, scalars
 
 _EXCLUDED = 1e150
 """It stands for an infinite penalty, whose product with a zero coefficient would not be zero."""
@@ -35,9 +35,10 @@ class Penalty:
     def elastic(cls, factor: Array, l1: float, ridge: float, positive: bool) -> Penalty:
         """A column with an infinite factor is `excluded`."""
         finite = np.where(np.isinf(factor), 0.0, factor)
-        return cls(l1 * finite, ridge * finite, positive).without(np.flatnonzero(np.isinf(factor)))
+        return cls(l1 * finite, ridge * finite, positive).without(np.isinf(factor))
 
     def without(self, columns: Array) -> Penalty:
+        """With these coefficients, by position or as a mask, held at zero."""
         l1 = self.l1.copy()
         l1[columns] = _EXCLUDED
         return Penalty(l1, self.ridge, self.positive)
@@ -96,8 +97,8 @@ def unit_penalty(
 ) -> Penalty:
     """The penalty at lambda = 1, from a user's options. The intercept comes last and is free."""
     factor = np.zeros(p + intercept)
-    factor[:p] = arrays.per_column(penalty_factor, "penalty_factor", p, names, finite=False)
-    factor[arrays.positions(unpenalized, "unpenalized", p, names)] = 0.0
+    factor[:p] = by_column.per_column(penalty_factor, "penalty_factor", p, names, finite=False)
+    factor[by_column.positions(unpenalized, "unpenalized", p, names)] = 0.0
     ratio = scalars.number(l1_ratio, "l1_ratio", 0, 1)
     if ratio == 0:
         raise InputError("l1_ratio must be above 0: ridge regression selects nothing")

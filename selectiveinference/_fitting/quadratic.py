@@ -18,14 +18,12 @@ import numpy as np
 
 from .._deferred import Array
 from .._diagnostics import ConvergenceError
+from .._kernels.layout import ENTRY_MARGIN
 from .._linalg import COLLINEAR, ROUNDING, Singular, cholesky, main_terms, null_direction, solve_factored
 from .penalty import Penalty
 
 Columns = Callable[[Array], Array]
 """Gives the columns of Q at these positions, so that Q need never be formed."""
-
-ENTRY_MARGIN = 1e-9
-"""A score must pass its penalty by this share to enter, so a lambda at a knot selects the smaller model."""
 
 
 class Unbounded(Singular):
@@ -74,7 +72,7 @@ def solve_quadratic(columns: Columns, u: Array, penalty: Penalty, start: Array |
 
 
 def _minimize_on_face(face: Array, linear: Array, active: Array, sign: Array, beta: Array) -> Array:
-    """Move `beta` in place to the minimum over `active` with signs fixed, dropping those that to_zero zero.
+    """Move `beta` in place to the minimum over `active` with signs fixed, dropping those that reach zero.
 
     Returns the places in `active` that remain.
     """

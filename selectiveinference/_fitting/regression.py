@@ -53,6 +53,10 @@ class Regression:
     def quadratic(self) -> bool:
         return self.family.quadratic
 
+    @property
+    def has_free_level(self) -> bool:
+        return self.family.has_free_level(self.design.intercept)
+
     def at(self, columns: Array, beta: Array) -> RegressionPoint:
         return RegressionPoint(self, self.design.take(columns), beta)
 

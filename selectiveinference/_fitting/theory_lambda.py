@@ -70,10 +70,9 @@ def _draws_by_column(
 
 
 def _draws_by_row(
-    design: Design, variance: Array, noise: Exchangeable, l1: Array, strata: Array | None, count: int, seed: int
+    design: Design, variance: Array, noise: Exchangeable, l1: Array, strata: Array, count: int, seed: int
 ) -> Iterator[Array]:
     """Through null residuals, so that no p by p matrix is needed. Rows are taken in a canonical order."""
-    strata = np.zeros(design.n, dtype=int) if strata is None else strata
     members = sparse.csr_matrix((np.ones(design.n), (strata, np.arange(design.n))))
     share = (variance / np.maximum(members @ variance, 1e-300)[strata])[:, None]
 
@@ -109,8 +108,8 @@ def theory_lambda(
     design, family = model.design, model.family
     if unit.free.all():
         raise InputError("every column is unpenalised, so there is no lambda to choose")
-    variance, strata = null_variance(model), family.baseline_groups
-    if design.p > _MOST_FOR_GRAM or strata is not None or widths is not None:
+    variance, strata = null_variance(model), family.baseline_codes
+    if design.p > _MOST_FOR_GRAM or family.baseline_groups is not None or widths is not None:
         draws = _draws_by_row(design, variance, noise or Exchangeable(variance), unit.l1, strata, nsim or 1000, seed)
     elif family.has_intercept:
         draws = _draws_by_column(design, variance, noise, unit.l1, nsim or 4000, seed)

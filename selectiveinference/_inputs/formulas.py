@@ -12,11 +12,13 @@ import numpy as np
 
 from .._deferred import Array, is_pandas, pd
 from .._diagnostics import InputError, Notes, listing
-from . import arrays, frames
+from . import arrays, by_column, frames
 from .declarations import Unstated
 from .formula_text import FUNCTIONS, ROLES, Translation
 from .options import Options
 from .other_frames import as_pandas
+from .places import place
+from .predictors import Predictors
 
 
 @contextmanager
@@ -105,9 +107,7 @@ class Formula:
         if "status" in found and options.event is None and set(pd.Series(found["status"]).dropna()) == {1, 2}:
             found["event"] = 2
         for name, label in named.items():
-            if label not in columns:
-                raise InputError(f"{name} is {label!r}, which is not a column of x; its columns are {listing(columns)}")
-            found[name] = self._frame[label]
+            found[name] = by_column.named(self._frame, name, label)
         self.options = replace(options, intercept=options.intercept and parts.intercept, **found)
 
     def _evaluated(self, code: str) -> Any:
@@ -123,7 +123,7 @@ class Formula:
         lacking = self._frame.iloc[:, names.places(code)].isna().any(axis=1)
         is_numeric = is_pandas(value) and value.dtype.kind == "f"
         if is_numeric and (undefined := ~np.isfinite(value) & ~lacking).any():
-            where = frames.place(value, int(undefined.argmax()))
+            where = place(value, int(undefined.argmax()))
             raise InputError(f"{names.readable(code).strip()} is not a finite number at {where}")
         if isinstance(value, dict):
             return value | {"status": _with_gaps(value["status"], lacking)}
@@ -145,15 +145,14 @@ class Formula:
                 found[role] = pd.concat(columns, axis=1, ignore_index=True)
         return found
 
-    def predictors(self, x: Any, has_intercept: bool, notes: Notes) -> frames.Predictors:
-        """From the complete rows of `x`, as numbers and factors. A baseline hazard stands for an intercept."""
+    def predictors(self, x: Any, with_level: bool, notes: Notes) -> Predictors:
+        """From the complete rows of `x`, as numbers and factors. `with_level`, the model absorbs a constant."""
         from formulaic import Formula as Parsed
 
         parts, names = self._parts, self._parts.names
         table = pd.DataFrame(x).set_axis(list(map(names.alias, parts.variables)), axis=1).reset_index(drop=True)
         for alias in [alias for alias in table if frames.is_categorical(table[alias])]:
             table[alias] = table[alias].cat.remove_unused_categories()
-        with_level = self.options.intercept or not has_intercept
         with _reading(names):
             wanted = Parsed(["1"] * with_level + parts.terms)
             matrix = wanted.get_model_matrix(table, context=FUNCTIONS, na_action="ignore")
@@ -171,7 +170,7 @@ class Formula:
         source: Array = np.repeat(np.arange(len(places)), list(map(len, places)))
         values = numbers[:, [at for some in places for at in some]]
         given = [self._label(":".join(factor.expr for factor in term.factors)) for term in parts.terms]
-        return frames.Predictors(values, made, given, source, len(places), margins)
+        return Predictors(values, made, given, source, len(places), margins)
 
     def _label(self, code: str) -> Any:
         """An indicator is named column_level, as it is without a formula."""

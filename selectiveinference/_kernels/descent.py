@@ -17,6 +17,7 @@ from .columns import column_dot, dense_column
 from .curvature import store_curvature
 from .jit import entry, kernel
 from .layout import (
+    ENTRY_MARGIN,
     FINISHED,
     INTERRUPTED,
     MOST_SWEEPS,
@@ -32,7 +33,6 @@ from .layout import (
     UnitPenalty,
 )
 from .optimality import (
-    ENTRY_MARGIN,
     evaluate,
     find_violations,
     has_risen,

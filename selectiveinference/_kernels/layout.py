@@ -14,6 +14,9 @@ FINISHED, OUTPUT_FULL, WRONG_METHOD, NOT_CONVERGED, INTERRUPTED = range(5)
 TIME_CONTINUES, TIME_ENDS, STRATUM_ENDS = range(3)
 """What follows a row, when those of a Cox model run from the latest time to the earliest."""
 
+ENTRY_MARGIN = 1e-9
+"""A score must pass its penalty by this share to enter, so a lambda at a knot selects the smaller model."""
+
 BFGS_MEMORY = 6
 MOST_SWEEPS = 100_000
 NO_FLOATS = np.zeros(0)

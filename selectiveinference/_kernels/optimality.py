@@ -13,9 +13,8 @@ from math import inf, sqrt
 
 from .columns import add_multiple, dot
 from .jit import kernel
-from .layout import Columns, Course, Fit, Loss, UnitPenalty
+from .layout import ENTRY_MARGIN, Columns, Course, Fit, Loss, UnitPenalty
 
-ENTRY_MARGIN = 1e-9
 _FEWEST_STEPS = 5
 
 

@@ -41,7 +41,7 @@ class _Span:
 
     def __init__(self, model: Regression, columns: Array) -> None:
         self.design, self._weights = model.design, model.family.counts
-        self._is_centered = model.design.intercept or not model.family.has_intercept
+        self._is_centered = model.has_free_level
         block = self.centered(model.design.take(columns).array())
         gram = block.T * self._weights @ block
         kept = independent_columns(gram)

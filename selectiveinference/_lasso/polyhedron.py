@@ -14,7 +14,8 @@ import numpy as np
 
 from .._deferred import Array
 from .._fitting.homotopy import Segment, follow
-from .._fitting.quadratic import ENTRY_MARGIN, dense_columns
+from .._fitting.quadratic import dense_columns
+from .._kernels.layout import ENTRY_MARGIN
 from .._linalg import drop_rounding
 from .._pivots.sets import including, linear_limits, linear_range, union
 from .one_step import OneStep

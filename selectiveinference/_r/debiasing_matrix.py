@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._deferred import Array
 from .._diagnostics import InputError
 from .._fitting.quadratic import dense_columns
-from .._inputs import arrays, scalars
+from .._inputs import arrays, by_column, scalars
 from .._lasso.debiased import LineSearch, gram_columns, inverse_if_any
 
 
@@ -93,7 +93,7 @@ def debiasingMatrix(
         usual.tries if scalars.flag(linesearch, "linesearch") else 1,
         scaling_factor,
     )
-    wanted = arrays.positions(rows, "rows", p, names)
+    wanted = by_column.positions(rows, "rows", p, names)
     if verbose:
         print(f"Solving for {len(wanted)} rows, from the bound {search.bound:.4g}")
     if p > n:

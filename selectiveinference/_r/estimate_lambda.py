@@ -102,7 +102,7 @@ def estimateLambda(
         weights = np.ones(n) if weights is None else weights  # so that a proportion is allowed
     found = make_family(family, n, weights=weights, offset=offset, strata=strata, **response)
     ones = scalars.flag(intercept, "intercept") and found.has_intercept
-    centered, scaled = ones or not found.has_intercept, scalars.flag(standardize, "standardize")
+    centered, scaled = found.has_free_level(ones), scalars.flag(standardize, "standardize")
     model = Regression(standardized(x, found.weights, intercept=ones, centered=centered, scaled=scaled), found)
     require_sigma_applies(found, sigma)
     if sigma is None:

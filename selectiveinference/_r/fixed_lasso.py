@@ -20,7 +20,7 @@ from .._fitting.newton import Diverges, Problem
 from .._fitting.noise_level import estimate_noise
 from .._fitting.penalty import Penalty, unit_penalty
 from .._fitting.regression import Regression
-from .._inputs import arrays, scalars
+from .._inputs import arrays, by_column, scalars
 from .._inputs.options import Options
 from .._lasso.cautions import check_events, note_kept_columns, note_learnt_factors
 from .._lasso.centring import check_one_step
@@ -179,7 +179,7 @@ def fixedLassoInf(
     lambda_, alpha = scalars.positive(lambda_, "lambda_"), scalars.fraction(alpha, "alpha")
     lattice = checked_lattice(interval, gridrange)
     ones = scalars.flag(intercept, "intercept") and response.has_intercept
-    extra = arrays.positions(add_targets, "add_targets", p, names)
+    extra = by_column.positions(add_targets, "add_targets", p, names)
     full = scalars.choice(type, "type", ("partial", "full")) == "full"
     if full and not response.quadratic:
         raise InputError("type='full' needs family='gaussian'; for others use ROSI, or infer(condition='variable')")
@@ -189,7 +189,7 @@ def fixedLassoInf(
         raise InputError("type='full' with p > n cannot be combined with weights, covariance or add_targets")
     if full and p == n and ones:
         raise InputError("type='full' with an intercept and p = n has more coefficients than rows; use ROSI")
-    slopes, level = _coefficients(arrays.in_column_order(beta, "beta", p, names), p, response, ones, wide)
+    slopes, level = _coefficients(by_column.in_column_order(beta, "beta", p, names), p, response, ones, wide)
     unit = unit_penalty(
         p, ones, names, unpenalized=unpenalized, penalty_factor=penalty_factor, l1_ratio=l1_ratio, positive=positive
     )
@@ -307,7 +307,7 @@ def _problem(
     columns = ((beta != 0) | penalty.free).nonzero()[0]
     design = Design(x, ones)
     with np.errstate(invalid="ignore"):
-        design = design.centered_on(columns) if ones or not family.has_intercept else design
+        design = design.centered_on(columns) if family.has_free_level(ones) else design
         block = design.take(columns).x
         squares = np.einsum("ij,ij->j", block, block)
     if not np.isfinite(squares).all():

@@ -11,7 +11,7 @@ from .._deferred import Array, pd
 from .._diagnostics import InputError, listing
 from .._families import FAMILIES, make_family
 from .._fitting.path_problem import THRESH, PathProblem
-from .._inputs import arrays, frames, scalars
+from .._inputs import arrays, by_column, frames, scalars
 from .._inputs.options import TIES
 from .._inputs.other_frames import as_pandas
 from .conventions import conventions
@@ -30,8 +30,12 @@ def checked_lambdas(value: Any, name: str) -> Array:
 def _limits(value: Any, name: str, p: int, names: arrays.Names, side: int) -> Array:
     if isinstance(value, dict):
         value = dict.fromkeys(range(p) if names is None else names, side * np.inf) | value
-    limits = arrays.column_vector(
-        value if arrays.shape_of(value, name) or arrays.is_mapping(value) else np.full(p, value), name, p, names, False
+    limits = by_column.column_vector(
+        value if arrays.shape_of(value, name) or by_column.is_mapping(value) else np.full(p, value),
+        name,
+        p,
+        names,
+        False,
     )
     if not (side * limits >= 0).all():
         raise InputError(f"{name} must be {'>=' if side > 0 else '<='} 0 for every column")
@@ -119,8 +123,8 @@ def path_problem(
     scalars.integer(maxit, "maxit", 1, 2**31 - 1)
     if callable(exclude):
         raise InputError("exclude must list columns. To screen them by y, give infer a function as select")
-    factor = arrays.per_column(penalty_factor, "penalty_factor", p, names, finite=False)
-    excluded = np.isinf(factor) | np.isin(np.arange(p), arrays.positions(exclude, "exclude", p, names))
+    factor = by_column.per_column(penalty_factor, "penalty_factor", p, names, finite=False)
+    excluded = np.isinf(factor) | np.isin(np.arange(p), by_column.positions(exclude, "exclude", p, names))
     if excluded.all():
         raise InputError("exclude or an infinite penalty_factor leaves out every column")
     made = make_family(family, n, y, weights=weights, offset=offset, strata=strata, ties=ties, start=start, theta=theta)

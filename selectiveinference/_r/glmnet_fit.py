@@ -13,7 +13,7 @@ from .._diagnostics import InputError
 from .._families import FAMILIES
 from .._fitting.path import Path
 from .._fitting.path_problem import PathProblem
-from .._inputs import arrays, scalars
+from .._inputs import arrays, by_column, scalars
 from .._inputs.declarations import require_known
 from .._results import plots
 from .._results.result import Result, result_type
@@ -82,7 +82,7 @@ class GlmnetFit(Result):
         if x is None or y is None:
             raise InputError("exact=True solves the problem again, so it needs the x and y of the fit")
         require_known("coef", again, [*self.settings, "exclude"])
-        x, fitted_shape = arrays.in_model_order(x, self.names), (self.nobs, len(self.beta))
+        x, fitted_shape = by_column.in_model_order(x, self.names), (self.nobs, len(self.beta))
         if arrays.shape_of(x, "x") != fitted_shape:
             raise InputError(f"x has shape {np.shape(x)}, but the fit is of {fitted_shape}. Pass the data that it saw")
         return path_problem(x, y, self.family, **{**self.settings, **again})
@@ -161,7 +161,7 @@ class GlmnetFit(Result):
         if type == "nonzero":
             sets = [np.flatnonzero(column) for column in beta.T]
             return sets[0] if len(sets) == 1 else sets
-        eta = np.asarray(arrays.new_rows(newx, len(self.beta), self.names) @ beta + a0)
+        eta = np.asarray(by_column.new_rows(newx, len(self.beta), self.names) @ beta + a0)
         if (newoffset is None) != (self.settings["offset"] is None):
             raise InputError("newoffset must be given exactly when the fit has an offset")
         if newoffset is not None:

@@ -31,11 +31,11 @@ def group_codes(index: Any, p: int) -> tuple[Array, Array]:
 
 
 def scale_groups(
-    x: Array, codes: Array, labels: Array, center: bool, normalize: bool, by_column: bool = False
+    x: Array, codes: Array, labels: Array, center: bool, normalize: bool, each_column: bool = False
 ) -> tuple[Array, Array, Array]:
     """A scaled copy of x, what was subtracted from each column, and the norm of each column's group."""
     shift = x.mean(axis=0)
-    if not by_column:
+    if not each_column:
         shift = (np.bincount(codes, shift) / np.bincount(codes))[codes] if center else np.zeros(len(codes))
     scaled = x - shift
     norms, sizes = (np.sqrt(np.bincount(codes, np.einsum("ij,ij->j", v, v))) for v in (scaled, x))

@@ -10,7 +10,7 @@ from scipy.special import chdtrc
 
 from .._deferred import Array, pd
 from .._diagnostics import InputError, Notes
-from .._inputs import arrays, scalars
+from .._inputs import arrays, by_column, scalars
 from .._results.result import Result, result_type
 from .._stepwise.group_path import Criterion, aliased_least_squares, take_group_steps
 from . import printout
@@ -112,7 +112,7 @@ class GroupPath(Result):
         if newx is None:
             return self.x @ beta + level
         beta /= self.sx if self.normalize else 1.0
-        return np.asarray(arrays.new_rows(newx, len(beta), self.names) @ beta - self.bx @ beta + level)
+        return np.asarray(by_column.new_rows(newx, len(beta), self.names) @ beta - self.bx @ beta + level)
 
     def summary(self) -> pd.DataFrame:
         """One row per step."""
@@ -214,8 +214,8 @@ def groupfs(
     sigma = None if sigma is None else scalars.positive(sigma, "sigma")
     criterion, aicstop = (Criterion(n, scalars.number(k, "k", 0), sigma), scalars.integer(aicstop, "aicstop", 0))
     intercept, normalize = scalars.flag(intercept, "intercept"), scalars.flag(normalize, "normalize")
-    by_column, notes = intercept and not scalars.flag(as_r, "as_r"), Notes()
-    working, bx, sx = scale_groups(matrix, codes, labels, scalars.flag(center, "center"), normalize, by_column)
+    each_column, notes = intercept and not scalars.flag(as_r, "as_r"), Notes()
+    working, bx, sx = scale_groups(matrix, codes, labels, scalars.flag(center, "center"), normalize, each_column)
     limit, by = _step_limit(maxsteps, n, codes, notes), float(response.mean())
     if not (np.ptp(response) if intercept else response.any()):
         raise InputError("y is constant, so there is nothing to fit")

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._deferred import Array, is_pandas, pd
 from .._diagnostics import InputError, listing
-from .._inputs import arrays
+from .._inputs import arrays, by_column
 
 
 def scale(x: Any, center: bool | ArrayLike = True, scale: bool | ArrayLike = True) -> Any:
@@ -46,11 +46,11 @@ def scale(x: Any, center: bool | ArrayLike = True, scale: bool | ArrayLike = Tru
     arrays.require_finite(np.where(present, values, 0.0), "x", names)
     count, largest = present.sum(axis=0), np.abs(values).max(axis=0, initial=0.0, where=present)
     if not isinstance(center, bool | np.bool_):
-        values -= arrays.column_vector(center, "center", values.shape[1], names)
+        values -= by_column.column_vector(center, "center", values.shape[1], names)
     elif center:
         values -= np.nansum(values, axis=0) / np.maximum(count, 1)
     if not isinstance(scale, bool | np.bool_):
-        divisor = arrays.column_vector(scale, "scale", values.shape[1], names)
+        divisor = by_column.column_vector(scale, "scale", values.shape[1], names)
         arrays.require(divisor != 0, divisor, "scale", "non-zero")
         values /= divisor
     elif scale:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._deferred import Array, pd
 from .._diagnostics import InputError, Notes
-from .._inputs import arrays, scalars
+from .._inputs import arrays, by_column, scalars
 from .._normal_means import bh_count, bh_threshold, conditional_mle, thresholded_law
 from .._results.result import NOTHING_SELECTED, Intervals, result_type, summary_table
 from . import printout
@@ -167,7 +167,7 @@ def manyMeans(
         call=printout.call_text("manyMeans", "y", bh_q=bh_q, k=k),
         method="top-K" if bh_q is None else "BH(q)",
         y=values,
-        names=list(pd.Series(y).index) if arrays.is_mapping(y) else None,
+        names=list(pd.Series(y).index) if by_column.is_mapping(y) else None,
         mu_hat=mu_hat,
         sigma=sigma,
         alpha=alpha,

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._deferred import Array, pd
 from .._diagnostics import InputError
-from .._inputs import arrays, scalars
+from .._inputs import arrays, by_column, scalars
 from .._results import plots
 from .._results.result import Result, result_type
 from .._stepwise.entry_path import take_steps
@@ -142,7 +142,7 @@ class StepwisePath(Result):
         beta = self.coef(s, mode)  # type: ignore[arg-type]
         if newx is None:
             return self.x @ (beta.T * self.sx).T + self.by
-        return np.asarray(arrays.new_rows(newx, len(self.bx), self.names) @ beta - self.bx @ beta + self.by)
+        return np.asarray(by_column.new_rows(newx, len(self.bx), self.names) @ beta - self.bx @ beta + self.by)
 
     def summary(self) -> pd.DataFrame:
         """One row per step."""

@@ -16,7 +16,7 @@ from .._fitting.newton import Problem
 from .._fitting.noise_level import sigma_from_loss
 from .._fitting.penalty import Penalty
 from .._fitting.regression import Regression, RegressionPoint
-from .._inputs import arrays, scalars
+from .._inputs import arrays, by_column, scalars
 from .._lasso.cautions import check_events
 from .._lasso.one_step import OneStep, inverse_information
 from .._lasso.randomization import randomized_pivot
@@ -119,7 +119,9 @@ def randomizedLasso(
     y = make_family(scalars.choice(family, "family", ("gaussian", "binomial")), n, y).y
     if lam is None or n < 2:
         raise InputError("lam is required" if lam is None else "X must have at least two rows")
-    lam = arrays.per_column(np.ravel(lam)[0] if arrays.shape_of(lam, "lam") in ((1,), (1, 1)) else lam, "lam", p, names)
+    lam = by_column.per_column(
+        np.ravel(lam)[0] if arrays.shape_of(lam, "lam") in ((1,), (1, 1)) else lam, "lam", p, names
+    )
     size = float(np.std(y, ddof=1) * np.linalg.norm(x) / np.sqrt(p))
     ridge = size / np.sqrt(n) if ridge_term is None else scalars.number(ridge_term, "ridge_term", 0)
     usual = size / conventions(family).noise_divisor
@@ -131,7 +133,7 @@ def randomizedLasso(
     elif perturb is None:
         omega = tau * generator(scalars.seed_value(seed), "perturb").standard_normal(p)
     else:
-        omega = arrays.column_vector(perturb, "perturb", p, names)
+        omega = by_column.column_vector(perturb, "perturb", p, names)
     problem, notes = _problem(x, y, family, lam, ridge, omega, names), Notes()
     soln = problem.solve(np.zeros(p))
     raw = -x.T @ y

@@ -14,7 +14,7 @@ from .._families import make_family
 from .._fitting.newton import Problem
 from .._fitting.penalty import unit_penalty
 from .._fitting.regression import Regression
-from .._inputs import arrays, scalars
+from .._inputs import arrays, by_column, scalars
 from .._inputs.arrays import labels
 from .._lasso.cautions import check_events
 from .._lasso.centring import check_one_step
@@ -185,7 +185,7 @@ def ROSI(
     x, names = arrays.matrix(X, "X")
     n, p = x.shape
     response = make_family(scalars.choice(family, "family", ("gaussian", "binomial")), n, y)
-    beta = arrays.vector(arrays.in_column_order(soln, "soln", p, names), "soln", p, "column of X, with no intercept")
+    beta = arrays.vector(by_column.in_column_order(soln, "soln", p, names), "soln", p, "column of X, with no intercept")
     lambda_, level = scalars.positive(lambda_, "lambda_"), scalars.fraction(level, "level")
     dispersion = scalars.positive(dispersion, "dispersion")
     scalars.choice(solver, "solver", ("QP", "glmnet"))

@@ -9,9 +9,9 @@ import numpy as np
 from .._deferred import Array
 from .._diagnostics import ConvergenceError, KKTError, KKTWarning, Notes
 from .._fitting.newton import Problem
-from .._fitting.quadratic import ENTRY_MARGIN
 from .._fitting.regression import Regression
 from .._inputs.arrays import require_finite
+from .._kernels.layout import ENTRY_MARGIN
 from .._lasso.cautions import selection_change
 from .._lasso.one_step import OneStep, inverse_information
 from .conventions import conventions

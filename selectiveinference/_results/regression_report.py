@@ -12,7 +12,8 @@ from .._families import FAMILIES
 from .._inputs.arrays import labels
 from . import plots
 from .methods import methods_of
-from .report import FIGURE_WIDTH, Report, term_table
+from .report import FIGURE_WIDTH, Report
+from .report_tables import term_table
 
 _MOST_NAMED = 40
 

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from .._deferred import pd
-from .._diagnostics import Diagnostic
+from .._diagnostics import in_words
 from .._documents import writer_for
-from .._documents.blocks import Block, Code, Document, Figure, Items, Paragraph, Section, Table
+from .._documents.blocks import Block, Code, Document, Figure, Items, Paragraph, Section
 from .._pivots.multiplicity import adjustment
 from .._saving import write_files
 from .references import Methods
+from .report_tables import coefficient_table
 
 FIGURE_WIDTH = 5.0
 _LEFT_OUT = {
@@ -29,70 +27,6 @@ _SIDES = {
     "less": "one-sided, against a negative coefficient",
     "one-sided": "one-sided, in the direction of the selected sign",
 }
-
-
-def _number(value: float, error: float) -> str:
-    """To the second digit of its standard error, so that a ratio of 1.0003 is not shown as 1.00."""
-    if not math.isfinite(value):
-        return "NA" if math.isnan(value) else "Inf" if value > 0 else "-Inf"
-    places = max(1 - math.floor(math.log10(error)), 0) if 0 < error < math.inf else 2
-    text = f"{value:.{places}f}"
-    if len(text) > 9 or (value and abs(value) < 10.0**-places):
-        digits = np.clip(math.floor(math.log10(abs(value))) + places + 1, 2, 8) if value and places > 7 else 2
-        return f"{value:.{digits}g}"
-    return text
-
-
-def _p_value(value: float) -> str:
-    """Carving gives only an upper bound below 1e-15."""
-    if math.isnan(value) or value < 1e-15:
-        return "NA" if math.isnan(value) else "<1e-15"
-    return f"{value:.3f}" if value >= 0.01 else f"{value:.4f}" if value >= 0.001 else f"{value:.1e}"
-
-
-def _p_values(table: pd.DataFrame) -> dict[str, str]:
-    return {"p_value": "P-value"} | ({"adjusted_p_value": "Adjusted p-value"} if "adjusted_p_value" in table else {})
-
-
-def exact_rows(table: pd.DataFrame, headings: dict[str, str] | None = None) -> list[list[Any]]:
-    flat = table.reset_index()
-    return [[(headings or {}).get(name, name) for name in flat.columns], *flat.astype(object).to_numpy().tolist()]
-
-
-def coefficient_table(table: pd.DataFrame, what: str, level: str, are_ratios: bool) -> Table:
-    tests, first = _p_values(table), str(table.index.name)
-    shown = [[first.capitalize(), what, f"{level} interval", *tests.values(), "Naive interval", "Naive p-value"]]
-    for name, row in zip(table.index, table.to_dict("records"), strict=True):
-        error = min(row["std_error"] * row["estimate"], 0.5) if are_ratios else row["std_error"]
-        numbers = {
-            key: _number(row[key], error) for key in ("estimate", "lower", "upper", "naive_lower", "naive_upper")
-        }
-        shown.append(
-            [
-                f"{name}{' (treatment)' * bool(row.get('treatment'))}",
-                numbers["estimate"],
-                f"{numbers['lower']} to {numbers['upper']}",
-                *(_p_value(row[key]) for key in tests),
-                f"{numbers['naive_lower']} to {numbers['naive_upper']}",
-                _p_value(row["naive_p_value"]),
-            ]
-        )
-    ends = {
-        f"{kind}{end}": f"{kind[:-1]} {end} {level}".strip().capitalize()
-        for kind in ("", "naive_")
-        for end in ("lower", "upper")
-    }
-    headings = {first: first.capitalize(), "estimate": what, "naive_p_value": "Naive p-value", "treatment": "Treatment"}
-    headings["std_error"] = "Standard error" + " (log scale)" * are_ratios
-    return Table(shown, exact_rows(table, headings | tests | ends))
-
-
-def term_table(terms: pd.DataFrame) -> Table:
-    tests = _p_values(terms)
-    rows = zip(terms.index, terms.to_dict("records"), strict=True)
-    shown = [[str(name), str(row["df"]), *(_p_value(row[key]) for key in tests)] for name, row in rows]
-    headings = {"term": "Term", "df": "Coefficients"} | tests
-    return Table([list(headings.values()), *shown], exact_rows(terms, headings))
 
 
 @dataclass(kw_only=True)
@@ -129,12 +63,13 @@ class Report:
                 Paragraph(legend.strip(), True),
             ]
         dropped = [item.message for item in result.diagnostics if item.code in _LEFT_OUT] + self.left_out
-        others = [_in_words(item) for item in result.diagnostics if item.code not in _LEFT_OUT]
+        others = [item for item in result.diagnostics if item.code not in _LEFT_OUT]
+        said = [in_words(item) for item in sorted(others, key=lambda item: not item.warned)]
         sections = [
             Section("Results", [*results, *self.figures]),
             *self.further,
             Section("What was left out", [Items(dropped) if dropped else Paragraph("No row or column was dropped.")]),
-            Section("Diagnostics", [Items(sorted(others, key=_is_note)) if others else Paragraph("There were none.")]),
+            Section("Diagnostics", [Items(said) if said else Paragraph("There were none.")]),
             Section("Methods", [Paragraph(self.methods.paragraph())]),
             Section("References", [Items(cited)] if (cited := self.methods.references()) else []),
             Section("To repeat this analysis", self._repetition(result)),
@@ -157,14 +92,6 @@ class Report:
     def _repetition(self, result: Any) -> list[Block]:
         call = Paragraph("The stored result does not record its call.") if result.call is None else Code(result.call)
         return [call, Paragraph(f"Version: selectiveinference {result.version or '1.0.0'}. {self.seed}")]
-
-
-def _in_words(item: Diagnostic) -> str:
-    return f"{'Warning' if item.warned else 'Note'}: {item.message}"
-
-
-def _is_note(text: str) -> bool:
-    return text.startswith("Note")
 
 
 def write_report(path: Any, document: Document) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from .._deferred import Array, pd
-from .._diagnostics import Diagnostic, InputError, Notes, listing
+from .._diagnostics import Diagnostic, InputError, Notes, in_words, listing
 from .._families import FAMILIES
 from .._pivots.multiplicity import adjustment
 from . import plots
@@ -87,7 +87,7 @@ class Result:
         return [type(self).__name__]
 
     def _with_notes(self, lines: list[str]) -> str:
-        notes = [f"{'Warning' if item.warned else 'Note'}: {item.message}" for item in self.diagnostics]
+        notes = list(map(in_words, self.diagnostics))
         return "\n".join([*lines, *[""] * bool(notes), *notes])
 
     def __repr__(self) -> str:

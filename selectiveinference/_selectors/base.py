@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from copy import copy
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -57,6 +58,14 @@ class Procedure(ABC):
 
     It can be pickled, and `copy.copy` gives one that another thread may use.
     """
+
+    work_spaces: ClassVar[tuple[str, ...]] = ()
+    """The attributes that are written to as it runs, so that each copy needs its own."""
+
+    def __copy__(self) -> Self:
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), **{name: copy(getattr(self, name)) for name in self.work_spaces})
+        return other
 
     @abstractmethod
     def select(self, noise: Array) -> Selection: ...

@@ -8,9 +8,8 @@ An interaction's are also orthogonal to the terms that it contains, and those ar
 
 from __future__ import annotations
 
-from copy import copy
 from dataclasses import replace
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +18,8 @@ from .._design import Design
 from .._diagnostics import InputError
 from .._fitting.penalty import Penalty
 from .._fitting.regression import Regression
-from .._inputs.frames import Terms
+from .._inputs.predictors import Terms
+from .._linalg import over
 from .._study.study import Study
 from .base import Procedure, Selection, Selector, Share
 from .penalized import LassoProcedure
@@ -46,7 +46,7 @@ class _OnBlocks(LassoProcedure):
             return np.sqrt(self.by_group(values**2) * np.repeat(self._sizes, self._sizes))
 
         length = norms(slopes)
-        errors = norms(left - l1 * slopes / np.where(length > 0, length, np.inf)) - l1 * (length == 0)
+        errors = norms(left - over(l1 * slopes, length)) - l1 * (length == 0)
         return float((errors[l1 > 0] / l1[l1 > 0]).max(initial=0.0))
 
 
@@ -111,17 +111,14 @@ def _on_blocks(study: Study, blocks: list[_Block], always: Array) -> Study:
 class _GroupProcedure(Procedure):
     """A term with any unpenalised column is always selected."""
 
+    work_spaces = ("_inner",)
+
     def __init__(self, study: Study, terms: Terms, share: Share) -> None:
         blocks, self._always = _blocks(study, terms), np.zeros(study.model.design.p, dtype=bool)
         for block in blocks:
             self._always[block.brought] |= study.penalty.free[block.columns].any()
         self._blocks = [block for block in blocks if block.basis.size]
         self._inner = _OnBlocks(_on_blocks(study, self._blocks, self._always), share)
-
-    def __copy__(self) -> Self:
-        other = object.__new__(type(self))
-        vars(other).update(vars(self), _inner=copy(self._inner))
-        return other
 
     def _columns(self, mask: Array) -> Array:
         """From the mask of the selected columns of the bases."""

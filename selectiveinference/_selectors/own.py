@@ -14,7 +14,7 @@ import numpy as np
 from .._deferred import Array, is_pandas, pd
 from .._diagnostics import InputError, listing
 from .._fitting.noisy_paths import working_response
-from .._inputs import arrays
+from .._inputs import arrays, by_column
 from .._study.study import Study
 from .base import Procedure, Selection, Selector, SelectorFailed, Share
 from .scikit_learn import EstimatorAsFunction, is_estimator
@@ -63,10 +63,10 @@ def _positions(answer: Any, p: int, names: arrays.Names) -> Array:
         answer = answer.columns
     elif is_pandas(answer) and answer.dtype.kind == "b":
         answer = answer.index[answer.to_numpy(bool)]
-    items = arrays.as_list(answer)
+    items = by_column.as_list(answer)
     if items and len(items) != p and all(isinstance(item, bool | np.bool_) for item in items):
         raise InputError(f"select returned a mask of length {len(items)}, but x has {p} columns")
-    chosen = arrays.positions(items, "the answer of select", p, names)
+    chosen = by_column.positions(items, "the answer of select", p, names)
     if len(chosen) == p > len(set(chosen)) and set(chosen) <= {0, 1}:
         raise InputError("select returned 0 or 1 for each column; a mask must hold True and False")
     return chosen

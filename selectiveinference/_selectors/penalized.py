@@ -8,8 +8,6 @@ fit bounded. It is one observation's information at the middle candidate.
 from __future__ import annotations
 
 from collections.abc import Callable
-from copy import copy
-from typing import Self
 
 import numpy as np
 
@@ -25,6 +23,8 @@ from .lambda_rules import lambda_rule
 
 
 class LassoProcedure(Procedure):
+    work_spaces = ("_paths",)
+
     def __init__(self, study: Study, share: Share) -> None:
         self._model, self._penalty = study.model, study.penalty
         self._rule = lambda_rule(study.options.lambda_)
@@ -39,11 +39,6 @@ class LassoProcedure(Procedure):
             one_row = self.by_group(self._information[: design.p]) / study.model.family.total
             self._steadying[: design.p] = one_row / np.median(self._lambdas)
         self._paths = NoisyPaths(study.model, study.penalty, self._steadying, study.folds(), study.widths)
-
-    def __copy__(self) -> Self:
-        other = object.__new__(type(self))
-        vars(other).update(vars(self), _paths=copy(self._paths))
-        return other
 
     def by_group(self, values: Array) -> Array:
         """For each column, the mean over those that are selected together with it."""

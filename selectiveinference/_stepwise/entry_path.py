@@ -97,9 +97,7 @@ def take_steps(
     residual, equiangular, available = y.copy(), np.zeros(p), np.ones(p, dtype=bool)
     steps: list[Step] = []
     for k in range(most):
-        stale = np.flatnonzero(
-            available & (remaining < 1e-5 * last_computed)
-        )  # these norms have lost most of their digits
+        stale = np.flatnonzero(available & (remaining < 1e-5 * last_computed))  # norms that have lost most digits
         for start in range(0, len(stale), _BLOCK):
             block = stale[start : start + _BLOCK]
             remaining[block] = last_computed[block] = (project_out(basis[:k], x[:, block]) ** 2).sum(axis=0)

@@ -13,10 +13,12 @@ from .._families.base import Family
 from .._fitting.penalty import unit_penalty
 from .._fitting.pilot import estimate_shape
 from .._fitting.regression import Regression
-from .._inputs import arrays, frames
+from .._inputs import arrays, frames, places
 from .._inputs.formulas import Formula
+from .._inputs.missing import complete_rows
 from .._inputs.options import Options
 from .._inputs.other_frames import as_pandas
+from .._inputs.predictors import Predictors, expand
 from .._lasso.cautions import note_learnt_factors
 from .design_features import check_design, scaled_sampling_weights
 from .rows import read_rows, take_named_columns
@@ -32,27 +34,26 @@ def study_from_table(x: Any, y: Any, options: Options, formula: Formula | None =
     arrays.require_aligned(x=x, **given)
     x, given = as_pandas(x), {name: as_pandas(value) for name, value in given.items()}
     x, given, called = take_named_columns(x.to_frame() if is_pandas(x) and x.ndim == 1 else x, given)
-    lines = x.index if frames.is_from_file(x) else None
+    lines = x.index if places.is_from_file(x) else None
     x, names = typed_table(x, notes)
     rows = read_rows(given, called, x.shape[0], kind.event_argument(given), options, notes)
 
     by_name = {called.get(name, name): values for name, values in rows.items()}
-    complete = frames.complete_rows(x, names, by_name, options.missing, notes)
+    complete = complete_rows(x, names, by_name, options.missing, notes)
     if rows["y"].ndim == 2 and kind.two_column_note is not None:
         notes.note("two_column_response", kind.two_column_note)
     if not complete.all():
         x, rows = x[complete], {name: values[complete] for name, values in rows.items()}
 
-    columns = (
-        predictors(x, names, options, notes) if formula is None else formula.predictors(x, kind.has_intercept, notes)
-    )
+    with_level = kind.has_free_level(options.intercept)
+    columns = predictors(x, names, options, notes) if formula is None else formula.predictors(x, with_level, notes)
     try:
         rows = scaled_sampling_weights(rows)
         arrays.require_finite(columns.x, "x", columns.names)
         family = _family(rows, options)
     except InputError as error:
         if lines is not None:
-            raise InputError(frames.in_file_terms(str(error), lines[complete], called)) from None
+            raise InputError(places.in_file_terms(str(error), lines[complete], called)) from None
         raise InputError(f"{error}{'' if complete.all() else ' (counting only the complete rows)'}") from None
     _check_size(family, options, notes)
 
@@ -68,9 +69,8 @@ def study_from_table(x: Any, y: Any, options: Options, formula: Formula | None =
         l1_ratio=options.l1_ratio,
         positive=options.positive,
     )
-    centered = intercept or not family.has_intercept
     model, penalty, layout = fitted_columns(
-        columns.x, columns.names, family, penalty, notes, standardize=options.standardize, centered=centered
+        columns.x, columns.names, family, penalty, notes, standardize=options.standardize, centered=with_level
     )
     others = {name: values for name, values in rows.items() if name not in {"y", *family_arguments()}}
     treated = np.searchsorted(layout.kept, treatment) if treatment.size else None
@@ -90,11 +90,11 @@ def typed_table(x: Any, notes: Notes) -> tuple[Any, arrays.Names]:
     return arrays.matrix(x, "x", finite=False, keep_sparse=True)
 
 
-def predictors(x: Any, names: arrays.Names, options: Options, notes: Notes) -> frames.Predictors:
+def predictors(x: Any, names: arrays.Names, options: Options, notes: Notes) -> Predictors:
     """A `typed_table` as numbers. If nothing else can absorb a constant, the first factor keeps every level."""
     if is_pandas(x):
-        return frames.expand(x, FAMILIES[options.family].has_intercept and not options.intercept, notes)
-    return frames.Predictors(x.tocsc() if is_sparse(x) else x, names, names, np.arange(x.shape[1]), x.shape[1])
+        return expand(x, not FAMILIES[options.family].has_free_level(options.intercept), notes)
+    return Predictors(x.tocsc() if is_sparse(x) else x, names, names, np.arange(x.shape[1]), x.shape[1])
 
 
 def _family(rows: dict[str, Array], options: Options) -> Family:

@@ -7,26 +7,17 @@ from typing import Any
 import numpy as np
 
 from .._deferred import Array, is_pandas, pd
-from .._diagnostics import InputError, Notes, listing
-from .._inputs import arrays, frames
+from .._diagnostics import InputError, Notes
+from .._inputs import arrays, by_column, frames, places
+from .._inputs.events import events
 from .._inputs.options import Options
 
 
 def take_named_columns(x: Any, given: dict[str, Any]) -> tuple[Any, dict[str, Any], dict[str, str]]:
     """Take out of the frame each argument that is given as a column name."""
     used = {argument: value for argument, value in given.items() if isinstance(value, str)}
-    names = arrays.column_names(x) or ()
-    for argument, label in used.items():
-        if label not in names:
-            known = f"its columns are {listing(names)}" if names else "x is not a data frame"
-            raise InputError(f"{argument} is {label!r}, which is not a column of x; {known}")
-    if not used:
-        return x, given, {}
-    return (
-        x.drop(columns=list(set(used.values()))),
-        given | {argument: x[label] for argument, label in used.items()},
-        used,
-    )
+    taken = {argument: by_column.named(x, argument, label) for argument, label in used.items()}
+    return x.drop(columns=list(set(used.values()))) if used else x, given | taken, used
 
 
 def _as_numbers(value: Any, name: str, n: int, is_response: bool, outcome: bool, event: Any, notes: Notes) -> Any:
@@ -43,13 +34,11 @@ def _as_numbers(value: Any, name: str, n: int, is_response: bool, outcome: bool,
             column = pd.Series(arrays.vector(value, name, finite=False))
         else:
             column = pd.Series(np.ravel(np.array(value, dtype=object)))
-        values = (
-            frames.events(column, name, event, notes) if outcome else frames.as_numbers(column, name, required=True)
-        )
+        values = events(column, name, event, notes) if outcome else frames.as_numbers(column, name, required=True)
     if len(values) != n:
         raise InputError(f"{name} has length {len(values)}, but needs one value per row of x ({n})")
-    if frames.is_from_file(value) and value.ndim == 1 and np.isinf(values).any():
-        raise InputError(f"column {name!r} has {frames.cell(value, int(np.isinf(values).argmax()))}")
+    if places.is_from_file(value) and value.ndim == 1 and np.isinf(values).any():
+        raise InputError(f"column {name!r} has {places.cell(value, int(np.isinf(values).argmax()))}")
     arrays.require_finite(np.where(np.isnan(values), 0.0, values), name)
     return values
 

@@ -25,8 +25,8 @@ from .._fitting.refit import refit
 from .._fitting.regression import Regression
 from .._fitting.theory_lambda import null_variance
 from .._inputs import arrays
-from .._inputs.frames import Terms
 from .._inputs.options import Options
+from .._inputs.predictors import Terms
 
 
 @dataclass(eq=False)

@@ -3,126 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, pd
-from .._design import Design
-from .._diagnostics import InputError, Notes, SelectiveInferenceError, quietly
-from .._families import FAMILIES
-from .._fitting.clusters import Clusters
-from .._fitting.newton import Problem
-from .._fitting.penalty import Penalty
-from .._fitting.regression import Regression
-from .._inputs import arrays, frames, scalars
+from .._deferred import pd
+from .._diagnostics import InputError, Notes
+from .._inputs import scalars
 from .._inputs.options import Options
 from .._inputs.other_frames import as_pandas
 from .._parallel import in_batches
 from .._results.calibration import Calibration
-from .._results.inference import Inference
-from .._study.from_table import predictors, typed_table
 from .._study.rows import take_named_columns
-from .analysis import analyse_table, chosen_method
-from .copula import Copula
-
-_Table = dict[str, Any]
-
-
-@dataclass(eq=False)
-class Scenario:
-    """A true model from which to draw data, and the options with which to analyse each draw."""
-
-    x: Any
-    beta: Any
-    baseline: float
-    noise: Any
-    censoring: float
-    options: Options
-    correlation: float = 0.0
-
-    def design(self, rng: np.random.Generator) -> tuple[Any, Any, Array]:
-        """x as given, x as numbers, and the true coefficients."""
-        x = self.x(rng) if callable(self.x) else self.x
-        columns = predictors(*typed_table(x, Notes()), self.options, Notes())
-        matrix, names = columns.x, columns.names
-        arrays.require_finite(matrix, "x", names)
-        beta = np.zeros(matrix.shape[1])
-        if arrays.is_mapping(self.beta, names):
-            beta[arrays.positions(list(dict(self.beta)), "beta", len(beta), names)] = list(dict(self.beta).values())
-        elif self.beta is not None:
-            beta = arrays.column_vector(self.beta, "beta", len(beta), names)
-        return x, matrix, beta
-
-    def _per_row(self, name: str, n: int) -> Array | None:
-        value = getattr(self.options, name)
-        return None if value is None else arrays.vector(value, name, n)
-
-    def _link(self, matrix: Any, beta: Array) -> Array:
-        offset = self._per_row("offset", matrix.shape[0])
-        return self.baseline + matrix @ beta + (0.0 if offset is None else offset)
-
-    def response(self, rng: np.random.Generator, x: Any, matrix: Any, beta: Array) -> dict[str, Any]:
-        """y, and any other argument that the family's response needs."""
-        kind, eta = FAMILIES[self.options.family], self._link(matrix, beta)
-        weights = self._per_row("weights", len(eta))
-        if weights is not None and (weights.min() <= 0 or (weights % 1).any()):
-            raise InputError("weights in a simulation must be positive whole numbers")
-        sigma = self.noise(x) if callable(self.noise) and kind.has_dispersion else self.noise
-        source: Any = rng
-        if self.options.cluster is not None:
-            clusters = Clusters(frames.label_codes(self.options.cluster, "cluster", len(eta)))
-            source = Copula(rng, clusters, self.correlation)
-        drawn, start = kind.draw(source, eta, weights, sigma, self.censoring), self._per_row("start", len(eta))
-        return drawn if start is None else drawn | {"y": start + drawn["y"]}  # an exponential time has no memory
-
-    def truth(self, matrix: Any, beta: Array, tested: Array, used: Array | None = None) -> Array:
-        """The true coefficients of the model on `tested`: its best fit to the mean. NaN if that is unknown.
-
-        If only a share of each row was `used`, the fit is to those.
-        """
-        if not np.delete(beta, tested).any() and (self.options.intercept or not self.baseline):
-            return beta[tested]
-        kind, n = FAMILIES[self.options.family], matrix.shape[0]
-        weights = self._per_row("weights" if self.options.sampling_weights is None else "sampling_weights", n)
-        weights = weights if used is None else used * (1.0 if weights is None else weights)
-        family = kind.expected(self._link(matrix, beta), weights, self._per_row("offset", n))
-        if family is None:
-            return np.full(len(tested), np.nan)
-        block = Design(matrix[:, tested], self.options.intercept)
-        model = Regression(replace(block, center=np.ravel(block.x.mean(axis=0)) * block.intercept), family)
-        try:
-            return Problem(model, Penalty.lasso(np.zeros(model.size))).solve(model.null_coefficients())[: len(tested)]
-        except SelectiveInferenceError:
-            return np.full(len(tested), np.nan)
-
-    def table(self, result: Inference, matrix: Any, beta: Array) -> _Table:
-        full, signal = result.target == "full", beta[result.vars] != 0
-        truth = beta[result.vars]
-        if result.vars.size and not full:
-            truth = self.truth(matrix, beta, result.vars, result.held_out)
-        screened = signal.sum() == np.count_nonzero(beta)
-        known = {"truth": truth, "signal": signal, "null": ~signal & (full or screened)}
-        return {"variable": result.selected, **result._columns(), **known}
-
-    def analyse(self, x: Any, data: dict[str, Any], seed: int) -> Inference:
-        per_row = {name: values for name, values in data.items() if name != "y"}
-        with quietly():
-            return analyse_table(x, data["y"], replace(self.options, seed=seed, **per_row))
-
-    def run(self, generators: Iterator[np.random.Generator]) -> list[_Table | str]:
-        """For each draw its table, or the message with which `infer` refused it."""
-        outcomes: list[_Table | str] = []
-        for rng in generators:
-            x, matrix, beta = self.design(rng)
-            data = self.response(rng, x, matrix, beta)
-            try:
-                outcomes.append(self.table(self.analyse(x, data, int(rng.integers(2**31))), matrix, beta))
-            except SelectiveInferenceError as error:
-                outcomes.append(str(error))
-        return outcomes
+from .analysis import chosen_method
+from .scenario import Scenario, Scored
 
 
 def check_calibration(
@@ -212,7 +107,7 @@ def check_calibration(
     return simulate(scenario, count, scalars.seed_value(seed), n_jobs, progress)
 
 
-def _stacked(tables: dict[int, _Table]) -> pd.DataFrame:
+def _stacked(tables: dict[int, Scored]) -> pd.DataFrame:
     variables = [table.pop("variable") for table in tables.values()]
     numbers = next(iter(tables.values()))
     columns = {name: np.concatenate([table[name] for table in tables.values()]) for name in numbers}

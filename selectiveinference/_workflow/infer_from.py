@@ -165,7 +165,7 @@ def _study(objective: Objective, options: Options, notes: Notes) -> tuple[Study,
         slopes.positive,
     )
     free_intercept = objective.intercept and not objective.intercept_l1
-    centered = objective.centered or free_intercept or not family.has_intercept
+    centered = objective.centered or family.has_free_level(free_intercept)
     model, penalty, layout = fitted_columns(
         x, names, family, penalty, notes, standardize=objective.standardized, centered=centered
     )

@@ -3,6 +3,8 @@
 import datetime
 import decimal
 import gzip
+import sys
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -22,6 +24,12 @@ CODED = GAPS.assign(arm=GAPS.arm.map({label: code for code, label in LABELS.item
 def spss(path, frame=CODED, labels=None, **options):
     pyreadstat.write_sav(frame, str(path), variable_value_labels={"arm": LABELS} | (labels or {}), **options)
     return path
+
+
+@pytest.fixture(autouse=True)
+def in_this_process(request, monkeypatch):
+    """Starting another for each file would be slow."""
+    monkeypatch.setattr(sys, "frozen", "own_process" not in request.node.name, raising=False)
 
 
 WRITERS = {
@@ -57,6 +65,33 @@ def test_each_format_gives_the_same_table(command, tmp_path, monkeypatch, kind):
     assert "more than 399 cells" in command(path, "--response", "y").err
     path.write_bytes(whole[:300])
     assert "is not a readable" in command(path, "--response", "y").err
+
+
+def test_pyreadstat_crashes_only_its_own_process(tmp_path):
+    """One changed byte makes a column text, after one that has a range of missing values."""
+    data = bytearray(WRITERS["spss, a range"](path := tmp_path / "table").read_bytes())
+    assert_same_values(si.read_table(path), GAPS)
+    data[292] = 1
+    for damaged in data, data[:200]:
+        path.write_bytes(damaged)
+        with pytest.raises(si.InputError, match="is not a readable SPSS file"):
+            si.read_table(path)
+
+
+@pytest.mark.parametrize("kind", ["stata 118", "sas 8", "parquet", "workbook"])
+def test_a_damaged_file_gives_a_table_or_our_own_error(tmp_path, kind):
+    WRITERS.get(kind, GAPS.to_excel)(path := tmp_path / "table.xlsx")
+    whole, rng, outcomes = path.read_bytes(), np.random.default_rng(0), set()
+    for _ in range(30):
+        data = np.frombuffer(whole, np.uint8).copy()
+        data[rng.integers(len(data), size=3)] = rng.choice([0, 1, 127, 255], 3)
+        path.write_bytes(data.tobytes())
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                outcomes.add(type(si.read_table(path)))
+        except Exception as error:
+            outcomes.add(type(error))
+    assert outcomes <= {pd.DataFrame, si.InputError}
 
 
 def test_spss_portable(tmp_path):

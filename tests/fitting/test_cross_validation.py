@@ -2,6 +2,7 @@
 
 import _thread
 import io
+import signal
 import sys
 import threading
 
@@ -57,7 +58,9 @@ def test_slow_work_shows_a_bar_on_a_terminal(monkeypatch, terminal, patience, sh
     assert f"{work}:" in screen.getvalue() if shown else not screen.getvalue()
 
 
-def test_ctrl_c_reaches_the_caller_and_stops_the_threads():
+def test_ctrl_c_reaches_the_caller_and_stops_the_threads(request):
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # which a job in the background ignores
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, usual))
     stopped = threading.Event()
 
     def endless(task):

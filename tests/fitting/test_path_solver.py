@@ -14,7 +14,9 @@ from scipy import sparse
 import selectiveinference as si
 from selectiveinference._families.poisson import Poisson
 from selectiveinference._fitting import path_methods, path_solver
-from selectiveinference._fitting.path_design import Fold
+from selectiveinference._fitting.path import Path
+from selectiveinference._fitting.path_design import Fold, PathDesign
+from selectiveinference._fitting.repeated_path import RepeatedPath
 from selectiveinference._r.glmnet_arguments import path_problem
 from selectiveinference._watch import Task
 from support import FAMILIES, design, glmnet_y, sample
@@ -36,20 +38,19 @@ def problem_of(family, n=150, p=10, seed=0, form=np.asarray, **options):
     return path_problem(form(x * (np.abs(x) > 0.4) * np.resize([1, 3, 0.2], p)), glmnet_y(response), family, **options)
 
 
-def scores_and_coefficients(problem, path):
+def scores_and_coefficients(problem, path, linear_term=0):
     """For each lambda, the penalty, and the scores and coefficients of the standardised columns."""
     design = problem.model.design
     for lambda_, a0, slopes in zip(path.lambdas, path.a0, path.beta.T, strict=True):
         beta, penalty = design.fitted(slopes, a0), problem.unit() * lambda_
         residual = problem.family.at(design.predictor(beta)).residual
-        extra = 0 if problem.linear_term is None else problem.linear_term
-        yield penalty, design.scores(residual + extra) - penalty.ridge * beta, beta, slopes
+        yield penalty, design.scores(residual + linear_term) - penalty.ridge * beta, beta, slopes
 
 
-def worst_violation(problem, path):
+def worst_violation(problem, path, linear_term=0):
     """The steepest descent that any one coefficient allows, as a share of the penalty."""
     worst, p = 0.0, problem.x.shape[1]
-    for penalty, score, beta, slopes in scores_and_coefficients(problem, path):
+    for penalty, score, beta, slopes in scores_and_coefficients(problem, path, linear_term):
         up = score - penalty.l1 * np.where(beta >= 0, 1, -1)
         down = -score - penalty.l1 * np.where(beta <= 0, 1, -1)
         up[:p][slopes >= problem.upper - 1e-12], down[:p][slopes <= problem.lower + 1e-12] = 0, 0
@@ -112,18 +113,28 @@ def test_descent_takes_over_when_the_factor_has_no_room(family, monkeypatch):
     assert_allclose(cramped.beta, roomy.beta, atol=1e-6)
 
 
+def repeated(problem, lambdas, linear_term, widths=None):
+    """The path that carving reruns, for columns that are not standardised."""
+    prepared = PathDesign(problem.x, problem.family, problem.has_intercept, widths is None, Task())
+    solver = RepeatedPath(prepared, Fold(), problem.unit(), path_solver.EXACT, widths=widths)
+    solver.add_to_scores(linear_term)
+    slopes, a0 = zip(*map(prepared.design.original, solver.solutions(lambdas)), strict=True)
+    return Path.from_dense(lambdas, np.array(a0), np.transpose(slopes))
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("form", [np.asarray, sparse.csc_matrix], ids=["dense", "sparse"])
 def test_a_linear_term(family, form):
-    problem = replace(problem_of(family, form=form, nlambda=20), linear_term=0.3 * np.sin(np.arange(150)))
-    path = problem.solve()
-    assert worst_violation(problem, path) < 1e-5 < 0.1 < worst_violation(replace(problem, linear_term=None), path)
+    problem, noise = problem_of(family, form=form, standardize=False), 0.3 * np.sin(np.arange(150))
+    path = repeated(problem, np.geomspace(1, 0.001, 20), noise)
+    assert worst_violation(problem, path, noise) < 1e-5 < 0.1 < worst_violation(problem, path)
 
 
 def test_a_gaussian_linear_term_adds_to_the_response():
     (x, response), noise = sample("gaussian"), np.cos(np.arange(120))
-    path = replace(path_problem(x, response["y"], "gaussian"), linear_term=noise).solve()
-    assert_allclose(path.beta, si.glmnet(x, response["y"] + noise, lambda_=path.lambdas).beta, atol=1e-9)
+    moved = si.glmnet(x, response["y"] + noise, standardize=False)
+    path = repeated(path_problem(x, response["y"], "gaussian", standardize=False), moved.lambda_, noise)
+    assert_allclose(path.beta, moved.beta, atol=1e-9)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -134,8 +145,7 @@ def test_a_group_penalty(family, form):
     groups = np.array([0, 0, 0, 1, 2, 2, 3, 3, 3, 3])
     factor = np.sqrt(np.bincount(groups))[groups]
     problem = path_problem(form(x), glmnet_y(response), family, penalty_factor=factor, standardize=False)
-    problem = replace(problem, groups=groups)
-    path = problem.solve(np.geomspace(1, 0.003, 15))
+    path = repeated(problem, np.geomspace(1, 0.003, 15), np.zeros(150), np.array([3, 0, 0, 1, 2, 0, 4, 0, 0, 0]))
     assert {0, 3, 10} <= set(path.df)
     for penalty, score, beta, _ in scores_and_coefficients(problem, path):
         for members in (np.flatnonzero(groups == group) for group in range(4)):

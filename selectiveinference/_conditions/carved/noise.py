@@ -26,7 +26,7 @@ import numpy as np
 
 from ..._deferred import Array
 from ..._design import Design
-from ..._linalg import COLLINEAR, independent_columns, solve
+from ..._linalg import COLLINEAR, independent_columns, over, solve
 from ..._parallel import generator
 from ..._study.study import Study
 
@@ -50,8 +50,8 @@ class Noise:
         self._variance = null.variance * holdout / (1 - holdout)
         self._law = replace(null, variance=self._variance)
         self._units = np.count_nonzero(family.counts) if null.clusters is None else null.clusters.count
-        self._groups = np.zeros(len(family.y), dtype=int) if family.baseline_groups is None else family.baseline_groups
-        self._is_centered = study.model.design.intercept or not family.has_intercept
+        self._groups = family.baseline_codes
+        self._is_centered = study.model.has_free_level
         draws = generator(study.seed, "carving").standard_normal(len(family.y))
         self.values = self._summing_to_zero(self._law.from_standard(draws))
 
@@ -80,7 +80,7 @@ class Noise:
         """For each column d, the one with the least q. A gaussian d is that already; with p >= n there is no other."""
         design = self._model.design
         if self._model.quadratic or design.size >= min(design.n, _MOST_FOR_GRAM):
-            return Directions(directions, directions / np.where(self._variance > 0, self._variance, np.inf)[:, None])
+            return Directions(directions, over(directions, self._variance[:, None]))
         return self._with_scores(design, design.scores(directions))
 
     def matching(self, scores: Array, selected: Array) -> Directions:
@@ -88,7 +88,7 @@ class Noise:
         design = self._model.design
         if design.size <= min(self._units / _UNITS_PER_COLUMN, _MOST_FOR_GRAM):
             return self._with_scores(design, scores)
-        return self._with_scores(design.only(selected), scores[np.append(selected, np.arange(design.p, design.size))])
+        return self._with_scores(design.only(selected), scores[design.and_intercept(selected)])
 
     def along(self, directions: Directions) -> tuple[Array, Array]:
         """For estimates that are tested together, z* - z and the matrix of q."""

@@ -20,6 +20,7 @@ from ..._families.base import Family
 from ..._fitting.noise_level import NoiseLevel, pearson_sigma
 from ..._fitting.refit import dependent_columns
 from ..._fitting.regression import Regression
+from ..._linalg import over
 from ..._parallel import generator
 from ..._pivots.joint import wald_p_value, whitening
 from ..._pivots.pivot import Pivot
@@ -67,7 +68,7 @@ class Split(HoldoutCondition):
     def infer(self, study: Study, selector: Selector) -> tuple[Selection, Pivot]:
         family, rng = study.model.family, generator(study.seed, "split")
         training, held = halves(family, study.options.holdout, rng, study.clusters)
-        self._held_out = held.counts / np.where(family.counts > 0, family.counts, 1.0)
+        self._held_out = over(held.counts, family.counts)
         training_study, held_study = _part(study, training, "to select on"), _part(study, held, "held out")
 
         share, no_noise = training.total / family.total, np.zeros(training_study.model.design.n)

@@ -31,7 +31,7 @@ GRID = 2.0 ** (0.5 - np.arange(9) / 2)
 def null_fit(problem: Problem[Regression]) -> tuple[Array, Array]:
     """r and v, with only the unpenalised columns fitted."""
     model = problem.model
-    beta = replace(problem, penalty=problem.penalty * 1e100).solve(model.null_coefficients())
+    beta = replace(problem, penalty=problem.penalty.without(~problem.penalty.free)).solve(model.null_coefficients())
     null = model.family.at(model.design.predictor(beta))
     return null.residual, np.ones(model.design.n) if null.curvature is None else null.curvature
 

@@ -20,6 +20,7 @@ from ..._fitting.regression import Regression
 from ..._fitting.theory_lambda import null_variance
 from ..._lasso.one_step import OneStep
 from ..._lasso.targets import Targets
+from ..._linalg import over
 from ..._parallel import generator
 from ..._pivots.intersection_union import IntersectionUnion
 from ..._pivots.normal import TruncatedNormal
@@ -66,7 +67,7 @@ class NoisyCopyTuning:
 
         A mean is rejected only if it is rejected both about the one-step estimate and about the relaxed one.
         """
-        over_variance = cov_residual / np.where(self._variance > 0, self._variance, np.inf)[:, None]
+        over_variance = over(cov_residual, self._variance[:, None])
         precision, linear_term = (over_variance * cov_residual).sum(axis=0), -self._noise @ over_variance
 
         def centered_at(estimate: Array, sd: Array) -> TruncatedNormal:

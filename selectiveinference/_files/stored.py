@@ -1,0 +1,41 @@
+"""A table from a format that stores its types: R, Stata, SPSS, SAS or Parquet."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._deferred import pd
+from .._inputs import frames
+from .table import Table, of_kind, replaced
+from .value_labels import factor, tidy, tidy_text
+
+_CONVERSIONS = {"boolean": "boolean"} | dict.fromkeys(
+    ["decimal", "floating", "integer", "mixed-integer-float"], "float"
+)
+
+
+def stored_table(frame: pd.DataFrame, names: Sequence[Any], labels: Mapping[str, Mapping[Any, str]]) -> Table:
+    """Its text is tidied as a text file's would be."""
+    frame = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))
+    tidied: dict[Any, Any] = {}
+    for at in of_kind(frame, "OSU"):
+        column = frame[at]
+        if frames.is_categorical(column):
+            tidied[at] = pd.Series(factor(column.cat.codes.to_numpy(), column.cat.categories), frame.index)
+        elif (kind := pd.api.types.infer_dtype(column)) in _CONVERSIONS:
+            tidied[at] = column.astype(_CONVERSIONS[kind])
+        elif kind in ("date", "datetime", "time"):
+            tidied[at] = _as_times(column, kind)
+        else:
+            tidied[at] = tidy_text(column if kind == "string" else column.map(str, na_action="ignore"))
+    frame = replaced(frame, tidied).set_axis(pd.Index([tidy(name) or "" for name in names], dtype=object), axis=1)
+    return Table(frame, value_labels={tidy(name) or "": found for name, found in labels.items()})
+
+
+def _as_times(column: pd.Series, kind: str) -> pd.Series:
+    """In seconds, which reach beyond the year 9999. A time of day is one on the first day of 1970."""
+    texts = [("1970-01-01 " * (kind == "time") + str(value))[:19] if pd.notna(value) else "NaT" for value in column]
+    return pd.Series(np.array(texts, dtype="datetime64[s]"), column.index)

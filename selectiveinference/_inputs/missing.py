@@ -1,0 +1,43 @@
+"""Rows with missing values."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._deferred import Array, is_pandas, is_sparse
+from .._diagnostics import InputError, Notes, listing
+from . import arrays
+
+
+def _missing_by_column(x: Any, names: arrays.Names) -> tuple[Array, dict[Any, int]]:
+    """Which rows of x lack a value, and how many values each column lacks."""
+    if is_sparse(x):
+        lacking = x.copy()
+        lacking.data = np.isnan(lacking.data).astype(float)
+    elif is_pandas(x):
+        lacking = x.isna().to_numpy()
+    else:
+        with np.errstate(all="ignore"):
+            lacking = np.isnan(x) if np.isnan(x.sum()) else np.zeros((len(x), 0), dtype=bool)
+    rows, counts = (np.ravel(lacking.sum(axis=axis)) for axis in (1, 0))
+    found = np.flatnonzero(counts)
+    return rows > 0, dict(zip(arrays.labels(names, found), counts[found].astype(int).tolist(), strict=True))
+
+
+def complete_rows(x: Any, names: arrays.Names, others: dict[str, Array], missing: str, notes: Notes) -> Array:
+    """The mask of rows with no missing value in x or `others`. Unless `missing` is "drop", all must be."""
+    incomplete, by_column = _missing_by_column(x, names)
+    counts = [f"{count} in column {listing([label])}" for label, count in by_column.items()]
+    for name, values in others.items():
+        lacking = np.isnan(values).reshape(len(incomplete), -1).any(axis=1)
+        incomplete |= lacking
+        counts += [f"{lacking.sum()} in {name}"] * bool(lacking.any())
+    if counts:
+        where = ", ".join(counts[:30]) + ", ..." * (len(counts) > 30)
+        found = f"{incomplete.sum()} of {len(incomplete)} rows have missing values ({where})"
+        if missing == "raise" or incomplete.all():
+            raise InputError(found + ("" if incomplete.all() else "; pass missing='drop' to use the complete rows"))
+        notes.note("rows_dropped", f"{found}, and were left out.", by_column, int(incomplete.sum()))
+    return ~incomplete

@@ -1,0 +1,93 @@
+"""The predictors as a matrix, with an indicator for each level of a factor, and the term behind each column."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._deferred import Array, is_pandas, pd
+from .._diagnostics import InputError, Notes, listing
+from . import arrays, by_column, scalars
+from .frames import is_categorical
+
+
+class Terms(NamedTuple):
+    """Column j belongs to the term `names[source[j]]`. An interaction's `margins` are the terms that it contains."""
+
+    source: Array
+    names: list[Any]
+    margins: dict[int, list[int]]
+
+
+@dataclass(eq=False)
+class Predictors:
+    """A numeric matrix. Column j came from column `source[j]` of the user's x, whose names are `given`."""
+
+    x: Any
+    names: arrays.Names
+    given: arrays.Names
+    source: Array
+    count: int
+    margins: dict[int, list[int]] = field(default_factory=dict)
+
+    def terms(self) -> Terms | None:
+        """None if every column is a term of the same name, and contains no other."""
+        return (
+            None
+            if self.names == self.given and not self.margins
+            else Terms(self.source, list(self.given or ()), self.margins)
+        )
+
+    def columns(self, value: Any, argument: str) -> Array:
+        """The columns meant by names or positions in the user's x. A factor stands for all its indicators."""
+        if is_pandas(value) and value.ndim == 1 and value.dtype.kind == "b":
+            return np.flatnonzero(np.isin(self.source, by_column.positions(value, argument, self.count, self.given)))
+        if self.names == self.given or value is None:
+            return by_column.positions(value, argument, self.count, self.given)
+        items, given, made = by_column.as_list(value), self.given or (), list(self.names or ())
+        own = [item for item in items if isinstance(item, str) and item in made and item not in given]
+        whole = by_column.positions([item for item in items if item not in own], argument, self.count, given)
+        return np.union1d(np.flatnonzero(np.isin(self.source, whole)), [made.index(item) for item in own]).astype(int)
+
+    def penalty_factors(self, value: Any) -> Array:
+        """One per column, from one per column of the user's x or a mapping from names."""
+        argument = "penalty_factor"
+        if not by_column.is_mapping(value, self.given):
+            return by_column.per_column(value, argument, self.count, self.given, finite=False)[self.source]
+        result = np.ones(len(self.source))
+        for key, number in dict(value).items():
+            excluded = scalars.real(number) == np.inf
+            factor = np.inf if excluded else scalars.number(number, f"{argument} for {key!r}", 0)
+            result[self.columns([key], argument)] = factor
+        return result
+
+
+def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes) -> Predictors:
+    """Indicators named column_level for each level but the first of a `typed` frame's factors."""
+    names, source, blocks, references, lone = [], [], [], [], []
+    for j, (label, column) in enumerate(frame.items()):
+        made, values = [label], column.to_numpy()[:, None]
+        if is_categorical(column):
+            factor = column.array.remove_unused_categories()
+            first = 0 if keep_first_level or len(factor.categories) == 1 else 1
+            made = [f"{label}_{level}" for level in factor.categories[first:]]
+            values = factor.codes[:, None] == np.arange(first, len(factor.categories))
+            references += [f"{label} = {factor.categories[0]}"] * first
+            lone += [f"{label} = {level}" for level in factor.categories[factor.value_counts().to_numpy() == 1]]
+            keep_first_level = False
+        names += made
+        source += [j] * len(made)
+        blocks.append(values)
+    if len(set(names)) < len(names):
+        clash = pd.Index(names)[pd.Index(names).duplicated()]
+        raise InputError(f"x has a column named {listing(clash)}, which is also an indicator's name; rename it")
+    if lone:
+        notes.note("lone_levels", f"These levels occur in one row only, and may be typing errors: {listing(lone)}.")
+    if references:
+        notes.note(
+            "reference_levels",
+            f"Indicators are relative to {', '.join(references[:20])}{', ...' * (len(references) > 20)}.",
+        )
+    return Predictors(np.hstack(blocks, dtype=float), names, list(frame.columns), np.array(source), frame.shape[1])

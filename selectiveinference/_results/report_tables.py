@@ -1,0 +1,75 @@
+"""A report's tables, with each number rounded to suit its error."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._deferred import pd
+from .._documents.blocks import Table
+
+
+def _number(value: float, error: float) -> str:
+    """To the second digit of its standard error, so that a ratio of 1.0003 is not shown as 1.00."""
+    if not math.isfinite(value):
+        return "NA" if math.isnan(value) else "Inf" if value > 0 else "-Inf"
+    places = max(1 - math.floor(math.log10(error)), 0) if 0 < error < math.inf else 2
+    text = f"{value:.{places}f}"
+    if len(text) > 9 or (value and abs(value) < 10.0**-places):
+        digits = np.clip(math.floor(math.log10(abs(value))) + places + 1, 2, 8) if value and places > 7 else 2
+        return f"{value:.{digits}g}"
+    return text
+
+
+def _p_value(value: float) -> str:
+    """Carving gives only an upper bound below 1e-15."""
+    if math.isnan(value) or value < 1e-15:
+        return "NA" if math.isnan(value) else "<1e-15"
+    return f"{value:.3f}" if value >= 0.01 else f"{value:.4f}" if value >= 0.001 else f"{value:.1e}"
+
+
+def _p_values(table: pd.DataFrame) -> dict[str, str]:
+    return {"p_value": "P-value"} | ({"adjusted_p_value": "Adjusted p-value"} if "adjusted_p_value" in table else {})
+
+
+def exact_rows(table: pd.DataFrame, headings: dict[str, str] | None = None) -> list[list[Any]]:
+    flat = table.reset_index()
+    return [[(headings or {}).get(name, name) for name in flat.columns], *flat.astype(object).to_numpy().tolist()]
+
+
+def coefficient_table(table: pd.DataFrame, what: str, level: str, are_ratios: bool) -> Table:
+    tests, first = _p_values(table), str(table.index.name)
+    shown = [[first.capitalize(), what, f"{level} interval", *tests.values(), "Naive interval", "Naive p-value"]]
+    for name, row in zip(table.index, table.to_dict("records"), strict=True):
+        error = min(row["std_error"] * row["estimate"], 0.5) if are_ratios else row["std_error"]
+        numbers = {
+            key: _number(row[key], error) for key in ("estimate", "lower", "upper", "naive_lower", "naive_upper")
+        }
+        shown.append(
+            [
+                f"{name}{' (treatment)' * bool(row.get('treatment'))}",
+                numbers["estimate"],
+                f"{numbers['lower']} to {numbers['upper']}",
+                *(_p_value(row[key]) for key in tests),
+                f"{numbers['naive_lower']} to {numbers['naive_upper']}",
+                _p_value(row["naive_p_value"]),
+            ]
+        )
+    ends = {
+        f"{kind}{end}": f"{kind[:-1]} {end} {level}".strip().capitalize()
+        for kind in ("", "naive_")
+        for end in ("lower", "upper")
+    }
+    headings = {first: first.capitalize(), "estimate": what, "naive_p_value": "Naive p-value", "treatment": "Treatment"}
+    headings["std_error"] = "Standard error" + " (log scale)" * are_ratios
+    return Table(shown, exact_rows(table, headings | tests | ends))
+
+
+def term_table(terms: pd.DataFrame) -> Table:
+    tests = _p_values(terms)
+    rows = zip(terms.index, terms.to_dict("records"), strict=True)
+    shown = [[str(name), str(row["df"]), *(_p_value(row[key]) for key in tests)] for name, row in rows]
+    headings = {"term": "Term", "df": "Coefficients"} | tests
+    return Table([list(headings.values()), *shown], exact_rows(terms, headings))
