@@ -60,9 +60,6 @@ class Regression:
     def at(self, columns: Array, beta: Array) -> RegressionPoint:
         return RegressionPoint(self, self.design.take(columns), beta)
 
-    def rows(self, index: Array) -> Regression:
-        return Regression(self.design.rows(index), self.family.rows(index))
-
     def null_coefficients(self) -> Array:
         """No slopes, and a good guess at the intercept."""
         beta = np.zeros(self.size)

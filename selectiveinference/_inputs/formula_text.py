@@ -34,7 +34,8 @@ def _natural_spline(x: Any, df: int = 1, knots: Any = None) -> Any:
 
 
 FUNCTIONS: dict[str, Any] = {
-    **{name: getattr(np, name) for name in ("log", "log2", "log10", "log1p", "exp", "sqrt", "abs")},
+    **{name: getattr(np, name) for name in ("log2", "log10", "log1p", "exp", "sqrt", "abs")},
+    "log": lambda x, base=np.e: np.log(x) / np.log(base),
     "I": lambda value: value,
     "c": lambda *values: list(values),
     "ns": _natural_spline,
@@ -104,6 +105,10 @@ class Translation:
                     del sides[-1][start:]
             elif text in formula_logic.WORDS and (any(is_call) or len(sides) == 1):
                 text = formula_logic.WORDS[text]
+            elif text == "%in%":  # formulaic's would add the outer term, as a slash does
+                if following.startswith("("):
+                    raise InputError("the formula may have only one term after %in%; write the terms out with colons")
+                text = ":"
             elif text == "^" and (any(is_call) or len(sides) == 1):
                 text = "**"
             elif token["quoted"] is not None:

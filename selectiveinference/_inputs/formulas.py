@@ -77,6 +77,9 @@ class Parts:
             raise InputError(f"the formula {text!r} has no predictors")
         if self.response.strip() in map(str, self.terms):
             raise InputError(f"the formula has {names.readable(self.response).strip()!r} on both of its sides")
+        for term in self.terms:  # formulaic would scale the column, and keep its name
+            if any(factor.eval_method.name == "LITERAL" and factor.expr != "1" for factor in term.factors):
+                raise InputError(f"the formula has {names.readable(str(term))}; to multiply by a number, use I()")
         self.used = [columns[at] for at in sorted({*taken, *self.variables})]
         self.named = [columns[at] for at in names.places(self.response + right)]
 
