@@ -10,6 +10,8 @@ from scipy import stats
 from scipy.special import expit
 
 import selectiveinference as si
+from selectiveinference._inputs.options import Options
+from selectiveinference._study.from_table import study_from_table
 
 ROOT = Path(__file__).resolve().parent.parent
 FAMILIES = ["gaussian", "binomial", "poisson", "cox"]
@@ -35,6 +37,10 @@ def sample(family, seed=0, n=120, p=8, signal=(0.7, -0.6, 0.3)):
         "negbin": lambda: rng.negative_binomial(2, expit(np.log(2) - eta)) * 1.0,
     }
     return x, {"y": draw[family.removeprefix("quasi")](), "family": family}
+
+
+def study_of(x, y, **options):
+    return study_from_table(x, y, Options(**options))
 
 
 def on_rows(arguments, rows):

@@ -37,6 +37,12 @@ def test_it_is_the_lasso_on_one_part_and_the_t_test_on_the_other():
     assert_allclose([out.lower, out.upper], np.array(stats.t.interval(0.9, df, beta, sd))[:, :-1], rtol=1e-5)
 
 
+def test_the_held_out_rows_keep_their_weights():
+    x, response = sample("gaussian")
+    once, twice = (split(x, **response, select=first_two, sigma=1, weights=np.full(120, w)) for w in (1, 2))
+    assert_allclose(once.std_error, np.sqrt(2) * twice.std_error)
+
+
 def test_the_poisson_refit_is_the_held_out_rows_maximum_likelihood():
     x, response = sample("poisson")
     out = split(x, **response, select=first_two)

@@ -7,7 +7,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 import selectiveinference as si
-from support import ROOT, assert_calibrated, assert_uniform, codes, design, rotated, sample
+from support import ROOT, assert_calibrated, assert_uniform, codes, design, real, rotated, sample
 
 QUINE = pd.read_csv(ROOT / "data/quine.csv")
 TRIALS = np.resize([5, 20, 12], 150)
@@ -81,3 +81,21 @@ def test_quasi_likelihoods_calibrate(family, method):
     beta = 0.4 * (np.arange(8) == 0)
     found = si.check_calibration(x, beta, family=family, noise=1.8, n_draws=draws, progress=False, **level, **options)
     assert_calibrated(found, least=60)
+
+
+@pytest.mark.parametrize("condition", ["variable", "carved"])
+def test_a_cautious_dispersion_allows_for_skewness(condition):
+    x, response = sample("negbin", n=90)
+    fit = sm.GLM(response["y"], sm.add_constant(x), sm.families.Poisson()).fit()
+    residual, squares = fit.resid_response, fit.resid_pearson**2
+    shortfall = fit.get_influence().hat_matrix_diag @ (residual**3 / fit.mu**2) / 2
+    df = 81 * 2 * squares.mean() ** 2 / squares.var()
+    out = si.infer(x, response["y"], family="quasipoisson", condition=condition)
+    assert shortfall > 0 and df < 81
+    assert out.sigma**2 == pytest.approx((squares.sum() + shortfall) / 81 * df / (df - 2), rel=1e-5)
+
+
+def test_full_model_intervals_cover_for_overdispersed_counts_on_skewed_columns():
+    x = si.scale(real("schools").drop(columns=["api00", "pw", "dnum"]).dropna().select_dtypes("number"))
+    options = {"family": "quasipoisson", "condition": "variable", "baseline": 1.0, "noise": 1.7}
+    assert_calibrated(si.check_calibration(x, **options, n_draws=250, progress=False))
