@@ -22,11 +22,8 @@ OPTIONS = {
     "randomized": {"condition": "randomized"},
     "together": {"unpenalized": [5], "l1_ratio": 0.7, "positive": True, "covariance": "sandwich", "condition": "model"},
 }
-SETTINGS = rotated(
-    {f"{name}-{signal}": (options, signal) for name, options in OPTIONS.items() for signal in (0.0, 0.4)}, every=4
-) + [
-    pytest.param(family, (options, signal), id=f"{family}-{name}-{signal}", marks=[pytest.mark.slow] * (signal == 0))
-    for signal in (0.0, 0.4)
+SETTINGS = rotated(OPTIONS, every=4) + [
+    pytest.param(family, options, id=f"{family}-{name}")
     for family, name, options in [
         ("binomial", "weights", {"weights": ROWS % 2 + 1}),
         ("poisson", "weights", {"weights": ROWS % 2 + 1}),
@@ -37,9 +34,9 @@ SETTINGS = rotated(
 ]
 
 
-@pytest.mark.parametrize(("family", "case"), SETTINGS)
-def test_infer(family, case):
-    options, signal = case
+@pytest.mark.parametrize("signal", [pytest.param(0.0, marks=pytest.mark.slow), 0.4])
+@pytest.mark.parametrize(("family", "options"), SETTINGS)
+def test_infer(family, options, signal):
     x, beta = design(np.random.default_rng(0), N, 6), [signal, signal, 0, 0, 0, 0]
     draws = {"bootstrap": 110}.get(options.get("covariance"), 800 if "lambda_" in options else 250)
     options = {"lambda_": LAMBDA[family]} | options
@@ -50,7 +47,7 @@ def test_infer(family, case):
 
 @pytest.mark.parametrize(
     ("family", "draws"),
-    [("gaussian", 30), pytest.param("gaussian", 100, marks=pytest.mark.slow), *((name, 100) for name in FAMILIES[1:])],
+    [("gaussian", 30), ("cox", 100), *(pytest.param(name, 100, marks=pytest.mark.slow) for name in FAMILIES[:3])],
 )
 def test_tuning(family, draws):
     x = design(np.random.default_rng(0), 150, 5)

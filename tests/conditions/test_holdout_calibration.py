@@ -53,8 +53,8 @@ def test_after_cross_validation(family, case):
     "rare",
     [
         {"family": "binomial", "baseline": -3},
-        {"family": "poisson", "baseline": -3},
-        {"family": "cox", "censoring": 0.95},
+        pytest.param({"family": "poisson", "baseline": -3}, marks=pytest.mark.slow),
+        pytest.param({"family": "cox", "censoring": 0.95}, marks=pytest.mark.slow),
     ],
     ids=FAMILIES[1:],
 )
@@ -62,7 +62,7 @@ def test_rare_events(rare):
     assert_calibrated(simulate(300, 10, draws=120, condition="carved", lambda_="cv", **rare), least=60)
 
 
-@pytest.mark.parametrize("sigma", [1, None])
+@pytest.mark.parametrize("sigma", [pytest.param(1, marks=pytest.mark.slow), None])
 @pytest.mark.parametrize(("n", "p"), [(30, 10), pytest.param(30, 60, marks=pytest.mark.slow)])
 def test_a_greedy_selector(sigma, n, p):
     found = simulate(n, p, select=greedy, sigma=sigma)
@@ -79,7 +79,7 @@ def test_options(family, options):
     assert_calibrated(simulate(200, 5, 0.8, draws=100, family=family, **options, **extra))
 
 
-@pytest.mark.parametrize("family", ["gaussian", "binomial"])
+@pytest.mark.parametrize("family", ["gaussian", pytest.param("binomial", marks=pytest.mark.slow)])
 def test_one_design_with_many_responses_and_the_default_seed(family):
     rng, nulls = np.random.default_rng(0), []
     x = np.exp(design(rng, 60, 6) / 2)
@@ -89,6 +89,7 @@ def test_one_design_with_many_responses_and_the_default_seed(family):
     assert_uniform(nulls)
 
 
+@pytest.mark.slow
 def test_carving_gives_shorter_intervals_and_more_power_than_a_split():
     carved, split = (
         simulate(40, 10, 0.7, 100, lambda_="cv", sigma=1, condition=c).summary(0.05) for c in ("carved", "split")

@@ -23,7 +23,9 @@ def selected(x, response, **options):
 def with_indicator(family, ones, **options):
     x, response = sample(family, n=80)
     x[:, 0] = np.arange(80) < ones
-    return selected(x, response, unpenalized=[0], **options)
+    found = selected(x, response, penalty_factor={0: 0.01}, **options)
+    assert found[1].columns[0] == 0
+    return found
 
 
 @pytest.mark.parametrize(("ones", "size"), [(40, 1), (2, 1), (40, 4)])

@@ -83,3 +83,15 @@ def test_the_kernels_obey_the_stop_flag(form):
     task.stop[0] = 1
     with pytest.raises(_watch.Interrupted):
         solver.path(path.lambdas, np.full(len(path.lambdas), 1e-9), loosest=1e-7)
+
+
+def test_the_auc_of_grouped_trials_is_that_of_their_rows():
+    x, response = sample("binomial")
+    x, y, folds = np.repeat(x[:60], 2, axis=0), response["y"], np.arange(120) // 2 % 3 + 1
+    counts = np.column_stack([1 - y, y]).reshape(60, 2, 2).sum(axis=1)
+    options = {"family": "binomial", "type_measure": "auc", "lambda_": [0.05, 0.01]}
+    rows, grouped = (
+        si.cv_glmnet(x, y, foldid=folds, **options),
+        si.cv_glmnet(x[::2], counts, foldid=folds[::2], **options),
+    )
+    assert_allclose(grouped.cvm, rows.cvm)

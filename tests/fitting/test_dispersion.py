@@ -99,3 +99,10 @@ def test_full_model_intervals_cover_for_overdispersed_counts_on_skewed_columns()
     x = si.scale(real("schools").drop(columns=["api00", "pw", "dnum"]).dropna().select_dtypes("number"))
     options = {"family": "quasipoisson", "condition": "variable", "baseline": 1.0, "noise": 1.7}
     assert_calibrated(si.check_calibration(x, **options, n_draws=250, progress=False))
+
+
+def test_fixed_lasso_estimates_a_dispersion_as_infer_does():
+    x, response = sample("negbin")
+    out = si.infer(x, response["y"], family="quasipoisson", lambda_=20, standardize=False, estimate="one-step")
+    again = si.fixedLassoInf(x, response["y"], np.append(out.intercept, out.beta), 20, "quasipoisson")
+    assert_allclose([again.sigma, *again.sd], [out.sigma, *out.std_error], rtol=1e-6)

@@ -15,7 +15,7 @@ X, Y = (lambda x, response: (x, response["y"] - 2))(*sample("gaussian"))
         pytest.param("gaussian", 80, 10, {}, 1, marks=pytest.mark.slow),
         ("gaussian", 80, 10, {"ridge_term": 100e-6}, 1e-3),
         pytest.param("gaussian", 80, 10, {"lam": [14] * 9 + [0]}, 1, marks=pytest.mark.slow),
-        ("gaussian", 30, 50, {}, 1),
+        pytest.param("gaussian", 30, 50, {}, 1, marks=pytest.mark.slow),
         ("binomial", 400, 10, {}, 1),
     ],
 )

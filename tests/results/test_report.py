@@ -244,3 +244,8 @@ def test_a_failure_leaves_an_existing_report(tmp_path):
         with pytest.raises(si.InputError, match=message):
             out.report(target, **options)
     assert path.read_text() == "precious" and os.listdir(tmp_path) == ["r.html"]
+
+
+def test_a_factors_joint_test_is_in_the_report(written):
+    out = si.infer("Days ~ .", QUINE, family="quasipoisson", condition="carved", unpenalized="Age")
+    assert f"| Age | 3 | {out.terms().p_value['Age']:.3f}" in written(out)

@@ -72,7 +72,7 @@ def test_carving_is_corrected_unless_told_otherwise():
 @pytest.mark.parametrize(
     ("family", "condition"),
     [
-        pytest.param(family, name, marks=[pytest.mark.slow] * (family != "gaussian" or name == "tuning"))
+        pytest.param(family, name, marks=[pytest.mark.slow] * (family != "gaussian" or name not in ("signs", "carved")))
         for family in ("gaussian", "binomial")
         for name in CONDITIONS
     ],

@@ -30,6 +30,7 @@ def test_any_number_of_workers_gives_the_same_numbers(backend):
     pd.testing.assert_frame_equal(found, every_use(None), check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_numbers():
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
