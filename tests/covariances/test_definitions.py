@@ -33,7 +33,9 @@ def test_the_bootstrap(ones, size):
     """Of the fits to a resample that lacks the indicator's ones, it takes the nearest to the observed fit."""
     unit = np.arange(80) // size
     options = {"cluster": unit, "weights": 1.0 * (unit < 19)} if size > 1 else {}
-    study, tested, every, own = with_indicator("gaussian", ones, covariance="bootstrap", n_boot=60, **options)
+    study, tested, every, own = with_indicator(
+        "gaussian", ones, covariance="bootstrap", n_boot=60, lambda_=12, **options
+    )
     counts, count = study.model.family.counts, 80 // size - (size > 1)
     residual, root = study.model.family.y - own @ tested.estimate, np.linalg.cholesky(tested.covariance)
     changes, scores, lost = [], [], 0
