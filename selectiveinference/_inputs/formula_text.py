@@ -6,6 +6,7 @@ nothing that was read from a file is ever evaluated.
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
@@ -88,7 +89,7 @@ class Translation:
         tokens = list(_TOKEN.finditer(formula))
         sides: list[list[str]] = [[]]
         is_call: list[bool] = []
-        start = 0  # of the outermost call
+        start, nest = 0, math.inf  # where the outermost call starts, and the depth of a bracket after %in%
         _refuse_huge_powers(formula)
         for at, token in enumerate(tokens):
             text, following = token[0], "".join(after[0] for after in tokens[at + 1 : at + 3])
@@ -100,15 +101,15 @@ class Translation:
                 is_call.append(at > 0 and tokens[at - 1]["name"] is not None)
             elif text == ")":
                 was_in_call, is_call = any(is_call), is_call[:-1]
+                nest = nest if len(is_call) > nest else math.inf
                 if was_in_call and not any(is_call):
                     text = formula_logic.on_columns("".join(sides[-1][start:]) + text)
                     del sides[-1][start:]
             elif text in formula_logic.WORDS and (any(is_call) or len(sides) == 1):
                 text = formula_logic.WORDS[text]
-            elif text == "%in%":  # formulaic's would add the outer term, as a slash does
-                if following.startswith("("):
-                    raise InputError("the formula may have only one term after %in%; write the terms out with colons")
-                text = ":"
+            elif text == "%in%" or (text in "+*/" and len(is_call) > nest and not any(is_call)):
+                # As in R, a term is crossed with all that it is nested in. formulaic would add those terms too.
+                nest, text = min(nest, len(is_call)) if following.startswith("(") else nest, ":"
             elif text == "^" and (any(is_call) or len(sides) == 1):
                 text = "**"
             elif token["quoted"] is not None:

@@ -35,19 +35,21 @@ def test_transformations_and_interactions():
 
 @pytest.mark.parametrize(
     ("terms", "same"),
-    [("age %in% famhist", "age:famhist"), ("famhist / age", "famhist + famhist:age"), ("log(age, 2)", "log2(age)")],
+    [
+        ("age %in% famhist", "age:famhist"),
+        ("age %in% (sbp + log(typea + 1)) + (obesity + sbp)", "age:sbp:log(typea + 1) + obesity + sbp"),
+        ("famhist / age", "famhist + famhist:age"),
+        ("log(age, 2)", "log2(age)"),
+    ],
 )
 def test_operators_mean_what_they_do_in_r(terms, same):
     found, expected = (si.infer(f"ldl ~ {side}", HEART, lambda_=1).summary() for side in (terms, same))
     assert_same_table(found.reset_index(drop=True), expected.reset_index(drop=True))
 
 
-@pytest.mark.parametrize(
-    ("terms", "message"), [("2:age", "to multiply by a number"), ("age %in% (famhist + sbp)", "only one term after")]
-)
-def test_what_formulaic_reads_otherwise_than_r_is_refused(terms, message):
-    with pytest.raises(si.InputError, match=message):
-        si.infer(f"ldl ~ {terms}", HEART)
+def test_a_number_is_no_factor():
+    with pytest.raises(si.InputError, match="to multiply by a number"):
+        si.infer("ldl ~ 2:age", HEART)
 
 
 def test_without_an_intercept_the_first_factor_keeps_every_level():
