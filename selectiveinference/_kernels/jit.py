@@ -55,18 +55,23 @@ def _private_temporary_folder() -> str | None:
     return folder if private or user is None else None
 
 
-def _cached_somewhere(build: Callable[[bool], Any]) -> Any:
-    """numba tries NUMBA_CACHE_DIR, the package's folder and the user's cache folder. Then comes the temporary one.
+def _users_folder() -> str:
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
+    return os.path.join(base, "selectiveinference")
 
-    If it can write to none of them, every process compiles for itself.
+
+def _cached_somewhere(build: Callable[[bool], Any]) -> Any:
+    """In NUMBA_CACHE_DIR or the user's cache folder, then wherever numba can, and then in a temporary folder.
+
+    numba would start with the package's own folder. pip would leave those files when it uninstalls, and the folder
+    would then hide an editable installation. If nowhere can be written, every process compiles for itself.
     """
-    with suppress(RuntimeError, OSError):
-        return build(True)
     usual = numba.config.CACHE_DIR
     try:
-        numba.config.CACHE_DIR = _private_temporary_folder() or usual
-        with suppress(RuntimeError, OSError):
-            return build(True)
+        for folder in lambda: usual or _users_folder(), _private_temporary_folder:
+            numba.config.CACHE_DIR = folder() or usual
+            with suppress(RuntimeError, OSError):
+                return build(True)
     finally:
         numba.config.CACHE_DIR = usual
     return build(False)

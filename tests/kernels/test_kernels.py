@@ -65,20 +65,24 @@ def test_uncompiled_kernels_stay_in_bounds_and_agree(capsys):
     assert_allclose(np.array(interpreted.split(), float), np.array(capsys.readouterr().out.split(), float), rtol=1e-4)
 
 
-def test_the_cache_works_where_the_package_and_home_cannot_be_written(tmp_path):
+@pytest.mark.parametrize("is_blocked", [False, True])
+def test_the_cache_stays_out_of_the_package_and_works_where_home_cannot_be_written(tmp_path, is_blocked):
     """A file in the place of each folder stops even the superuser."""
     package = shutil.copytree(
         ROOT / "selectiveinference", tmp_path / "selectiveinference", ignore=lambda *_: ["__pycache__"]
     )
     blocked, temporary = package / "_kernels/__pycache__", tmp_path / "temporary"
-    blocked.touch()
+    if is_blocked:
+        blocked.touch()
     temporary.mkdir()
     code = (
         "from selectiveinference._kernels import losses; print(losses.__file__, losses.logistic._loaded().cache_hits)"
     )
-    places = {"HOME": str(blocked), "XDG_CACHE_HOME": str(blocked), "NUMBA_CACHE_DIR": "", "TMPDIR": str(temporary)}
+    home = str(blocked if is_blocked else temporary)
+    places = {"HOME": home, "XDG_CACHE_HOME": home, "NUMBA_CACHE_DIR": "", "TMPDIR": str(temporary)}
     runs = [python(code, tmp_path, **places).split() for _ in range(2)]
     assert runs == [[str(package / "_kernels/losses.py"), hits] for hits in "01"] and list(temporary.rglob("*.nbc"))
+    assert not list(package.rglob("*.nbc"))
 
 
 @pytest.mark.skipif(not hasattr(os, "getuid"), reason="permissions are POSIX's")
