@@ -109,7 +109,7 @@ class Cox(Family):
         found, sets = self._evaluate(eta)
         residual = sets.collect(-0.5 * found.gradient)
         expected = np.maximum(self.status * self.counts - residual, 0.0)
-        return CoxDerivatives(residual, expected, sets, found.linear_predictor, self.baseline_codes)
+        return CoxDerivatives(residual, expected, sets, found.linear_predictor, self.strata)
 
     @cached_property
     def _latest_first(self) -> tuple[Array, Array]:

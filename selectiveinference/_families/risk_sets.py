@@ -86,7 +86,7 @@ class CoxDerivatives(Derivatives):
     curvature: Array
     sets: RiskSets
     eta: Array
-    strata: Array
+    strata: Array | None
 
     most_leverage = 0.75  # a partial likelihood has no hat matrix, and the stand-in below can pass 1
 
@@ -111,7 +111,7 @@ class CoxDerivatives(Derivatives):
         return residuals - self.curvature[:, None] * self._stratum_means(residuals)
 
     def _stratum_means(self, weighted: Array) -> Array:
-        strata = self.strata
+        strata = np.zeros(len(weighted), dtype=int) if self.strata is None else self.strata
         sums = np.zeros((strata.max() + 1, weighted.shape[1]))
         for at, column in enumerate(weighted.T):
             sums[:, at] = np.bincount(strata, column)

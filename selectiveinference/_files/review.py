@@ -64,7 +64,7 @@ def _check_text(column: pd.Series, notes: Notes) -> None:
     if not words:
         return
     _refuse_limits_and_symbols(column, words, numbers)
-    if len(numbers) > 1 and column.isin(words).tolist().count(True) == 1 and column.iloc[0] in words:
+    if len(numbers) > 1 and column.isin(words).sum() == 1 and column.iloc[0] in words:
         raise InputError(
             f"column {name!r} must hold numbers, but has {cell(column, 0)}. "
             "If that row holds units or headings, remove it; otherwise correct the cell"

@@ -6,7 +6,6 @@ nothing that was read from a file is ever evaluated.
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
@@ -54,6 +53,10 @@ def _refuse_huge_powers(formula: str) -> None:
         raise InputError(f"the formula has {found[0]!r}, but a power or df must be a single number below 1000")
 
 
+def _bracket_after(token: re.Match[str]) -> str:
+    return "call" if token["name"] is not None else "nest" if token[0] == "%in%" else "group"
+
+
 def respelt(formula: str, spelling: Callable[[str], str | None]) -> str:
     """The formula with each name replaced by its `spelling` as a column, where it has another."""
 
@@ -88,34 +91,34 @@ class Translation:
         """The code on each side of the tilde. A full stop stands between spaces."""
         tokens = list(_TOKEN.finditer(formula))
         sides: list[list[str]] = [[]]
-        is_call: list[bool] = []
-        start, nest = 0, math.inf  # where the outermost call starts, and the depth of a bracket after %in%
+        brackets: list[str] = []  # what opened each: a "call", a "nest" after %in%, or a "group"
+        start = 0  # of the outermost call
         _refuse_huge_powers(formula)
         for at, token in enumerate(tokens):
             text, following = token[0], "".join(after[0] for after in tokens[at + 1 : at + 3])
+            in_call = "call" in brackets
+            is_code = in_call or len(sides) == 1  # rather than terms
             if text == "~":
                 sides.append([])
                 continue
             if text == "(":
-                start = start if any(is_call) else len(sides[-1]) - 1
-                is_call.append(at > 0 and tokens[at - 1]["name"] is not None)
+                start = start if in_call else len(sides[-1]) - 1
+                brackets.append(_bracket_after(tokens[at - 1]) if at else "group")
             elif text == ")":
-                was_in_call, is_call = any(is_call), is_call[:-1]
-                nest = nest if len(is_call) > nest else math.inf
-                if was_in_call and not any(is_call):
+                del brackets[-1:]
+                if in_call and "call" not in brackets:
                     text = formula_logic.on_columns("".join(sides[-1][start:]) + text)
                     del sides[-1][start:]
-            elif text in formula_logic.WORDS and (any(is_call) or len(sides) == 1):
+            elif is_code and text in formula_logic.WORDS:
                 text = formula_logic.WORDS[text]
-            elif text == "%in%" or (text in "+*/" and len(is_call) > nest and not any(is_call)):
-                # As in R, a term is crossed with all that it is nested in. formulaic would add those terms too.
-                nest, text = min(nest, len(is_call)) if following.startswith("(") else nest, ":"
-            elif text == "^" and (any(is_call) or len(sides) == 1):
+            elif is_code and text == "^":
                 text = "**"
+            elif not is_code and (text == "%in%" or (text in "+*/" and "nest" in brackets)):
+                text = ":"  # as in R; formulaic would also add the terms that it is nested in
             elif token["quoted"] is not None:
                 text = self._column(token["quoted"])
             elif token["name"] is not None:
-                text = self._name(text, following, any(is_call))
+                text = self._name(text, following, in_call)
             elif len(text) == 1 and text not in _SYMBOLS and not text.isdigit():
                 raise InputError(f"the formula has {text!r}; put a column's name between backticks if it holds that")
             sides[-1].append(text)

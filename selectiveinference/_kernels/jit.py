@@ -8,7 +8,7 @@ import os
 import stat
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
@@ -55,9 +55,11 @@ def _private_temporary_folder() -> str | None:
     return folder if private or user is None else None
 
 
-def _users_folder() -> str:
+def _cache_folders(usual: str) -> Iterator[str]:
+    """The temporary one is made only if it is reached."""
     base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    return os.path.join(base, "selectiveinference")
+    yield usual or os.path.join(base, "selectiveinference")
+    yield _private_temporary_folder() or usual
 
 
 def _cached_somewhere(build: Callable[[bool], Any]) -> Any:
@@ -68,8 +70,8 @@ def _cached_somewhere(build: Callable[[bool], Any]) -> Any:
     """
     usual = numba.config.CACHE_DIR
     try:
-        for folder in lambda: usual or _users_folder(), _private_temporary_folder:
-            numba.config.CACHE_DIR = folder() or usual
+        for folder in _cache_folders(usual):
+            numba.config.CACHE_DIR = folder
             with suppress(RuntimeError, OSError):
                 return build(True)
     finally:

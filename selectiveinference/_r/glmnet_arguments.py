@@ -30,13 +30,8 @@ def checked_lambdas(value: Any, name: str) -> Array:
 def _limits(value: Any, name: str, p: int, names: arrays.Names, side: int) -> Array:
     if isinstance(value, dict):
         value = dict.fromkeys(range(p) if names is None else names, side * np.inf) | value
-    limits = by_column.column_vector(
-        value if arrays.shape_of(value, name) or by_column.is_mapping(value) else np.full(p, value),
-        name,
-        p,
-        names,
-        False,
-    )
+    is_one_number = not (arrays.shape_of(value, name) or by_column.is_mapping(value))
+    limits = by_column.column_vector(np.full(p, value) if is_one_number else value, name, p, names, finite=False)
     if not (side * limits >= 0).all():
         raise InputError(f"{name} must be {'>=' if side > 0 else '<='} 0 for every column")
     return limits

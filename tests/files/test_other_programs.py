@@ -27,9 +27,9 @@ def spss(path, frame=CODED, labels=None, **options):
 
 
 @pytest.fixture(autouse=True)
-def in_this_process(request, monkeypatch):
+def in_this_process(monkeypatch):
     """Starting another for each file would be slow."""
-    monkeypatch.setattr(sys, "frozen", "own_process" not in request.node.name, raising=False)
+    monkeypatch.setattr(sys, "frozen", True, raising=False)
 
 
 WRITERS = {
@@ -67,8 +67,9 @@ def test_each_format_gives_the_same_table(command, tmp_path, monkeypatch, kind):
     assert "is not a readable" in command(path, "--response", "y").err
 
 
-def test_pyreadstat_crashes_only_its_own_process(tmp_path):
+def test_pyreadstat_crashes_only_its_own_process(tmp_path, monkeypatch):
     """One changed byte makes a column text, after one that has a range of missing values."""
+    monkeypatch.setattr(sys, "frozen", False)
     data = bytearray(WRITERS["spss, a range"](path := tmp_path / "table").read_bytes())
     assert_same_values(si.read_table(path), GAPS)
     data[292] = 1

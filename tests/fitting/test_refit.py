@@ -7,13 +7,11 @@ from scipy import optimize
 from scipy.special import expit
 
 from selectiveinference._fitting.refit import dependent_columns, refit
-from selectiveinference._inputs.options import Options
-from selectiveinference._study.from_table import study_from_table
-from support import sample
+from support import sample, study_of
 
 
 def model_of(x, y, **options):
-    return study_from_table(x, y, Options(standardize=False, **options)).model
+    return study_of(x, y, standardize=False, **options).model
 
 
 def test_firths_log_odds_ratio_adds_a_half_to_each_cell():

@@ -8,16 +8,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.linear_model import Lasso
 
 import selectiveinference as si
-from selectiveinference._inputs.options import Options
 from selectiveinference._selectors import selector_of
 from selectiveinference._selectors.base import Share
 from selectiveinference._selectors.lambda_rules import GRID
-from selectiveinference._study.from_table import study_from_table
-from support import FAMILIES, sample
+from support import FAMILIES, sample, study_of
 
 
 def prepared(x, y, most=np.inf, **options):
-    study = study_from_table(x, y, Options(standardize=False, **options))
+    study = study_of(x, y, standardize=False, **options)
     return study, selector_of(study.options.select).procedure(study, Share(1.0, 1.0, most))
 
 
