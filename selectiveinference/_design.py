@@ -208,6 +208,10 @@ class Design:
         return np.append(beta, [intercept + shift] * self.intercept)
 
 
+_CONSTANT = 5e-14
+"""A column is constant if its range is less than this share of its mean, as a total of shares is."""
+
+
 def column_moments(x: Any, weights: Array | None = None) -> tuple[Array, Array]:
     """Weighted means and standard deviations, with divisor n. A constant column gets exactly zero."""
     weights = np.ones(x.shape[0]) if weights is None else weights
@@ -215,7 +219,7 @@ def column_moments(x: Any, weights: Array | None = None) -> tuple[Array, Array]:
     sd = np.sqrt(Design(x, center=mean).squares(weights) / weights.sum())
     for j in np.flatnonzero(sd <= 1e-6 * np.abs(mean)):
         column = Design(x).take(np.array([j])).array()[weights > 0]
-        if np.ptp(column) <= 4e-16 * abs(mean[j]):
+        if np.ptp(column) <= _CONSTANT * abs(mean[j]):
             sd[j] = 0.0
     return mean, sd
 

@@ -20,7 +20,7 @@ LAYERS = [
     {"_linalg"},
     {"_parallel", "_datasets", "_design", "_documents"},
     {"_pivots", "_inputs", "_kernels"},
-    {"_families", "_rstream", "_normal_means", "_stepwise"},
+    {"_families", "_formulas", "_rstream", "_normal_means", "_stepwise"},
     {"_fitting"},
     {"_lasso"},
     {"_covariances"},

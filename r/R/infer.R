@@ -13,7 +13,7 @@ family_name <- function(family) {
 }
 
 formula_text <- function(formula) {
-  gsub("\\b(survival|splines|stats|base)::", "", paste(deparse(formula, width.cutoff = 500), collapse = " "))
+  paste(deparse(formula, width.cutoff = 500), collapse = " ")
 }
 
 # Python calls it with a matrix, the column names and y. An error returns as a value, with its own message.

@@ -12,10 +12,9 @@ from .._families import FAMILIES
 from .._files import identifiers, review
 from .._files.read import declared_types, open_table
 from .._files.table import EVERY_COLUMN
+from .._formulas.specification import Specification, respelt
 from .._inputs import frames
 from .._inputs.events import EVENT_WORDS
-from .._inputs.formula_text import respelt
-from .._inputs.formulas import Parts
 from .._inputs.options import Options
 from .options import flag_of
 
@@ -43,7 +42,7 @@ class Columns:
             raise InputError(f"column {listing(twice)} is given two different parts; each column can have one")
         names = chosen or [name for name in self.names if name not in parts]
         self._text = None if options.formula is None else respelt(options.formula, self._spelling)
-        self._formula = None if self._text is None else Parts(self._text, self.names, taken)
+        self._formula = None if self._text is None else Specification(self._text, self.names, taken)
         if self._formula is not None:
             names, chosen = (
                 [name for name in self._formula.used if name not in self._roles.values()],

@@ -76,7 +76,7 @@ def _check_text(column: pd.Series, notes: Notes) -> None:
             f"column {name!r} holds dates, such as {cell(column.dropna(), 0)}; convert it to numbers, or drop it"
         )
     _refuse_spelling_variants(column)
-    frames.refuse_identifiers(column.dropna(), f"column {name!r}")
+    frames.refuse_identifiers(column, f"column {name!r}")
     if len(words) > 2 and all(map(_PART_OF_A_DATE.fullmatch, words)):
         what = "holds dates or times"
     elif (

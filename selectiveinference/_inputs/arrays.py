@@ -32,7 +32,7 @@ def as_floats(value: Any, name: str) -> Array:
         return np.column_stack([value[time], value[event]]).astype(float)
     if is_pandas(value):
         for label, dtype in value.dtypes.items() if value.ndim == 2 else [(None, value.dtype)]:
-            if dtype.kind not in "biuf" and not _holds_numbers(value if label is None else value[label]):
+            if dtype.kind not in "biuf" and not holds_numbers(value if label is None else value[label]):
                 where = "" if label is None else f" column {label!r}"
                 raise InputError(f"{name}{where} must be numeric, but holds {dtype} values")
         return np.asarray(value.astype("float64", errors="ignore").to_numpy(dtype=float, na_value=np.nan))
@@ -61,7 +61,7 @@ def shape_of(value: Any, name: str) -> tuple[int, ...]:
         raise InputError(f"{name} is ragged: its rows or entries differ in length") from None
 
 
-def _holds_numbers(column: Any) -> bool:
+def holds_numbers(column: Any) -> bool:
     kinds = ("integer", "floating", "mixed-integer-float", "boolean", "decimal", "empty")
     return column.ndim == 1 and pd.api.types.infer_dtype(column, skipna=True) in kinds
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -28,17 +29,28 @@ def as_factor(column: pd.Series, name: str) -> pd.Categorical:
         factor = column.array
     else:
         text = column.astype(object).map(str, na_action="ignore")
-        factor = pd.Categorical(text, sorted(text.dropna().unique(), key=lambda level: (level.casefold(), level)))
-    if len(factor.categories) > MOST_LEVELS:
-        raise InputError(
-            f"{name} has {len(factor.categories)} levels, and the limit is {MOST_LEVELS}; drop or group it"
-        )
+        factor = pd.Categorical(text, sorted_levels(text.dropna().unique()))
+    check_level_count(len(factor.categories), name)
     return factor
+
+
+def sorted_levels(levels: Iterable[str]) -> list[str]:
+    """In alphabetical order, whatever their case."""
+    return sorted(levels, key=lambda level: (level.casefold(), level))
+
+
+def check_level_count(count: int, name: str) -> None:
+    if count > MOST_LEVELS:
+        raise InputError(f"{name} has {count} levels, and the limit is {MOST_LEVELS}; drop or group it")
+
+
+def holds_times(column: pd.Series) -> bool:
+    return column.dtype.kind in "mM" or isinstance(column.dtype, pd.PeriodDtype | pd.IntervalDtype)
 
 
 def as_numbers(column: pd.Series, name: str, required: bool = False) -> Array | None:
     """The column as floats, or None if it is a factor. Numbers mixed with words are an error."""
-    if column.dtype.kind in "mMc" or isinstance(column.dtype, pd.PeriodDtype | pd.IntervalDtype):
+    if holds_times(column) or column.dtype.kind == "c":
         raise InputError(f"{name} holds {column.dtype} values; convert it to numbers, or drop it")
     if column.dtype.kind in "biuf":
         return arrays.as_floats(column, name)
@@ -57,8 +69,11 @@ def as_numbers(column: pd.Series, name: str, required: bool = False) -> Array | 
     return None
 
 
-def typed(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """Every column as floats or as a categorical. Digits in text are numbers, unless some have a leading zero."""
+def typed(frame: pd.DataFrame, notes: Notes, repeats: Array | None = None) -> pd.DataFrame:
+    """Every column as floats or as a categorical. Digits in text are numbers, unless some have a leading zero.
+
+    Row i stands for `repeats[i]` observations, if they are given.
+    """
     columns, padded = {}, []
     are_like_codes: dict[Any, bool] = {}
     for label in arrays.column_names(frame) or ():
@@ -73,7 +88,7 @@ def typed(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
             elif texts:
                 are_like_codes[label] = are_whole and 2 < len(texts) <= _MOST_CODES
         if numbers is None:
-            refuse_identifiers(column.dropna(), name)
+            refuse_identifiers(column, name, repeats)
             if is_categorical(column):
                 column = column.cat.remove_unused_categories()
         columns[label] = as_factor(column, name) if numbers is None else numbers
@@ -87,11 +102,16 @@ def typed(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     return pd.DataFrame(columns, frame.index)
 
 
-def refuse_identifiers(values: pd.Series, name: str) -> None:
+def refuse_identifiers(column: pd.Series, name: str, repeats: Array | None = None) -> None:
+    """Refuse a factor that has nearly a level for each observation, of which row i holds `repeats[i]`."""
+    repeats = np.ones(len(column)) if repeats is None else repeats
+    is_observed = column.notna().to_numpy() & (repeats > 0)
+    values = column[is_observed]
+    observations = repeats[is_observed].sum()
     distinct = values.nunique()
     if not is_categorical(values) and len(values) and all(_DATE.fullmatch(str(v)) for v in values.iloc[:20]):
         raise InputError(f"{name} holds dates, such as {cell(values, 0)}; convert it to numbers, or drop it")
-    if distinct > max(len(values) / 2, 9) or distinct == len(values) > 4:
+    if distinct > max(observations / 2, 9) or distinct == observations > 4:
         raise InputError(
             f"{name} looks like identifiers: it has {distinct} different values in {len(values)} rows, "
             f"such as {cell(values, 0)}. Drop it"

@@ -31,6 +31,8 @@ class Predictors:
     source: Array
     count: int
     margins: dict[int, list[int]] = field(default_factory=dict)
+    related: list[list[int]] | None = None
+    """For each term of a formula, the others that are made from no columns of the data frame but its own."""
 
     def terms(self) -> Terms | None:
         """None if every column is a term of the same name, and contains no other."""
@@ -64,18 +66,24 @@ class Predictors:
         return result
 
 
-def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes) -> Predictors:
-    """Indicators named column_level for each level but the first of a `typed` frame's factors."""
+def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes, repeats: Array | None = None) -> Predictors:
+    """Indicators named column_level for each level but the first of a `typed` frame's factors.
+
+    Row i stands for `repeats[i]` observations, and a level that has none is left out.
+    """
     names, source, blocks, references, lone = [], [], [], [], []
     for j, (label, column) in enumerate(frame.items()):
         made, values = [label], column.to_numpy()[:, None]
         if is_categorical(column):
-            factor = column.array.remove_unused_categories()
-            first = 0 if keep_first_level or len(factor.categories) == 1 else 1
-            made = [f"{label}_{level}" for level in factor.categories[first:]]
-            values = factor.codes[:, None] == np.arange(first, len(factor.categories))
-            references += [f"{label} = {factor.categories[0]}"] * first
-            lone += [f"{label} = {level}" for level in factor.categories[factor.value_counts().to_numpy() == 1]]
+            levels, codes = column.cat.categories, column.cat.codes.to_numpy()
+            sizes = np.bincount(codes, repeats, minlength=len(levels))
+            indicated = np.flatnonzero(sizes > 0)
+            if not keep_first_level and len(indicated) > 1:
+                references.append(f"{label} = {levels[indicated[0]]}")
+                indicated = indicated[1:]
+            made = [f"{label}_{level}" for level in levels[indicated]]
+            values = codes[:, None] == indicated
+            lone += [f"{label} = {level}" for level in levels[sizes == 1]]
             keep_first_level = False
         names += made
         source += [j] * len(made)
@@ -83,11 +91,17 @@ def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes) -> Predict
     if len(set(names)) < len(names):
         clash = pd.Index(names)[pd.Index(names).duplicated()]
         raise InputError(f"x has a column named {listing(clash)}, which is also an indicator's name; rename it")
-    if lone:
-        notes.note("lone_levels", f"These levels occur in one row only, and may be typing errors: {listing(lone)}.")
-    if references:
-        notes.note(
-            "reference_levels",
-            f"Indicators are relative to {', '.join(references[:20])}{', ...' * (len(references) > 20)}.",
-        )
+    note_lone_levels(lone, notes)
+    note_reference_levels(references, notes)
     return Predictors(np.hstack(blocks, dtype=float), names, list(frame.columns), np.array(source), frame.shape[1])
+
+
+def note_lone_levels(levels: list[str], notes: Notes) -> None:
+    if levels:
+        notes.note("lone_levels", f"These levels occur in one row only, and may be typing errors: {listing(levels)}.")
+
+
+def note_reference_levels(levels: list[str], notes: Notes) -> None:
+    if levels:
+        shown = ", ".join(levels[:20]) + ", ..." * (len(levels) > 20)
+        notes.note("reference_levels", f"Indicators are relative to {shown}.")

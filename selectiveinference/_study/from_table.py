@@ -13,21 +13,23 @@ from .._families.base import Family
 from .._fitting.penalty import unit_penalty
 from .._fitting.pilot import estimate_shape
 from .._fitting.regression import Regression
+from .._formulas.formula import Formula
 from .._inputs import arrays, frames, places
-from .._inputs.formulas import Formula
 from .._inputs.missing import complete_rows
 from .._inputs.options import Options
 from .._inputs.other_frames import as_pandas
 from .._inputs.predictors import Predictors, expand
 from .._lasso.cautions import note_learnt_factors
+from .aliasing import without_aliased_columns
 from .design_features import check_design, scaled_sampling_weights
-from .rows import read_rows, take_named_columns
+from .rows import observations_in_rows, read_rows, take_named_columns
 from .study import Study, fitted_columns
 
 
 def study_from_table(x: Any, y: Any, options: Options, formula: Formula | None = None) -> Study:
-    """The columns of x are the predictors, or else the variables from which the `formula` makes them."""
-    kind, notes = FAMILIES.pick(options.family), Notes()
+    """The columns of x are the predictors. If a `formula` makes them instead, x only marks its missing values."""
+    kind = FAMILIES.pick(options.family)
+    notes = Notes(() if formula is None else formula.notes)
     if y is None:
         raise InputError("y is required")
     given = {"y": y, **options.per_row()}
@@ -35,8 +37,16 @@ def study_from_table(x: Any, y: Any, options: Options, formula: Formula | None =
     x, given = as_pandas(x), {name: as_pandas(value) for name, value in given.items()}
     x, given, called = take_named_columns(x.to_frame() if is_pandas(x) and x.ndim == 1 else x, given)
     lines = x.index if places.is_from_file(x) else None
-    x, names = typed_table(x, notes)
-    rows = read_rows(given, called, x.shape[0], kind.event_argument(given), options, notes)
+    if formula is None and not _has_text(x):
+        x, names = typed_table(x, notes)
+    else:
+        names = list(x.columns)
+    row_notes = Notes()
+    rows = read_rows(given, called, x.shape[0], kind.event_argument(given), options, row_notes)
+    repeats = observations_in_rows(rows, kind.counts_trials)
+    if _has_text(x):
+        x, names = typed_table(x, notes, repeats)
+    notes += row_notes
 
     by_name = {called.get(name, name): values for name, values in rows.items()}
     complete = complete_rows(x, names, by_name, options.missing, notes)
@@ -46,7 +56,10 @@ def study_from_table(x: Any, y: Any, options: Options, formula: Formula | None =
         x, rows = x[complete], {name: values[complete] for name, values in rows.items()}
 
     with_level = kind.has_free_level(options.intercept)
-    columns = predictors(x, names, options, notes) if formula is None else formula.predictors(x, with_level, notes)
+    if formula is None:
+        columns = predictors(x, names, options, notes, repeats[complete])
+    else:
+        columns = formula.predictors(complete, repeats, with_level, notes)
     try:
         rows = scaled_sampling_weights(rows)
         arrays.require_finite(columns.x, "x", columns.names)
@@ -69,6 +82,8 @@ def study_from_table(x: Any, y: Any, options: Options, formula: Formula | None =
         l1_ratio=options.l1_ratio,
         positive=options.positive,
     )
+    if formula is not None:
+        penalty = without_aliased_columns(columns, penalty, treatment, repeats[complete], with_level, notes)
     model, penalty, layout = fitted_columns(
         columns.x, columns.names, family, penalty, notes, standardize=options.standardize, centered=with_level
     )
@@ -82,18 +97,22 @@ def study_from_table(x: Any, y: Any, options: Options, formula: Formula | None =
     return study
 
 
-def typed_table(x: Any, notes: Notes) -> tuple[Any, arrays.Names]:
+def _has_text(x: Any) -> bool:
+    return is_pandas(x) and x.size > 0 and not all(dtype.kind in "biuf" for dtype in x.dtypes)
+
+
+def typed_table(x: Any, notes: Notes, repeats: Array | None = None) -> tuple[Any, arrays.Names]:
     """A frame of numbers and factors if x has any text, and otherwise a matrix. Values may be missing."""
     x = as_pandas(x)
-    if is_pandas(x) and x.size and not all(dtype.kind in "biuf" for dtype in x.dtypes):
-        return frames.typed(x, notes), list(x.columns)
+    if _has_text(x):
+        return frames.typed(x, notes, repeats), list(x.columns)
     return arrays.matrix(x, "x", finite=False, keep_sparse=True)
 
 
-def predictors(x: Any, names: arrays.Names, options: Options, notes: Notes) -> Predictors:
+def predictors(x: Any, names: arrays.Names, options: Options, notes: Notes, repeats: Array | None = None) -> Predictors:
     """A `typed_table` as numbers. If nothing else can absorb a constant, the first factor keeps every level."""
     if is_pandas(x):
-        return expand(x, not FAMILIES[options.family].has_free_level(options.intercept), notes)
+        return expand(x, not FAMILIES[options.family].has_free_level(options.intercept), notes, repeats)
     return Predictors(x.tocsc() if is_sparse(x) else x, names, names, np.arange(x.shape[1]), x.shape[1])
 
 

@@ -56,3 +56,20 @@ def read_rows(
         if name not in labels
     }
     return rows | {name: frames.label_codes(given[name], name, n) for name in labels}
+
+
+def observations_in_rows(rows: dict[str, Array], counts_trials: bool) -> Array:
+    """How many observations each row holds, for checks on the predictors. `counts_trials` is the family's.
+
+    These checks come before those on the weights, so a row whose weight is invalid counts once.
+    """
+    counts = np.ones(len(rows["y"]))
+    for name in ("weights", "trials"):
+        if name in rows and rows[name].ndim == 1:
+            counts = counts * rows[name]
+    if counts_trials and rows["y"].ndim == 2:
+        counts = counts * rows["y"].sum(axis=1)
+    if "sampling_weights" in rows and rows["sampling_weights"].ndim == 1:
+        counts = counts * (rows["sampling_weights"] != 0)
+    is_absent = counts == 0
+    return np.where(is_absent & ~is_absent.all(), 0.0, np.fmax(counts, 1.0))

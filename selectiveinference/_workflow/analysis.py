@@ -13,7 +13,7 @@ from .._conditions.signs import GivenSigns
 from .._deferred import Array
 from .._files.read import notes_from_reading
 from .._fitting.dispersion import check_dispersion
-from .._inputs.formulas import Formula
+from .._formulas.formula import Formula
 from .._inputs.options import Options
 from .._lasso.cautions import note_kept_columns
 from .._lasso.collinearity import check_identified
@@ -44,7 +44,7 @@ def analyse_table(x: Any, y: Any, options: Options) -> Inference:
     if isinstance(x, str):
         chosen_method(options)  # a pairing is refused before any work, and again if the formula changes the options
         formula = Formula(x, y, options)
-        x, y, options = formula.x, formula.y, formula.options
+        x, y, options = formula.gaps(), formula.y, formula.options
     selector, condition = chosen_method(options)
     result = analyse(study_from_table(x, y, options, formula), selector, condition)
     result.formula = None if formula is None else formula.text
@@ -91,11 +91,12 @@ def _terms(study: Study, condition: Condition, columns: Array, p_values: Array) 
     terms = study.layout.terms
     if terms is None:
         return {}
-    source, joint = terms.source[study.layout.kept[columns]], {}
+    candidates = terms.source[study.layout.kept]
+    source, joint = candidates[columns], {}
     for term in np.flatnonzero(np.bincount(source, minlength=1) > 1):
         places = np.flatnonzero(source == term)
         found = condition.joint_p_value(places)
-        factor = len(places) if condition.target == "selected" else np.count_nonzero(terms.source == term)
+        factor = len(places) if condition.target == "selected" else np.count_nonzero(candidates == term)
         joint[terms.names[term]] = min(float(factor * p_values[places].min()), 1.0) if found is None else found
     return {"term": [terms.names[term] for term in source], "joint_p_value": joint}
 

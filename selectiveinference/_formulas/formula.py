@@ -1,0 +1,78 @@
+"""A model formula with its data frame: the response, the options and the predictors that it asks for."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._deferred import Array, is_pandas, pd
+from .._diagnostics import InputError, Notes, listing
+from .._inputs import arrays, by_column
+from .._inputs.declarations import Unstated
+from .._inputs.options import Options
+from .._inputs.other_frames import as_pandas
+from .._inputs.predictors import Predictors
+from .evaluation import Evaluator
+from .model_frame import ModelFrame
+from .model_matrix import model_matrix
+from .per_row import per_row_arguments
+from .specification import Specification
+
+
+class Formula:
+    """`y` is the response, `options` has those that the formula sets, and `notes` has what evaluating it found."""
+
+    def __init__(self, text: str, frame: Any, options: Options) -> None:
+        frame = as_pandas(frame)
+        if not is_pandas(frame) or frame.ndim != 2:
+            raise InputError("x is text, so it is read as a formula, and the second argument must be a data frame")
+        if not len(frame):
+            raise InputError("the data frame has no rows")
+        self.text = text
+        self.notes = Notes()
+        self._index = frame.index
+
+        labels = {name: value for name, value in options.per_row().items() if isinstance(value, str)}
+        self._specification = Specification(text, arrays.column_names(frame) or [], reserved=labels.values())
+        named = {name: by_column.named(frame, name, label) for name, label in labels.items()}
+        counts = _counts(named.get("weights", options.weights), len(frame))
+        evaluator = Evaluator(frame, self._specification.positions, counts, self.notes)
+
+        found = per_row_arguments(self._specification, evaluator)
+        self.y = found.pop("y")
+        if twice := found.keys() & options.per_row().keys():
+            raise InputError(f"{listing(sorted(twice))} is given both in the formula and as an argument")
+        if "status" in found and isinstance(options.family, Unstated):
+            found["family"] = "cox"
+        if "status" in found and options.event is None and _is_coded_one_and_two(found["status"]):
+            found["event"] = 2
+        intercept = options.intercept and self._specification.intercept
+        self.options = replace(options, intercept=intercept, **found, **named)
+        self._frame = ModelFrame(self._specification, evaluator, self.notes)
+
+    def gaps(self) -> pd.DataFrame:
+        """A table with NaN where a variable of the terms is missing, and a column for each cause."""
+        columns = {cause: np.where(rows, np.nan, 0.0) for cause, rows in self._frame.gaps.items()}
+        return pd.DataFrame(columns, self._index)
+
+    def predictors(self, complete: Array, repeats: Array | None, with_level: bool, notes: Notes) -> Predictors:
+        """The model's columns on the `complete` rows. `with_level`, the model absorbs a constant."""
+        variables = self._frame.variables(complete, repeats, notes)
+        return model_matrix(variables, self._specification.terms, with_level, notes)
+
+
+def _counts(weights: Any, row_count: int) -> Array:
+    """How often each row counts towards a knot or a mean. The weights are checked later, with the other arguments."""
+    if weights is None:
+        return np.ones(row_count)
+    if is_pandas(weights) and weights.ndim == 1:
+        weights = pd.to_numeric(weights.astype(object), errors="coerce")
+    counts = arrays.vector(weights, "weights", row_count, finite=False)
+    return np.where(np.isfinite(counts) & (counts >= 0), counts, 1.0)
+
+
+def _is_coded_one_and_two(status: Any) -> bool:
+    """R's Surv reads 1 as censored and 2 as an event."""
+    return np.ndim(status) == 1 and set(pd.Series(status).dropna()) == {1, 2}
