@@ -1,6 +1,6 @@
-"""Calibration for clusters, surveys, start times, counts, treatments and whole factors, and their cost on large data.
+"""Calibration for clusters, surveys, oversampling, start times, counts, treatments and whole factors, and their cost.
 
-python benchmarks/study_designs.py [calibration] [causal] [terms] [large] [--draws COUNT]
+python benchmarks/study_designs.py [calibration] [oversampled] [causal] [terms] [large] [--draws COUNT]
 """
 
 import argparse
@@ -15,6 +15,7 @@ from joblib import Parallel, delayed
 
 import selectiveinference as si
 from common import Table, design, duration, with_error
+from oversampling import DESIGNS, scores
 
 SEED = 9000
 METHODS = {
@@ -87,6 +88,17 @@ def share(hits):
     return f"{np.mean(hits):.3f} ± {np.std(hits) / np.sqrt(len(hits)):.3f}"
 
 
+def oversampled(draws):
+    """Each cell has the share of true nulls rejected at 5%, and the coverage of 90% intervals for the signals."""
+    table = Table("Design", *METHODS)
+    for name, draw in DESIGNS.items():
+        cells = []
+        for options in METHODS.values():
+            is_signal, rejects, covers = repeated(partial(scores, draw=draw, options=options), draws).T
+            cells.append(f"{share(rejects[~is_signal])}; {share(covers[is_signal])}")
+        table.row(name, *cells)
+
+
 def causal(draws):
     """Five of 40 columns drive a treatment with no effect, and each adds 0.2 to y."""
 
@@ -150,7 +162,7 @@ def large(_):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (calibration, causal, terms, large)}
+    parts = {part.__name__: part for part in (calibration, oversampled, causal, terms, large)}
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; by default all")
     parser.add_argument("--draws", type=int, default=500)

@@ -40,7 +40,7 @@ def most_columns(family: Family) -> float:
     A normal approximation also needs two events and eight observations for each, where a count's events are
     observations too. With more, 40 rows and 60 columns rejected up to 7% of nulls at 5%.
     """
-    return min(np.count_nonzero(family.counts) / 2, family.events / 2, max(family.total, family.events) / 8)
+    return min(family.observations / 2, family.events / 2, max(family.frequencies.sum(), family.events) / 8)
 
 
 class HoldoutCondition(Condition):

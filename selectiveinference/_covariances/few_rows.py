@@ -23,6 +23,7 @@ from .._diagnostics import Notes, listing
 from .._fitting.clusters import Clusters
 from .._fitting.exchangeable import Exchangeable
 from .._fitting.regression import Regression
+from .._fitting.sampling_design import variance_in_sample
 from .._fitting.theory_lambda import null_variance
 from .._lasso.targets import TestedModel
 from .._linalg import over
@@ -110,13 +111,10 @@ class EffectiveClusters(EffectiveRows):
         return np.minimum(np.maximum(self.df, _TOO_FEW_ROWS), most)
 
     def _shares(self) -> tuple[Array, Array, Array]:
-        clusters, weights = self._clusters, self._clusters.sampling_weights
+        clusters = self._clusters
         shares = clusters.totals(self._contrasts * self._working.times(self._contrasts))
-        return (
-            shares,
-            clusters.totals(over(self._variance, weights)),
-            np.ones(clusters.count),
-        )
+        variance = clusters.totals(variance_in_sample(self._model.family, self._variance))
+        return shares, variance, np.ones(clusters.count)
 
     def _by_model(self) -> tuple[Array, Array]:
         spread = self._working.times(self._contrasts)

@@ -51,8 +51,9 @@ class Sandwich(EmpiricalCovariance):
         leverage = at_solution.leverage(block, tested.covariance) * np.minimum(per_repeat, 1.0)
         leverage = np.minimum(leverage, at_solution.most_leverage)
         if leverage.max() > 1 - 1e-8:
+            row = self.rows["table_row"][leverage.argmax()] if "table_row" in self.rows else leverage.argmax()
             raise InputError(
-                f"covariance='sandwich' cannot estimate the variance of row {position(leverage.argmax())}, "
+                f"covariance='sandwich' cannot estimate the variance of row {position(row)}, "
                 "which the selected columns fit exactly; one of them may be non-zero in that row alone"
             )
         influence = point.derivatives.score_residuals(block) @ tested.covariance[:, places]

@@ -20,6 +20,12 @@ from .._deferred import Array
 from .._design import Design
 from .._inputs.parts import Part
 from .._kernels.layout import Loss
+from .._linalg import over
+
+
+def are_whole_numbers(values: Array) -> bool:
+    """To within rounding, since a count may have been rebuilt from a share and a total."""
+    return bool(np.allclose(values, np.round(values), rtol=1e-12, atol=1e-9))
 
 
 @dataclass(eq=False)
@@ -106,11 +112,16 @@ class ExcessVariance(NamedTuple):
 
 @dataclass(eq=False)
 class Family(Part, ABC):
-    """A response with its distribution. Weights count repeats of a row."""
+    """A response with its distribution.
+
+    `weights` multiply each row's log-likelihood. They count repeats of the row, apart from any `sampling_weights`,
+    which are already a factor in them.
+    """
 
     y: Array
     weights: Array | None = None
     offset: Array | None = None
+    sampling_weights: Array | None = None
 
     argument = "family"
     quadratic: ClassVar[bool] = False
@@ -229,6 +240,10 @@ class Family(Part, ABC):
         """With that version's way to weight and score, where it differs from 4.1's."""
         return self
 
+    def sampled_with(self, sampling_weights: Array) -> Self:
+        """The same likelihood, once it is known that this factor in its weights counts no repeats."""
+        return replace(self.with_untied_weights(), sampling_weights=sampling_weights)
+
     def with_untied_weights(self) -> Self:
         """The same data, if a weight is not to make a row tie with itself."""
         return self
@@ -244,13 +259,23 @@ class Family(Part, ABC):
         return np.ones(len(self.y)) if self.weights is None else self.weights
 
     @property
+    def frequencies(self) -> Array:
+        """The weights without any sampling weights: what each row holds of the sample, not of the population."""
+        return self.counts if self.sampling_weights is None else over(self.counts, self.sampling_weights)
+
+    @property
     def repeats(self) -> Array:
-        """How many separate observations of y each row holds: its weight, or one if y is a mean over its weight."""
-        return self.counts
+        """How many separate observations of y each row holds: its frequency, or one if y is a mean over that."""
+        return self.frequencies
+
+    @property
+    def observations(self) -> float:
+        """The size of the sample. A row whose weight is no whole number counts once."""
+        return float(self.repeats.sum() if are_whole_numbers(self.repeats) else np.count_nonzero(self.counts))
 
     @property
     def total(self) -> float:
-        """The number of observations, with repeats."""
+        """The sum of the weights."""
         return float(len(self.y) if self.weights is None else self.weights.sum())
 
     @property
@@ -275,7 +300,11 @@ class Family(Part, ABC):
     @property
     def events(self) -> float:
         """The count on which the normal approximation rests, and infinity if there is no approximation."""
-        return min((float(outcome @ self.counts) for outcome in self.outcomes()), default=np.inf)
+        return min(self.outcome_counts(), default=np.inf)
+
+    def outcome_counts(self) -> list[float]:
+        """How much of each of the `outcomes` was observed in the sample."""
+        return [float(np.round(outcome @ self.frequencies, 8)) for outcome in self.outcomes()]
 
     def rows(self, index: Array) -> Self:
         values = {item.name: getattr(self, item.name) for item in fields(self)}

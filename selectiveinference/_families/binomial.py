@@ -8,7 +8,7 @@ y is the share of successes among a row's weight.
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -28,7 +28,11 @@ _MOST_HELD_OUT_LOGIT = -logit(1e-5)
 """As in R's cv.glmnet, a held-out probability is kept from 0 and 1, so that one row cannot decide the deviance."""
 
 
+@dataclass(eq=False, kw_only=True)
 class Binomial(GLM):
+    trials: Array | None = None
+    """The trials of each row, if its weight has another factor too."""
+
     name = "binomial"
     method = "logistic regression"
     ratio = "odds ratio"
@@ -43,8 +47,11 @@ class Binomial(GLM):
     def checked(cls, n: int, y: Any, weights: Array | None, offset: Array | None, **own: Any) -> Self:
         if "trials" in own:
             y = _successes_and_failures(y, own["trials"])
+        trials = None
         if arrays.two_columns(y):
-            y, weights = _shares(y, n, weights)
+            y, sizes = _shares(y, n)
+            trials = None if weights is None else sizes
+            weights = sizes if weights is None else sizes * weights
         y = arrays.vector(y, "y", n)
         if weights is None:
             rule = f"0 or 1 for {cls.spelling()} (for proportions, give the trials as weights)"
@@ -54,7 +61,7 @@ class Binomial(GLM):
         seen = y if weights is None else y[weights > 0]
         if not 0 < seen.sum() < len(seen):
             raise InputError(f"y is {seen[0]:g} in every row; {cls.spelling()} needs both events and non-events")
-        return cls(y, weights, offset)
+        return cls(y, weights, offset, trials=trials)
 
     @classmethod
     def event_argument(cls, given: Collection[str]) -> str | None:
@@ -88,13 +95,16 @@ class Binomial(GLM):
         return self.weights is not None and bool((self.y % 1).any())
 
     def excess_variance(self, eta: Array) -> ExcessVariance | None:
-        if not (self._is_grouped and self.counts.max() > 1):
+        trials = over(self.frequencies, self.repeats)
+        if not trials.max() > 1:
             return None
-        return ExcessVariance(1 - 2 * self.mean(self._with_offset(eta)), 1 - 1 / np.maximum(self.counts, 1.0))
+        return ExcessVariance(1 - 2 * self.mean(self._with_offset(eta)), 1 - 1 / np.maximum(trials, 1.0))
 
     @property
     def repeats(self) -> Array:
-        return np.sign(self.counts) if self._is_grouped else self.counts
+        if not self._is_grouped:
+            return self.frequencies
+        return np.sign(self.counts) if self.trials is None else over(self.frequencies, self.trials)
 
     def outcomes(self) -> list[Array]:
         return [self.y, 1 - self.y]
@@ -104,7 +114,7 @@ class Binomial(GLM):
             return None, self
         counts = np.column_stack([self.y, 1 - self.y]) * self.counts[:, None]
         rows, failed = np.nonzero(counts)
-        return rows, replace(self.rows(rows), y=1.0 - failed, weights=counts[rows, failed])
+        return rows, replace(self.rows(rows), y=1.0 - failed, weights=counts[rows, failed], trials=None)
 
     def validation(self, held: Array, measure: str, grouped: bool = True) -> Validation:
         if measure not in RANKING_MEASURES:
@@ -140,10 +150,10 @@ def _successes_and_failures(y: Array, trials: Array) -> Array:
     return np.column_stack([y, trials - y])
 
 
-def _shares(y: Any, n: int, weights: Array | None) -> tuple[Array, Array]:
-    """From (successes, failures) to the share of successes, weighted by the trials."""
+def _shares(y: Any, n: int) -> tuple[Array, Array]:
+    """From (successes, failures) to the share of successes, and the trials."""
     successes, failures = (arrays.vector(column, "y", n) for column in arrays.as_floats(y, "y").T)
     least = np.minimum(successes, failures)
     arrays.require(least >= 0, least, "y", "counts of successes and failures")
     trials = successes + failures
-    return over(successes, trials), trials if weights is None else trials * weights
+    return over(successes, trials), trials

@@ -43,7 +43,7 @@ class NegativeBinomial(Poisson):
         return {"theta": self.theta}
 
     def with_shape(self, shape: float) -> Self:
-        return type(self)(self.y, self.weights, self.offset, theta=shape)
+        return replace(self, theta=shape)
 
     def at(self, eta: Array) -> Derivatives:
         mean = self.mean(self._with_offset(eta))

@@ -59,9 +59,9 @@ class Poisson(GLM):
     @property
     def repeats(self) -> Array:
         """y is a rate, and the weight its exposure, if only their product is a whole number."""
-        events = self.y * self.counts
+        events = self.y * self.frequencies
         is_rate = self.weights is not None and (self.y % 1).any() and np.allclose(events, events.round(), 0, 0.01)
-        return np.sign(self.counts) if is_rate else self.counts
+        return np.sign(self.counts) if is_rate else self.frequencies
 
     def outcomes(self) -> list[Array]:
         return [self.y]

@@ -10,16 +10,15 @@ import numpy as np
 from .._deferred import Array, sparse
 from .cross_validation import draw_folds
 
-_FOLDS = 10
+FOLDS = 10
 
 
 class Clusters:
-    """`codes` numbers each row's cluster from 0 to `count` - 1. A row's variance grows with its `sampling_weights`."""
+    """`codes` numbers each row's cluster from 0 to `count` - 1."""
 
-    def __init__(self, labels: Array, sampling_weights: Array | None = None) -> None:
+    def __init__(self, labels: Array) -> None:
         found, self.codes = np.unique(labels, return_inverse=True)
         self.count, n = len(found), len(labels)
-        self.sampling_weights = np.ones(n) if sampling_weights is None else sampling_weights
         self._members = sparse.csr_matrix((np.ones(n), (self.codes, np.arange(n))))
 
     @classmethod
@@ -27,8 +26,8 @@ class Clusters:
         """From the per-row options. With sampling weights alone, each row is its own sampling unit."""
         labels, weights = rows.get("cluster"), rows.get("sampling_weights")
         if labels is not None:
-            return cls(labels, weights)
-        return None if weights is None else cls(np.arange(len(weights)), weights)
+            return cls(labels)
+        return None if weights is None else cls(np.arange(len(weights)))
 
     def totals(self, values: Any) -> Any:
         """The sum over each cluster of a vector, or of each column of a matrix."""
@@ -45,7 +44,7 @@ class Clusters:
 def folds_for(weights: Array, clusters: Clusters | None, seed: int) -> Array:
     """Ten folds of rows with these weights, or of whole clusters."""
     if clusters is None:
-        return draw_folds(len(weights), min(_FOLDS, len(weights)), seed)
+        return draw_folds(len(weights), min(FOLDS, len(weights)), seed)
     present, folds = clusters.present(weights), np.ones(clusters.count, dtype=int)
-    folds[present] = draw_folds(int(present.sum()), min(_FOLDS, int(present.sum())), seed)
+    folds[present] = draw_folds(int(present.sum()), min(FOLDS, int(present.sum())), seed)
     return folds[clusters.codes]

@@ -21,6 +21,7 @@ from .._design import Design
 from .._linalg import over
 from .clusters import Clusters
 from .regression import RegressionPoint
+from .sampling_design import variance_factors
 
 _MOST_CORRELATION = 0.99
 
@@ -38,7 +39,7 @@ class Exchangeable:
         cls, point: RegressionPoint, variance: Array, clusters: Clusters, dispersion: float | None = None
     ) -> Exchangeable:
         """`variance` is the family's own. Unless it has a dispersion, the estimate of one is at least 1."""
-        sd = np.sqrt(variance * clusters.sampling_weights)
+        sd = np.sqrt(variance * variance_factors(point.model.family))
         columns = point.derivatives.within_baselines(point.block.array()) * sd[:, None]
         errors, sizes = over(point.derivatives.residual, sd), clusters.totals(1.0 * (sd > 0))
         sums = clusters.totals(columns)
@@ -53,6 +54,8 @@ class Exchangeable:
         total = shared + max((within - shared * trace) / free, 0.0)
         if dispersion is None:
             dispersion = total if point.model.family.has_dispersion else max(total, 1.0)
+            if point.model.family.sampling_weights is not None:
+                dispersion *= _excess_in_heavy_rows(errors[sd > 0] ** 2, sd[sd > 0] ** 2)
         return cls(dispersion * sd**2, clusters, min(shared / (total or 1.0), _MOST_CORRELATION))
 
     def _scaled(self, vectors: Array) -> Array:
@@ -95,3 +98,19 @@ class Exchangeable:
         if not self.correlation:
             return own
         return (1 - self.correlation) * own + self.correlation * (self._cluster_scores(design) ** 2).sum(axis=0)
+
+
+def _excess_in_heavy_rows(squares: Array, variances: Array) -> float:
+    """The mean of these squared errors when weighted by the `variances`, as in a score, over their plain mean.
+
+    It is far from 1 if the chance of being sampled depends on the size of the residual, as when extreme values of y are
+    oversampled. Its logarithm is shrunk by the factor 1 - 4 / z^2, so a ratio within two standard errors of 1 is 1.
+    """
+    if not squares.any():
+        return 1.0
+    shares = variances / variances.sum()
+    ratio = float(shares @ squares / squares.mean())
+    standard_error = np.linalg.norm(shares - 1 / len(shares)) * squares.std() / squares.mean()
+    if abs(ratio - 1) <= 2 * standard_error + 1e-12:
+        return 1.0
+    return float(ratio ** (1 - (2 * standard_error / (ratio - 1)) ** 2))

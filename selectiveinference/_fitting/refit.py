@@ -7,6 +7,7 @@ derivative of that penalty in eta is minus half the sum of the second derivative
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from .._linalg import COLLINEAR, Singular, factorize, independent_columns, inver
 from .newton import Problem
 from .penalty import Penalty
 from .regression import Regression, RegressionPoint
+from .sampling_design import at_sample_precision
 
 _DIFFERENCE = 2e-3
 _MOST_STEPS = 500
@@ -46,13 +48,14 @@ def refit(model: Regression, names: Names, *, less_biased: bool = False) -> Refi
     To be `less_biased`, it is also by that method if the family prefers it.
     """
     problem, every = Problem(model, Penalty.lasso(np.zeros(model.size)), names), np.arange(model.size)
+    rescaled = Regression(model.design, at_sample_precision(model.family))
     try:
-        beta, is_separated = problem.solve(model.null_coefficients()), False
+        beta, is_separated = replace(problem, model=rescaled).solve(model.null_coefficients()), False
     except ConvergenceError:
         is_separated = True
     try:
         if is_separated or (less_biased and model.family.prefers_firth and model.size):
-            beta = _firth(model)
+            beta = _firth(rescaled)
         point = model.at(every, beta)
         return Refit(problem, beta, point, inverse(point.information), is_separated)
     except Singular:
@@ -60,8 +63,8 @@ def refit(model: Regression, names: Names, *, less_biased: bool = False) -> Refi
 
 
 def most_for_full_model(model: Regression) -> float:
-    """The size up to which a check or a pilot fits every column: one for two rows, and no more than is quick."""
-    return min(np.count_nonzero(model.family.counts) / 2, _MOST_FOR_FULL_MODEL)
+    """The size up to which a check or a pilot fits every column: one for two observations, and only what is quick."""
+    return min(model.family.observations / 2, _MOST_FOR_FULL_MODEL)
 
 
 def refit_independent(model: Regression) -> Refit:

@@ -21,12 +21,18 @@ from .._deferred import Array
 from .._diagnostics import ConvergenceError, Notes, listing
 from .._fitting.refit import refit
 from .._fitting.regression import Regression
+from .._fitting.sampling_design import design_effect
 from .targets import TestedModel
 
 _REFIT_FROM, _WARN_FROM = 0.15, 0.4
 """In simulations, 90% intervals about one step cover about 87% of the time at the first, and 80% at the second."""
 
 _LEAST_EVENTS_PER_COLUMN = 15
+
+
+def _standard_errors(tested: TestedModel) -> Array:
+    """Those of the likelihood, allowing for any sampling weights."""
+    return np.sqrt(design_effect(tested.fit.problem.model.family) * tested.covariance.diagonal())
 
 
 def shortfall(tested: TestedModel) -> Array:
@@ -36,7 +42,7 @@ def shortfall(tested: TestedModel) -> Array:
     with np.errstate(all="ignore"):
         linearised = tested.point.score - tested.point.information @ (tested.estimate - tested.beta)
         second_step = tested.covariance @ (model.at(tested.columns, tested.estimate).score - linearised)
-    return np.abs(second_step / np.sqrt(tested.covariance.diagonal()))[slopes]
+    return np.abs(second_step / _standard_errors(tested))[slopes]
 
 
 def check_one_step(tested: TestedModel, notes: Notes, remedy: str) -> None:
@@ -52,9 +58,8 @@ def check_one_step(tested: TestedModel, notes: Notes, remedy: str) -> None:
 
 def _is_mostly_noise(tested: TestedModel) -> bool:
     """Whether four or more selected columns, and three in every four, are within three standard errors of zero."""
-    z = (np.abs(tested.estimate) / np.sqrt(tested.covariance.diagonal()))[
-        ~tested.fit.problem.penalty.free[tested.columns]
-    ]
+    is_penalized = ~tested.fit.problem.penalty.free[tested.columns]
+    z = (np.abs(tested.estimate) / _standard_errors(tested))[is_penalized]
     return bool(np.count_nonzero(z < 3) >= max(4, 0.75 * len(z)))
 
 

@@ -129,7 +129,7 @@ def _warn_collinear(named: str, variables: list[object], notes: Notes) -> None:
 def _check_unpenalized(problem: Problem[Regression], notes: Notes) -> None:
     """A column that was kept for its own sake has no effect of its own if the others make it up, selected or not."""
     model, free = problem.model, np.flatnonzero(problem.penalty.free[: problem.model.design.p])
-    if free.size and model.size < min(np.count_nonzero(model.family.counts) / 2, _MOST_FOR_GRAM):
+    if free.size and model.size < min(model.family.observations / 2, _MOST_FOR_GRAM):
         dependent = dependent_columns(model)[1]
         if own := problem.label(np.intersect1d(dependent, free)):
             _warn_collinear(listing(problem.label(dependent)), own, notes)

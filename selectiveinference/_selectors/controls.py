@@ -39,7 +39,7 @@ def with_controls(study: Study) -> Study:
         return study
     family, label = study.model.family, study.problem().label
     others = np.setdiff1d(np.arange(study.model.design.p), study.treatment)
-    most = min(np.count_nonzero(family.counts) / 4, family.events / 5) / len(study.treatment)
+    most = min(family.observations / 4, family.events / 5) / len(study.treatment)
     controls = np.unique(np.concatenate([_predictors(study, column, others, most) for column in study.treatment]))
     kept = f"Columns that predict it were kept as controls: {listing(label(controls))}. " * bool(controls.size)
     message = (

@@ -35,6 +35,7 @@ class ChosenLambda(NamedTuple):
 class LambdaRule(Part, ABC):
     argument = "lambda_"
     source: ClassVar[str]
+    cross_validates: ClassVar[bool] = False
     least_error: ClassVar[bool] = False
     """Whether it takes the lambda with the least cross-validated error."""
 
@@ -80,6 +81,7 @@ class Theory(LambdaRule):
 class LeastError(LambdaRule):
     name = "cv"
     method = "had the least error in ten-fold cross-validation"
+    cross_validates = True
     least_error = True
     source = "cross-validation"
 

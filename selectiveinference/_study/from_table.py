@@ -22,12 +22,18 @@ from .._inputs.predictors import Predictors, expand
 from .._lasso.cautions import note_learnt_factors
 from .aliasing import without_aliased_columns
 from .design_features import check_design, scaled_sampling_weights
+from .repeats import with_repeats_written_out
 from .rows import observations_in_rows, read_rows, take_named_columns
 from .study import Study, fitted_columns
 
 
-def study_from_table(x: Any, y: Any, options: Options, formula: Formula | None = None) -> Study:
-    """The columns of x are the predictors. If a `formula` makes them instead, x only marks its missing values."""
+def study_from_table(
+    x: Any, y: Any, options: Options, formula: Formula | None = None, needs_folds: bool = False
+) -> Study:
+    """The columns of x are the predictors. If a `formula` makes them instead, x only marks its missing values.
+
+    An analysis `needs_folds` if it cross-validates or holds rows out.
+    """
     kind = FAMILIES.pick(options.family)
     notes = Notes(() if formula is None else formula.notes)
     if y is None:
@@ -92,8 +98,10 @@ def study_from_table(x: Any, y: Any, options: Options, formula: Formula | None =
     layout.terms = columns.terms()
     study = Study(model, penalty, layout, others, options, notes, int((~complete).sum()), treatment=treated)
     check_design(study)
+    study = with_repeats_written_out(study, needs_folds)
     if family.has_shape and options.theta is None:
-        study.model = Regression(model.design, family.with_shape(estimate_shape(*study.pilot())))
+        shape = estimate_shape(*study.pilot())
+        study.model = Regression(study.model.design, study.model.family.with_shape(shape))
     return study
 
 
@@ -123,7 +131,7 @@ def _family(rows: dict[str, Array], options: Options) -> Family:
     if "sampling_weights" not in rows:
         return make_family(options.family, len(rows["y"]), rows["y"], **own)
     sampled = make_family(options.family, len(rows["y"]), rows["y"], weights=rows["sampling_weights"], **own)
-    return sampled.with_untied_weights()
+    return sampled.sampled_with(rows["sampling_weights"])
 
 
 def _check_size(family: Family, options: Options, notes: Notes) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -63,6 +63,8 @@ class Study:
     """The columns whose causal effect is wanted."""
     widths: Array | None = None
     """For the group lasso, the size of each group at its first column, and zero at its others."""
+    as_given: Regression | None = None
+    """The model on the rows of the table, if their repeats have been written out."""
 
     def __post_init__(self) -> None:
         given = self.options.sigma
@@ -81,7 +83,20 @@ class Study:
     def clusters(self) -> Clusters | None:
         return self.covariance.clusters
 
+    @property
+    def table_model(self) -> Regression:
+        return self.model if self.as_given is None else self.as_given
+
+    def on_rows(self, rows: Array, family: Family) -> Study:
+        """The study of these rows, which may repeat, with `family` as their response."""
+        model = Regression(self.model.design.rows(rows), family)
+        per_row = {name: values[rows] for name, values in self.rows.items()}
+        x = model.design.x if self.layout.x is self.model.design.x else self.layout.x[rows]
+        return replace(self, model=model, layout=replace(self.layout, x=x), rows=per_row)
+
     def folds(self, seed: int | None = None) -> Array:
+        if "fold" in self.rows:
+            return self.rows["fold"]
         return folds_for(self.model.family.counts, self.clusters, self.seed if seed is None else seed)
 
     def pilot(self) -> tuple[Regression, Array]:

@@ -24,8 +24,10 @@ from .._results.result import flag_near_limits
 from .._selectors import selector_of
 from .._selectors.base import Selection, Selector
 from .._selectors.controls import NoChoice, with_controls
+from .._selectors.lambda_rules import lambda_rule
 from .._study.design_features import count_clusters
 from .._study.from_table import study_from_table
+from .._study.repeats import share_of_table_rows
 from .._study.study import Study
 from .._version import VERSION
 from .record import call_text, method_facts
@@ -46,7 +48,8 @@ def analyse_table(x: Any, y: Any, options: Options) -> Inference:
         formula = Formula(x, y, options)
         x, y, options = formula.gaps(), formula.y, formula.options
     selector, condition = chosen_method(options)
-    result = analyse(study_from_table(x, y, options, formula), selector, condition)
+    needs_folds = condition.holds_out or options.treatment is not None or lambda_rule(options.lambda_).cross_validates
+    result = analyse(study_from_table(x, y, options, formula, needs_folds), selector, condition)
     result.formula = None if formula is None else formula.text
     result.call, result.diagnostics = call_text("infer", data, given, result.seed), (*reading, *result.diagnostics)
     return result
@@ -68,7 +71,7 @@ def _check_assumptions(study: Study, condition: Condition, columns: Array) -> No
     sd = layout.column_sd[layout.kept] * (1.0 if model.design.factor is None else model.design.factor)
     check_identified(study.problem(), columns, sd, study.notes)
     if study.covariance.trusts_variance(model.family):
-        check_dispersion(model, columns, study.notes)
+        check_dispersion(study.table_model, columns, study.notes)
     if study.treatment is None and condition.target == "selected":
         note_kept_columns(study.problem(), columns, study.notes)
 
@@ -128,7 +131,7 @@ def _result(study: Study, selector: Selector, condition: Condition, selection: S
         sigma=None if noise is None else noise.sigma,
         sigma_source=None if noise is None else noise.source,
         seed=options.seed,
-        nobs=design.n,
+        nobs=study.table_model.design.n,
         n_dropped=study.n_dropped,
         names=None if layout.names is None else list(layout.names),
         column_sd=layout.column_sd,
@@ -147,7 +150,7 @@ def _result(study: Study, selector: Selector, condition: Condition, selection: S
         select=selector.name,
         holdout=options.holdout if condition.holds_out else None,
         naive_estimate=pivot.estimate * unit,
-        held_out=condition.held_out_rows(),
+        held_out=share_of_table_rows(study, condition.held_out_rows()),
         treatment=None if study.treatment is None else layout.kept[study.treatment],
         **_terms(study, condition, columns, p_values),
         n_clusters=count_clusters(study),
@@ -155,7 +158,7 @@ def _result(study: Study, selector: Selector, condition: Condition, selection: S
         start_times="start" in settings,
         theta=settings.get("theta"),
         corrected_estimate=corrected,
-        n_events=float(family.outcomes()[0] @ family.counts) if family.outcomes() else None,
+        n_events=family.outcome_counts()[0] if family.outcomes() else None,
         cv_curve=selection.curve,
         method=method_facts(study),
         version=VERSION,

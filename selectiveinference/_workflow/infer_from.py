@@ -13,9 +13,11 @@ from .._adapters.objective import Objective
 from .._adapters.pipelines import unwrapped
 from .._adapters.scikit_learn_graph import GraphicalLassoInference
 from .._conditions.pairings import paired_condition
+from .._deferred import Array
 from .._diagnostics import InputError, Notes
 from .._families import family_arguments
 from .._fitting.penalty import Penalty
+from .._fitting.regression import Regression
 from .._inputs import arrays
 from .._inputs.options import Options
 from .._lasso.cautions import note_learnt_factors
@@ -23,6 +25,7 @@ from .._results.inference import Inference
 from .._selectors.fitted import FittedLasso
 from .._selectors.lambda_rules import CV_NOTE, ChosenLambda
 from .._study.design_features import check_design, scaled_sampling_weights
+from .._study.repeats import with_repeats_written_out
 from .._study.rows import read_rows
 from .._study.study import Study, fitted_columns
 from .analysis import analyse
@@ -105,7 +108,8 @@ def infer_from(
         objective = _with_weights_read(objective_of(model, x, y, s, response), notes)
     else:
         scaled_sampling_weights({"sampling_weights": options.sampling_weights, **response})  # which checks them
-        objective = _averaging_one(objective_of(model, x, y, s, response | {"weights": options.sampling_weights}))
+        objective = objective_of(model, x, y, s, response | {"weights": options.sampling_weights})
+        objective = _averaging_one(objective, arrays.vector(options.sampling_weights, "sampling_weights"))
     study, lambda_ = _study(objective, options, notes)
     condition = paired_condition(study.options, FittedLasso)
     start = study.model.design.fitted(objective.slopes[study.layout.kept], objective.level)
@@ -120,10 +124,10 @@ def infer_from(
 describe(infer_from, _TAKEN)
 
 
-def _averaging_one(objective: Objective) -> Objective:
-    """The same solution, with weights that average 1."""
+def _averaging_one(objective: Objective, weights: Array) -> Objective:
+    """The same solution, with this factor in its weights scaled to average 1."""
     family = objective.family
-    mean = family.total / np.count_nonzero(family.counts)
+    mean = float(weights[weights > 0].mean())
     scaled = {name: getattr(objective, name) / mean for name in ("l1", "ridge", "intercept_l1", "duality_gap")}
     return replace(objective, family=replace(family, weights=family.counts / mean), **scaled)
 
@@ -139,7 +143,7 @@ def _with_weights_read(objective: Objective, notes: Notes) -> Objective:
     if is_scale_free and is_fractional:
         message = "The model ignores the scale of its weights, so they were scaled to average 1."
         notes.note("weights_scaled", f"{message} They are not treated as sampling weights.", value=mean)
-        return _averaging_one(objective)
+        return _averaging_one(objective, family.weights)
     if family.total < 3:
         raise InputError(f"weights count repeats of a row, and add up to {family.total:g}; at least 3 are needed")
     message = f"Weights count repeats of a row, so there are {family.total:g} observations."
@@ -179,6 +183,9 @@ def _study(objective: Objective, options: Options, notes: Notes) -> tuple[Study,
     for name, values in rows.items():
         arrays.require_finite(values, name)
     options = replace(options, family=family.name, lambda_=l1 + ridge)
-    study = Study(model, penalty, layout, scaled_sampling_weights(rows), options, notes)
+    rows = scaled_sampling_weights(rows)
+    if "sampling_weights" in rows:
+        model = Regression(model.design, family.sampled_with(rows["sampling_weights"]))
+    study = Study(model, penalty, layout, rows, options, notes)
     check_design(study)
-    return study, l1 + ridge
+    return with_repeats_written_out(study, needs_folds=False), l1 + ridge

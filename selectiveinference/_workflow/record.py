@@ -68,7 +68,7 @@ def method_facts(study: Study) -> dict[str, Any]:
         "penalty_factor": is_varied,
         "left_out": labels(layout.names, np.setdiff1d(np.arange(len(layout.column_sd)), layout.kept)),
         "weights": study.options.weights is not None,
-        "zero_weights": int(np.count_nonzero(family.counts == 0)),
+        "zero_weights": int(np.count_nonzero(study.table_model.family.counts == 0)),
         "offset": family.offset is not None,
         "strata": settings.get("strata") is not None,
         "ties": settings.get("ties"),

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array
+from .._deferred import Array, is_pandas, is_sparse
 from .._design import Design
 from .._diagnostics import InputError, Notes, SelectiveInferenceError, quietly
 from .._families import FAMILIES
@@ -18,6 +18,7 @@ from .._fitting.penalty import Penalty
 from .._fitting.regression import Regression
 from .._inputs import arrays, by_column, frames
 from .._inputs.options import Options
+from .._inputs.other_frames import as_pandas
 from .._results.inference import Inference
 from .._study.from_table import predictors, typed_table
 from .analysis import analyse_table
@@ -25,6 +26,12 @@ from .copula import Copula
 
 Scored = dict[str, Any]
 """The columns of one analysis, with the truth."""
+
+
+def _checked_repeats(weights: Array) -> Array:
+    if weights.min() <= 0 or (weights % 1).any():
+        raise InputError("weights in a simulation must be positive whole numbers")
+    return weights
 
 
 @dataclass(eq=False)
@@ -39,9 +46,31 @@ class Scenario:
     options: Options
     correlation: float = 0.0
 
+    def __post_init__(self) -> None:
+        """Gaussian repeats are drawn one by one, since `infer` cannot tell their mean from equal values."""
+        self._repeats: Array | None = None
+        if self.options.weights is not None and FAMILIES[self.options.family].quadratic:
+            self._repeats = _checked_repeats(arrays.vector(self.options.weights, "weights"))
+            per_row = {name: self._repeated(value, name) for name, value in self.options.per_row().items()}
+            per_row["weights"] = None
+            self.options = replace(self.options, **per_row)
+
+    def _repeated(self, value: Any, name: str) -> Any:
+        """Each row of x, or each value of a per-row option, as often as the weights say."""
+        if self._repeats is None:
+            return value
+        value = as_pandas(value)
+        row_count = arrays.shape_of(value, name)[0]
+        if row_count != len(self._repeats):
+            raise InputError(f"weights has length {len(self._repeats)}, but {name} has {row_count} rows")
+        rows = np.repeat(np.arange(row_count), self._repeats.astype(int))
+        if is_pandas(value):
+            return value.iloc[rows].reset_index(drop=True)
+        return value.tocsr()[rows] if is_sparse(value) else np.asarray(value)[rows]
+
     def design(self, rng: np.random.Generator) -> tuple[Any, Any, Array]:
         """x as given, x as numbers, and the true coefficients."""
-        x = self.x(rng) if callable(self.x) else self.x
+        x = self._repeated(self.x(rng) if callable(self.x) else self.x, "x")
         columns = predictors(*typed_table(x, Notes()), self.options, Notes())
         matrix, names = columns.x, columns.names
         arrays.require_finite(matrix, "x", names)
@@ -64,8 +93,7 @@ class Scenario:
         """y, and any other argument that the family's response needs."""
         kind, eta = FAMILIES[self.options.family], self._link(matrix, beta)
         weights = self._per_row("weights", len(eta))
-        if weights is not None and (weights.min() <= 0 or (weights % 1).any()):
-            raise InputError("weights in a simulation must be positive whole numbers")
+        weights = None if weights is None else _checked_repeats(weights)
         sigma = self.noise(x) if callable(self.noise) and kind.has_dispersion else self.noise
         source: Any = rng
         if self.options.cluster is not None:

@@ -101,7 +101,7 @@ class Carved(HoldoutCondition):
 
 def _refit(study: Study, columns: Array) -> Refit:
     family = study.model.family
-    require_rows_to_refit(study, len(columns), int(np.count_nonzero(family.counts)), "rows of x")
+    require_rows_to_refit(study, len(columns), int(family.observations), "rows of x")
     model = Regression(study.model.design.only(columns), family)
     lost = dependent_columns(model)[1]
     if lost.size:

@@ -49,7 +49,7 @@ class Noise:
         self._model, holdout, family, null = study.model, study.options.holdout, study.model.family, study.null_noise()
         self._variance = null.variance * holdout / (1 - holdout)
         self._law = replace(null, variance=self._variance)
-        self._units = np.count_nonzero(family.counts) if null.clusters is None else null.clusters.count
+        self._units = family.observations if null.clusters is None else null.clusters.count_present(family.counts)
         self._groups = family.baseline_codes
         self._is_centered = study.model.has_free_level
         draws = generator(study.seed, "carving").standard_normal(len(family.y))

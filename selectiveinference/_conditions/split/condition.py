@@ -71,7 +71,8 @@ class Split(HoldoutCondition):
         self._held_out = over(held.counts, family.counts)
         training_study, held_study = _part(study, training, "to select on"), _part(study, held, "held out")
 
-        share, no_noise = training.total / family.total, np.zeros(training_study.model.design.n)
+        share = training.total / family.total
+        no_noise = np.zeros(training_study.model.design.n)
         procedure = selector.procedure(training_study, Share(share, share, most_columns(held)))
         selection = procedure.select(no_noise)
         if not selector.is_deterministic and (change := another_answer(study, procedure, no_noise, selection)):
@@ -95,24 +96,19 @@ class Split(HoldoutCondition):
 def _part(study: Study, family: Family, role: str) -> Study:
     """The study of the rows to which this family gives weight."""
     rows, holdout = np.flatnonzero(family.counts), study.options.holdout
-    if len(rows) < 2 or family.total < 3 or not family.events > 0:
+    if len(rows) < 2 or family.frequencies.sum() < 3 or not family.events > 0:
         lacking = "rows" if family.events > 0 else "events or non-events"
         raise InputError(f"holdout={holdout:g} leaves too few {lacking} {role}; condition='carved' uses every row")
     if study.clusters and not study.covariance.model_based and study.clusters.count_present(family.counts) < 2:
         raise InputError(f"holdout={holdout:g} leaves too few clusters {role}; condition='carved' uses every row")
     family = family.rows(rows)
-    model = Regression(
-        study.model.design.rows(rows), replace(family, weights=None) if (family.counts == 1).all() else family
-    )
-    per_row = {name: values[rows] for name, values in study.rows.items()}
-    x = model.design.x if study.layout.x is study.model.design.x else study.layout.x[rows]
-    return replace(study, model=model, layout=replace(study.layout, x=x), rows=per_row)
+    return study.on_rows(rows, replace(family, weights=None) if (family.counts == 1).all() else family)
 
 
 def _classical(study: Study, columns: Array) -> _Classical:
     design, family, label = study.model.design, study.model.family, study.problem().label
     estimates_variance = family.has_dispersion and (study.noise_level is None or not study.covariance.model_based)
-    require_rows_to_refit(study, len(columns), design.n, "held-out rows", spare=estimates_variance)
+    require_rows_to_refit(study, len(columns), int(family.observations), "held-out rows", spare=estimates_variance)
     kept, lost = dependent_columns(Regression(design.only(columns), family))
     fit = noted_refit(Regression(design.only(columns[kept]), family), label(columns[kept]), study.notes)
 

@@ -102,5 +102,5 @@ class GridValidation:
         errors = sum(by_fold)
         self.best = int(np.argmin(drop_rounding(errors - np.min(errors), self.null_error)))
         self.lambda_ = float(candidates[self.best])
-        sizes = np.unique(folds, return_counts=True)[1]
+        sizes = np.array([problem.model.family.counts[folds == label].sum() for label in np.unique(folds)])
         self.curve = curve_table(candidates, Curve.of(2 * by_fold / sizes[:, None], sizes))

@@ -1,0 +1,76 @@
+"""Frequency weights as the repeats that they count, so that a table of counts gives what its rows give.
+
+A likelihood cannot tell a weight from repeated rows, but folds, splits and added noise can: they must part the repeats
+of one row. So a table of moderate size is written out, with a row for each observation, and then gives exactly the
+numbers of those rows. A larger one is written out only if it must be cross-validated or split, and only into one row
+for each fold, with the number of its repeats that fell there.
+
+The trials of a binomial row are repeats too. A row stays whole if the weights are not whole numbers.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._deferred import Array
+from .._families.base import Family, are_whole_numbers
+from .._fitting.clusters import FOLDS
+from .._linalg import over
+from .._parallel import generator
+from .study import Study
+
+_MOST_ROWS = 20_000
+_MOST_CELLS = 20_000_000
+"""Up to both of these, a table is written out in full."""
+
+
+def with_repeats_written_out(study: Study, needs_folds: bool) -> Study:
+    """The same study, whose `rows` then say which row of the table, and perhaps which fold, each row belongs to."""
+    design, family = study.model.design, study.model.family
+    if family.weights is None or family.sampling_weights is not None:
+        return study
+    source, family = _with_single_outcomes(family)
+    is_written_out = (family.repeats == 1).all() and np.array_equal(source, np.arange(design.n))
+    if is_written_out or not are_whole_numbers(family.repeats):
+        return study
+    repeats = np.round(family.repeats).astype(np.int64)
+    observations = int(repeats.sum())
+
+    is_moderate = observations <= _MOST_ROWS and observations * design.p <= _MOST_CELLS
+    needs_parting = needs_folds and study.clusters is None
+    labels = {}
+    if is_moderate or (needs_parting and observations <= FOLDS * len(repeats)):
+        parents = np.repeat(np.arange(len(repeats)), repeats)
+        sizes: Array = np.ones(observations)
+    elif needs_parting:
+        # The seed may yet be derived from the response, so these folds cannot depend on it.
+        by_fold = generator(0, "repeats").multinomial(repeats, np.full(FOLDS, 1 / FOLDS))
+        parents, folds = np.nonzero(by_fold)
+        sizes = by_fold[parents, folds]
+        labels["fold"] = folds + 1
+    else:
+        return study
+
+    weights = sizes * over(family.counts, family.repeats)[parents]
+    family = replace(family.rows(parents), weights=None if (weights == 1).all() else weights)
+    table_rows = source[parents]
+    written_out = study.on_rows(table_rows, family)
+    return replace(written_out, rows=written_out.rows | labels | {"table_row": table_rows}, as_given=study.model)
+
+
+def _with_single_outcomes(family: Family) -> tuple[Array, Family]:
+    """Successes and failures in rows of their own, if they are whole numbers, and the row that each came from."""
+    rows, single = family.single_outcomes()
+    if rows is None or not are_whole_numbers(single.counts):
+        return np.arange(len(family.y)), family
+    return rows, replace(single, weights=np.round(single.counts))
+
+
+def share_of_table_rows(study: Study, shares: Array | None) -> Array | None:
+    """From a share of each row of the study to the share of each row of the table."""
+    if shares is None or study.as_given is None:
+        return shares
+    counts = study.as_given.family.counts
+    return over(np.bincount(study.rows["table_row"], shares * study.model.family.counts, len(counts)), counts)
