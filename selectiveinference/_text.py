@@ -38,3 +38,8 @@ def position(at: Any) -> int:
 
 QUOTED = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")(?!\w)"""
 """In a message such text is the user's, and is never respelt."""
+
+
+def level_text(level: object) -> str:
+    """A level in a message. It is quoted if it could be taken for the name of an argument."""
+    return repr(str(level)) if re.search("[=_]", str(level)) else str(level)

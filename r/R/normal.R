@@ -21,3 +21,8 @@ TG.interval <- function(Z, A, b, eta, Sigma = NULL, alpha = 0.1, gridrange = c(-
                         griddepth = 2, flip = FALSE, bits = NULL, ...) {
   as_result(python("TG_interval", arguments(...)), c("int", "tailarea"))
 }
+
+# Not exported, as in selectiveInference, where scripts reach for it with :::. It is P(Z > z | a < Z < b) for each mean.
+tnorm.surv <- function(z, mean, sd, a, b, bits = NULL) {
+  as.vector(python("truncated_survival", lapply(list(z = z, mean = mean, sd = sd, a = a, b = b), as.vector)))
+}

@@ -1,6 +1,6 @@
 # Starting Python, and making one call to it.
 
-PROTOCOL <- 1L
+PROTOCOL <- 2L
 LEAST_RETICULATE <- "1.39.0" # the first that knows NumPy 2.1
 session <- new.env()
 
@@ -22,16 +22,32 @@ has_package <- function(python) {
   file.exists(python) && suppressWarnings(system2(python, c("-c", shQuote(probe)), stdout = FALSE, stderr = FALSE)) == 0
 }
 
+# The Python that the user has asked reticulate for, in reticulate's order of precedence, and how it was asked for.
+requested_python <- function() {
+  named <- Sys.getenv("RETICULATE_PYTHON")
+  if (nzchar(named)) return(list(python = named, by = "RETICULATE_PYTHON"))
+  if (nzchar(Sys.getenv("RETICULATE_PYTHON_ENV"))) {
+    python <- tryCatch(reticulate::py_discover_config()$python, error = function(error) NULL)
+    return(list(python = c(python, Sys.getenv("RETICULATE_PYTHON_ENV"))[1], by = "RETICULATE_PYTHON_ENV"))
+  }
+  required <- reticulate_setting("required_python_version")
+  if (length(required)) list(python = required, by = "reticulate's use_python")
+}
+
+# reticulate has no function that reports what use_python was given, short of searching for a Python or fetching one.
+reticulate_setting <- function(name) get0(".globals", asNamespace("reticulate"), inherits = FALSE)[[name]]
+
 # Left to itself, reticulate might download a Python that lacks the package.
 choose_python <- function() {
-  named <- Sys.getenv("RETICULATE_PYTHON")
-  if (nzchar(named)) {
-    if (has_package(named)) return(named)
-    cause <- if (file.exists(named)) "lacks the Python package selectiveinference." else "does not exist."
-    cannot_start(paste0("RETICULATE_PYTHON names ", named, ", which ", cause),
+  requested <- requested_python()
+  if (!is.null(requested)) {
+    if (has_package(requested$python)) return(requested$python)
+    cause <- if (file.exists(requested$python)) "lacks the Python package selectiveinference." else "does not exist."
+    cannot_start(paste0(requested$by, " names ", requested$python, ", which ", cause),
                  "Unset it, and in a checkout of selectiveinference run: Rscript r/install.R")
   }
-  for (python in c(python_in(own_environment()), Sys.which(c("python3", "python")))) {
+  suggested <- reticulate_setting("use_python_versions")
+  for (python in c(suggested, python_in(own_environment()), Sys.which(c("python3", "python")))) {
     if (has_package(python)) return(python)
   }
   cannot_start("no Python with the package selectiveinference was found.")

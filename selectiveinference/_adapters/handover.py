@@ -25,7 +25,7 @@ def tightened(problem: Problem[Regression], start: Array, objective: Objective, 
     if violation > 0.1 and distance > (0.1 if objective.converged else 0.9):
         cause = f"its coefficients fail the KKT conditions by {violation:.3g} times lambda"
         if objective.holds_data:
-            raise KKTError(f"model does not solve the lasso: {cause}. Check s, and that L1_wt is 1")
+            raise KKTError(f"model does not solve the lasso or an elastic net: {cause}. Check s and L1_wt")
         raise KKTError(OTHER_DATA.format(cause))
 
     changed, phrase = selection_change(problem, start, solution)

@@ -21,7 +21,9 @@ SOLVED_AGAIN = "The model had not converged, so it was solved exactly."
 
 @dataclass(eq=False)
 class Objective:
-    """Minus the log-likelihood + sum(factor * (l1 * abs(b) + ridge * b^2 / 2)) + intercept_l1 * abs(intercept).
+    """Minus the log-likelihood + sum(factor * (l1 * abs(b) + ridge * b^2 / 2)) + the intercept's penalty.
+
+    That penalty is intercept_l1 * abs(intercept) + intercept_ridge * intercept^2 / 2.
 
     b belongs to the columns of `x`, which are `standardized` with divisor n, or divided by `scale`, or else as given.
     `centered` says that their means were taken out first. `slopes` and `level` are the model's coefficients for x as
@@ -41,6 +43,7 @@ class Objective:
     centered: bool = False
     positive: bool = False
     intercept_l1: float = 0.0
+    intercept_ridge: float = 0.0
     solved_at: float = 1.0
     scale: Array | None = None
     converged: bool = True
@@ -57,6 +60,8 @@ class Objective:
     tuned: bool = False
     curve: dict[str, Array] | None = None
     """The `curve_table` of its cross-validation, with each lambda as a multiple of this one."""
+    imputed_values: int = 0
+    """How many values of x a pipeline filled in."""
     remarks: list[str] = field(default_factory=list)
 
 

@@ -63,6 +63,10 @@ def _is_blind_to_y(step: Any) -> bool:
     return library == "sklearn" and (is_listed or kind == "VarianceThreshold")
 
 
+def _is_imputer(step: Any) -> bool:
+    return type(step).__name__.endswith("Imputer")
+
+
 def scaling(scaler: Any, x: Any, weights: Array | None) -> tuple[Array | None, Array | None]:
     """What a StandardScaler subtracts and divides by, which must be the moments of x."""
     if not hasattr(scaler, "scale_"):
@@ -99,7 +103,7 @@ class Preprocessed:
         self.made, self._made_names = self._transformed()
 
     def _transformed(self) -> tuple[Any, arrays.Names]:
-        made, names = self._x, None
+        made, names = self._x.copy(), None  # a step with copy=False works in place
         try:
             for step in self._steps:
                 made = step.transform(made)
@@ -115,6 +119,7 @@ class Preprocessed:
 
     def in_units_of_x(self, found: Objective) -> Objective:
         """From the objective for the columns that were made."""
+        found = replace(found, imputed_values=self._count_imputed())
         if is_one_scaler(self._steps) and not found.standardized and (scaled := self._standardized(found)):
             return scaled
         names, center, scale, others = self._sources(found.x)
@@ -125,6 +130,14 @@ class Preprocessed:
         remarks = [f"These columns are in the units that the pipeline gave them: {listing(others)}."] * bool(others)
         found = replace(found, x=x, names=names, slopes=slopes, level=found.level - float(center @ slopes))
         return replace(found, scale=None if found.standardized else scale, remarks=found.remarks + remarks)
+
+    def _count_imputed(self) -> int:
+        """The values of x that an imputer among the steps takes for missing."""
+        markers = [leaf.missing_values for step in self._steps for leaf in _leaves(step) if _is_imputer(leaf)]
+        if not markers:
+            return 0
+        values = pd.DataFrame(self._x.data if is_sparse(self._x) else self._x)
+        return int((values.isna() | values.isin(markers)).sum().sum())
 
     def _standardized(self, found: Objective) -> Objective | None:
         """As `infer` would standardise, or None if the scaler was not given the model's weights."""

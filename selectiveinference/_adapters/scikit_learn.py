@@ -82,7 +82,8 @@ def _is_well_scaled(x: Any) -> bool:
 
 def _intercept_penalty(model: Any, strength: float, score: float) -> float:
     """The final fit of LogisticRegressionCV may ignore `intercept_scaling`. The intercept's score tells."""
-    stated = strength / float(model.intercept_scaling)
+    scaling = getattr(model, "intercept_scaling", "deprecated")  # which is its default from scikit-learn 1.10 on
+    stated = strength / (1.0 if isinstance(scaling, str) else float(scaling))
     if not type(model).__name__.endswith("CV"):
         return stated
     if not np.any(model.intercept_):

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._diagnostics import InputError, KKTError, KKTWarning, Notes, listing
-from .._inputs import by_column
+from .._inputs import arrays, by_column
+from .._inputs.other_frames import as_pandas
 from .._lasso.graph import edge_names
 from .._r.graphical_lasso import GraphicalLassoInference, graphicalLassoInf
 from .objective import OTHER_DATA, SOLVED_AGAIN, library_of, matched
@@ -19,6 +20,17 @@ __all__ = ["GraphicalLassoInference", "infer_graph", "recognizes"]
 def recognizes(model: Any) -> bool:
     last = unwrapped(model).last
     return library_of(last) == "sklearn" and type(last).__name__.startswith("GraphicalLasso")
+
+
+def _require_own_data(model: Any, x: Any, rho: float) -> None:
+    """The model keeps the means of its data, and a covariance that is nowhere further than rho from theirs."""
+    x = arrays.matrix(x, "x")[0]
+    sd = x.std(axis=0)
+    if (np.abs(model.location_ - x.mean(axis=0)) > 1e-5 * (sd + np.abs(model.location_))).any():
+        raise KKTError(OTHER_DATA.format("its columns had other means, as other rows would"))
+    excess = np.abs(model.covariance_ - np.cov(x, rowvar=False, bias=True)) - rho
+    if model.n_iter_ < model.max_iter and (excess > 0.05 * rho + 0.01 * np.outer(sd, sd)).any():
+        raise KKTError(OTHER_DATA.format("its covariance matrix is further than alpha from that of x"))
 
 
 def infer_graph(model: Any, x: Any, alpha: float, alternative: str) -> GraphicalLassoInference:
@@ -33,6 +45,7 @@ def infer_graph(model: Any, x: Any, alpha: float, alternative: str) -> Graphical
     if model.assume_centered or getattr(model, "covariance", None) is not None:
         raise InputError("model uses assume_centered or a precomputed covariance, which are not supported")
     rho = float(getattr(model, "alpha_", None) or model.alpha)
+    _require_own_data(model, matrix if not steps else steps[0].transform(as_pandas(x).copy()), rho)
     options: dict[str, Any] = {"standardize": scale is not None, "interval": "exact", "alternative": alternative}
     result, notes = graphicalLassoInf(x, rho, alpha, **options), Notes()
     theta = result.theta * (1.0 if scale is None else np.outer(scale, scale))

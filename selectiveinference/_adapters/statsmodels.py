@@ -1,10 +1,10 @@
 """The results of statsmodels' `fit_regularized`, which hold their data.
 
     Logit and Poisson:       -l(beta) + sum(alpha * abs(beta))
-    OLS, GLM and PHReg:      -l(beta) / n + sum(alpha * abs(beta)),        with L1_wt = 1
+    OLS, GLM and PHReg:      -l(beta) / n + sum(alpha * (L1_wt * abs(beta) + (1 - L1_wt) * beta^2 / 2))
 
 A constant column is the intercept, and is penalised like any other unless its alpha is zero. The second kind of
-result does not record alpha, so it is given as `s`.
+result records neither alpha, which is given as `s`, nor L1_wt, which follows from the KKT conditions.
 """
 
 from __future__ import annotations
@@ -19,6 +19,8 @@ from .._families import make_family
 from .._families.base import Family
 from .._inputs import arrays, by_column
 from .objective import OTHER_DATA, Objective, library_of
+
+_LEAST_L1_SHARE = 1e-3
 
 
 def recognizes(model: Any) -> bool:
@@ -55,22 +57,46 @@ def read(fit: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective
     strength = alpha[~is_ones].max(initial=0.0)
     if not strength > 0:
         raise InputError("model has no L1 penalty, so it selects nothing")
+    l1_share = 1.0 if records_alpha else _l1_share(exog, family, alpha, beta)
+    if l1_share < _LEAST_L1_SHARE:
+        raise InputError("model is a ridge regression, with L1_wt=0, so it selects nothing")
+    on_intercept = float(alpha[is_ones].min()) if is_ones.any() else 0.0
+    remark = f"The model is an elastic net: its coefficients are those of L1_wt = {l1_share:g}."
     is_named = getattr(model.data.orig_exog, "columns", None) is not None
     return Objective(
         exog[:, ~is_ones],
         [name for name, skip in zip(names, is_ones, strict=True) if not skip] if is_named else None,
         family,
-        strength,
-        0.0,
+        strength * l1_share,
+        strength * (1 - l1_share),
         beta[~is_ones],
         float(beta[is_ones].sum()),
         bool(is_ones.any()),
         factor=alpha[~is_ones] / strength,
-        intercept_l1=float(alpha[is_ones].min()) if is_ones.any() else 0.0,
+        intercept_l1=on_intercept * l1_share,
+        intercept_ridge=on_intercept * (1 - l1_share),
         source=f"statsmodels {type(model).__name__}",
         converged=False,  # its coordinate descent never revisits a zero, whatever it reports
         holds_data=True,
+        remarks=[remark] * (l1_share < 1),
     )
+
+
+def _l1_share(exog: Array, family: Family, alpha: Array, beta: Array) -> float:
+    """The L1_wt with which the non-zero coefficients meet their KKT conditions, or 1 if none does so convincingly.
+
+    Those conditions are score / alpha - sign(beta) = (1 - L1_wt) (beta - sign(beta)), a regression through zero.
+    """
+    active = np.flatnonzero((beta != 0) & (alpha > 0))
+    scores = exog[:, active].T @ family.at(exog @ beta).residual
+    lasso_error = scores / alpha[active] - np.sign(beta[active])
+    slope_per_share = beta[active] - np.sign(beta[active])
+    if len(active) < 2 or np.abs(lasso_error).max() < 1e-3:
+        return 1.0
+    ridge_share = float(np.linalg.lstsq(slope_per_share[:, None], lasso_error, rcond=None)[0][0])
+    left_over = np.linalg.norm(lasso_error - ridge_share * slope_per_share)
+    is_explained = left_over < 0.01 * np.linalg.norm(lasso_error) and 0 < ridge_share < 1.01
+    return round(1 - ridge_share, 4) if is_explained else 1.0
 
 
 def _family(model: Any) -> Family:

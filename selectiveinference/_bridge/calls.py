@@ -30,7 +30,7 @@ from .results import fields_of, restored
 from .values import from_one, from_r, to_r, whole
 from .wording import in_rs_words
 
-PROTOCOL = 1
+PROTOCOL = 2
 """The R package checks that it has the same number. Raise both when either side needs more of the other."""
 
 _POSITIONS = {"add_targets", "rows", "unpenalized", "treatment"}
@@ -58,6 +58,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     )
 } | {
     "groupfs": _groupfs,
+    "truncated_survival": truncated_gaussian.truncated_survival,
     "factorDesign": _factor_design,
     "coef": lambda object, **options: object.coef(**options),
     "predict": lambda object, **options: object.predict(**options),

@@ -15,7 +15,9 @@ from .._files.table import EVERY_COLUMN
 from .._formulas.specification import Specification, respelt
 from .._inputs import frames
 from .._inputs.events import EVENT_WORDS
+from .._inputs.imputations import warn_of_stacked_imputations
 from .._inputs.options import Options
+from .._text import level_text
 from .options import flag_of
 
 
@@ -54,6 +56,9 @@ class Columns:
             notes.note("dropped_columns", f"Left out on request: {listing(dropped, 40)}.", dropped)
         self._frame = self._typed(names, chosen)
         self._predictors = names
+        passed_on = {*names, *self._roles.values(), *(() if self._formula is None else self._formula.named)}
+        unused = [name for name in self.names if name not in passed_on]
+        warn_of_stacked_imputations(self._table.frame[unused], notes)  # the analysis looks at the others
 
     @property
     def x(self) -> pd.DataFrame:
@@ -64,11 +69,12 @@ class Columns:
         table, notes, formula = self._table, self._notes, self._formula
         in_roles = {} if formula is None else formula.in_roles
         grouping = [*self._grouping, *in_roles.get("cluster", ()), *in_roles.get("strata", ())]
-        categorical = [*self._listed("categorical"), *filter(table.has_long_numbers, grouping)]
+        categorical = self._listed("categorical")
         numeric = [*self._listed("numeric"), *(name for name in self._coded() if name not in categorical)]
         types = declared_types(table, categorical, numeric, self._missing_codes())
         frame = table.typed(list(dict.fromkeys([*names, *self._roles.values(), *self._grouping])), types, notes)
-        looked_at = review.checks(frame, [*names, *self._grouping], chosen, grouping, categorical, notes)
+        has_counts = bool({"weights", "trials"} & self._roles.keys()) or len(in_roles.get("response", ())) > 1
+        looked_at = review.checks(frame, [*names, *self._grouping], chosen, grouping, categorical, notes, has_counts)
         for _, check in looked_at:
             check()
         if self._options.cluster is None and "cluster" not in in_roles:
@@ -93,7 +99,9 @@ class Columns:
             if not labels or (is_outcome and by_label):
                 continue
             found.append(name)
-            shown = ", ".join(f"{code} = {label}".replace(".0 =", " =") for code, label in list(labels.items())[:8])
+            shown = ", ".join(
+                f"{code} = {level_text(label)}".replace(".0 =", " =") for code, label in list(labels.items())[:8]
+            )
             message = f"Column {name!r} is read as its codes: {shown}."
             if is_outcome and event is None and 0 not in labels:
                 self._notes.warn("value_labels", f"{message} Say which is the event with event=.", [name])

@@ -16,7 +16,7 @@ from .._files import export
 from .._inputs.arrays import labels
 from .._pivots.multiplicity import adjustment
 from .._r.graphical_lasso import GraphicalLassoInference
-from .._results.inference import Inference, table_text
+from .._results.inference import NAIVE_STD_ERROR, Inference, table_text
 from .._results.report_tables import exact_rows
 from .._saving import write_files
 
@@ -93,6 +93,8 @@ class Output:
         if options.corrected is not None:
             self.heading = [line.removesuffix(" Estimates are median-unbiased.") for line in self.heading]
             self.heading.append(f"Estimates are {'median-unbiased' if options.corrected else 'not corrected'}.")
+            if options.corrected and not any(line.startswith(NAIVE_STD_ERROR) for line in self.heading):
+                self.heading.append(NAIVE_STD_ERROR)
         if options.adjust is not None:
             self.heading.append(str(adjustment(options.adjust)))
         self._table = result.summary(adjust=options.adjust, **self._shown)

@@ -16,7 +16,7 @@ from .._deferred import Array
 from .._diagnostics import InputError, Notes
 from .._families.base import Family
 from .._fitting.clusters import Clusters
-from .._fitting.noise_level import require_sigma_applies
+from .._fitting.noise_level import is_rounding_error, require_sigma_applies
 from .._fitting.regression import Regression
 from .._inputs.options import Options
 from .._inputs.parts import Part
@@ -87,8 +87,15 @@ class EmpiricalCovariance(Covariance):
         variance, with_scores = self.moments(model, tested, places, notes)
         variance, with_scores = effective.steadied(variance, with_scores, self.enough_df)
         effective.report(notes)
-        if not (variance > 0).all():
+        if not (variance > 0).all() or _is_fitted_exactly(model, tested):
             raise InputError(f"{self.spelling()} is zero, because the selected columns fit y exactly")
         targets = Targets.from_covariance(tested.fit, columns, tested.estimate[places], variance, with_scores)
         targets.df = effective.student_df()
         return targets
+
+
+def _is_fitted_exactly(model: Regression, tested: TestedModel) -> bool:
+    if not model.quadratic:
+        return False
+    loss = model.at(tested.columns, tested.estimate).loss
+    return is_rounding_error(np.sqrt(2 * loss / model.family.total), model.family)

@@ -27,6 +27,25 @@ from .base import Derivatives, Family, PathEnd, Validation
 from .concordance import RANKING_MEASURES, ranking_validation
 from .risk_sets import CAP, CoxDerivatives, RiskSets
 
+_TIME_TOLERANCE = float(np.sqrt(np.finfo(float).eps))
+
+
+def _with_rounding_tied(stop: Array, start: Array | None) -> tuple[Array, Array | None]:
+    """Times that differ only by rounding, as differences of ages or dates do, all become the earliest of them.
+
+    The tolerance is that of R's `coxph`, 1.5e-8. Here it is a share of the time, or of the median time if that is
+    larger, so that the units of time make no difference.
+    """
+    times, places = np.unique(stop if start is None else np.append(stop, start), return_inverse=True)
+    sizes = np.maximum(np.abs(times[1:]), np.median(np.abs(times)))
+    begins_a_time = np.append(True, np.diff(times) > _TIME_TOLERANCE * sizes)
+    tied = times[begins_a_time][np.cumsum(begins_a_time) - 1][places]
+    if start is None:
+        return tied, None
+    tied_stop, tied_start = np.split(tied, 2)
+    stays_open = tied_start < tied_stop  # a row must still be at risk for some time
+    return np.where(stays_open, tied_stop, stop), np.where(stays_open, tied_start, start)
+
 
 @dataclass(eq=False, kw_only=True)
 class Cox(Family):
@@ -70,6 +89,7 @@ class Cox(Family):
             arrays.require(y >= 0, y, "y", "a time of zero or more for family='cox'")
         else:
             arrays.require(start < y, start, "start", "before the stop time of its row")
+        y, start = _with_rounding_tied(y, start)
         advice = ". Surv reads R's codes 1 and 2, and infer reads any with event="
         arrays.require((status == 0) | (status == 1), status, "status", "1 (event) or 0 (censored)", advice)
         if not (status if weights is None else status * weights).any():

@@ -17,6 +17,9 @@ MISSING = frozenset({"", ".", "na", "n/a", "#n/a", "nan", "null", "<na>"})
 SPREADSHEET_ERROR = re.compile(r"#[^\s#]{3,12}[!?]|#N/?[ADV]|#{3,}|Err:\d{3}")
 """Such as #NULL! and #DIV/0!, in any language."""
 
+STORED_NUMBER = "e+0000"
+"""The exponent that a workbook's decimals are given, so that 1.234 cannot be taken for a thousand and more."""
+
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 _NAMES = {".": "point", ",": "comma"}
@@ -34,6 +37,11 @@ _NUMBER = {decimal: _number_pattern(decimal) for decimal in _NAMES}
 
 def trimmed(text: str) -> str:
     return text.strip().strip("\u200b\ufeff")
+
+
+def as_shown(text: str) -> str:
+    """A cell as a name or a level, and so without the mark of a workbook's number."""
+    return text.removesuffix(STORED_NUMBER)
 
 
 def is_missing(text: str) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bz2
+import codecs
 import gzip
 import io
 import lzma
@@ -22,6 +23,7 @@ from .containers import pick_table
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\x00": lzma.open}
 _DAMAGE = (OSError, EOFError, lzma.LZMAError, zlib.error, zipfile.BadZipFile, RuntimeError, ValueError)
 _TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".rds", ".rdata", ".rda", ".dta", ".sav", ".xpt", ".sas7bdat", ".parquet")
+_WIDE_TEXT_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 _PIECE = 1 << 24
 _HELD_UNMEASURED = 1 << 27
 ZIP = b"PK\x03\x04"
@@ -43,14 +45,23 @@ def file_bytes(path: str) -> bytes:
 def _measured(stream: Any, most_held: float) -> bytes | None:
     """The whole stream, or None if it is within the limits but has more than `most_held` bytes."""
     held, size, cells = io.BytesIO(), 0, 0
+    is_wide_text = False
     while piece := stream.read(_PIECE):
         size += len(piece)
-        if b"\x00" not in piece:  # text
-            cells += piece.count(b"\n") + piece.count(max((b",", b";", b"\t", b"|"), key=piece[:10_000].count))
+        is_wide_text = is_wide_text or (size == len(piece) and piece.startswith(_WIDE_TEXT_MARKS))
+        if is_wide_text or b"\x00" not in piece:
+            cells += _cells_in_text(piece.replace(b"\x00", b""))
         limits.check_size(size=size, cells=cells)
         if size <= most_held:
             held.write(piece)
     return held.getvalue() if size <= most_held else None
+
+
+def _cells_in_text(piece: bytes) -> int:
+    """With the commonest of the usual separators. Any other is counted once the text is decoded."""
+    sample = piece[:10_000]
+    separator = max((b",", b";", b"\t", b"|"), key=sample.count)
+    return limits.count_cells(piece, separator if separator in sample else b" ")
 
 
 def _inflated(opener: Callable[[], Any]) -> bytes:

@@ -15,7 +15,8 @@ from .._watch import Progress
 from . import cells
 from .header import Header, find_header
 from .records import Records, as_record
-from .table import Table, Writing, replaced
+from .table import Table, replaced
+from .writing import Writing
 
 _CELLS_AT_ONCE, _LEAST_ROWS_AT_ONCE = 500_000, 500
 _MOST_ROUNDED_EXACTLY = 200_000
@@ -129,6 +130,10 @@ def table_of(records: Records, decimal: str | None, notes: Notes) -> Table:
         rows = head[header.first :]
         return [(row[place[name]], f"{body.unit} {line}") for line, row in rows if len(row) >= width]
 
+    def is_marked_as_text(name: str, row: int) -> bool:
+        are_quoted = body.quoted_cells(row)
+        return len(are_quoted) == width and are_quoted[place[name]] and not all(are_quoted)
+
     frame = _parsed(body, width, mark)
     frame.index, frame.columns = index, pd.Index(header.names, dtype=object)
-    return Table(frame, Writing(as_text, first_cells, records.separator, mark, decimal is not None))
+    return Table(frame, Writing(as_text, first_cells, records.separator, mark, decimal is not None, is_marked_as_text))

@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_1252 = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(0x80, 0xA0)}
 
 
 def check_encoding(encoding: str | None) -> None:
@@ -30,11 +31,11 @@ def decode(data: bytes, encoding: str | None, notes: Notes) -> str:
     if encoding is None and data[:200].count(0) > len(data[:200]) / 4:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding or "utf-8")
+        text = decoded(data, encoding or "utf-8")
     except UnicodeError as error:
         if encoding is not None:
             raise InputError(f"the file is not valid {encoding} ({error}); give encoding=") from None
-        text = data.decode("latin-1").translate(_windows_1252())
+        text = decoded(data, "latin-1")
         notes.note("encoding", WINDOWS_NOTE)
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
@@ -44,5 +45,14 @@ def decode(data: bytes, encoding: str | None, notes: Notes) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
-def _windows_1252() -> dict[int, str]:
-    return {code: bytes([code]).decode("cp1252", "replace") for code in range(0x80, 0xA0)}
+def is_latin_1(encoding: str) -> bool:
+    return codecs.lookup(encoding).name == "iso8859-1"
+
+
+def decoded(data: bytes, encoding: str) -> str:
+    """Text that is said to be Latin-1 is read as Windows-1252, as R and web browsers read it.
+
+    The two differ only where Latin-1 has control characters, and Windows-1252 has the euro sign, dashes and quotes.
+    """
+    text = data.decode(encoding)
+    return text.translate(_WINDOWS_1252) if not text.isascii() and is_latin_1(encoding) else text

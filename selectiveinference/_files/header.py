@@ -7,7 +7,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from .._diagnostics import InputError, Notes, listing
-from .cells import is_missing, looks_numeric
+from .cells import as_shown, is_missing, looks_numeric
 from .records import Row
 
 _MOST_COLUMNS_SEEN = 300
@@ -76,4 +76,4 @@ def find_header(head: list[Row], unit: str, notes: Notes) -> Header:
     body = [cells for _, cells in head[first:]]
     if all(len(cells) == len(names) + 1 and cells[0] for cells in body) and any(cells[-1] for cells in body):
         names = ["", *names]  # write.table gives the row names no heading
-    return Header(names, line, first)
+    return Header([as_shown(name) for name in names], line, first)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from .._diagnostics import InputError
 
 MOST_BYTES = 1_000_000_000
@@ -18,3 +20,12 @@ def check_size(*, size: int = 0, cells: int = 0, columns: int = 0) -> None:
     ):
         if found > most:
             raise InputError(f"the file has more than {most:,} {unit}, which is the limit")
+
+
+def count_cells(text: bytes, separator: bytes) -> int:
+    """About how many cells this piece of a text file has, whatever ends its lines. A run of spaces parts two cells."""
+    line_ends = text.count(b"\n") + text.count(b"\r") - text.count(b"\r\n")
+    if separator != b" ":
+        return line_ends + text.count(separator)
+    is_visible = np.frombuffer(text, np.uint8) > ord(" ")
+    return max(line_ends, int(np.count_nonzero(is_visible[1:] & ~is_visible[:-1])))

@@ -23,7 +23,7 @@ def parquet_table(data: bytes) -> Table:
         meta = file.metadata
         size = sum(meta.row_group(at).total_byte_size for at in range(meta.num_row_groups))
         check_size(size=size, cells=meta.num_rows * meta.num_columns, columns=meta.num_columns)
-        frame = file.read(use_threads=False).to_pandas(use_threads=False)
+        frame = file.read(use_threads=False).to_pandas(use_threads=False, integer_object_nulls=True)
         if named := [name for name in frame.index.names if name is not None and name not in frame.columns]:
             frame = frame.reset_index(named)
         return stored_table(frame, list(frame.columns), {})

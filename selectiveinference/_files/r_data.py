@@ -1,4 +1,4 @@
-"""Data frames and matrices in R's .rds and .RData files, through rdata's parser. No R code is run."""
+"""Data frames and matrices in R's .rds and .RData files. No R code is run."""
 
 from __future__ import annotations
 
@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, optional_library, pd
-from .._diagnostics import Notes, ignoring_other_libraries, listing
+from .._deferred import Array, pd
+from .._diagnostics import Notes, listing
 from .containers import damage_reported, pick_table
 from .encodings import WINDOWS_NOTE
 from .limits import check_size
 from .r_objects import Decoder, RObject
+from .r_serialization import unserialize
 from .stored import stored_table
 from .table import Table
 from .value_labels import factor
@@ -87,12 +88,12 @@ def _columns(name: str, item: RObject, labels: dict[str, dict[Any, str]]) -> Ite
 
 def r_table(data: bytes, name: str | None, encoding: str | None, notes: Notes) -> Table:
     """The table in an .rds file, or the only or named one in an .RData file or a list. Frames come before matrices."""
-    rdata, is_workspace = optional_library("rdata", "r", ".rds and .RData files"), data.startswith(b"RD")
+    is_workspace = data.startswith(b"RD")
     labels: dict[str, dict[Any, str]] = {}
-    with damage_reported(".rds or .RData file"), ignoring_other_libraries():
-        parsed = rdata.parser.parse_data(data, expand_altrep=False, extension=".rda" if is_workspace else ".rds")
-        decode = Decoder(encoding, parsed.extra.encoding)
-        top = RObject(parsed.object, decode)
+    with damage_reported(".rds or .RData file"), np.errstate(invalid="ignore"):
+        node, native_encoding = unserialize(data)
+        decode = Decoder(encoding, native_encoding)
+        top = RObject(node, decode)
         objects = top.members() if is_workspace else {name or "": top}
         if top.type == "VEC" and not _is_frame(top):
             objects = dict(zip(top.attribute("names"), top.elements(), strict=False))

@@ -28,7 +28,7 @@ def open_table(
     if r_data.is_r_file(data):
         table = r_data.r_table(data, sheet, encoding, notes)
     elif data.startswith(compressed.ZIP):
-        table = delimited.table_of(excel.workbook_records(data, sheet), mark, notes)
+        table = delimited.table_of(excel.workbook_records(data, sheet, notes), mark, notes)
     elif sheet is not None:
         raise InputError(f"sheet= applies to .xlsx, .RData and zip files, but {path} holds one table")
     elif kind := readstat.kind_of(data):

@@ -13,6 +13,7 @@ from .._deferred import optional_library
 from .._diagnostics import Notes, ignoring_other_libraries
 from . import limits, readstat_process
 from .containers import damage_reported
+from .encodings import is_latin_1
 from .stored import stored_table
 from .table import Table
 
@@ -59,6 +60,7 @@ def _in_own_process(*arguments: Any) -> Any:
 def readstat_table(data: bytes, kind: str, path: str, encoding: str | None, notes: Notes) -> Table:
     program = _PROGRAMS[kind]
     optional_library("pyreadstat", "stat", f"{program} files")
+    encoding = "windows-1252" if encoding and is_latin_1(encoding) else encoding
     options = {"encoding": encoding} if encoding and kind != "por" else {}
     catalogue = _catalogue(path) if program == "SAS" else None
     with damage_reported(f"{program} file"), ignoring_other_libraries():

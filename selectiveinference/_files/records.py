@@ -24,6 +24,7 @@ Row = tuple[int, list[str]]
 
 UNIT_SEPARATOR = "\x1f"
 _SEPARATORS = "\t;,|"
+_SAMPLE = 1 << 21
 
 
 def as_record(cells: Iterable[str], separator: str) -> str:
@@ -50,6 +51,14 @@ class Records:
         except csv.Error as error:
             raise InputError(f"{self.unit} {self.lines[at]} cannot be read: {error}") from None
 
+    def quoted_cells(self, at: int) -> list[bool]:
+        """Whether each cell of a record is between quotation marks."""
+        if '"' not in self.texts[at]:
+            return [False] * self.widths[at]
+        mark = re.escape(self.separator)
+        found = re.findall(rf' *(?:("(?:[^"]|"")*") *|[^{mark}]*){mark}', self.texts[at] + self.separator)
+        return [bool(quoted) for quoted in found]
+
     def head(self) -> list[Row]:
         """Enough to show the layout: any comments, and then 200 rows, or fewer if they are very wide."""
         comments = next((at for at, text in enumerate(self.texts) if not text.lstrip('"').startswith("#")), 0)
@@ -64,6 +73,7 @@ class Records:
 def _guess_separator(lines: list[str]) -> str:
     """The one that cuts the most lines into the same number of cells. Comments have no say."""
     sample = list(islice((line for line in lines if line and not line.startswith("#")), 200)) or lines[:200]
+    sample = [line[:_SAMPLE] for line in sample]
     sample = sample[: max(12, 500_000 // max(map(len, sample), default=1) if any(sample) else 0)]
 
     def agreement(separator: str) -> int:
@@ -132,9 +142,19 @@ def _widths(text: str, separator: str) -> Array:
     return np.array([known[pattern] for pattern in patterns])
 
 
+def _check_size_of_text(text: str, separator: str | None) -> None:
+    """Count the cells before the text is cut into lines, which takes many times its memory."""
+    if len(text) <= limits.MOST_CELLS:  # each cell takes at least a letter
+        return
+    separator = _chosen_separator(text[:_SAMPLE].split("\n"), separator)
+    cells = 0
+    for start in range(0, len(text), _SAMPLE):
+        cells += limits.count_cells(text[start : start + _SAMPLE].encode(errors="replace"), separator.encode())
+        limits.check_size(cells=cells)
+
+
 def split(text: str, separator: str | None, notes: Notes) -> Records:
-    if len(text) > limits.MOST_CELLS:  # each cell takes at least a letter
-        limits.check_size(cells=text.count("\n") + text.count(max(_SEPARATORS, key=text[:10_000].count)))
+    _check_size_of_text(text, separator)
     lines = text.split("\n")
     separator = _chosen_separator(lines, separator)
     if not separator.isascii():  # the parser takes one byte

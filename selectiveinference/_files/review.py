@@ -57,7 +57,7 @@ def _refuse_limits_and_symbols(column: pd.Series, words: list[str], numbers: lis
     )
 
 
-def _check_text(column: pd.Series, notes: Notes) -> None:
+def _check_text(column: pd.Series, counts_rows: bool, notes: Notes) -> None:
     name, values = column.name, column.dropna().unique()
     words = [value for value in values if isinstance(value, str)]
     numbers = [value for value in values if isinstance(value, float)]
@@ -76,7 +76,8 @@ def _check_text(column: pd.Series, notes: Notes) -> None:
             f"column {name!r} holds dates, such as {cell(column.dropna(), 0)}; convert it to numbers, or drop it"
         )
     _refuse_spelling_variants(column)
-    frames.refuse_identifiers(column, f"column {name!r}")
+    if not counts_rows:
+        frames.refuse_identifiers(column, f"column {name!r}")
     if len(words) > 2 and all(map(_PART_OF_A_DATE.fullmatch, words)):
         what = "holds dates or times"
     elif (
@@ -111,11 +112,12 @@ def checks(
     grouping: Collection[str],
     categorical: Collection[str],
     notes: Notes,
+    counts_rows: bool = False,
 ) -> Iterator[tuple[str, Callable[[], None]]]:
     """Each column that needs a closer look, with the check that raises an `InputError` if it cannot be a predictor.
 
     Those that were `chosen` by name may number the rows, `grouping` ones may name subjects, and those declared
-    `categorical` may hold anything.
+    `categorical` may hold anything. If the table `counts_rows`, with weights or trials, a level may have a single row.
     """
     numeric, is_predictor = of_kind(frame, "iuf"), set(predictors)
     matrix = (frame if len(numeric) == frame.shape[1] else frame[numeric]).to_numpy(float, na_value=np.nan)
@@ -136,4 +138,4 @@ def checks(
             if frame[name].dtype == object and name in grouping:
                 yield name, partial(_refuse_spelling_variants, frame[name])
             elif frame[name].dtype == object:
-                yield name, partial(_check_text, frame[name], notes)
+                yield name, partial(_check_text, frame[name], counts_rows, notes)

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._deferred import pd
 from .._inputs import frames
+from .long_integers import columns_with_long_numbers, exact_integers
 from .table import Table, of_kind, replaced
 from .value_labels import factor, tidy, tidy_text
 
@@ -21,12 +22,18 @@ def stored_table(frame: pd.DataFrame, names: Sequence[Any], labels: Mapping[str,
     """Its text is tidied as a text file's would be."""
     frame = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))
     tidied: dict[Any, Any] = {}
+    floats = frame[of_kind(frame, "f")]
+    for at in floats.columns[floats.isna().any()]:
+        # R's NA is a signalling NaN, which functions such as np.fmax do not skip as they do the usual one.
+        tidied[at] = floats[at].where(floats[at].notna())
     for at in of_kind(frame, "OSU"):
         column = frame[at]
         if frames.is_categorical(column):
             tidied[at] = pd.Series(factor(column.cat.codes.to_numpy(), column.cat.categories), frame.index)
         elif (kind := pd.api.types.infer_dtype(column)) in _CONVERSIONS:
             tidied[at] = column.astype(_CONVERSIONS[kind])
+            if kind in ("integer", "decimal") and columns_with_long_numbers(tidied[at].to_frame()):
+                tidied[at] = exact_integers(column, tidied[at])
         elif kind in ("date", "datetime", "time"):
             tidied[at] = _as_times(column, kind)
         else:

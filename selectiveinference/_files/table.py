@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -12,24 +12,13 @@ from .._deferred import pd
 from .._diagnostics import InputError, Notes, listing
 from .._inputs import frames
 from . import cells, symbols
+from .level_na import with_level_na
+from .long_integers import columns_with_long_numbers, exact_integers
 from .missing_codes import is_declared, may_hold
 from .value_labels import with_labels
+from .writing import Writing
 
 EVERY_COLUMN = None
-
-
-class Writing(NamedTuple):
-    """How a table that was text was written.
-
-    `text` gives whole columns as written, and `first_cells` a column's first cells with their places. Its columns of
-    numbers were parsed with this decimal `mark`, which is a guess unless `is_given`.
-    """
-
-    text: Callable[[Sequence[str]], pd.DataFrame]
-    first_cells: Callable[[str], list[tuple[str, str]]]
-    separator: str
-    mark: str
-    is_given: bool
 
 
 class Types(NamedTuple):
@@ -84,11 +73,6 @@ class Table:
             )
         raise InputError(f"{option} {name!r} is not among the columns {listing(names, 25)}")
 
-    def has_long_numbers(self, name: str) -> bool:
-        """Whether it was written with whole numbers that floats could not tell apart, as labels must be."""
-        column = self.frame[name]
-        return self.writing is not None and column.dtype.kind in "iuf" and bool(column.abs().max() >= 2**53)
-
     def typed(self, names: Sequence[str], types: Types, notes: Notes) -> pd.DataFrame:
         """Numbers, logical values, factors and text. A column that mixes numbers with words has both."""
         frame = self.frame if list(names) == list(self.frame.columns) else self.frame[list(names)]
@@ -99,7 +83,9 @@ class Table:
         frame = self._without_codes(frame, types, notes)  # as words, before they keep a column from being numbers
         frame = replaced(frame, self._stripped(frame, types, notes))
         if self.writing is not None:
-            frame = self._without_codes(self._parsed(frame, categorical, notes), types, notes)
+            frame = self._with_long_integers(self._parsed(frame, categorical, notes))
+            frame = replaced(frame, with_level_na(frame, self.writing, notes))
+            frame = self._without_codes(frame, types, notes)
         frame = replaced(frame, {name: _as_numbers(frame[name]) for name in wanted.intersection(types.numeric)})
         labelled = [name for name in names if name in self.value_labels and name not in types.numeric]
         frame = replaced(frame, {name: with_labels(frame[name], self.value_labels[name], notes) for name in labelled})
@@ -110,6 +96,12 @@ class Table:
         assert self.writing is not None
         parsed = [name for name in names if frame[name].dtype.kind != "O"]
         return replaced(frame, dict(self.writing.text(parsed).items())) if parsed else frame
+
+    def _with_long_integers(self, frame: pd.DataFrame) -> pd.DataFrame:
+        assert self.writing is not None
+        names = columns_with_long_numbers(frame[of_kind(frame, "f")])
+        written = self.writing.text(names) if names else {}
+        return replaced(frame, {name: exact_integers(written[name], frame[name]) for name in names})
 
     def _without_codes(
         self, frame: pd.DataFrame, types: Types, notes: Notes, names: Sequence[str] | None = None
@@ -157,7 +149,9 @@ class Table:
             mark = cells.decimal_mark(frame[texts], known, self.writing.separator, notes)
         _note_spreadsheet_errors(frame, [*texts, *categorical], notes)
         parsed = {name: cells.parse(frame[name], mark) for name in texts}
-        return replaced(frame, parsed | {name: cells.as_levels(frame[name]) for name in categorical})
+        return replaced(
+            frame, parsed | {name: cells.as_levels(frame[name].map(cells.as_shown)) for name in categorical}
+        )
 
     def _proof(self, floats: Sequence[str]) -> dict[str, str]:
         assert self.writing is not None

@@ -18,8 +18,10 @@ import numpy as np
 
 from .._deferred import Array, sparse
 from .._design import Design
+from .._diagnostics import InputError
 from .._linalg import over
 from .clusters import Clusters
+from .noise_level import is_rounding_error
 from .regression import RegressionPoint
 from .sampling_design import variance_factors
 
@@ -52,9 +54,12 @@ class Exchangeable:
         if determinant > 1e-6 * free * sizes.sum():
             shared = max((free * across - trace * within) / determinant, 0.0)
         total = shared + max((within - shared * trace) / free, 0.0)
+        family = point.model.family
         if dispersion is None:
-            dispersion = total if point.model.family.has_dispersion else max(total, 1.0)
-            if point.model.family.sampling_weights is not None:
+            if family.has_dispersion and is_rounding_error(np.sqrt(total), family):
+                raise InputError("y is constant or fitted exactly by x, so there is no noise to give standard errors")
+            dispersion = total if family.has_dispersion else max(total, 1.0)
+            if family.sampling_weights is not None:
                 dispersion *= _excess_in_heavy_rows(errors[sd > 0] ** 2, sd[sd > 0] ** 2)
         return cls(dispersion * sd**2, clusters, min(shared / (total or 1.0), _MOST_CORRELATION))
 

@@ -33,9 +33,14 @@ class NoiseLevel(NamedTuple):
     source: str
 
 
+def is_rounding_error(sigma: float, family: Family) -> bool:
+    """Whether residuals of this size mean that y is fitted exactly."""
+    return not sigma > 1e-14 * np.abs(family.y).max()
+
+
 def sigma_from_loss(family: Family, loss: float, df: float) -> float:
     sigma = float(np.sqrt(2 * loss / df)) if df > 0 else 0.0
-    if not sigma > 1e-14 * np.abs(family.y).max():
+    if is_rounding_error(sigma, family):
         raise InputError("sigma cannot be estimated, because y is constant or fitted exactly; give sigma")
     return sigma
 

@@ -99,7 +99,7 @@ class NoisyPaths:
     def _prepared(self, family: Family, intercept: bool) -> PathDesign:
         x = self._model.design.x
         room = max(x.size, _MOST_FOR_GRAMS) / (2 * len(np.unique(self._labels)))
-        may_use_gram = x.shape[1] ** 2 <= room and self._widths is None and family.compiled(family.counts) is not None
+        may_use_gram = x.shape[1] ** 2 <= room and family.compiled(family.counts) is not None
         return PathDesign(x, family, intercept, may_use_gram, Task())
 
     @cached_property

@@ -34,7 +34,8 @@ def _makers(
 ) -> Iterator[Callable[[PathDesign, Fit], Face | Sweep]]:
     design = prepared.design
     if prepared.is_gram:
-        yield partial(_new_face, room=design.size)
+        has_groups = (penalty.width != 1).any()
+        yield partial(_new_sweep, patience=MOST_SWEEPS) if has_groups else partial(_new_face, room=design.size)
         return
     if (penalty.width == 1).all():
         room, by_rank = min(design.size, isqrt(int(2 * _budget(prepared)))), design.n + _BEYOND_RANK
@@ -69,10 +70,11 @@ def new_fit(size: int, n: int) -> Fit:
 
 
 def _new_sweep(prepared: PathDesign, fit: Fit, patience: int) -> Sweep:
+    """On a Gram matrix the intercept is a coordinate like any other."""
     return Sweep(
         previous=fit.beta.copy(),
-        centered=prepared.centered,
-        intercept=prepared.design.p if prepared.intercept else -1,
+        centered=prepared.centered and not prepared.is_gram,
+        intercept=prepared.design.p if prepared.intercept and not prepared.is_gram else -1,
         patience=patience,
         **_zeros(len(fit.beta), "totals", "squares"),
     )

@@ -58,7 +58,14 @@ def refit(model: Regression, names: Names, *, less_biased: bool = False) -> Refi
             beta = _firth(rescaled)
         point = model.at(every, beta)
         return Refit(problem, beta, point, inverse(point.information), is_separated)
-    except Singular:
+    except (Singular, ConvergenceError) as error:
+        if is_separated:
+            raise ConvergenceError(
+                "the selected columns separate the outcomes, so their coefficients have no finite estimate, and "
+                "Firth's method found none either; drop a column that determines y, or select fewer"
+            ) from None
+        if isinstance(error, ConvergenceError):
+            raise
         raise ConvergenceError("the selected columns are almost collinear at their refit; select fewer") from None
 
 
@@ -100,13 +107,19 @@ def _penalized_loss(point: RegressionPoint) -> float:
 def _adjusted_score(point: RegressionPoint, covariance: Array) -> Array:
     family, residual = point.model.family, point.derivatives.residual
     directions = point.block.predictor(np.linalg.cholesky(covariance)).T
-    if family.separate_rows:  # each row's second derivatives add up to one
-        directions = np.linalg.norm(directions, axis=0, keepdims=True)
+
+    def second_difference(step: Array | float) -> Array:
+        return family.at(point.eta + step).residual - 2 * residual + family.at(point.eta - step).residual
+
+    if family.separate_rows:
+        # Each row's second derivatives add up to one. All take the same step, since under separation the directions
+        # differ so much in size that a step in proportion to them would be lost to rounding.
+        curvature = second_difference(_DIFFERENCE) / _DIFFERENCE**2 * (directions**2).sum(axis=0)
+        return point.block.scores(residual - 0.5 * curvature)
     adjusted = residual.copy()
     for direction in directions:
         step = _DIFFERENCE / np.abs(direction).max()
-        ahead, behind = (family.at(point.eta + side * step * direction).residual for side in (1, -1))
-        adjusted -= 0.5 * (ahead - 2 * residual + behind) / step**2
+        adjusted -= 0.5 * second_difference(step * direction) / step**2
     return point.block.scores(adjusted)
 
 
@@ -132,4 +145,6 @@ def _firth(model: Regression) -> Array:
                 return beta
             length /= 2
         beta, point, objective = beta + length * step, trial, value
+    if score @ step < 1e-6:  # what is left is the rounding error of the differences
+        return beta
     raise ConvergenceError("Firth's refit of the selected columns did not converge; select fewer")

@@ -121,5 +121,6 @@ def theory_lambda(
         draws = (np.sqrt(np.add.reduceat(scores**2, firsts)) for scores in draws)
     largest = np.concatenate([np.zeros(0), *(np.abs(scores).max(axis=0) for scores in draws)])
     if not largest.any():
-        raise InputError("x has no penalised column that varies, so there is nothing to select")
+        where = " within any of the strata that have events" * (family.baseline_groups is not None)
+        raise InputError(f"x has no penalised column that varies{where}, so there is nothing to select")
     return float(largest.mean())

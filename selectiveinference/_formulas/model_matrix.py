@@ -16,6 +16,7 @@ import numpy as np
 from .._deferred import Array, pd
 from .._diagnostics import InputError, Notes, listing
 from .._inputs.predictors import Predictors, note_reference_levels
+from .._text import level_text
 from .limits import check_added_columns
 from .terms import Term, subsets_among
 from .values import Basis, Factor, Logical, Numeric
@@ -75,12 +76,15 @@ def model_matrix(variables: dict[int, Variable], terms: list[Term], intercept: b
         clash = listing(pd.Index(names)[repeated])
         raise InputError(f"the formula makes two columns named {clash}; drop a term, or rename a column or level")
 
-    note_reference_levels(_references(variables, codings), notes)
+    levels = _references(variables, codings)
+    note_reference_levels(list(levels.values()), notes)
+    main_effects = {at: term[0] for at, term in enumerate(terms) if len(term) == 1 and not codings[at][term[0]]}
+    references = {at: levels[position] for at, position in main_effects.items() if position in levels}
     labels = _term_labels(variables, terms)
     contained = subsets_among([frozenset(term) for term in terms])
     margins = {at: contained[at] for at, term in enumerate(terms) if len(term) > 1}
     sources = [frozenset().union(*(variables[position].sources for position in term)) for term in terms]
-    return Predictors(x, names, labels, source, len(terms), margins, related=subsets_among(sources))
+    return Predictors(x, names, labels, source, len(terms), margins, references, related=subsets_among(sources))
 
 
 def _codings(variables: dict[int, Variable], terms: list[Term], intercept: bool) -> list[Coding]:
@@ -147,12 +151,12 @@ def _term_labels(variables: dict[int, Variable], terms: list[Term]) -> list[str]
     return labels
 
 
-def _references(variables: dict[int, Variable], codings: list[Coding]) -> list[str]:
+def _references(variables: dict[int, Variable], codings: list[Coding]) -> dict[int, str]:
     """The first level of each factor that somewhere has no indicator for it."""
     contrasted = {position for coding in codings for position, with_first in coding.items() if not with_first}
-    references = []
+    references = {}
     for position in sorted(contrasted):
         value = variables[position].value
         if isinstance(value, Factor):
-            references.append(f"{variables[position].label} = {value.level_names[0]}")
+            references[position] = f"{variables[position].label} = {level_text(value.level_names[0])}"
     return references

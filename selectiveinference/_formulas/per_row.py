@@ -26,8 +26,10 @@ def per_row_arguments(specification: Specification, evaluator: Evaluator) -> dic
         elif role == "cluster" and len(nodes) > 1:
             raise InputError("the formula may have one cluster() of one column; give the widest grouping")
         else:
-            columns = [pd.DataFrame(_column(node, evaluator), evaluator.frame.index) for node in nodes]
-            found[role] = pd.concat(columns, axis=1, ignore_index=True)
+            columns = {node.text: _column(node, evaluator) for node in nodes}
+            if any(column.ndim > 1 for column in columns.values()):
+                raise calls[0].error(f"{role}() must hold labels, not a spline or polynomial")
+            found[role] = pd.DataFrame({name: column.array for name, column in columns.items()}, evaluator.frame.index)
     return found
 
 

@@ -65,6 +65,8 @@ Value = Numeric | Character | Factor | Basis
 
 def from_column(column: pd.Series, name: str) -> Value:
     """A column of the data frame, with the type that it would have in R."""
+    if _holds_long_integers(column):
+        return _as_character(column)
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf":
         return Numeric(column.to_numpy(dtype=float))
     if frames.is_categorical(column):
@@ -74,9 +76,20 @@ def from_column(column: pd.Series, name: str) -> Value:
     if pd.api.types.infer_dtype(column, skipna=True) == "boolean":
         return Logical(arrays.as_floats(column, name), level_names=("0", "1"))
     if column.dtype.kind in "OSU" and not arrays.holds_numbers(column) and not frames.holds_times(column):
-        text = [None if is_missing else str(item) for item, is_missing in zip(column, column.isna(), strict=True)]
-        return Character(np.array(text, dtype=object), column)
+        return _as_character(column)
     return Numeric(np.asarray(frames.as_numbers(column, name, required=True)))
+
+
+def _holds_long_integers(column: pd.Series) -> bool:
+    """Such a column is held as text, which keeps its labels apart and still gives numbers to calculate with."""
+    if column.dtype.kind not in "iuO" or pd.api.types.infer_dtype(column, skipna=True) != "integer":
+        return False
+    return bool((column.dropna().abs() >= frames.MOST_EXACT_FLOAT).any())
+
+
+def _as_character(column: pd.Series) -> Character:
+    text = [None if is_missing else str(item) for item, is_missing in zip(column, column.isna(), strict=True)]
+    return Character(np.array(text, dtype=object), column)
 
 
 def as_column(value: Value, index: pd.Index) -> pd.Series | Array:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._deferred import Array, pd
 from .._diagnostics import InputError, Notes, listing
+from .._text import level_text
 from . import arrays
 from .frames import as_numbers, is_categorical
 
@@ -43,8 +44,10 @@ def events(column: pd.Series, name: str, event: Any, notes: Notes) -> Array:
         if not known and not (is_categorical(column) and len(shown) == 2):
             raise InputError(f"{name} has the levels {listing(shown.values())}; say which is the event with event=")
         chosen = known[0] if known else _level_key(column.cat.remove_unused_categories().cat.categories[1])
-    rest = ", ".join([level for key, level in shown.items() if key != chosen][:10])
-    notes.note("event_level", f"The event is {name} = {shown.get(chosen, chosen)}, against {rest or 'nothing'}.")
+    rest = ", ".join([level_text(level) for key, level in shown.items() if key != chosen][:10])
+    notes.note(
+        "event_level", f"The event is {name} = {level_text(shown.get(chosen, chosen))}, against {rest or 'nothing'}."
+    )
     return np.where(keys.isna(), np.nan, keys == chosen)
 
 

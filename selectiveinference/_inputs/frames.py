@@ -15,6 +15,8 @@ from .other_frames import as_pandas
 from .places import cell
 
 MOST_LEVELS = 1000
+MOST_EXACT_FLOAT = 2**53
+"""From here on, floats cannot tell one whole number from the next."""
 _MOST_CODES = 20
 _DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?([ T].*)?|\d\d?[-/.]\d\d?[-/.]\d{2,4}([ T].*)?")
 
@@ -116,6 +118,17 @@ def refuse_identifiers(column: pd.Series, name: str, repeats: Array | None = Non
             f"{name} looks like identifiers: it has {distinct} different values in {len(values)} rows, "
             f"such as {cell(values, 0)}. Drop it"
         )
+
+
+def warn_of_rounded_labels(labels: Any, name: str, notes: Notes) -> None:
+    """pandas reads a column of long identifiers as floats if it has a gap, and different ones may then be equal."""
+    numbers = pd.DataFrame(as_pandas(labels)).select_dtypes("floating")
+    if (numbers.abs() >= MOST_EXACT_FLOAT).any(axis=None):
+        message = (
+            f"The labels of {name} are floats with over 15 digits, so different labels may have been rounded to one. "
+            "Read them as text, or with read_table."
+        )
+        notes.warn("rounded_labels", message)
 
 
 def label_codes(labels: Any, name: str, n: int) -> Array:

@@ -9,16 +9,21 @@ import numpy as np
 
 from .._deferred import Array, is_pandas, pd
 from .._diagnostics import InputError, Notes, listing
+from .._text import level_text
 from . import arrays, by_column, scalars
 from .frames import is_categorical
 
 
 class Terms(NamedTuple):
-    """Column j belongs to the term `names[source[j]]`. An interaction's `margins` are the terms that it contains."""
+    """Column j belongs to the term `names[source[j]]`. An interaction's `margins` are the terms that it contains.
+
+    `references` has the reference level of each term that is a factor with one, in the words of a message.
+    """
 
     source: Array
     names: list[Any]
     margins: dict[int, list[int]]
+    references: dict[int, str]
 
 
 @dataclass(eq=False)
@@ -31,6 +36,7 @@ class Predictors:
     source: Array
     count: int
     margins: dict[int, list[int]] = field(default_factory=dict)
+    references: dict[int, str] = field(default_factory=dict)
     related: list[list[int]] | None = None
     """For each term of a formula, the others that are made from no columns of the data frame but its own."""
 
@@ -39,7 +45,7 @@ class Predictors:
         return (
             None
             if self.names == self.given and not self.margins
-            else Terms(self.source, list(self.given or ()), self.margins)
+            else Terms(self.source, list(self.given or ()), self.margins, self.references)
         )
 
     def columns(self, value: Any, argument: str) -> Array:
@@ -71,7 +77,8 @@ def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes, repeats: A
 
     Row i stands for `repeats[i]` observations, and a level that has none is left out.
     """
-    names, source, blocks, references, lone = [], [], [], [], []
+    names, source, blocks, lone = [], [], [], []
+    references = {}
     for j, (label, column) in enumerate(frame.items()):
         made, values = [label], column.to_numpy()[:, None]
         if is_categorical(column):
@@ -79,7 +86,7 @@ def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes, repeats: A
             sizes = np.bincount(codes, repeats, minlength=len(levels))
             indicated = np.flatnonzero(sizes > 0)
             if not keep_first_level and len(indicated) > 1:
-                references.append(f"{label} = {levels[indicated[0]]}")
+                references[j] = f"{label} = {level_text(levels[indicated[0]])}"
                 indicated = indicated[1:]
             made = [f"{label}_{level}" for level in levels[indicated]]
             values = codes[:, None] == indicated
@@ -92,8 +99,9 @@ def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes, repeats: A
         clash = pd.Index(names)[pd.Index(names).duplicated()]
         raise InputError(f"x has a column named {listing(clash)}, which is also an indicator's name; rename it")
     note_lone_levels(lone, notes)
-    note_reference_levels(references, notes)
-    return Predictors(np.hstack(blocks, dtype=float), names, list(frame.columns), np.array(source), frame.shape[1])
+    note_reference_levels(list(references.values()), notes)
+    x = np.hstack(blocks, dtype=float)
+    return Predictors(x, names, list(frame.columns), np.array(source), frame.shape[1], references=references)
 
 
 def note_lone_levels(levels: list[str], notes: Notes) -> None:

@@ -6,6 +6,8 @@ Each sweep minimises the weighted least-squares approximation in one block of co
 
 For one column L is its curvature, and for a group a bound on that. The intercept moves with every block, so that
 sparse columns act as if they were centred. Each lambda starts from the line through the last two solutions.
+
+On a Gram matrix there are no rows, and `fit.residual` holds the scores instead.
 """
 
 from __future__ import annotations
@@ -60,8 +62,16 @@ def _add_weighted_column(x: Columns, j: int, multiple: float, weights: Array, ta
 
 
 @kernel
+def _score(x: Columns, j: int, residual: Array) -> float:
+    return residual[j] if x.is_gram else column_dot(x, j, residual)
+
+
+@kernel
 def _centered_squares(x: Columns, j: int, weights: Array, sweep: Sweep) -> float:
     """Column j's weighted sum of squares about its mean, or zero if it is constant. Its total goes to `sweep`."""
+    if x.is_gram:  # a fold's matrix is a difference, which leaves rounding error where it should be zero
+        diagonal = dense_column(x, j)[j]
+        return diagonal if diagonal > 1e-12 * x.norms[j] * x.norms[j] else 0.0
     total = squares = 0.0
     if j >= x.sparse:
         column = dense_column(x, j)
@@ -80,7 +90,11 @@ def _centered_squares(x: Columns, j: int, weights: Array, sweep: Sweep) -> float
 @kernel
 def _approximate(x: Columns, loss: Loss, penalty: UnitPenalty, fit: Fit, stored: Curvature, sweep: Sweep) -> None:
     """Set up the weighted least-squares approximation at the point last evaluated."""
-    store_curvature(loss, fit.variance, stored)
+    if x.is_gram:
+        for j in range(x.p):
+            fit.residual[j], stored.diagonal[j] = fit.score[j], 1.0
+    else:
+        store_curvature(loss, fit.variance, stored)
     sweep.total, residual, residual_total = x.n * stored.mean if sweep.centered else inf, fit.residual, 0.0
     for i in range(x.n):
         residual_total += residual[i]
@@ -105,7 +119,7 @@ def _sweep(x: Columns, penalty: UnitPenalty, fit: Fit, weights: Array, sweep: Sw
         if bound == 0:
             continue
         for j in range(first, stop):
-            score[j] = column_dot(x, j, residual) - sweep.level * totals[j]
+            score[j] = _score(x, j, residual) - sweep.level * totals[j]
             norm += (bound * beta[j] + score[j]) * (bound * beta[j] + score[j])
         l1, norm = lambda_ * penalty.l1[first], sqrt(norm)
         shrink = 1 - l1 / norm if norm > l1 * (1 + ENTRY_MARGIN) else 0.0
@@ -120,7 +134,7 @@ def _sweep(x: Columns, penalty: UnitPenalty, fit: Fit, weights: Array, sweep: Sw
                 beta[j], moved = new, moved + change * change
         if stop > first + 1 and moved > 0:  # raise a group's bound to the curvature that this move met
             for j in range(first, stop):
-                score_after = column_dot(x, j, residual) - sweep.level * totals[j]
+                score_after = _score(x, j, residual) - sweep.level * totals[j]
                 curvature += fit.excess[j - first] * (score[j] - score_after)
             if curvature > 1.2 * bound * moved:
                 sweep.squares[first] = curvature / moved if curvature < 2 * bound * moved else 2 * bound

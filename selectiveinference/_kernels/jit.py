@@ -62,7 +62,18 @@ def _cache_folders(usual: str) -> Iterator[str]:
     yield _private_temporary_folder() or usual
 
 
-def _cached_somewhere(build: Callable[[bool], Any]) -> Any:
+def _cached_in(folder: str, build: Callable[[bool], Any], name: str) -> Any:
+    """A crash or a full disk can cut a cached file short. The files of the function `name` are then made again."""
+    numba.config.CACHE_DIR = folder
+    try:
+        return build(True)
+    except Exception:  # a damaged pickle can raise nearly any type
+        for file in Path(folder).glob(f"*/*.{name}-*.nb[ci]") if folder else ():
+            file.unlink(missing_ok=True)
+        return build(True)
+
+
+def _cached_somewhere(build: Callable[[bool], Any], name: str) -> Any:
     """In NUMBA_CACHE_DIR or the user's cache folder, then wherever numba can, and then in a temporary folder.
 
     numba would start with the package's own folder. pip would leave those files when it uninstalls, and the folder
@@ -71,9 +82,8 @@ def _cached_somewhere(build: Callable[[bool], Any]) -> Any:
     usual = numba.config.CACHE_DIR
     try:
         for folder in _cache_folders(usual):
-            numba.config.CACHE_DIR = folder
-            with suppress(RuntimeError, OSError):
-                return build(True)
+            with suppress(Exception):  # any fault that is not the cache's is raised by the last attempt
+                return _cached_in(folder, build, name)
     finally:
         numba.config.CACHE_DIR = usual
     return build(False)
@@ -97,7 +107,7 @@ class _Compiled:
             collecting = gc.isenabled()
             try:
                 gc.disable()  # which would take a tenth of the time
-                self._compiled = self._compiled or _cached_somewhere(build)
+                self._compiled = self._compiled or _cached_somewhere(build, self.function.__qualname__)
             finally:
                 if collecting:
                     gc.enable()

@@ -82,10 +82,13 @@ def centred(tested: TestedModel, estimate: str, notes: Notes) -> TestedModel:
         return tested
     try:
         fit = refit(Regression(model.design.only(slopes), model.family), problem.label(slopes), less_biased=is_crowded)
-    except ConvergenceError:
+    except ConvergenceError as error:
         if estimate == "refit":
             raise
-        check_one_step(tested, notes, "a smaller lambda")
+        message = (
+            f"One Newton step from the lasso falls short, so an interval may be off centre. There is no refit: {error}."
+        )
+        notes.warn("one_step_short", message, value=float(shortfall(tested).max()))
         return tested
     how = "their unpenalised refit" + ", corrected for its overshoot with so few events" * is_crowded
     how = "Firth's refit, since they separate the outcomes" if fit.is_separated else how

@@ -30,6 +30,9 @@ def tail_area(log_odds: Array, side: Array | float) -> Array:
 class Pivot(ABC):
     """The law of each of several estimates given selection, as a function of its mean."""
 
+    df: Array | float | None = None
+    """The degrees of freedom of the standard errors, if the law allows for their being estimated."""
+
     def __init__(self, estimate: Array, sd: Array) -> None:
         self.estimate, self.sd = estimate, sd
 

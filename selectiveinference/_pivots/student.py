@@ -18,12 +18,14 @@ def _log_odds_below(t: Array, df: Array | float) -> Array:
 class Student(Pivot):
     """The classical law, which is normal if df is infinite. A target with an infinite `sd` has no information."""
 
+    df: Array | float
+
     def __init__(self, estimate: Array, sd: Array, df: Array | float) -> None:
         super().__init__(estimate, sd)
-        self._df = np.minimum(df, 1e12)
+        self.df = df
 
     def log_odds(self, shift: Array) -> Array:
-        return _log_odds_below(shift, self._df)
+        return _log_odds_below(shift, np.minimum(self.df, 1e12))
 
     def p_values(self, side: Array | float = 0.0, null: Array | float = 0.0) -> Array:
         return np.where(np.isinf(self.sd), 1.0, super().p_values(side, null))
@@ -38,13 +40,15 @@ class Student(Pivot):
 class ReferredToStudent(Pivot):
     """Another pivot F, whose normal score inverse(Phi)(F) is read as a t statistic."""
 
+    df: Array | float
+
     def __init__(self, pivot: Pivot, df: Array | float) -> None:
         super().__init__(pivot.estimate, pivot.sd)
-        self._pivot, self._df = pivot, df
+        self._pivot, self.df = pivot, df
 
     def log_odds(self, shift: Array) -> Array:
         odds = self._pivot.log_odds(shift)
-        return _log_odds_below(-np.sign(odds) * ndtri_exp(log_expit(-np.abs(odds))), self._df)
+        return _log_odds_below(-np.sign(odds) * ndtri_exp(log_expit(-np.abs(odds))), self.df)
 
     def median_unbiased(self) -> Array:
         return self._pivot.median_unbiased()

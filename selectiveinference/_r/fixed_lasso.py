@@ -100,7 +100,7 @@ def fixedLassoInf(
         For Cox, 1 for an event and 0 for a censored time.
     sigma : float, optional
         The gaussian noise level. By default it comes from least squares if n >= 2p, and is otherwise the standard
-        deviation of y, with a warning.
+        deviation of y, with a warning. A family without a dispersion ignores it, with a note.
     alpha : float, default 0.1
         Intervals cover with probability 1 - alpha.
     type : {"partial", "full"}, default "partial"
@@ -184,6 +184,10 @@ def fixedLassoInf(
     if full and not response.quadratic:
         raise InputError("type='full' needs family='gaussian'; for others use ROSI, or infer(condition='variable')")
     wide = full and p > n
+    notes = Notes()
+    if sigma is not None and not response.has_dispersion:
+        notes.note("sigma_unused", f"As in R, sigma is ignored with {response.spelling()}, whose variance is known.")
+        sigma = None
     noise = COVARIANCES.pick(covariance)(Options(sigma=sigma, n_boot=n_boot, seed=seed, n_jobs=n_jobs), {})
     if wide and (weights is not None or not noise.model_based or extra.size):
         raise InputError("type='full' with p > n cannot be combined with weights, covariance or add_targets")
@@ -194,7 +198,6 @@ def fixedLassoInf(
         p, ones, names, unpenalized=unpenalized, penalty_factor=penalty_factor, l1_ratio=l1_ratio, positive=positive
     )
 
-    notes = Notes()
     noise.check(response, notes)
     if response.quadratic and (sigma is not None or noise.model_based):
         if sigma is None:

@@ -288,3 +288,21 @@ def TG_interval(
     ends, tails, _ = interval_and_tails(law, scalars.fraction(alpha, "alpha"), lattice)
     ends, tails = unflip(sign, ends, tails)
     return TGInterval(int=ends[0], tailarea=tails[0], diagnostics=found["diagnostics"])
+
+
+def truncated_survival(z: Any, mean: Any, sd: Any, a: Any, b: Any) -> Array:
+    """P(Z > z | a < Z < b) for a normal Z with each of these means: R's internal `tnorm.surv`.
+
+    A z outside the limits is taken to be on the nearer one.
+    """
+    lower, upper = scalars.real(a), scalars.real(b)
+    if not lower < upper:
+        raise InputError(f"a and b must be single numbers, with a below b; got {a!r} and {b!r}")
+    point, scale = scalars.number(z, "z"), scalars.positive(sd, "sd")
+    means = arrays.vector(mean, "mean", finite=False)
+    if not lower < point < upper:
+        return np.full(len(means), float(point <= lower))
+    limits = np.array([[lower - point, upper - point]]) / scale
+    law = TruncatedNormal.on_sets(np.full(len(means), point), np.full(len(means), scale), [limits] * len(means))
+    is_finite = np.isfinite(means)
+    return np.where(is_finite, law.p_values(1.0, np.where(is_finite, means, 0.0)), np.heaviside(means, 0.0))

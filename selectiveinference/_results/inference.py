@@ -27,6 +27,9 @@ from .result import NOTHING_SELECTED, Result, as_ratios, by_variable, result_typ
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+NAIVE_STD_ERROR = "std_error is the naive one, which ignores the selection."
+_NOISY_FIT = " The fields beta and intercept are those of the noisy copy."
+
 
 @result_type
 class Inference(Result):
@@ -41,7 +44,7 @@ class Inference(Result):
     estimate : ndarray
         Each coefficient. It is median-unbiased after carving, and is otherwise `naive_estimate`.
     std_error : ndarray
-        Its ordinary standard error.
+        The standard error of `naive_estimate`. It ignores the selection, even beside a corrected estimate.
     p_value : ndarray
         The selective p-value.
     lower, upper : ndarray
@@ -52,6 +55,8 @@ class Inference(Result):
         The seed that repeats the analysis.
     corrected_estimate, naive_estimate : ndarray
         The median-unbiased estimate, and the one that ignores the selection.
+    df : ndarray or None
+        The degrees of freedom of each standard error, if the selective and naive columns use Student's t.
     vars : ndarray
         The variables' positions among the columns as fitted.
     sign : ndarray
@@ -67,7 +72,8 @@ class Inference(Result):
     names, column_sd : list or None, ndarray
         The name and standard deviation of every column as fitted.
     beta, intercept : ndarray, float
-        The penalised fit, or with your own selector the refit.
+        The penalised fit that made the selection, or with your own selector the refit. After carving it was fitted
+        to the noisy copy, and after a split to the rows that were not held out, so it is no estimate to report.
     kkt_violation : float
         How far that fit misses its optimality conditions, as a share of lambda.
     lambda_source : str
@@ -81,7 +87,7 @@ class Inference(Result):
     holdout : float or None
         The share of the information that carving or a split kept from the selector.
     held_out : ndarray or None
-        After a split, the share of each row that the inference used: 0 or 1, unless trials were divided.
+        After a split, the share of each row that the inference used: 0 or 1, unless its repeats were divided.
     sigma, sigma_source : float and str, or None
         The noise level, and where it came from.
     theta : float or None
@@ -157,6 +163,7 @@ class Inference(Result):
     method: dict[str, Any] | None = None
     call: str | None = None
     version: str | None = None
+    df: Array | None = None
 
     @property
     def selected(self) -> list[Any]:
@@ -189,9 +196,9 @@ class Inference(Result):
         Returns
         -------
         DataFrame
-            A row for each variable, with `estimate`, `std_error`, the selective `p_value`, `lower` and `upper`, and
-            `naive_p_value`, `naive_lower` and `naive_upper`, which ignore the selection. A column `treatment` marks
-            any treatment.
+            A row for each variable, with `estimate` and the selective `p_value`, `lower` and `upper`. `std_error`,
+            `naive_p_value`, `naive_lower` and `naive_upper` ignore the selection. A column `treatment` marks any
+            treatment.
         """
         table = by_variable(self.selected, self._columns(per_sd, corrected))
         return with_adjusted(as_ratios(table, self.family) if exponentiate else table, adjust)
@@ -211,7 +218,7 @@ class Inference(Result):
         ends = np.column_stack([self.lower * unit, self.upper * unit])
         side = direction(self.alternative, self.sign)
         naive = self._estimates(corrected=False)
-        columns = summary_columns(naive * unit, self.std_error * unit, self.p_value, ends, self.alpha, side)
+        columns = summary_columns(naive * unit, self.std_error * unit, self.p_value, ends, self.alpha, side, self.df)
         marks = {} if self.treatment is None else {"treatment": np.isin(self.vars, self.treatment)}
         return columns | {"estimate": self._estimates(corrected) * unit} | marks
 
@@ -249,6 +256,8 @@ class Inference(Result):
         clustered = [] if self.n_clusters is None else [f"The rows are in {self.n_clusters} clusters."]
         sampled = ["With sampling weights, the coefficients are those of the population."] * self.sampling_weights
         held = [] if self.holdout is None else [condition.remark.format(holdout=100 * self.holdout, seed=self.seed)]
+        if condition.reports_corrected:
+            held.append(NAIVE_STD_ERROR + _NOISY_FIT * (not np.isnan(self.lambda_)))
         return [
             f"{self.family.capitalize()} {SELECTORS[self.select].title} on {size}{at}.",
             *noise,

@@ -30,11 +30,12 @@ def _estimates(out: Any, what: str, corrected: bool, per_sd: bool) -> str:
 def _left_out(out: Any) -> list[str]:
     facts, found = out.method or {}, []
     constant = {name for item in out.diagnostics if item.code == "constant_columns" for name in item.variables}
-    if excluded := [name for name in facts.get("left_out", ()) if name not in constant]:
+    aliased = {name for item in out.diagnostics if item.code == "aliased_columns" for name in item.variables}
+    if excluded := [name for name in facts.get("left_out", ()) if name not in constant | aliased]:
         found.append(f"An infinite penalty factor left out {listing(excluded, _MOST_NAMED)}.")
     if facts.get("zero_weights"):
         found.append(f"{facts['zero_weights']} rows have a weight of zero, and so play no part.")
-    taken = {*out.selected, *constant, *excluded}
+    taken = {*out.selected, *constant, *aliased, *excluded}
     if others := [name for name in labels(out.names, range(len(out.beta))) if name not in taken]:
         advice = "They were not tested, so this is no evidence that they have no effect."
         found.append(f"Not selected: {listing(others, _MOST_NAMED)}. {advice}")

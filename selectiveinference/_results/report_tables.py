@@ -63,7 +63,7 @@ def coefficient_table(table: pd.DataFrame, what: str, level: str, are_ratios: bo
         for end in ("lower", "upper")
     }
     headings = {first: first.capitalize(), "estimate": what, "naive_p_value": "Naive p-value", "treatment": "Treatment"}
-    headings["std_error"] = "Standard error" + " (log scale)" * are_ratios
+    headings["std_error"] = "Naive standard error" + " (log scale)" * are_ratios
     return Table(shown, exact_rows(table, headings | tests | ends))
 
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar, dataclass_transform
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from .._deferred import Array, pd
 from .._diagnostics import Diagnostic, InputError, Notes, in_words, listing
@@ -124,10 +124,21 @@ class Intervals(Result):
 
 
 def summary_columns(
-    estimate: Array, sd: Array, p_value: Array, ends: Array | None, alpha: float, side: Array | float = 0.0
+    estimate: Array,
+    sd: Array,
+    p_value: Array,
+    ends: Array | None,
+    alpha: float,
+    side: Array | float = 0.0,
+    df: Array | None = None,
 ) -> dict[str, Array]:
-    """The columns that every summary of coefficients has. The naive ones ignore the selection."""
-    half_width = -ndtri(alpha / 2) * sd
+    """The columns that every summary of coefficients has. The naive ones ignore the selection.
+
+    They are from Student's t if the standard errors have degrees of freedom `df`, and otherwise from the normal.
+    """
+    is_normal = df is None or np.isinf(df).all()
+    below = ndtr if is_normal else partial(stdtr, df)
+    half_width = -(ndtri(alpha / 2) if is_normal else stdtrit(df, alpha / 2)) * sd
     ends = np.full((len(sd), 2), np.nan) if ends is None else ends
     return {
         "estimate": estimate,
@@ -135,7 +146,7 @@ def summary_columns(
         "p_value": p_value,
         "lower": ends[:, 0],
         "upper": ends[:, 1],
-        "naive_p_value": np.where(side == 0, 2 * ndtr(-np.abs(estimate / sd)), ndtr(-side * estimate / sd)),
+        "naive_p_value": np.where(side == 0, 2 * below(-np.abs(estimate / sd)), below(-side * estimate / sd)),
         "naive_lower": estimate - half_width,
         "naive_upper": estimate + half_width,
     }

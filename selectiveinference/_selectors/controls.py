@@ -3,6 +3,7 @@
 The lasso for y drops a confounder that predicts the treatment well and y weakly. So a second lasso, of the treatment on
 the other columns, chooses controls that are then left unpenalised. It never sees y, so every condition stays valid.
 It is cross-validated, since a needless control costs a little precision, while a missing one is a bias.
+The treatment's own interactions are no candidates, since they would predict it so well as to hide the confounders.
 """
 
 from __future__ import annotations
@@ -38,7 +39,7 @@ def with_controls(study: Study) -> Study:
     if study.treatment is None:
         return study
     family, label = study.model.family, study.problem().label
-    others = np.setdiff1d(np.arange(study.model.design.p), study.treatment)
+    others = np.setdiff1d(np.arange(study.model.design.p), np.append(study.treatment, study.treatment_products))
     most = min(family.observations / 4, family.events / 5) / len(study.treatment)
     controls = np.unique(np.concatenate([_predictors(study, column, others, most) for column in study.treatment]))
     kept = f"Columns that predict it were kept as controls: {listing(label(controls))}. " * bool(controls.size)

@@ -22,10 +22,10 @@ _MOST_COLUMNS_AT_ONCE = 2000
 """The comparison takes time in proportion to the square of this."""
 
 
-def without_aliased_columns(
+def aliased_columns(
     columns: Predictors, penalty: Penalty, treatment: Array, repeats: Array, with_level: bool, notes: Notes
-) -> Penalty:
-    """The same penalty, with the aliased columns excluded. Row i stands for `repeats[i]` observations."""
+) -> Array:
+    """The positions of the aliased columns, among those that `penalty` allows. Row i stands for `repeats[i]` observations."""
     count = len(columns.source)
     is_constant = column_moments(columns.x, repeats)[1] == 0
     is_whole_term = np.bincount(columns.source)[columns.source] == 1
@@ -51,14 +51,14 @@ def without_aliased_columns(
             "told apart from theirs"
         )
     if not is_aliased.any() or is_aliased.all():
-        return penalty
+        return np.zeros(0, dtype=int)
     dropped = arrays.labels(columns.names, np.flatnonzero(is_aliased))
     message = (
         f"These columns add nothing to those before them, and were dropped, as in R: {listing(dropped)}. "
         "The coefficients of the columns that they depend on include their effect."
     )
     notes.note("aliased_columns", message, dropped)
-    return penalty.without(np.flatnonzero(is_aliased))
+    return np.flatnonzero(is_aliased)
 
 
 def _groups_to_compare(columns: Predictors, is_candidate: Array, room: float) -> list[Array]:

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
-from .._deferred import Array
-from .._diagnostics import InputError
+from typing import Any
+
+import numpy as np
+
+from .._deferred import Array, is_pandas
+from .._diagnostics import InputError, listing
 from .._inputs import arrays
+from .._inputs.other_frames import as_pandas
 from .study import Study
 
 
@@ -31,8 +36,54 @@ def count_clusters(study: Study) -> int | None:
 def check_design(study: Study) -> None:
     if count_clusters(study) == 1:
         raise InputError("cluster has a single label, but the variation between clusters takes at least two")
+    _warn_of_single_row_clusters(study)
+    _refuse_single_row_strata(study)
     if study.model.family.settings().get("start") is not None and "cluster" not in study.rows:
         message = (
             "Rows are taken as independent, which is right unless a subject has several events. If so, give cluster=."
         )
         study.notes.note("independent_rows", message)
+
+
+def _warn_of_single_row_clusters(study: Study) -> None:
+    """Several columns of labels make a cluster of each combination, which is often taken for two-way clustering."""
+    if study.clusters is None or "cluster" not in study.rows:
+        return
+    sizes = study.clusters.totals(study.model.family.frequencies)
+    members = study.clusters.totals(1.0 * (study.model.family.counts > 0))
+    single = int(((members == 1) & (np.round(sizes) <= 1)).sum())
+    names = _cluster_names(study.options.cluster)
+    if single < (0.5 if len(names) > 1 else 0.95) * members.sum():
+        return
+    given = f"cluster ({listing(names)})" if names else "cluster"
+    advice = "If rows belong together, give the labels that they share."
+    if len(names) > 1:
+        advice = "Several columns make a cluster of each combination, which is not two-way clustering. Give the widest."
+    message = (
+        f"With {given}, {single} of the {members.sum():.0f} rows are each a cluster of a single row, and so are taken "
+        f"as independent. {advice}"
+    )
+    study.notes.warn("single_row_clusters", message, names, single)
+
+
+def _cluster_names(labels: Any) -> list[object]:
+    labels = as_pandas(labels)
+    if isinstance(labels, str):
+        return [labels]
+    if is_pandas(labels):
+        return list(labels.columns) if labels.ndim == 2 else [labels.name] * (labels.name is not None)
+    shape = arrays.shape_of(labels, "cluster")
+    return list(range(shape[1])) if len(shape) == 2 and shape[1] > 1 else []
+
+
+def _refuse_single_row_strata(study: Study) -> None:
+    family = study.model.family
+    if family.baseline_groups is None:
+        return
+    members = np.bincount(family.baseline_groups, family.counts > 0)
+    events = np.bincount(family.baseline_groups, family.counts * family.outcomes()[0])
+    if (members[events > 0] == 1).all():
+        raise InputError(
+            "strata puts each event in a stratum of its own, where it has no other row to be compared with; "
+            "give wider groups, and not an identifier"
+        )

@@ -15,16 +15,18 @@ from .._fitting.pilot import estimate_shape
 from .._fitting.regression import Regression
 from .._formulas.formula import Formula
 from .._inputs import arrays, frames, places
+from .._inputs.declarations import Unstated
 from .._inputs.missing import complete_rows
 from .._inputs.options import Options
 from .._inputs.other_frames import as_pandas
 from .._inputs.predictors import Predictors, expand
 from .._lasso.cautions import note_learnt_factors
-from .aliasing import without_aliased_columns
+from .aliasing import aliased_columns
 from .design_features import check_design, scaled_sampling_weights
 from .repeats import with_repeats_written_out
 from .rows import observations_in_rows, read_rows, take_named_columns
 from .study import Study, fitted_columns
+from .treatment import treatment_products
 
 
 def study_from_table(
@@ -75,6 +77,7 @@ def study_from_table(
             raise InputError(places.in_file_terms(str(error), lines[complete], called)) from None
         raise InputError(f"{error}{'' if complete.all() else ' (counting only the complete rows)'}") from None
     _check_size(family, options, notes)
+    _warn_of_two_valued_response(family, options, notes)
 
     intercept = options.intercept and family.has_intercept
     factor = columns.penalty_factors(options.penalty_factor)
@@ -88,15 +91,19 @@ def study_from_table(
         l1_ratio=options.l1_ratio,
         positive=options.positive,
     )
+    aliased = np.zeros(0, dtype=int)
     if formula is not None:
-        penalty = without_aliased_columns(columns, penalty, treatment, repeats[complete], with_level, notes)
+        aliased = aliased_columns(columns, penalty, treatment, repeats[complete], with_level, notes)
+        penalty = penalty.without(aliased)
     model, penalty, layout = fitted_columns(
         columns.x, columns.names, family, penalty, notes, standardize=options.standardize, centered=with_level
     )
     others = {name: values for name, values in rows.items() if name not in {"y", *family_arguments()}}
     treated = np.searchsorted(layout.kept, treatment) if treatment.size else None
     layout.terms = columns.terms()
+    layout.aliased = aliased
     study = Study(model, penalty, layout, others, options, notes, int((~complete).sum()), treatment=treated)
+    study.treatment_products = np.flatnonzero(np.isin(layout.kept, treatment_products(columns, treatment)))
     check_design(study)
     study = with_repeats_written_out(study, needs_folds)
     if family.has_shape and options.theta is None:
@@ -142,3 +149,12 @@ def _check_size(family: Family, options: Options, notes: Notes) -> None:
         message = f"Weights count repeats of a row, so there are {family.total:g} observations."
         advice = " Scale precision weights to average 1." if family.quadratic else ""
         notes.note("frequency_weights", message + advice, value=family.total)
+
+
+def _warn_of_two_valued_response(family: Family, options: Options, notes: Notes) -> None:
+    if isinstance(options.family, Unstated) and len(values := np.unique(family.y)) == 2:
+        message = (
+            f"y takes only the values {values[0]:g} and {values[1]:g}, but no family was given, so the model is "
+            "linear. For logistic regression give family='binomial', or to keep this model family='gaussian'."
+        )
+        notes.warn("binary_response", message)

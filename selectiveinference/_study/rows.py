@@ -55,7 +55,10 @@ def read_rows(
         for name, value in given.items()
         if name not in labels
     }
-    return rows | {name: frames.label_codes(given[name], name, n) for name in labels}
+    for name in labels:
+        rows[name] = frames.label_codes(given[name], name, n)
+        frames.warn_of_rounded_labels(given[name], name, notes)
+    return rows
 
 
 def observations_in_rows(rows: dict[str, Array], counts_trials: bool) -> Array:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -38,6 +38,8 @@ class Layout:
     kept: Array
     column_sd: Array
     terms: Terms | None = None
+    aliased: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
+    """The columns that were dropped as linear combinations of others."""
 
     def kept_names(self) -> arrays.Names:
         return self.names if len(self.kept) == len(self.column_sd) else arrays.labels(self.names, self.kept)
@@ -61,6 +63,8 @@ class Study:
     sigma_estimator: Callable[[Regression, int, int | None], NoiseLevel] = estimate_noise
     treatment: Array | None = None
     """The columns whose causal effect is wanted."""
+    treatment_products: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
+    """The columns that are made from the treatment, such as its interactions."""
     widths: Array | None = None
     """For the group lasso, the size of each group at its first column, and zero at its others."""
     as_given: Regression | None = None

@@ -11,10 +11,13 @@ from .._conditions.base import Condition
 from .._conditions.pairings import paired_condition
 from .._conditions.signs import GivenSigns
 from .._deferred import Array
+from .._diagnostics import Notes
 from .._files.read import notes_from_reading
 from .._fitting.dispersion import check_dispersion
 from .._formulas.formula import Formula
+from .._inputs.imputations import warn_of_stacked_imputations
 from .._inputs.options import Options
+from .._inputs.other_frames import as_pandas
 from .._lasso.cautions import note_kept_columns
 from .._lasso.collinearity import check_identified
 from .._pivots.normal import TruncatedNormal
@@ -30,6 +33,7 @@ from .._study.from_table import study_from_table
 from .._study.repeats import share_of_table_rows
 from .._study.study import Study
 from .._version import VERSION
+from .meaning import note_merged_levels, note_treatment_products
 from .record import call_text, method_facts
 
 
@@ -42,11 +46,15 @@ def chosen_method(options: Options) -> tuple[Selector, Condition]:
 def analyse_table(x: Any, y: Any, options: Options) -> Inference:
     """x may be a formula, and y is then the data frame."""
     formula, data, given = None, {"x": x, "frame" if isinstance(x, str) else "y": y}, options
-    reading = notes_from_reading(y if isinstance(x, str) else x)
+    table = as_pandas(y if isinstance(x, str) else x)
+    reading = Notes(notes_from_reading(table))
+    warn_of_stacked_imputations(table, reading)
     if isinstance(x, str):
         chosen_method(options)  # a pairing is refused before any work, and again if the formula changes the options
-        formula = Formula(x, y, options)
+        formula = Formula(x, table, options)
         x, y, options = formula.gaps(), formula.y, formula.options
+    else:
+        x = table
     selector, condition = chosen_method(options)
     needs_folds = condition.holds_out or options.treatment is not None or lambda_rule(options.lambda_).cross_validates
     result = analyse(study_from_table(x, y, options, formula, needs_folds), selector, condition)
@@ -74,6 +82,9 @@ def _check_assumptions(study: Study, condition: Condition, columns: Array) -> No
         check_dispersion(study.table_model, columns, study.notes)
     if study.treatment is None and condition.target == "selected":
         note_kept_columns(study.problem(), columns, study.notes)
+    if condition.target == "selected":
+        note_merged_levels(study, columns)
+    note_treatment_products(study, columns if condition.target == "selected" else np.arange(model.design.p))
 
 
 def _near_limits(study: Study, columns: Array, pivot: Pivot, ends: Array) -> Array:
@@ -162,5 +173,6 @@ def _result(study: Study, selector: Selector, condition: Condition, selection: S
         cv_curve=selection.curve,
         method=method_facts(study),
         version=VERSION,
+        df=None if pivot.df is None else np.full(len(columns), pivot.df),
         diagnostics=tuple(study.notes),
     )

@@ -40,7 +40,7 @@ def infer(x: Any, y: Any, **options: Any) -> Inference:
 
         - `selected`: the variables' names, or their positions if x has no names.
         - `estimate`: each coefficient. It is median-unbiased after carving, and is otherwise `naive_estimate`.
-        - `std_error`: its ordinary standard error.
+        - `std_error`: the naive standard error, which ignores the selection.
         - `p_value`: the selective p-value.
         - `lower`, `upper`: the ends of the selective interval.
         - `lambda_`: the penalty that was used, or NaN after your own selector.

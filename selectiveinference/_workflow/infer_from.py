@@ -19,7 +19,9 @@ from .._families import family_arguments
 from .._fitting.penalty import Penalty
 from .._fitting.regression import Regression
 from .._inputs import arrays
+from .._inputs.imputations import warn_of_stacked_imputations
 from .._inputs.options import Options
+from .._inputs.other_frames import as_pandas
 from .._lasso.cautions import note_learnt_factors
 from .._results.inference import Inference
 from .._selectors.fitted import FittedLasso
@@ -68,7 +70,7 @@ def infer_from(
 
         - `selected`: the variables' names, or their positions if x has no names.
         - `estimate`: each coefficient. It is median-unbiased after carving, and is otherwise `naive_estimate`.
-        - `std_error`: its ordinary standard error.
+        - `std_error`: the naive standard error, which ignores the selection.
         - `p_value`: the selective p-value.
         - `lower`, `upper`: the ends of the selective interval.
         - `lambda_`: the penalty that was used, or NaN after your own selector.
@@ -104,6 +106,7 @@ def infer_from(
 
     response = {name: value for name, value in options.per_row().items() if name in family_arguments()}
     notes = Notes()
+    warn_of_stacked_imputations(as_pandas(x), notes)
     if options.sampling_weights is None:
         objective = _with_weights_read(objective_of(model, x, y, s, response), notes)
     else:
@@ -165,7 +168,7 @@ def _study(objective: Objective, options: Options, notes: Notes) -> tuple[Study,
     for_intercept = np.full(int(objective.intercept), objective.intercept_l1)
     penalty = Penalty(
         np.append(slopes.l1 * scale, for_intercept),
-        np.append(slopes.ridge * scale**2, 0 * for_intercept),
+        np.append(slopes.ridge * scale**2, np.full(int(objective.intercept), objective.intercept_ridge)),
         slopes.positive,
     )
     free_intercept = objective.intercept and not objective.intercept_l1
@@ -175,6 +178,12 @@ def _study(objective: Objective, options: Options, notes: Notes) -> tuple[Study,
     )
     for remark in objective.remarks:
         notes.note("model", remark)
+    if objective.imputed_values:
+        message = (
+            f"The pipeline imputed {objective.imputed_values} missing values, which are taken as if they had been "
+            "observed. So p-values may be too small, and intervals too short."
+        )
+        notes.warn("imputed", message, value=objective.imputed_values)
     if objective.tuned:
         notes.note("cv_lambda", CV_NOTE)
     note_learnt_factors(factor, notes)

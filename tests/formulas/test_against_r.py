@@ -14,7 +14,7 @@ from selectiveinference._diagnostics import Notes, quietly
 from selectiveinference._fitting.penalty import unit_penalty
 from selectiveinference._formulas.formula import Formula
 from selectiveinference._inputs.options import Options
-from selectiveinference._study.aliasing import without_aliased_columns
+from selectiveinference._study.aliasing import aliased_columns
 
 RECORDED = json.loads(gzip.decompress(Path(__file__).with_name("recorded.json.gz").read_bytes()))
 FRAMES = [as_frame(columns) for columns in RECORDED["frames"]]
@@ -47,9 +47,9 @@ def difference(case):
     row_count, count = columns.x.shape
     if count + intercept <= row_count:
         penalty, no_treatment = unit_penalty(count, intercept), np.zeros(0, dtype=int)
-        penalty = without_aliased_columns(columns, penalty, no_treatment, np.ones(row_count), intercept, Notes())
+        aliased = aliased_columns(columns, penalty, no_treatment, np.ones(row_count), intercept, Notes())
         is_constant = np.ptp(columns.x, axis=0) < 1e-12 if intercept else ~columns.x.any(axis=0)
-        if np.flatnonzero(penalty.excluded[:count] | is_constant).tolist() != case["aliased"]:
+        if np.union1d(aliased, np.flatnonzero(is_constant)).tolist() != case["aliased"]:
             return "aliased columns"
     return None
 

@@ -1,0 +1,37 @@
+"""Several imputed copies of one data set, stacked in one table, whose rows are not so many subjects."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from .._deferred import is_pandas
+from .._diagnostics import Notes
+
+_OF_A_PROGRAM = re.compile(r"(X?\.|_)imp|_mi_m|_mj|_?imputation_", re.IGNORECASE)
+"""The column that numbers the copies in mice, Stata, SAS and SPSS."""
+_OF_A_USER = re.compile(r"(imp|imputation|mi)([ ._]?(id|no|nr|num|number|index|set))?", re.IGNORECASE)
+
+
+def warn_of_stacked_imputations(frame: Any, notes: Notes) -> None:
+    """Whether or not the analysis uses the column that numbers the copies."""
+    if not is_pandas(frame) or frame.ndim != 2:
+        return
+    labelled = [(name, frame.iloc[:, at]) for at, name in enumerate(frame.columns) if _may_number_copies(name)]
+    labelled += [(name, frame.index.get_level_values(name)) for name in frame.index.names if _may_number_copies(name)]
+    for name, column in labelled:
+        sizes = column.value_counts()
+        sizes = sizes[sizes > 0]
+        are_copies = sizes.nunique() == 1 and sizes.min() > 1 and set(sizes.index) != {0, 1}
+        if len(sizes) > 1 and (are_copies or _OF_A_PROGRAM.fullmatch(name)):
+            message = (
+                f"Column {name!r} suggests that these rows are {len(sizes)} imputed copies of one data set. They are "
+                "analysed as separate subjects with no missing values, so p-values are too small and intervals too "
+                "short. Analyse the data from before the imputation, with missing='drop'."
+            )
+            notes.warn("stacked_imputations", message, value=len(sizes))
+            return
+
+
+def _may_number_copies(name: Any) -> bool:
+    return isinstance(name, str) and bool(_OF_A_PROGRAM.fullmatch(name) or _OF_A_USER.fullmatch(name))
