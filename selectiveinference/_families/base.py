@@ -259,6 +259,11 @@ class Family(Part, ABC):
         return np.ones(len(self.y)) if self.weights is None else self.weights
 
     @property
+    def weights_are_repeats(self) -> bool:
+        """Whether it has weights, and repeating each row by its weight would give the same likelihood and sample."""
+        return self.weights is not None and self.sampling_weights is None
+
+    @property
     def frequencies(self) -> Array:
         """The weights without any sampling weights: what each row holds of the sample, not of the population."""
         return self.counts if self.sampling_weights is None else over(self.counts, self.sampling_weights)

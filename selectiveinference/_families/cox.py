@@ -33,12 +33,11 @@ _TIME_TOLERANCE = float(np.sqrt(np.finfo(float).eps))
 def _with_rounding_tied(stop: Array, start: Array | None) -> tuple[Array, Array | None]:
     """Times that differ only by rounding, as differences of ages or dates do, all become the earliest of them.
 
-    The tolerance is that of R's `coxph`, 1.5e-8. Here it is a share of the time, or of the median time if that is
-    larger, so that the units of time make no difference.
+    The tolerance is that of R's `coxph`, 1.5e-8. Here it is a share of the time itself, so that the units of time
+    make no difference, and the shortest of very skewed times stay apart.
     """
     times, places = np.unique(stop if start is None else np.append(stop, start), return_inverse=True)
-    sizes = np.maximum(np.abs(times[1:]), np.median(np.abs(times)))
-    begins_a_time = np.append(True, np.diff(times) > _TIME_TOLERANCE * sizes)
+    begins_a_time = np.append(True, np.diff(times) > _TIME_TOLERANCE * np.abs(times[1:]))
     tied = times[begins_a_time][np.cumsum(begins_a_time) - 1][places]
     if start is None:
         return tied, None
@@ -190,6 +189,10 @@ class Cox(Family):
 
     def with_untied_weights(self) -> Self:
         return replace(self, weights_tie=False)
+
+    @property
+    def weights_are_repeats(self) -> bool:
+        return super().weights_are_repeats and (self.weights_tie or self.ties != "efron")
 
     def as_in_glmnet_5(self) -> Self:
         return replace(self, weights_tie=False, scores_by_row=True)

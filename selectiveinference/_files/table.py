@@ -80,7 +80,8 @@ class Table:
         categorical = [name for name in types.categorical if name in wanted]
         if self.writing is not None:
             frame = self._with_text(frame, categorical)
-        frame = self._without_codes(frame, types, notes)  # as words, before they keep a column from being numbers
+        # Codes go first, since as words they would keep a column from being numbers.
+        frame = self._without_codes(frame, types, notes, is_parsed=self.writing is None)
         frame = replaced(frame, self._stripped(frame, types, notes))
         if self.writing is not None:
             frame = self._with_long_integers(self._parsed(frame, categorical, notes))
@@ -104,7 +105,12 @@ class Table:
         return replaced(frame, {name: exact_integers(written[name], frame[name]) for name in names})
 
     def _without_codes(
-        self, frame: pd.DataFrame, types: Types, notes: Notes, names: Sequence[str] | None = None
+        self,
+        frame: pd.DataFrame,
+        types: Types,
+        notes: Notes,
+        names: Sequence[str] | None = None,
+        is_parsed: bool = True,
     ) -> pd.DataFrame:
         shared, changed, counts = types.missing_codes.get(EVERY_COLUMN, ()), {}, {}
         numeric, everywhere = of_kind(frame, "iuf"), [code for codes in types.missing_codes.values() for code in codes]
@@ -114,7 +120,7 @@ class Table:
                 continue
             codes = [*shared, *types.missing_codes.get(name, ())]
             if codes and (found := is_declared(frame[name], codes)).any():
-                is_unparsed = self.writing is not None and pd.api.types.infer_dtype(frame[name], False) == "string"
+                is_unparsed = not is_parsed and pd.api.types.infer_dtype(frame[name], False) == "string"
                 changed[name], counts[name] = frame[name].mask(found, "" if is_unparsed else np.nan), int(found.sum())
         if counts:
             shown = ", ".join(f"{count} in {name!r}" for name, count in list(counts.items())[:30])

@@ -18,7 +18,7 @@ import numpy as np
 from .._deferred import Array, sparse
 from .._design import Design
 from .._diagnostics import InputError
-from .._linalg import independent_columns, solve
+from .._linalg import drop_rounding, independent_columns, solve
 from .._parallel import generator
 from .exchangeable import Exchangeable
 from .newton import fit_intercept
@@ -84,12 +84,14 @@ def _draws_by_row(
     kept = independent_columns(free.T @ weighted * (free.std(axis=0) > 0 if design.center is not None else 1))
     free, weighted = free[:, kept], weighted[:, kept]
     rank = np.argsort(np.argsort(design.row_squares().astype(np.float32), kind="stable"))
+    unprojected_sd = np.sqrt(design.squares(noise.variance))
     rng, batch = generator(seed, "lambda"), max(1, 2**20 // max(design.n, design.size))
     for start in range(0, count, batch):
         normals = rng.standard_normal((min(batch, count - start), design.n)).T[rank]
         residual = within_strata(noise.from_standard(normals))
         residual -= weighted @ solve(free.T @ weighted, free.T @ residual)
-        yield design.scores(residual)[l1 > 0] / l1[l1 > 0, None]
+        scores = drop_rounding(design.scores(residual), unprojected_sd[:, None])
+        yield scores[l1 > 0] / l1[l1 > 0, None]
 
 
 def theory_lambda(

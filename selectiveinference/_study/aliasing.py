@@ -25,7 +25,7 @@ _MOST_COLUMNS_AT_ONCE = 2000
 def aliased_columns(
     columns: Predictors, penalty: Penalty, treatment: Array, repeats: Array, with_level: bool, notes: Notes
 ) -> Array:
-    """The positions of the aliased columns, among those that `penalty` allows. Row i stands for `repeats[i]` observations."""
+    """Their positions, among the columns that `penalty` allows. Row i stands for `repeats[i]` observations."""
     count = len(columns.source)
     is_constant = column_moments(columns.x, repeats)[1] == 0
     is_whole_term = np.bincount(columns.source)[columns.source] == 1

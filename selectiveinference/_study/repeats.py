@@ -29,7 +29,7 @@ _MOST_CELLS = 20_000_000
 def with_repeats_written_out(study: Study, needs_folds: bool) -> Study:
     """The same study, whose `rows` then say which row of the table, and perhaps which fold, each row belongs to."""
     design, family = study.model.design, study.model.family
-    if family.weights is None or family.sampling_weights is not None:
+    if not family.weights_are_repeats:
         return study
     source, family = _with_single_outcomes(family)
     is_written_out = (family.repeats == 1).all() and np.array_equal(source, np.arange(design.n))

@@ -97,7 +97,7 @@ def test_the_naive_columns_are_those_of_the_refit():
 
 def test_the_copy_has_the_variance_that_holdout_asks_for():
     (x, response), copies = sample("gaussian", n=4000, p=2), []
-    weights = 1 + np.arange(4000) % 3
+    weights = 0.5 + np.arange(4000) % 3
     si.infer(x, response["y"], select=lambda x, y: copies.append(y) or [], sigma=3, holdout=0.2, weights=weights)
     assert_uniform(stats.norm.cdf((copies[0] - response["y"]) * np.sqrt(weights), scale=3 * np.sqrt(0.2 / 0.8)))
 

@@ -39,7 +39,7 @@ def test_it_is_the_lasso_on_one_part_and_the_t_test_on_the_other():
 
 def test_the_held_out_rows_keep_their_weights():
     x, response = sample("gaussian")
-    once, twice = (split(x, **response, select=first_two, sigma=1, weights=np.full(120, w)) for w in (1, 2))
+    once, twice = (split(x, **response, select=first_two, sigma=1, weights=np.full(120, w)) for w in (0.75, 1.5))
     assert_allclose(once.std_error, np.sqrt(2) * twice.std_error)
 
 

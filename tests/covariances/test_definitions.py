@@ -32,7 +32,7 @@ def with_indicator(family, ones, **options):
 def test_the_bootstrap(ones, size):
     """Of the fits to a resample that lacks the indicator's ones, it takes the nearest to the observed fit."""
     unit = np.arange(80) // size
-    options = {"cluster": unit, "weights": 1.0 * (unit < 19)} if size > 1 else {}
+    options = {"cluster": unit, "weights": 1.5 * (unit < 19)} if size > 1 else {}
     study, tested, every, own = with_indicator(
         "gaussian", ones, covariance="bootstrap", n_boot=60, lambda_=12, **options
     )
@@ -40,7 +40,7 @@ def test_the_bootstrap(ones, size):
     residual, root = study.model.family.y - own @ tested.estimate, np.linalg.cholesky(tested.covariance)
     changes, scores, lost = [], [], 0
     for draw in range(60):
-        weights = generator(0, "bootstrap", draw).multinomial(count, counts[::size] / count)[unit]
+        weights = counts * generator(0, "bootstrap", draw).multinomial(count, np.sign(counts[::size]) / count)[unit]
         columns, lost = own @ root * np.sqrt(weights)[:, None], lost + (not weights[:ones].any())
         changes.append(root @ np.linalg.lstsq(columns, residual * np.sqrt(weights), rcond=1e-10)[0])
         scores.append(every.T @ (weights * (residual - own @ changes[-1]) + counts * (own @ changes[-1])))

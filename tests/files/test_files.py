@@ -170,11 +170,10 @@ def test_a_workspace_with_two_frames_logicals_dates_and_missing_values(command):
     ("module", "extra", "write"),
     [
         ("openpyxl", "excel", lambda path: FRAME.to_excel(path.open("wb"), engine="openpyxl")),
-        ("rdata", "r", lambda path: path.write_bytes(b"RDX3\n")),
         ("pyreadstat", "stat", lambda path: FRAME.iloc[:, :3].to_stata(path)),
         ("pyarrow.parquet", "parquet", FRAME.to_parquet),
     ],
-    ids=["excel", "r", "stat", "parquet"],
+    ids=["excel", "stat", "parquet"],
 )
 def test_a_missing_library_names_its_extra(command, tmp_path, monkeypatch, module, extra, write):
     write(tmp_path / "table")

@@ -90,3 +90,17 @@ def test_a_temporary_folder_that_others_can_write_to_is_not_used(tmp_path, monke
     monkeypatch.setattr(jit.tempfile, "gettempdir", lambda: str(tmp_path))
     os.chmod(jit._private_temporary_folder(), 0o777)
     assert jit._private_temporary_folder() is None
+
+
+@pytest.mark.parametrize(("ending", "share"), [("nbi", 0), ("nbi", 0.5), ("nbc", 0.5)])
+def test_a_damaged_cache_is_made_again(tmp_path, ending, share):
+    code = "from selectiveinference._kernels import losses; print(losses.logistic._loaded().cache_hits)"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": "0"}
+
+    def cache_hits():
+        return int(subprocess.check_output([sys.executable, "-c", code], env=environment))
+
+    assert cache_hits() == 0
+    for file in tmp_path.rglob(f"*.{ending}"):
+        os.truncate(file, int(share * file.stat().st_size))
+    assert [cache_hits(), cache_hits()] == [0, 1]

@@ -11,6 +11,7 @@ from support import (
     FAMILIES,
     LAMBDA,
     assert_rate,
+    assert_same_table,
     assert_uniform,
     codes,
     covers,
@@ -215,7 +216,6 @@ TIMES = sample("cox")[1]
         ({**TIMES, "status": None}, "status is required"),
         ({**TIMES, "status": 1 + TIMES["status"]}, "status must be 1 .* is 2 at row"),
         ({**TIMES, "status": np.zeros(120)}, "no events"),
-        (TIMES, "sigma belongs to family='gaussian'"),
         ({**TIMES, "type": "full"}, "type='full' needs"),
     ],
 )
@@ -231,3 +231,11 @@ def test_a_missing_value_is_found_in_any_cell(family):
     for place in np.ndindex(x.shape):
         with pytest.raises(si.InputError, match=f"row {place[0]}, column {place[1]}"):
             si.fixedLassoInf(spoiled(x, place, np.nan), beta=beta, lambda_=LAMBDA[family] / 2, **response)
+
+
+@pytest.mark.parametrize("family", ["binomial", "cox"])
+def test_sigma_is_ignored_where_there_is_no_dispersion_as_in_r(family):
+    x, response = sample(family)
+    out = fixed(x, response, sigma=3)
+    assert_same_table(out, fixed(x, response))
+    assert "sigma_unused" in codes(out)

@@ -7,7 +7,10 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import selectiveinference as si
+from selectiveinference._fitting.noisy_paths import NoisyPaths
+from selectiveinference._fitting.path_design import PathDesign
 from selectiveinference._pivots.joint import lattice_squares
+from selectiveinference._watch import Task
 from support import FAMILIES, assert_same_table, assert_uniform, sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::selectiveinference.SelectiveInferenceWarning")
@@ -96,3 +99,18 @@ def test_joint_p_values_are_uniform_under_the_null(family, condition):
         options = {"family": family, "condition": condition, "lambda_": 9 if family == "gaussian" else 4.5}
         nulls += list(si.infer(x, y if family == "gaussian" else y > 0, select="group", **options).terms().p_value[:1])
     assert_uniform(nulls, least=150)
+
+
+@pytest.mark.parametrize("family", ["gaussian", "binomial"])
+def test_descent_on_a_gram_matrix_finds_what_it_finds_on_the_rows(family, monkeypatch):
+    x, response = sample(family, n=300, p=4)
+    frame = pd.DataFrame(x).add_prefix("x").assign(g=pd.qcut(x[:, 0], 6, labels=list("abcdef")), y=response["y"])
+    arguments = {"family": family, "select": "group", "lambda_": "cv", "unpenalized": "x3"}
+    on_gram = si.infer("y ~ g + x1 + x2 + x3", frame, **arguments)
+    monkeypatch.setattr(
+        NoisyPaths, "_prepared", lambda self, *given: PathDesign(self._model.design.x, *given, False, Task())
+    )
+    on_rows = si.infer("y ~ g + x1 + x2 + x3", frame, **arguments)
+    assert_same_table(on_gram, on_rows)
+    np.testing.assert_allclose(on_gram.cv_curve["cvm"], on_rows.cv_curve["cvm"], rtol=1e-5)
+    assert on_gram.kkt_violation < 1e-5

@@ -9,7 +9,7 @@ from support import assert_calibrated, assert_rate, design, rotated
 pytestmark = pytest.mark.filterwarnings("ignore::selectiveinference.SelectiveInferenceWarning")
 CLUSTER = np.arange(320) // 4
 METHODS = {
-    "carved": {"condition": "carved", "lambda_": "cv", "n_draws": 110},
+    "carved": {"condition": "carved", "lambda_": "cv", "n_draws": 140},
     "signs": {"n_draws": 220},
     "split": {"condition": "split", "lambda_": "cv", "n_draws": 160},
     "model": {"condition": "model", "n_draws": 220},

@@ -31,3 +31,19 @@ saveRDS(put(all, "bmi", haven::labelled_spss(replace(all$bmi, extra, 997), na_ra
 saveRDS(put(d, "visits", lapply(1:n, seq_len)), "list_column.rds")
 saveRDS(list(title = "trial", data = d), "in_a_list.rds")
 saveRDS(put(put(d, "age", as.character(d$age)), "count", .Internal(wrap_meta(d$count, 0L, 0L))), "compact.rds")
+
+# Objects of every kind beside the table, in each of R's forms. A long formula nests more deeply than Python's calls can.
+others <- list(
+  fit = glm(y > 16 ~ age, binomial, d), larger = Vectorize(function(a, b) max(a, b)), bytes = as.raw(1:9),
+  package = as.environment("package:stats"), namespace = asNamespace("stats"), pointer = new("externalptr"),
+  s4 = getClass("numeric"), primitive = sum, long = reformulate(paste0("x", 1:2000)), complex = 1i, text = c("a b\n", "", NA)
+)
+everything <- list2env(c(others, setNames(as.list(1:1500), paste0("v", 1:1500)), list(d = d)))
+suppressWarnings({
+  save(list = ls(everything), envir = everything, file = "everything.RData", compress = "xz")
+  save(list = ls(everything), envir = everything, file = "everything_ascii.RData", ascii = TRUE, compress = "xz")
+})
+saveRDS(put(all, "bmi", replace(all$bmi, extra, NA)), "last_na.rds")
+saveRDS(put(d, "bmi", replace(d$bmi, c(4, 11, n - 1), c(-99, -99, NA))), "code_before_na.rds")
+latin1 <- function(text) `Encoding<-`(text, "latin1") # as R on Windows marks its own text
+saveRDS(setNames(d, c(latin1("cost \x80 0\x964"), names(d)[-1])), "windows_1252.rds")
