@@ -1,3 +1,3 @@
 """The version, where the engine can read it too."""
 
-VERSION = "1.1.0"
+VERSION = "1.2.0"

@@ -46,7 +46,11 @@ report(object, path, title = NULL, adjust = NULL, corrected = NULL,
   \item{\dots}{For \code{plot}, graphical arguments.}
 }
 \value{
-\code{summary}, \code{terms} and \code{as.data.frame} give data frames.
+\code{summary}, \code{terms} and \code{as.data.frame} give data frames. Their \code{std_error} is the naive one, which
+ignores the selection even beside a corrected estimate.
+
+The fields \code{beta} and \code{intercept} of a result are the penalised fit that made the selection. After carving they
+were fitted to the noisy copy, so take the estimates from \code{coef}.
 }
 \examples{
 if (python_available()) {

@@ -28,7 +28,7 @@ fixedLassoInf(x, y, beta, lambda, family = c("gaussian", "binomial", "cox"),
   \item{intercept}{Whether the fit had one.}
   \item{add.targets}{Columns that join the tested model, whether or not they were selected.}
   \item{status}{For a Cox model, 1 for an event and 0 for a censored time.}
-  \item{sigma}{The gaussian noise level. It is estimated if left out.}
+  \item{sigma}{The gaussian noise level. It is estimated if left out, and ignored for binomial and Cox fits.}
   \item{alpha}{Intervals cover with probability \code{1 - alpha}.}
   \item{type}{Coefficients of the selected model, or of the one with every column.}
   \item{tol.beta}{A coefficient this small counts as zero.}

@@ -22,7 +22,7 @@ infer_from(model, x, y, s = NULL, ..., settings = list())
 }
 \details{
 To cross-validate, give \code{lambda = "cv", condition = "carved"}. A formula may use \code{Surv}, \code{strata},
-\code{cluster}, \code{offset}, \code{factor} and splines, and names only columns of the data frame. \code{select} may be a
+\code{cluster}, \code{offset}, \code{factor}, \code{relevel}, \code{cut}, \code{ifelse} and splines, and names only columns of the data frame. \code{select} may be a
 function of a matrix and a response that returns positions, names or a mask.
 
 The randomized lasso follows \code{set.seed}. The other methods give the same result each time, unless \code{seed} is given.

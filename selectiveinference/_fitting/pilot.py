@@ -17,6 +17,7 @@ from .cross_validation import cross_validate
 from .path_problem import PathProblem
 from .refit import dependent_columns, most_for_full_model, refit
 from .regression import Regression
+from .sampling_design import at_sample_precision
 
 _LOG_SHAPES = np.log([1e-3, 1e6])
 _MOST_ROUNDS = 20
@@ -37,6 +38,8 @@ def pilot_columns(model: Regression, free: Array, folds: Array, n_jobs: int | No
 def estimate_shape(pilot: Regression, free: Array) -> float:
     """Fits of the coefficients and of the shape take turns. `free` marks the pilot's unpenalised coefficients."""
     from scipy.optimize import minimize_scalar
+
+    pilot = Regression(pilot.design, at_sample_precision(pilot.family))
 
     def adjusted_loss(log_shape: float, eta: Array) -> float:
         family = pilot.family.with_shape(np.exp(log_shape))

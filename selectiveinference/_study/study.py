@@ -143,7 +143,11 @@ def fitted_columns(
     There is an intercept if `penalty` has an entry for one.
     """
     every, p, intercept = x, x.shape[1], len(penalty.l1) > x.shape[1]
-    mean, sd = column_moments(x, family.weights)
+    with np.errstate(over="ignore", invalid="ignore"):
+        mean, sd = column_moments(x, family.weights)
+    if not np.isfinite(sd).all():
+        culprits = listing(arrays.labels(names, np.flatnonzero(~np.isfinite(sd))))
+        raise InputError(f"x column {culprits} has values so large that their squares overflow; rescale it")
     sd = sd * np.sqrt(family.total / (family.total - 1))
     constant = (sd == 0) & (centered | (mean == 0))
     excluded = penalty.excluded[:p]

@@ -47,6 +47,11 @@ def halves(
     elif strata is not None and np.median(np.bincount(strata, family.frequencies)[strata]) < _LEAST_STRATUM:
         present = (np.bincount(strata, counts) > 0).astype(int)
         held = counts * _draw(present, 0 * present, share, rng)[strata]
+    elif family.counts_trials and np.isin(family.y, (0, 1)).all() and are_whole_numbers(counts):
+        # Both outcomes are drawn over every row. Any other layout would change the split that a seed gives.
+        by_outcome = np.round([counts * family.y, counts * (1 - family.y)]).astype(np.int64)
+        outcome = np.repeat([0, 1], len(counts))
+        held = _draw(by_outcome.ravel(), outcome, share, rng).reshape(2, -1).sum(axis=0)
     else:
         units = np.round(family.repeats) if are_whole_numbers(family.repeats) else np.sign(counts)
         outcomes = family.outcomes()

@@ -163,6 +163,7 @@ def test_a_table_may_have_one_row_for_each_level():
         ("poly(age, lwt)", "degree must be a single number"),
         ("pmin(age, 30)", "calls 'pmin'"),
         ("age * 1", "has no terms"),
+        ("exp(2 * lwt)", "squares overflow"),
     ],
 )
 def test_what_is_not_supported_is_refused_by_name(right, message):
