@@ -80,7 +80,7 @@ class NegativeBinomial(Poisson):
 
     @property
     def repeats(self) -> Array:
-        return self.counts
+        return self.frequencies
 
     @classmethod
     def draw(
