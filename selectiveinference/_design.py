@@ -216,7 +216,8 @@ def column_moments(x: Any, weights: Array | None = None) -> tuple[Array, Array]:
     """Weighted means and standard deviations, with divisor n. A constant column gets exactly zero."""
     weights = np.ones(x.shape[0]) if weights is None else weights
     mean = x.T @ weights / weights.sum()
-    sd = np.sqrt(Design(x, center=mean).squares(weights) / weights.sum())
+    with np.errstate(over="ignore", invalid="ignore"):  # a study refuses a column whose squares overflow
+        sd = np.sqrt(Design(x, center=mean).squares(weights) / weights.sum())
     for j in np.flatnonzero(sd <= 1e-6 * np.abs(mean)):
         column = Design(x).take(np.array([j])).array()[weights > 0]
         if np.ptp(column) <= _CONSTANT * abs(mean[j]):

@@ -143,8 +143,7 @@ def fitted_columns(
     There is an intercept if `penalty` has an entry for one.
     """
     every, p, intercept = x, x.shape[1], len(penalty.l1) > x.shape[1]
-    with np.errstate(over="ignore", invalid="ignore"):
-        mean, sd = column_moments(x, family.weights)
+    mean, sd = column_moments(x, family.weights)
     if not np.isfinite(sd).all():
         culprits = listing(arrays.labels(names, np.flatnonzero(~np.isfinite(sd))))
         raise InputError(f"x column {culprits} has values so large that their squares overflow; rescale it")
