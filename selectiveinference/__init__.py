@@ -4,9 +4,11 @@
 and numbers of R's selectiveInference. Only the names in `__all__` are public.
 """
 
-from . import _moved, _version
-from ._datasets import load_heart, load_pbc, load_protein
-from ._diagnostics import (
+from . import _version
+from ._files.datasets import load_heart, load_pbc, load_protein
+from ._files.read import read_table
+from ._inputs.r_stream import RStream
+from ._messages.diagnostics import (
     ConvergenceError,
     Diagnostic,
     InputError,
@@ -15,7 +17,6 @@ from ._diagnostics import (
     SelectiveInferenceError,
     SelectiveInferenceWarning,
 )
-from ._files.read import read_table
 from ._r.debiasing_matrix import debiasingMatrix
 from ._r.estimate_lambda import estimateLambda
 from ._r.fixed_lasso import fixedLassoInf
@@ -58,7 +59,7 @@ from ._results.calibration import Calibration
 from ._results.inference import Inference
 from ._results.plots import plot_pvalues, plot_qq
 from ._results.result import Result
-from ._rstream import RStream
+from ._runtime import moved as _moved
 from ._workflow.calibration import check_calibration
 from ._workflow.infer import infer
 from ._workflow.infer_from import infer_from

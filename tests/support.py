@@ -11,7 +11,9 @@ from scipy.special import expit
 
 import selectiveinference as si
 from selectiveinference._inputs.options import Options
+from selectiveinference._messages.diagnostics import Notes
 from selectiveinference._study.from_table import study_from_table
+from selectiveinference._study.run import Run
 
 ROOT = Path(__file__).resolve().parent.parent
 FAMILIES = ["gaussian", "binomial", "poisson", "cox"]
@@ -40,7 +42,12 @@ def sample(family, seed=0, n=120, p=8, signal=(0.7, -0.6, 0.3)):
 
 
 def study_of(x, y, **options):
-    return study_from_table(x, y, Options(**options))
+    return run_of(x, y, **options).study
+
+
+def run_of(x, y, **options):
+    options = Options(**options)
+    return Run.start(study_from_table(x, y, options, Notes()), options).with_estimated_shape()
 
 
 def on_rows(arguments, rows):

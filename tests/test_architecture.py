@@ -9,18 +9,17 @@ import pytest
 from selectiveinference._conditions import CONDITIONS
 from selectiveinference._covariances import COVARIANCES
 from selectiveinference._families import FAMILIES
-from selectiveinference._moved import MOVED
+from selectiveinference._runtime.moved import MOVED
 from selectiveinference._selectors import SELECTORS
 from support import ROOT
 
 PACKAGE = ROOT / "selectiveinference"
 LAYERS = [
-    {"_diagnostics", "_moved", "_text", "_version", "_watch"},
-    {"_deferred", "_saving"},
-    {"_linalg"},
-    {"_parallel", "_datasets", "_design", "_documents"},
+    {"_messages", "_version"},
+    {"_runtime"},
+    {"_numerics", "_documents"},
     {"_pivots", "_inputs", "_kernels"},
-    {"_families", "_formulas", "_rstream", "_normal_means", "_stepwise"},
+    {"_families", "_formulas", "_stepwise"},
     {"_fitting"},
     {"_lasso"},
     {"_covariances"},

@@ -7,15 +7,10 @@ import shlex
 import shutil
 import subprocess
 import sys
-from unittest.mock import patch
 
 import pytest
 
 import selectiveinference as si
-from selectiveinference._conditions import CONDITIONS
-from selectiveinference._covariances import COVARIANCES
-from selectiveinference._families import FAMILIES
-from selectiveinference._selectors import SELECTORS
 from support import ROOT
 
 MANUAL = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
@@ -30,14 +25,17 @@ def words(text):
     return [line.split() for line in text.strip().splitlines()]
 
 
-@pytest.mark.parametrize("page", [p for p in MANUAL if blocks(p, "python") or blocks(p, "sh")], ids=lambda p: p.name)
+# The recipes of architecture.md are whole files of the package, and have a test of their own.
+WITH_EXAMPLES = [p for p in MANUAL if (blocks(p, "python") or blocks(p, "sh")) and p.name != "architecture.md"]
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda p: p.name)
 def test_examples_run_and_print_what_is_shown(page, command, capsys, tmp_path, monkeypatch):
     """All that Python prints is shown, in order. A page may also show what one of its commands prints."""
     for folder in "data", "benchmarks":
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
-    with patch.dict(FAMILIES), patch.dict(COVARIANCES), patch.dict(SELECTORS), patch.dict(CONDITIONS):
-        exec("\n".join(blocks(page, "python")), {})  # the recipes add parts
+    exec("\n".join(blocks(page, "python")), {})
     printed, shown = capsys.readouterr().out, blocks(page, "text")
     for arguments in re.findall(r"(?:^|&& )selectiveinference (.*)", "".join(blocks(page, "sh")), re.MULTILINE):
         done = command(*shlex.split(arguments))

@@ -67,11 +67,12 @@ def test_the_stored_results_include_every_type():
     assert stored == {kind for kind in public if issubclass(kind, si.Result)} - inside_others
 
 
-def test_functions_pickled_by_release_1_0_0_open_in_a_new_process():
-    """The file holds a separate pickle of each public name, and most of them name a module that has moved."""
-    stored = json.loads((ROOT / "tests/stored/names-1.0.0.json").read_text())
+@pytest.mark.parametrize("release", ["1.0.0", "1.1.0"])
+def test_functions_pickled_by_a_release_open_in_a_new_process(release):
+    """The file holds a separate pickle of each public name, and many of them name a module that has moved."""
+    stored = json.loads((ROOT / f"tests/stored/names-{release}.json").read_text())
     assert all(pickle.loads(text.encode()) is getattr(si, name) for name, text in stored.items())
-    for name in "plot_qq", "fixedLassoInf":
+    for name in "plot_qq", "fixedLassoInf", "load_heart":
         code = f"import pickle; print(pickle.loads({stored[name].encode()!r}).__name__)"
         assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == name
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from .._diagnostics import InputError
+from .._messages.diagnostics import InputError
 from . import glmstar, lifelines, own_glmnet, r_glmnet, scikit_learn, scikit_survival, statsmodels
 from .objective import SUPPORTED, Objective
 from .pipelines import Preprocessed, unwrapped

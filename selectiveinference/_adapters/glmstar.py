@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import is_pandas
-from .._diagnostics import InputError
 from .._families import FAMILIES
+from .._families.interfaces import HasSurvivalTimes, event_argument
 from .._fitting.path import Path
 from .._inputs.other_frames import as_pandas
+from .._messages.diagnostics import InputError
 from .._r.glmnet_arguments import path_problem
+from .._runtime.deferred import is_pandas
 from .objective import Objective, library_of, matched
 from .paths import objective_on_path, with_status
 from .statsmodels import canonical_family
@@ -83,7 +84,7 @@ def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objecti
         if model.response_id is None or np.ndim(model.response_id):
             raise InputError("model must name its one response column with response_id")
         response = column(model.response_id)
-    if kind.event_argument(()) == "y" and np.asarray(response).dtype.kind != "f":
+    if event_argument(kind, ()) == "y" and np.asarray(response).dtype.kind != "f":
         response = np.ravel(response) == np.unique(response)[-1]
     problem = path_problem(
         x,
@@ -98,7 +99,9 @@ def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objecti
         **options,
         **per_row,
     )
-    problem.names, problem.family = names, problem.family.with_untied_weights()
+    problem.names = names
+    if isinstance(problem.family, HasSurvivalTimes):
+        problem.family = problem.family.with_untied_weights()
     lambdas, beta = np.asarray(model.lambda_values_), np.asarray(model.coefs_).T
     if beta.shape != (x.shape[1], len(lambdas)):
         raise InputError(

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import KKTError, KKTWarning, Notes
 from .._fitting.newton import Problem
 from .._fitting.regression import Regression
 from .._lasso.cautions import selection_change
+from .._messages.diagnostics import KKTError, KKTWarning, Notes
+from .._runtime.deferred import Array
 from .objective import OTHER_DATA, SOLVED_AGAIN, Objective
 
 _LEAST_SHORTFALL = 0.01

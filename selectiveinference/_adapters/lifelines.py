@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._diagnostics import InputError
+from .._messages.diagnostics import InputError
 from .objective import Objective, library_of
 
 

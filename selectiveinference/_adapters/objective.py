@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._deferred import Array
-from .._diagnostics import InputError, listing
 from .._families.base import Family
 from .._inputs import arrays, by_column
+from .._messages.diagnostics import InputError, listing
+from .._runtime.deferred import Array
 
 SUPPORTED = (
     "glmnet and cv_glmnet fits, glmstar estimators, statsmodels' fit_regularized, scikit-survival's Coxnet, and "

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._diagnostics import InputError
 from .._families import FAMILIES
 from .._fitting.cross_validation import Curve, curve_table
+from .._messages.diagnostics import InputError
 from .._r.glmnet_fit import CVGlmnetFit, GlmnetFit
 from .objective import Objective, matched
 from .paths import objective_on_path, with_status

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._diagnostics import InputError
 from .._fitting.path import Path
 from .._fitting.path_problem import PathProblem
 from .._inputs import arrays, scalars
+from .._messages.diagnostics import InputError
 from .objective import Objective
 
 

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._deferred import Array, is_pandas, is_sparse, pd
-from .._design import column_moments
-from .._diagnostics import InputError, listing
 from .._inputs import arrays, by_column
 from .._inputs.other_frames import as_pandas
+from .._messages.diagnostics import InputError, listing
+from .._numerics.design import column_moments
+from .._runtime.deferred import Array, is_pandas, is_sparse, pd
 from .objective import OTHER_DATA, Objective, library_of, matched
 
 _BLIND_TO_Y = ("preprocessing", "impute", "decomposition", "kernel_approximation", "random_projection")

@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array
-from .._design import column_moments
-from .._diagnostics import InputError
+from .._families.interfaces import has_ties
 from .._fitting.cross_validation import Curve, curve_table
 from .._fitting.path import Path
 from .._fitting.path_problem import PathProblem
 from .._inputs import scalars
 from .._inputs.options import TIES
+from .._messages.diagnostics import InputError
+from .._numerics.design import column_moments
 from .._r.conventions import conventions
 from .._r.glmnet_arguments import path_problem
+from .._runtime.deferred import Array
 from .objective import OTHER_DATA, Objective, matched
 from .paths import objective_on_path, with_status
 
@@ -58,7 +59,7 @@ def _problem(model: RGlmnet, x: Any, y: Any, settings: dict[str, Any]) -> PathPr
     if not conventions(model.family).needs_surv:
         return path_problem(x, y, model.family, **settings)
     tried = [path_problem(x, y, model.family, ties=rule, cox_deviance="per_row", **settings) for rule in TIES[::-1]]
-    return min(tried, key=lambda problem: _misfit(problem, model)) if tried[0].family.has_ties else tried[0]
+    return min(tried, key=lambda problem: _misfit(problem, model)) if has_ties(tried[0].family) else tried[0]
 
 
 def read(model: RGlmnet, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:

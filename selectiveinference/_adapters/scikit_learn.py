@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import is_sparse
-from .._design import column_moments
-from .._diagnostics import InputError
 from .._families import make_family
 from .._fitting.cross_validation import Curve, curve_table
 from .._inputs import arrays
 from .._inputs.other_frames import as_pandas
+from .._messages.diagnostics import InputError
+from .._numerics.design import column_moments
+from .._runtime.deferred import is_sparse
 from .objective import SUPPORTED, Objective, library_of, matched
 
 

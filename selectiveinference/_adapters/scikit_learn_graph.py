@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._diagnostics import InputError, KKTError, KKTWarning, Notes, listing
 from .._inputs import arrays, by_column
 from .._inputs.other_frames import as_pandas
 from .._lasso.graph import edge_names
+from .._messages.diagnostics import InputError, KKTError, KKTWarning, Notes, listing
 from .._r.graphical_lasso import GraphicalLassoInference, graphicalLassoInf
 from .objective import OTHER_DATA, SOLVED_AGAIN, library_of, matched
 from .pipelines import is_one_scaler, scaling, unwrapped

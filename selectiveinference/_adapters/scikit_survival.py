@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._diagnostics import InputError
 from .._families import make_family
 from .._fitting.path import Path
 from .._fitting.path_problem import PathProblem
+from .._messages.diagnostics import InputError
 from .objective import Objective, library_of, matched
 from .paths import objective_on_path, with_status
 

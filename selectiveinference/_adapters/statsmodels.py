@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import InputError
 from .._families import make_family
 from .._families.base import Family
 from .._inputs import arrays, by_column
+from .._messages.diagnostics import InputError
+from .._runtime.deferred import Array
 from .objective import OTHER_DATA, Objective, library_of
 
 _LEAST_L1_SHARE = 1e-3

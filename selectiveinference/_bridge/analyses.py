@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from .._adapters.r_glmnet import RGlmnet
-from .._deferred import is_pandas, is_sparse
-from .._diagnostics import InputError
+from .._messages.diagnostics import InputError
 from .._results.inference import Inference
+from .._runtime.deferred import is_pandas, is_sparse
 from .._workflow.infer import infer
 from .._workflow.infer_from import infer_from
 from .results import fields_of

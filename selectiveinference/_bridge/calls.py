@@ -8,7 +8,8 @@ from collections.abc import Callable
 from contextlib import redirect_stdout
 from typing import Any
 
-from .._diagnostics import InputError, SelectiveInferenceError, SelectiveInferenceWarning
+from .._messages.diagnostics import InputError, SelectiveInferenceError, SelectiveInferenceWarning
+from .._messages.text import FIRST_POSITION
 from .._r import (
     debiasing_matrix,
     fixed_lasso,
@@ -24,7 +25,6 @@ from .._r import (
     truncated_gaussian,
 )
 from .._results.result import Result
-from .._text import FIRST_POSITION
 from . import analyses
 from .results import fields_of, restored
 from .values import from_one, from_r, to_r, whole

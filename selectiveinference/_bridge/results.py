@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._diagnostics import Diagnostic
+from .._messages.diagnostics import Diagnostic
 from .._r.fixed_lasso_result import FixedLassoInference
 from .._r.group_inference import GroupInference
 from .._r.groups import GroupPath

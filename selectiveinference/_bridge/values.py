@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, is_pandas, pd, sparse
-from .._rstream import RStream
+from .._inputs.r_stream import RStream
+from .._runtime.deferred import Array, is_pandas, pd, sparse
 
 KIND = ".kind"
 

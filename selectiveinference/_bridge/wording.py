@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .._text import QUOTED
+from .._messages.text import QUOTED
 
 _DOTTED = ("add_targets", "tol_beta", "tol_kkt", "linesearch_try", "bh_q", "cv_glmnet", "omit_zeros", "var_labels")
 _SPELLINGS = {name: name.replace("_", ".") for name in _DOTTED} | {

@@ -6,9 +6,8 @@ from argparse import Namespace
 from collections import Counter
 from typing import Any
 
-from .._deferred import pd
-from .._diagnostics import InputError, Notes, listing
 from .._families import FAMILIES
+from .._families.interfaces import event_argument
 from .._files import identifiers, review
 from .._files.read import declared_types, open_table
 from .._files.table import EVERY_COLUMN
@@ -17,7 +16,9 @@ from .._inputs import frames
 from .._inputs.events import EVENT_WORDS
 from .._inputs.imputations import warn_of_stacked_imputations
 from .._inputs.options import Options
-from .._text import level_text
+from .._messages.diagnostics import InputError, Notes, listing
+from .._messages.text import level_text
+from .._runtime.deferred import pd
 from .options import flag_of
 
 
@@ -88,7 +89,7 @@ class Columns:
             *times, last = self._formula.in_roles["response"] or [""]
             roles["status" if times else "response"] = last
         family = FAMILIES.get(self._options.family or Options.family)  # a graph has none
-        outcome = None if family is None else family.event_argument(roles)
+        outcome = None if family is None else event_argument(family, roles)
         for role, name in roles.items():
             labels, is_outcome = (
                 self._table.value_labels.get(name),
@@ -165,7 +166,7 @@ class Columns:
                 found[name] = self._listed(name)
             elif declared.flag.per_column:
                 found[name] = self._per_column(name)
-        outcome = FAMILIES[family].event_argument(found)
+        outcome = event_argument(FAMILIES[family], found)
         if isinstance(found.get(str(outcome)), str) and self._options.event is None:
             found["event"] = self._event(self._frame[found[str(outcome)]], may_be_constant=outcome != "y")
         return found

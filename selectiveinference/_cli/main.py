@@ -10,15 +10,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from .._deferred import pd
-from .._diagnostics import InputError, Notes, SelectiveInferenceError, quietly
 from .._families import FAMILIES
 from .._inputs import frames
 from .._inputs.missing import complete_rows
 from .._inputs.options import Options
+from .._messages.diagnostics import InputError, Notes, SelectiveInferenceError, quietly
 from .._r.graphical_lasso import GraphicalLassoInference, graphicalLassoInf
 from .._results.inference import Inference
 from .._results.result import families_with_ratios
+from .._runtime.deferred import pd
 from .._workflow.analysis import analyse_table, chosen_method
 from .columns import Columns
 from .messages import as_options, tell

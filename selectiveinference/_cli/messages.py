@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable
 from contextlib import suppress
 
-from .._text import QUOTED, printable
+from .._messages.text import QUOTED, printable
 from .._workflow.described import REGISTRIES
 from .options import flag_of
 

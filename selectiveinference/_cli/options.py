@@ -6,9 +6,9 @@ import argparse
 import re
 from typing import Any, NoReturn
 
-from .._diagnostics import InputError
 from .._inputs.declarations import Declaration
 from .._inputs.options import Options
+from .._messages.diagnostics import InputError
 from .._version import VERSION
 from .._workflow.described import REGISTRIES
 from .output import GRAPHICAL, to_standard_output

@@ -8,17 +8,17 @@ import sys
 from argparse import Namespace
 from typing import Any
 
-from .._deferred import pd
-from .._diagnostics import InputError, listing
 from .._documents import WRITERS, workbook, writer_for
 from .._families import FAMILIES
 from .._files import export
 from .._inputs.arrays import labels
+from .._messages.diagnostics import InputError, listing
 from .._pivots.multiplicity import adjustment
 from .._r.graphical_lasso import GraphicalLassoInference
 from .._results.inference import NAIVE_STD_ERROR, Inference, table_text
 from .._results.report_tables import exact_rows
-from .._saving import write_files
+from .._runtime.deferred import pd
+from .._runtime.saving import write_files
 
 GRAPHICAL = "graphical"
 """The --family that has no response, and goes to `graphicalLassoInf` instead of `infer`."""

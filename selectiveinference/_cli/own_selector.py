@@ -8,7 +8,7 @@ import types
 from pathlib import Path
 from typing import Any
 
-from .._diagnostics import InputError
+from .._messages.diagnostics import InputError
 
 
 def load_selector(text: str) -> Any:

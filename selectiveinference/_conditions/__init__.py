@@ -1,15 +1,8 @@
-"""What is taken as given. A condition runs the selector, and supplies one pivot per target."""
+"""What is taken as given. A condition runs the selector, and gives the law of any linear targets of its selection."""
 
-from .._inputs.parts import Registry
+from .._inputs.parts import Registry, parts_in
 from .base import Condition
-from .carved.condition import Carved
-from .model import GivenModel
-from .randomized import Randomized
-from .signs import GivenSigns
-from .split.condition import Split
-from .tuning.condition import GivenTuning
-from .variable import GivenVariable
 
-CONDITIONS: Registry[Condition] = Registry(
-    GivenSigns, GivenModel, GivenVariable, Randomized, GivenTuning, Carved, Split
+CONDITIONS: Registry[Condition] = parts_in(
+    __name__, Condition, listed_first=("signs", "model", "variable", "randomized", "tuning", "carved", "split")
 )

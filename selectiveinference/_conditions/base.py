@@ -3,28 +3,56 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from .._deferred import Array
+from .._fitting.noise_level import NoiseLevel
 from .._inputs.parts import Part
 from .._lasso.cautions import check_events
 from .._lasso.centring import centred
 from .._lasso.targets import Targets, TestedModel
 from .._pivots.pivot import Pivot
+from .._runtime.deferred import Array
 from .._selectors.base import Selection, Selector
 from .._selectors.lasso import Lasso, LassoSelection
-from .._study.study import Study
+from .._study.run import Run
 from .needs import POLYHEDRAL, Need
 
 
+@dataclass(frozen=True, eq=False)
+class Law:
+    """The law of the estimates of some linear targets, given a selection, in the units of the design.
+
+    Attributes
+    ----------
+    pivot : Pivot
+        Each estimate's conditional distribution, as a function of its target.
+    covariance : ndarray
+        The covariance of the estimates when the selection is ignored.
+    sign : ndarray
+        The side on which each target was selected, or 0 if it has none.
+    noise_level : NoiseLevel or None
+        The sigma that was used.
+    """
+
+    pivot: Pivot
+    covariance: Array
+    sign: Array
+    noise_level: NoiseLevel | None
+
+    def joint_p_value(self, places: Array) -> float | None:
+        """Return the p-value of the hypothesis that these targets are all zero, if the law has a test of its own."""
+        return None
+
+
 class Condition(Part, ABC):
-    """One is made for each analysis, so it may keep what its selection leaves for its pivot."""
+    """What the inference takes as given. A condition keeps no state: what its law needs is in its selection."""
 
     argument = "condition"
     given: ClassVar[str]
-    """What is taken as given, as the printout says it."""
+    """The event that is taken as given, as the printout says it."""
     target: ClassVar[str] = "selected"
     """The model whose coefficients are estimated: "selected" or "full"."""
     needs: ClassVar[tuple[Need, ...]] = ()
@@ -39,49 +67,63 @@ class Condition(Part, ABC):
     remark: ClassVar[str] = ""
     """If it holds out, the printout's line on that, with places for the `holdout` in percent and the `seed`."""
 
-    def prepare(self, study: Study) -> Study:
-        """The study, with a seed or an estimator of sigma of the condition's own if it has one."""
-        return study
+    def prepare(self, run: Run) -> Run:
+        """Return the run with a seed or an estimator of sigma of the condition's own, if it has one."""
+        return run
 
     @abstractmethod
-    def infer(self, study: Study, selector: Selector) -> tuple[Selection, Pivot]:
-        """The selection, and the law of the estimate of each of its columns, in the units of the design."""
+    def select(self, run: Run, selector: Selector) -> Selection:
+        """Run the selector on what this condition lets it see."""
 
-    def joint_p_value(self, places: Array) -> float | None:
-        """That the coefficients at these places in the selection are all zero, if it has a test of its own."""
-        return None
+    @abstractmethod
+    def law(self, run: Run, selection: Selection, contrasts: Array) -> Law:
+        """Return the law of some linear combinations of the selected coefficients, given this selection.
 
-    def held_out_rows(self) -> Array | None:
-        """The share of each row on which the inference rests, if it is not on all of them."""
-        return None
+        `contrasts` has a row for each selected column, and a column for each combination. The identity matrix asks
+        for the coefficients themselves. One selection can be asked for any number of laws.
+        """
 
 
 class LassoCondition(Condition):
+    """A condition whose event follows from the KKT conditions of a lasso that saw all the data."""
+
     needs: ClassVar[tuple[Need, ...]] = (POLYHEDRAL,)
 
-    def infer(self, study: Study, selector: Selector) -> tuple[Selection, Pivot]:
+    def select(self, run: Run, selector: Selector) -> LassoSelection:
         assert isinstance(selector, Lasso)
-        selection = self.select(study, selector)
-        self.check_approximation(study, selection)
-        return selection, self.pivot(study, selection)
+        selection = self.solve(run, selector)
+        tested_count = len(selection.columns if self.target == "selected" else run.study.model.parameters.slopes)
+        check_events(run.study.model.family, tested_count, run.notes)
+        return selection
 
-    def select(self, study: Study, lasso: Lasso) -> LassoSelection:
-        return lasso.select(study)
+    def solve(self, run: Run, lasso: Lasso) -> LassoSelection:
+        """Return the lasso's solution, at the lambda that the options ask for."""
+        return lasso.select(run)
 
-    def check_approximation(self, study: Study, selection: LassoSelection) -> None:
-        check_events(study.model.family, len(selection.columns), study.notes)
+    def law(self, run: Run, selection: Selection, contrasts: Array) -> Law:
+        assert isinstance(selection, LassoSelection)
+        pivot, covariance = self.pivot(run, selection, contrasts)
+        return Law(pivot, covariance, selected_signs(selection, contrasts), run.noise_level)
 
     @abstractmethod
-    def pivot(self, study: Study, selection: LassoSelection) -> Pivot: ...
+    def pivot(self, run: Run, selection: LassoSelection, contrasts: Array) -> tuple[Pivot, Array]:
+        """Return the conditional law of these contrasts' estimates, and their unconditional covariance."""
 
 
-def tested_model(study: Study, selection: LassoSelection) -> TestedModel:
-    """The selected model, with the intercept even if a penalty on it kept it out."""
-    design = study.model.design
-    return TestedModel.widened(selection.fit, np.arange(design.p, design.size))
+def selected_signs(selection: Selection, contrasts: Array) -> Array:
+    """Return the sign with which each contrast was selected. Only a multiple of one coefficient has one."""
+    is_single = np.count_nonzero(contrasts, axis=0) == 1
+    return (np.sign(selection.sign @ contrasts) * is_single).astype(int)
 
 
-def selected_targets(study: Study, selection: LassoSelection, tested: TestedModel | None = None) -> Targets:
-    """The selected columns' estimates, under the study's covariance. By default they are centred as it asks."""
-    tested = tested or centred(tested_model(study, selection), study.options.estimate, study.notes)
-    return study.covariance.targets(tested, selection.columns, study.dispersion(), study.notes)
+def tested_model(run: Run, selection: LassoSelection) -> TestedModel:
+    """Return the selected model, with every nuisance, even an intercept that a penalty on it kept out."""
+    return TestedModel.widened(selection.fit, run.study.model.parameters.nuisances)
+
+
+def selected_targets(
+    run: Run, selection: LassoSelection, contrasts: Array, tested: TestedModel | None = None
+) -> Targets:
+    """Return the contrasts' estimates under the run's covariance. By default they are centred as the run asks."""
+    tested = tested or centred(tested_model(run, selection), run.options.estimate, run.notes)
+    return run.covariance.targets(tested, tested.contrasts_of(selection.columns, contrasts), run.covariance_setting())

@@ -11,98 +11,95 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._covariances.base import Covariance
-from .._deferred import Array
-from .._diagnostics import InputError, Notes, listing
 from .._families.base import Family
+from .._families.sample import SampleSize, response_with_noise
 from .._fitting.refit import Refit, refit
-from .._fitting.regression import Regression
 from .._lasso.cautions import check_events
 from .._lasso.one_step import OneStep
-from .._lasso.targets import Targets, TestedModel
+from .._lasso.targets import TestedModel
+from .._messages.diagnostics import InputError, listing
+from .._numerics import thresholds
+from .._runtime.deferred import Array
 from .._selectors.base import Procedure, Selection
+from .._study.run import Run
 from .._study.study import Study
 from .base import Condition
 
 
 def seed_from_response(family: Family) -> int:
-    """The response is standardised and coarsely rounded, so its units and a trip through a file change nothing."""
+    """Return a hash of the response. It is standardised and rounded first, so its units change nothing."""
     digest = hashlib.sha256()
-    for column in np.atleast_2d(family.for_selector(np.zeros(len(family.y))).T):
+    for column in np.atleast_2d(response_with_noise(family, np.zeros(len(family.y))).T):
         in_sds = (column - column.mean()) / (column.std() or 1.0)
         digest.update(np.floor(32 * in_sds + 1 / np.pi).astype("<i8").tobytes())
     return int.from_bytes(digest.digest()[:4], "big") >> 1
 
 
 def most_columns(family: Family) -> float:
-    """As many as a refit to these data can bear: one for two rows.
-
-    A normal approximation also needs two events and eight observations for each, where a count's events are
-    observations too. With more, 40 rows and 60 columns rejected up to 7% of nulls at 5%.
-    """
-    return min(family.observations / 2, family.events / 2, max(family.frequencies.sum(), family.events) / 8)
+    """Return as many columns as a refit to these data can bear. A count's events are trials too."""
+    size = SampleSize(family)
+    return min(
+        size.observations / thresholds.OBSERVATIONS_PER_REFITTED_COLUMN,
+        size.events / thresholds.EVENTS_PER_REFITTED_COLUMN,
+        max(size.frequencies.sum(), size.events) / thresholds.TRIALS_PER_REFITTED_COLUMN,
+    )
 
 
 class HoldoutCondition(Condition):
+    """A condition that keeps a share of the information from the selector."""
+
     holds_out = True
 
-    def prepare(self, study: Study) -> Study:
-        seed = study.options.seed
-        seed = seed_from_response(study.model.family) if seed is None else seed
-        return replace(study, options=replace(study.options, seed=seed))
+    def prepare(self, run: Run) -> Run:
+        if run.options.seed is not None:
+            return run
+        return replace(run, options=replace(run.options, seed=seed_from_response(run.study.model.family)))
 
 
 def another_answer(study: Study, procedure: Procedure, noise: Array, selection: Selection) -> str | None:
-    """A sentence on how the selector's answer changes when it is run again, if it does."""
+    """Return a sentence on how the selector's answer changes when it is run again, if it does."""
     for _ in range(2):
         changed = np.setxor1d(procedure.select(noise).columns, selection.columns)
         if changed.size:
             return (
-                f"select gave two answers to the same data, which differ in {listing(study.problem().label(changed))}. "
+                f"select gave two answers to the same data, which differ in {listing(study.labels(changed))}. "
                 "Give whatever is random in it a fixed seed"
             )
     return None
 
 
-def require_rows_to_refit(study: Study, count: int, rows: int, where: str, spare: int = 0) -> None:
-    if count + study.model.design.intercept + spare > rows:
+def require_rows_to_refit(study: Study, column_count: int, where: str, spare: int = 0) -> None:
+    """Refuse a selection that would leave fewer than `spare` degrees of freedom in this study."""
+    observations = int(study.sampling.size.observations)
+    if column_count + len(study.model.parameters.nuisances) + spare > observations:
         raise InputError(
-            f"select chose {count} columns, which is too many to refit on the {rows} {where}; "
+            f"select chose {column_count} columns, which is too many to refit on the {observations} {where}; "
             "select fewer, as with a larger lambda"
         )
 
 
-def noted_refit(model: Regression, names: list[object], notes: Notes) -> Refit:
-    """The refit of the selected columns, with notes on whatever strains its normal law."""
-    check_events(model.family, model.design.p, notes)
-    fit = refit(model, names, less_biased=True)
+def refit_selected(run: Run, columns: Array) -> Refit:
+    """Return the refit of these columns, with notes on whatever strains its normal law."""
+    study = run.study
+    check_events(study.model.family, len(columns), run.notes)
+    fit = refit(study.model.only(columns), study.labels(columns), less_biased=True)
     if fit.is_separated:
-        notes.note("separation", "The selected columns separate the outcomes, so the refit is by Firth's method.")
+        run.notes.note("separation", "The selected columns separate the outcomes, so the refit is by Firth's method.")
     return fit
 
 
-def refit_targets(study: Study, columns: Array, fit: Refit, covariance: Covariance) -> tuple[Targets, OneStep]:
-    """The refit of these columns under this covariance, and as a fit among all the study's columns."""
-    model = study.model
-    tested = model.design.and_intercept(columns)
-    point = model.at(tested, fit.beta)
-    solution = OneStep(study.problem(), tested, fit.beta, point, fit.covariance, point.all_scores())
-    refitted = TestedModel(solution, tested, fit.beta, point, fit.covariance, fit.beta)
-    return covariance.targets(refitted, columns, study.dispersion(), study.notes), solution
-
-
-def empirical_df(study: Study, coefficients: int) -> float:
-    """The degrees of freedom of a covariance that comes from the residuals."""
-    family = study.model.family
-    if study.clusters is not None and not study.covariance.model_based:
-        return float(study.clusters.count_present(family.counts) - 1)
-    return float(family.repeats.sum() - coefficients) if family.has_dispersion else np.inf
+def as_tested_model(study: Study, columns: Array, fit: Refit) -> TestedModel:
+    """Return the refit of these columns as a fit among all the study's columns, which is what a covariance takes."""
+    parameters = study.model.parameters.with_nuisances(columns)
+    point = study.model.at(parameters, fit.beta)
+    solution = OneStep(study.problem(), parameters, fit.beta, point, fit.covariance, point.all_scores())
+    return TestedModel(solution, parameters, fit.beta, point, fit.covariance, fit.beta)
 
 
 def with_beta(study: Study, selection: Selection, refitted: Array) -> Selection:
-    """If the selector has no fit of its own, the refit stands in."""
+    """Return the selection with the `refitted` coefficients as its fit, if the selector has none of its own."""
     if selection.beta is not None:
         return selection
-    design, beta = study.model.design, np.zeros(study.model.size)
-    beta[design.and_intercept(selection.columns)] = refitted
+    beta = np.zeros(study.model.size)
+    beta[study.model.parameters.with_nuisances(selection.columns)] = refitted
     return replace(selection, beta=beta)

@@ -10,9 +10,10 @@ from __future__ import annotations
 from .._lasso.polyhedron import model_sets
 from .._pivots.normal import TruncatedNormal
 from .._pivots.pivot import Pivot
-from .._pivots.student import referred
+from .._pivots.student import with_students_t
+from .._runtime.deferred import Array
 from .._selectors.lasso import LassoSelection
-from .._study.study import Study
+from .._study.run import Run
 from .base import LassoCondition, selected_targets
 
 
@@ -25,7 +26,7 @@ class GivenModel(LassoCondition):
     given = "the selected variables"
     about = "the variables alone, for shorter intervals"
 
-    def pivot(self, study: Study, selection: LassoSelection) -> Pivot:
-        targets = selected_targets(study, selection)
+    def pivot(self, run: Run, selection: LassoSelection, contrasts: Array) -> tuple[Pivot, Array]:
+        targets = selected_targets(run, selection, contrasts)
         law = TruncatedNormal.on_sets(targets.estimate, targets.sd, model_sets(selection.fit, targets))
-        return referred(law, targets.df)
+        return with_students_t(law, targets.df), targets.covariance

@@ -7,22 +7,31 @@ tau_j is half the standard deviation of column j's null score, and the ridge is 
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._fitting.theory_lambda import null_variance
 from .._inputs.scalars import seed_value
 from .._lasso.randomization import randomized_pivot
-from .._parallel import generator
 from .._pivots.pivot import Pivot
-from .._pivots.student import referred
+from .._pivots.student import with_students_t
+from .._runtime.deferred import Array
+from .._runtime.parallel import generator
 from .._selectors.lasso import Lasso, LassoSelection, Perturbation
-from .._study.study import Study
+from .._study.run import Run
 from .base import LassoCondition, selected_targets
 from .needs import OWN_SELECTION, POLYHEDRAL
 
 _NOISE_SHARE = 0.5
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RandomizedSelection(LassoSelection):
+    """A selection with the noise `omega` that was added to its objective, whose standard deviations are `tau`."""
+
+    omega: Array
+    tau: Array
 
 
 class Randomized(LassoCondition):
@@ -35,24 +44,26 @@ class Randomized(LassoCondition):
     about = "the variables and signs chosen by a lasso with added noise"
     needs = (OWN_SELECTION, POLYHEDRAL)
 
-    def prepare(self, study: Study) -> Study:
-        return replace(study, options=replace(study.options, seed=seed_value(study.options.seed)))
+    def prepare(self, run: Run) -> Run:
+        return replace(run, options=replace(run.options, seed=seed_value(run.options.seed)))
 
-    def select(self, study: Study, lasso: Lasso) -> LassoSelection:
-        design = study.model.design
-        information = design.squares(null_variance(study.model))
-        self._tau = _NOISE_SHARE * np.sqrt(study.null_noise().squares(design))
-        ridge = information / study.model.family.total
-        self._tau[design.p :] *= 1e-3  # the intercept is all but left alone
-        ridge[design.p :] = 0.0
-        self._omega = self._tau * generator(study.seed, "perturb").standard_normal(design.size)
-        selection = lasso.select(study, Perturbation(self._omega, ridge))
-        study.notes.note("randomized", f"The selection depends on random noise; seed={study.seed} repeats it.")
-        return selection
+    def solve(self, run: Run, lasso: Lasso) -> LassoSelection:
+        model = run.study.model
+        tau = _NOISE_SHARE * np.sqrt(run.null_noise().squares(model.design))
+        tau[model.parameters.nuisances] *= 1e-3  # they are all but left alone
+        ridge = model.design.squares(null_variance(model)) / model.family.total
+        ridge[model.parameters.nuisances] = 0.0
+        omega = tau * generator(run.seed, "perturb").standard_normal(model.size)
+        selection = lasso.select(run, Perturbation(omega, ridge))
+        run.notes.note("randomized", f"The selection depends on random noise; seed={run.seed} repeats it.")
+        return RandomizedSelection(**vars(selection), omega=omega, tau=tau)
 
-    def pivot(self, study: Study, selection: LassoSelection) -> Pivot:
-        fit, targets = selection.fit, selected_targets(study, selection)
+    def pivot(self, run: Run, selection: LassoSelection, contrasts: Array) -> tuple[Pivot, Array]:
+        assert isinstance(selection, RandomizedSelection)
+        fit = selection.fit
+        targets = selected_targets(run, selection, contrasts)
+        cov_score = targets.cov_score(fit)
         law = randomized_pivot(
-            fit, fit.cross_information, self._omega, self._tau, targets.estimate, targets.sd, targets.cov_score(fit)
+            fit, fit.cross_information, selection.omega, selection.tau, targets.estimate, targets.sd, cov_score
         )
-        return referred(law, targets.df)
+        return with_students_t(law, targets.df), targets.covariance

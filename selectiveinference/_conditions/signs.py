@@ -10,9 +10,10 @@ from __future__ import annotations
 from .._lasso.polyhedron import sign_limits
 from .._pivots.normal import TruncatedNormal
 from .._pivots.pivot import Pivot
-from .._pivots.student import referred
+from .._pivots.student import with_students_t
+from .._runtime.deferred import Array
 from .._selectors.lasso import LassoSelection
-from .._study.study import Study
+from .._study.run import Run
 from .base import LassoCondition, selected_targets
 
 
@@ -22,6 +23,7 @@ class GivenSigns(LassoCondition):
     given = "the selected variables and their signs"
     about = given
 
-    def pivot(self, study: Study, selection: LassoSelection) -> Pivot:
-        targets = selected_targets(study, selection)
-        return referred(TruncatedNormal(targets.estimate, targets.sd, *sign_limits(selection.fit, targets)), targets.df)
+    def pivot(self, run: Run, selection: LassoSelection, contrasts: Array) -> tuple[Pivot, Array]:
+        targets = selected_targets(run, selection, contrasts)
+        law = TruncatedNormal(targets.estimate, targets.sd, *sign_limits(selection.fit, targets))
+        return with_students_t(law, targets.df), targets.covariance

@@ -13,54 +13,58 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._diagnostics import InputError
-from .._fitting.noise_level import unbiased_precision
-from .._lasso.cautions import check_events
+from .._families.base import Family
+from .._families.interfaces import bias_factor
+from .._fitting.regression import Regression
 from .._lasso.centring import centred
+from .._lasso.full_contrasts import contrast_law
 from .._lasso.full_model import selection_gaps
+from .._messages.diagnostics import InputError, Notes
+from .._numerics import thresholds
 from .._pivots.pivot import Pivot
-from .._pivots.student import referred
+from .._pivots.student import with_students_t
+from .._runtime.deferred import Array
 from .._selectors.lasso import LassoSelection
-from .._study.study import Study
+from .._study.run import Run
 from .base import LassoCondition, tested_model
 from .needs import MODEL_BASED, POLYHEDRAL
 
-_MOST_WIDENING = 1.18
-"""That at six rows per column. At five, 90% intervals covered 87% in simulations."""
+
+def _is_wide(model: Regression) -> bool:
+    return model.size > model.design.n
 
 
-def _wide(study: Study) -> bool:
-    return study.model.size > study.model.design.n
-
-
-def _note_debiasing(study: Study) -> None:
-    family = study.model.family
+def _note_debiasing(family: Family, notes: Notes) -> None:
     message = "With p >= n the full-model estimates are approximate (Boot and Nibbering's debiasing)."
     if family.debiases_poorly:
         advice = (
             f" With {family.spelling()} their intervals may cover too rarely, since the dispersion is hard to estimate "
             "and large effects on skewed counts leave a bias; use condition='carved'."
         )
-        study.notes.warn("debiased", message + advice)
+        notes.warn("debiased", message + advice)
     else:
-        study.notes.note("debiased", message)
+        notes.note("debiased", message)
 
 
-def _widening(study: Study) -> float:
-    """With under ten events per column, the information overstates the precision of a family that overshoots."""
-    family, p = study.model.family, study.model.design.p
-    factor = family.overshoot(p) if family.events < 10 * p else 1.0
-    if factor > 1:
-        message = f"With {family.events:g} events for {p} columns, standard errors were widened by {factor - 1:.0%}."
-        if factor > _MOST_WIDENING:
-            advice = " The intervals may still cover too rarely; condition='carved' needs fewer events."
-            study.notes.warn("widened", message + advice, value=factor)
-        else:
-            study.notes.note("widened", message, value=factor)
+def _inflation(run: Run) -> float:
+    """Return the factor on the standard errors. With few events per column, Cox's information overstates precision."""
+    column_count = len(run.study.model.parameters.slopes)
+    events = run.study.sampling.size.events
+    if events >= thresholds.LEAST_EVENTS_FOR_PLAIN_FULL_MODEL * column_count:
+        return 1.0
+    factor = bias_factor(run.study.model.family, column_count)
+    message = f"With {events:g} events for {column_count} columns, standard errors were widened by {factor - 1:.0%}."
+    if factor > thresholds.MOST_SILENT_INFLATION:
+        advice = " The intervals may still cover too rarely; condition='carved' needs fewer events."
+        run.notes.warn("widened", message + advice, value=factor)
+    elif factor > 1:
+        run.notes.note("widened", message, value=factor)
     return factor
 
 
 class GivenVariable(LassoCondition):
+    """Each coefficient of the full model, given that it was selected. A contrast is given that all its columns were."""
+
     name = "variable"
     method = "Inference for each variable was conditional only on its own selection {liu2018}."
     given = "each variable's own selection"
@@ -69,30 +73,43 @@ class GivenVariable(LassoCondition):
     needs = (POLYHEDRAL, MODEL_BASED)
     nearest = "model"
 
-    def prepare(self, study: Study) -> Study:
-        return study if study.model.quadratic else replace(study, sigma_estimator=unbiased_precision)
+    def prepare(self, run: Run) -> Run:
+        return replace(run, has_unbiased_precision=not run.study.model.quadratic)
 
-    def check_approximation(self, study: Study, selection: LassoSelection) -> None:
-        check_events(study.model.family, study.model.design.p, study.notes)
-
-    def pivot(self, study: Study, selection: LassoSelection) -> Pivot:
-        family = study.model.family
-        if _wide(study) and selection.columns.size and not family.has_intercept:  # debiasing needs a diagonal W
+    def pivot(self, run: Run, selection: LassoSelection, contrasts: Array) -> tuple[Pivot, Array]:
+        model = run.study.model
+        family = model.family
+        is_wide = _is_wide(model)
+        are_coefficients = np.array_equal(contrasts, np.eye(len(contrasts)))
+        if is_wide and selection.columns.size and not family.has_intercept:  # debiasing needs a diagonal W
             raise InputError(f"{self.spelling()} with {family.spelling()} needs more events than columns of x")
-        if _wide(study):
-            _note_debiasing(study)
-        method = "BN" if _wide(study) else "exact"
-        tested = centred(tested_model(study, selection), study.options.estimate, study.notes)
-        centre = np.zeros(study.model.size)
+        if is_wide and not are_coefficients:
+            raise InputError(f"{self.spelling()} needs more rows than columns of x for a contrast")
+        if is_wide:
+            _note_debiasing(family, run.notes)
+
+        tested = centred(tested_model(run, selection), run.options.estimate, run.notes)
+        centre = np.zeros(model.size)
         centre[tested.columns] = tested.beta
-        gaps = selection_gaps(
-            selection.fit.problem,
-            selection.beta,
-            selection.columns,
-            method,
-            study.dispersion(),
-            centre=centre,
-            allow_for_copies=_wide(study),
-            widening=_widening(study) if selection.columns.size else 1.0,
-        )
-        return referred(gaps.law(), None if family.quadratic or study.noise_level is None else study.noise_level.df)
+        dispersion = run.dispersion()
+        inflation = _inflation(run) if selection.columns.size else 1.0
+        problem = selection.fit.problem
+        if are_coefficients:
+            gaps = selection_gaps(
+                problem,
+                selection.beta,
+                selection.columns,
+                "BN" if is_wide else "exact",
+                dispersion,
+                centre=centre,
+                allow_for_copies=is_wide,
+                widening=inflation,
+            )
+            law = gaps.law()
+            covariance = gaps.covariance
+        else:
+            in_full_model = np.zeros((model.size, contrasts.shape[1]))
+            in_full_model[selection.columns] = contrasts
+            law, covariance = contrast_law(problem, selection.beta, centre, in_full_model, dispersion, inflation)
+        df = None if family.quadratic or run.noise_level is None else run.noise_level.df
+        return with_students_t(law, df), covariance

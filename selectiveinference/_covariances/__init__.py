@@ -1,9 +1,6 @@
 """How noisy the scores are. A covariance supplies the joint variation of the estimates and the scores."""
 
-from .._inputs.parts import Registry
+from .._inputs.parts import Registry, parts_in
 from .base import Covariance
-from .bootstrap import Bootstrap
-from .model import ModelCovariance
-from .sandwich import Sandwich
 
-COVARIANCES: Registry[Covariance] = Registry(ModelCovariance, Sandwich, Bootstrap)
+COVARIANCES: Registry[Covariance] = parts_in(__name__, Covariance, listed_first=("model", "sandwich", "bootstrap"))

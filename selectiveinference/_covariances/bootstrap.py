@@ -10,26 +10,27 @@ The covariances are the sample ones, over resamples, of these two.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import InputError, Notes
-from .._fitting.clusters import Clusters
 from .._fitting.regression import Regression
+from .._fitting.sampling_design import SamplingDesign
 from .._lasso.targets import TestedModel
-from .._linalg import Singular, over, solve
-from .._parallel import in_batches
-from .base import EmpiricalCovariance
+from .._messages.diagnostics import InputError
+from .._numerics.linalg import Singular, solve
+from .._numerics.thresholds import ENOUGH_DF_FOR_BOOTSTRAP
+from .._runtime.deferred import Array
+from .._runtime.parallel import in_batches
+from .base import EmpiricalCovariance, Setting
 
 _ANCHOR = 1e-6
+"""The share of the observed information that holds in place whatever a resample cannot estimate."""
 
 
 class _Sums(NamedTuple):
-    """Sums over the resamples. A change is that of a target from its observed value."""
+    """Sums over some resamples. A change is that of a target from its observed value."""
 
     singular: Array
     changes: Array
@@ -39,22 +40,29 @@ class _Sums(NamedTuple):
 
 
 class Bootstrap(EmpiricalCovariance):
+    """The covariances of the estimates and the scores over resamples of the independent units."""
+
     name = "bootstrap"
     method = "Standard errors came from {n_boot} bootstrap resamples of the {units}."
     about = "`n_boot` resamples of the rows, for the same purpose"
-    enough_df = 28  # it has no correction for leverage
+    enough_df = ENOUGH_DF_FOR_BOOTSTRAP
 
-    def moments(self, model: Regression, tested: TestedModel, places: Array, notes: Notes) -> tuple[Array, Array]:
-        if self.clusters is None and not np.allclose(model.family.repeats, model.family.repeats.round()):
+    def moments(
+        self, model: Regression, tested: TestedModel, contrasts: Array, setting: Setting
+    ) -> tuple[Array, Array]:
+        sampling, _, options, notes = setting
+        repeats = sampling.size.repeats
+        if sampling.clusters is None and not np.allclose(repeats, repeats.round()):
             raise InputError("covariance='bootstrap' resamples observations, so weights must be whole numbers")
-        options, beta = self.options, tested.beta
-        step, cross_information = tested.estimate - beta, tested.point.cross_information()
-        work = partial(_resample, model, self.clusters, tested.columns, beta, step, cross_information, places)
+        observed_step = tested.estimate - tested.beta
+        work = _Resampler(
+            model, sampling, tested.columns, tested.beta, observed_step, tested.point.cross_information(), contrasts
+        )
+        count = options.n_boot
         seed = options.seed or 0  # so that a call without a seed repeats
         total = _Sums(*np.zeros(5))
-        for sums in in_batches(work, options.n_boot, batch=50, seed=seed, purpose="bootstrap", n_jobs=options.n_jobs):
+        for sums in in_batches(work, count, batch=50, seed=seed, purpose="bootstrap", n_jobs=options.n_jobs):
             total = _Sums(*map(np.add, total, sums))
-        count = options.n_boot
         if lost := int(total.singular):
             message = f"In {lost} bootstrap resamples some coefficient could not be estimated, and was held fixed."
             notes.note("resamples_lost", message, value=lost)
@@ -63,35 +71,36 @@ class Bootstrap(EmpiricalCovariance):
         return variance, (total.scores_by_changes - np.outer(total.scores, mean)) / (count - 1)
 
 
-def _resample(
-    model: Regression,
-    clusters: Clusters | None,
-    columns: Array,
-    beta: Array,
-    observed_step: Array,
-    cross_information: Array,
-    places: Array,
-    generators: Iterator[np.random.Generator],
-) -> _Sums:
-    repeats = model.family.repeats
-    size = over(model.family.counts, repeats)
-    unit: Array | slice = slice(None)
-    if clusters is not None:
-        size, unit = model.family.counts, clusters.codes
-        repeats = 1.0 * clusters.present(size)
-    changes, scores, lacking = [], [], 0
-    for rng in generators:
-        weights = size * rng.multinomial(round(repeats.sum()), repeats / repeats.sum())[unit]
-        point = Regression(model.design, replace(model.family, weights=weights)).at(columns, beta)
-        try:
-            step = solve(point.information, point.score)
-        except Singular:  # what the resample cannot estimate stays as it was observed
-            anchor = _ANCHOR * model.at(columns, beta).information
-            step, lacking = solve(point.information + anchor, point.score + anchor @ observed_step), lacking + 1
-        explained = point.derivatives.apply(point.block.predictor(step[:, None]))[:, 0]
-        residual_score = model.design.scores(point.derivatives.residual - explained)
-        scores.append(residual_score + cross_information @ (step - observed_step))
-        changes.append(np.append((step - observed_step)[places], 1.0))  # the last column counts, and sums the scores
-    padded = np.reshape(changes, (-1, len(places) + 1))
-    change, products = padded[:, :-1], np.reshape(scores, (-1, model.size)).T @ padded
-    return _Sums(np.array(lacking), change.sum(axis=0), (change**2).sum(axis=0), products[:, -1], products[:, :-1])
+@dataclass(frozen=True, eq=False)
+class _Resampler:
+    """Takes the Newton step from the coefficients `beta` of `columns` in each of a batch of resamples."""
+
+    model: Regression
+    sampling: SamplingDesign
+    columns: Array
+    beta: Array
+    observed_step: Array
+    cross_information: Array
+    contrasts: Array
+
+    def __call__(self, generators: Iterator[np.random.Generator]) -> _Sums:
+        design = self.model.design
+        changes = []
+        scores = []
+        singular_count = 0
+        for rng in generators:
+            point = Regression(design, self.sampling.resample(rng)).at(self.columns, self.beta)
+            try:
+                step = solve(point.information, point.score)
+            except Singular:  # what the resample cannot estimate stays as it was observed
+                anchor = _ANCHOR * self.model.at(self.columns, self.beta).information
+                step = solve(point.information + anchor, point.score + anchor @ self.observed_step)
+                singular_count += 1
+            explained = point.derivatives.apply(point.block.predictor(step[:, None]))[:, 0]
+            residual_score = design.scores(point.derivatives.residual - explained)
+            scores.append(residual_score + self.cross_information @ (step - self.observed_step))
+            changes.append(step - self.observed_step)
+        change = np.array(changes) @ self.contrasts
+        score = np.array(scores)
+        squares = (change**2).sum(axis=0)
+        return _Sums(np.array(singular_count), change.sum(axis=0), squares, score.sum(axis=0), score.T @ change)

@@ -12,16 +12,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array
 from .._fitting.clusters import Clusters
 from .._fitting.regression import Regression
 from .._lasso.targets import TestedModel
+from .._runtime.deferred import Array
 
 _MOST_TERMS = 100
 
 
 def clustered_moments(
-    model: Regression, tested: TestedModel, places: Array, clusters: Clusters, power: float
+    model: Regression, tested: TestedModel, contrasts: Array, clusters: Clusters, power: float
 ) -> tuple[Array, Array]:
     """The scores are divided by this `power` of one minus their leverage: 1 for CR3, and 1/2 for CR2."""
     point, at_solution = (model.at(tested.columns, beta) for beta in (tested.estimate, tested.beta))
@@ -47,7 +47,7 @@ def clustered_moments(
         if (np.abs(term) <= 1e-7 * size).all():
             break
 
-    influence = scores @ tested.covariance[:, places]
+    influence = scores @ (tested.covariance @ contrasts)
     by_row = influence[clusters.codes]
     from_leverage = curvature[:, None] * at_solution.derivatives.within_baselines(change[:, None] * by_row)
     return (influence**2).sum(axis=0), model.design.scores(

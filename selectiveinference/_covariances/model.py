@@ -5,10 +5,9 @@ Var(estimate) = dispersion * inverse(information),        Var(score) = dispersio
 
 from __future__ import annotations
 
-from .._deferred import Array
-from .._diagnostics import Notes
 from .._lasso.targets import Targets, TestedModel
-from .base import Covariance
+from .._runtime.deferred import Array
+from .base import Covariance, Setting
 
 
 class ModelCovariance(Covariance):
@@ -16,5 +15,5 @@ class ModelCovariance(Covariance):
     about = "the inverse information"
     model_based = True
 
-    def targets(self, tested: TestedModel, columns: Array, dispersion: float, notes: Notes) -> Targets:
-        return tested.targets(columns, dispersion)
+    def targets(self, tested: TestedModel, contrasts: Array, setting: Setting) -> Targets:
+        return tested.targets(contrasts, setting.dispersion)

@@ -8,25 +8,30 @@ With u_i an observation's score at the one-step estimate, I the information and 
 
 from __future__ import annotations
 
-from copy import copy
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import InputError, Notes
+from .._families.sample import SampleSize
 from .._fitting.regression import Regression
 from .._lasso.targets import TestedModel
-from .._linalg import over
-from .._text import position
-from .base import EmpiricalCovariance
+from .._messages.diagnostics import InputError
+from .._messages.text import position
+from .._numerics.linalg import over
+from .._runtime.deferred import Array
+from .base import EmpiricalCovariance, Setting
 from .clustered import clustered_moments
 
 
+@dataclass(frozen=True)
 class Sandwich(EmpiricalCovariance):
+    """The sandwich. A cluster's score is divided by one minus its leverage to the power `leverage_power`."""
+
+    leverage_power: float = 1.0
+
     name = "sandwich"
     about = "HC3, for random x with a wrong variance model, or CR3 with clusters"
-    _power = 1.0
 
     @classmethod
     def described(cls, is_clustered: bool, is_classical: bool) -> str:
@@ -36,27 +41,28 @@ class Sandwich(EmpiricalCovariance):
         return f"Standard errors were from the sandwich estimator over the {{units}}, in its {form}, with Student's t."
 
     def for_classical_tests(self) -> Self:
-        """CR3 with Student's t rejects only half as often as it should when nothing is truncated."""
-        other = copy(self)
-        other._power = 0.5
-        return other
+        """Return the CR2 form. With nothing truncated, CR3 and Student's t reject half as often as they should."""
+        return replace(self, leverage_power=0.5)
 
-    def moments(self, model: Regression, tested: TestedModel, places: Array, notes: Notes) -> tuple[Array, Array]:
-        if self.clusters is not None:
-            return clustered_moments(model, tested, places, self.clusters, self._power)
+    def moments(
+        self, model: Regression, tested: TestedModel, contrasts: Array, setting: Setting
+    ) -> tuple[Array, Array]:
+        sampling = setting.sampling
+        if sampling.clusters is not None:
+            return clustered_moments(model, tested, contrasts, sampling.clusters, self.leverage_power)
         point = model.at(tested.columns, tested.estimate)
-        block, counts = point.block.array(), model.family.repeats
+        block, counts = point.block.array(), SampleSize(model.family).repeats
         per_repeat = over(1, counts)
         at_solution = model.at(tested.columns, tested.beta).derivatives
         leverage = at_solution.leverage(block, tested.covariance) * np.minimum(per_repeat, 1.0)
         leverage = np.minimum(leverage, at_solution.most_leverage)
         if leverage.max() > 1 - 1e-8:
-            row = self.rows["table_row"][leverage.argmax()] if "table_row" in self.rows else leverage.argmax()
+            row = leverage.argmax() if sampling.table_row is None else sampling.table_row[leverage.argmax()]
             raise InputError(
                 f"covariance='sandwich' cannot estimate the variance of row {position(row)}, "
                 "which the selected columns fit exactly; one of them may be non-zero in that row alone"
             )
-        influence = point.derivatives.score_residuals(block) @ tested.covariance[:, places]
+        influence = point.derivatives.score_residuals(block) @ (tested.covariance @ contrasts)
         inflated = influence * (per_repeat / (1 - leverage) ** 2)[:, None]
         variance = (influence * inflated).sum(axis=0)
         return variance, model.design.scores(point.derivatives.reweighted_residuals(inflated))

@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from .._diagnostics import InputError
+from .._messages.diagnostics import InputError
 from . import latex, markdown, web_page, workbook
 from .blocks import Document
 

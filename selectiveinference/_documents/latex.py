@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from .._text import printable, screen_width
+from .._messages.text import printable, screen_width
 from .blocks import Block, Code, Document, Figure, Items, Paragraph, Table
 
 _PREAMBLE = r"""\documentclass{article}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .._text import printable
+from .._messages.text import printable
 from .blocks import Block, Code, Document, Figure, Items, Paragraph, Table
 
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}

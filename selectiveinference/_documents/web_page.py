@@ -6,8 +6,8 @@ import base64
 import html
 import io
 
-from .._diagnostics import ignoring_other_libraries
-from .._text import printable
+from .._messages.diagnostics import ignoring_other_libraries
+from .._messages.text import printable
 from .blocks import Block, Code, Document, Figure, Items, Paragraph, Table
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import optional_library
-from .._diagnostics import InputError
-from .._text import printable, screen_width
+from .._messages.diagnostics import InputError
+from .._messages.text import printable, screen_width
+from .._runtime.deferred import optional_library
 from .blocks import Code, Document, Items, Paragraph, Table
 
 _TEXT_WIDTH, _MOST_IN_A_CELL = 120, 3000

@@ -4,19 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._diagnostics import InputError
 from .._inputs import arrays
-from .._inputs.parts import Registry
+from .._inputs.parts import Registry, parts_in
+from .._messages.diagnostics import InputError
 from .base import Family
-from .binomial import Binomial
-from .cox import Cox
-from .gaussian import Gaussian
-from .negbin import NegativeBinomial
-from .poisson import Poisson
-from .quasibinomial import QuasiBinomial
-from .quasipoisson import QuasiPoisson
 
-FAMILIES: Registry[Family] = Registry(Gaussian, Binomial, Poisson, Cox, QuasiBinomial, QuasiPoisson, NegativeBinomial)
+FAMILIES: Registry[Family] = parts_in(
+    __name__, Family, listed_first=("gaussian", "binomial", "poisson", "cox", "quasibinomial", "quasipoisson", "negbin")
+)
 
 
 def family_arguments() -> set[str]:

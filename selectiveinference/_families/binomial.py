@@ -15,28 +15,31 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import expit, logit, xlogy
 
-from .._deferred import Array
-from .._diagnostics import InputError
 from .._inputs import arrays
 from .._kernels.layout import Loss
-from .._linalg import over
-from .base import ExcessVariance, PathEnd, Validation
+from .._messages.diagnostics import InputError
+from .._numerics.linalg import over
+from .._runtime.deferred import Array
+from .compiled import Compiled, make_loss
 from .concordance import RANKING_MEASURES, ranking_validation
 from .glm import GLM
+from .interfaces import ExcessVariance, HasEventLevel, HasTrials, HoldsMeans, MayBeOverdispersed
+from .sample import SampleSize, single_outcomes
+from .validation import PathEnd, Validation
 
 _MOST_HELD_OUT_LOGIT = -logit(1e-5)
 """As in R's cv.glmnet, a held-out probability is kept from 0 and 1, so that one row cannot decide the deviance."""
 
 
 @dataclass(eq=False, kw_only=True)
-class Binomial(GLM):
+class Binomial(GLM, Compiled, HasEventLevel, HasTrials, HoldsMeans, MayBeOverdispersed):
     trials: Array | None = None
     """The trials of each row, if its weight has another factor too."""
 
     name = "binomial"
     method = "logistic regression"
     ratio = "odds ratio"
-    counts_trials = prefers_firth = True
+    prefers_firth = True
     own_arguments = ("trials",)
     two_column_note = "The two columns of y are read as successes and failures."
     measures = ("deviance", "class", "mse", "mae", "auc")
@@ -85,7 +88,7 @@ class Binomial(GLM):
     def compiled(self, weights: Array) -> Loss:
         from .._kernels.losses import logistic
 
-        return self._compiled_with(logistic, self.y, weights, float(weights @ self._saturated))
+        return make_loss(self, logistic, self.y, weights, float(weights @ self._saturated))
 
     def first_intercept(self) -> float:
         return float(logit(self._average(self.y))) - self._average(self.offset)
@@ -95,16 +98,16 @@ class Binomial(GLM):
         return self.weights is not None and bool((self.y % 1).any())
 
     def excess_variance(self, eta: Array) -> ExcessVariance | None:
-        trials = over(self.frequencies, self.repeats)
+        sample = SampleSize(self)
+        trials = over(sample.frequencies, sample.repeats)
         if not trials.max() > 1:
             return None
         return ExcessVariance(1 - 2 * self.mean(self._with_offset(eta)), 1 - 1 / np.maximum(trials, 1.0))
 
-    @property
-    def repeats(self) -> Array:
+    def repeats(self, frequencies: Array) -> Array:
         if not self._is_grouped:
-            return self.frequencies
-        return np.sign(self.counts) if self.trials is None else over(self.frequencies, self.trials)
+            return frequencies
+        return np.sign(self.counts) if self.trials is None else over(frequencies, self.trials)
 
     def outcomes(self) -> list[Array]:
         return [self.y, 1 - self.y]
@@ -120,7 +123,7 @@ class Binomial(GLM):
         if measure not in RANKING_MEASURES:
             return super().validation(held, measure)
         part = self.rows(np.flatnonzero(held))
-        rows, single = part.single_outcomes()
+        rows, single = single_outcomes(part)
         ranked = ranking_validation(1 - single.y, single.y, single.counts, slice(None) if rows is None else rows)
         return ranked._replace(errors=lambda eta: ranked.errors(part._with_offset(eta)))
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array
-from .base import Validation
+from .._runtime.deferred import Array
+from .validation import Validation
 
 RANKING_MEASURES = ("auc", "C")
 """Larger is better, so their `Validation` gives minus the measure."""

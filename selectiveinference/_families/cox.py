@@ -1,4 +1,4 @@
-"""Cox's proportional hazards model, computed by coxdev (Taylor and Tibshirani, sections 2.2 and 5.1).
+"""Cox's proportional hazards model (Taylor and Tibshirani, sections 2.2 and 5.1).
 
 Without ties the log partial likelihood is
 
@@ -16,16 +16,20 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from scipy.special import gammaln, xlogy
 
-from .._deferred import Array
-from .._diagnostics import InputError
 from .._inputs import arrays, frames, scalars
 from .._inputs.options import TIES
 from .._kernels.layout import STRATUM_ENDS, TIME_CONTINUES, TIME_ENDS, Loss, Predictors
-from .base import Derivatives, Family, PathEnd, Validation
+from .._messages.diagnostics import InputError
+from .._runtime.deferred import Array
+from .base import Derivatives, Family, baseline_codes
+from .compiled import Compiled, make_loss
 from .concordance import RANKING_MEASURES, ranking_validation
-from .risk_sets import CAP, CoxDerivatives, RiskSets
+from .interfaces import HasEventLevel, HasSmallSampleBias, HasSurvivalTimes
+from .partial_likelihood import CoxDerivatives, PartialLikelihood, saturated_log_likelihood
+from .risk_sets import RiskSets
+from .simulation import Simulated
+from .validation import PathEnd, Validated, Validation
 
 _TIME_TOLERANCE = float(np.sqrt(np.finfo(float).eps))
 
@@ -47,7 +51,7 @@ def _with_rounding_tied(stop: Array, start: Array | None) -> tuple[Array, Array 
 
 
 @dataclass(eq=False, kw_only=True)
-class Cox(Family):
+class Cox(Family, Compiled, Simulated, Validated, HasEventLevel, HasSmallSampleBias, HasSurvivalTimes):
     """y is the time of death where `status` is 1, and of censoring where it is 0."""
 
     status: Array
@@ -63,7 +67,7 @@ class Cox(Family):
     method = "Cox proportional hazards regression {cox1972}"
     has_intercept = False
     ratio = "hazard ratio"
-    overshoot_remark = ", shrunk by an empirical factor for its bias in small samples"
+    bias_remark = ", shrunk by an empirical factor for its bias in small samples"
     own_arguments = ("status", "strata", "ties", "start")
     measures = ("deviance", "C")
     path_end = PathEnd(most_explained=0.99, least_relative_gain=1e-3, window=4)
@@ -105,35 +109,29 @@ class Cox(Family):
     def settings(self) -> dict[str, Any]:
         return {"strata": self.strata, "ties": self.ties} | ({} if self.start is None else {"start": self.start})
 
-    @cached_property
-    def _sets(self) -> RiskSets:
-        return RiskSets(self)
+    def _tied_deaths(self, weights: Array) -> Array:
+        """Return how many deaths each row holds for Efron's rule to part. Under Breslow's rule none are parted."""
+        are_repeats = self.weights_tie and (weights == np.round(weights)).all()
+        return self.status * (weights if are_repeats else weights > 0) * (self.ties == "efron")
 
     @cached_property
-    def _ballasted_sets(self) -> RiskSets:
-        return RiskSets(self, ballast=True)
+    def _likelihood(self) -> PartialLikelihood:
+        risk_sets = RiskSets(self.start, self.y, self.status * self.counts > 0, baseline_codes(self))
+        return PartialLikelihood(risk_sets, self.counts, self._tied_deaths(self.counts))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if not isinstance(value, RiskSets)}
-
-    def _evaluate(self, eta: Array) -> tuple[Any, RiskSets]:
-        eta = self._with_offset(eta)
-        sets = self._ballasted_sets if eta.max() - eta.min() > CAP else self._sets
-        return sets.evaluate(eta), sets
+        return {name: value for name, value in vars(self).items() if name != "_likelihood"}
 
     def loss(self, eta: Array) -> float:
-        return 0.5 * float(self._evaluate(eta)[0].deviance)
+        return self._likelihood.loss(self._with_offset(eta))
 
     def at(self, eta: Array) -> Derivatives:
-        found, sets = self._evaluate(eta)
-        residual = sets.collect(-0.5 * found.gradient)
-        expected = np.maximum(self.status * self.counts - residual, 0.0)
-        return CoxDerivatives(residual, expected, sets, found.linear_predictor, self.strata)
+        return CoxDerivatives(self._likelihood, self._with_offset(eta))
 
     @cached_property
     def _latest_first(self) -> tuple[Array, Array]:
         """The rows by stratum and decreasing time, and the boundary that follows each."""
-        strata = self.baseline_codes
+        strata = baseline_codes(self)
         order = np.lexsort((-self.y, strata))
         boundary = np.where(np.diff(self.y[order]) != 0, TIME_ENDS, TIME_CONTINUES)
         boundary[np.diff(strata[order]) != 0] = STRATUM_ENDS
@@ -145,7 +143,7 @@ class Cox(Family):
         assert self.start is not None
         order, n = self.row_order, len(self.y)
         ranks = np.unique(-np.append(self.y[order], self.start[order]), return_inverse=True)[1].reshape(2, n)
-        stops, starts = ranks + 2 * n * self.baseline_codes[order]
+        stops, starts = ranks + 2 * n * baseline_codes(self)[order]
         return np.searchsorted(stops, starts).astype(np.int64) - 1
 
     @property
@@ -153,20 +151,17 @@ class Cox(Family):
         return self._latest_first[0]
 
     def compiled(self, weights: Array) -> Loss:
-        """Where d tied deaths weigh D, the saturated value is -(D / d) sum over l < d of log(D (1 - l / d))."""
         from .._kernels.losses import partial_likelihood
 
-        loss = self._compiled_with(partial_likelihood, self.status, weights, 0.0)
-        repeats = loss.weights if self.weights_tie and (weights == np.round(weights)).all() else loss.weights > 0
-        loss.boundary, loss.deaths = self._latest_first[1], loss.y * repeats * (self.ties == "efron")
+        loss = make_loss(self, partial_likelihood, self.status, weights, 0.0)
+        loss.boundary = self._latest_first[1]
+        loss.deaths = self._tied_deaths(weights)[self.row_order]
         loss.has_risk_sets = self.start is None
         if self.start is not None:
             loss.has_starts, loss.last_at_risk, loss.spare = True, self._last_at_risk, np.empty(len(self.y))
         starts = np.flatnonzero(np.append(True, loss.boundary[:-1] != TIME_CONTINUES))
-        died, tied = np.add.reduceat(loss.y * loss.weights, starts), np.add.reduceat(loss.deaths, starts)
-        several = np.flatnonzero(tied > 1)
-        for_ties = died[several] @ (gammaln(tied[several] + 1) / tied[several] - np.log(tied[several]))
-        loss.constant = -float(xlogy(died, died).sum() + for_ties)
+        death_weights = np.add.reduceat(loss.y * loss.weights, starts)
+        loss.constant = saturated_log_likelihood(death_weights, np.add.reduceat(loss.deaths, starts))
         return loss
 
     @staticmethod
@@ -176,23 +171,23 @@ class Cox(Family):
 
     def null_variance(self, intercept: float) -> Array:
         """The share of rows with an event, within each stratum."""
-        strata = self.baseline_codes
+        strata = baseline_codes(self)
         events, rows = np.bincount(strata, self.counts * self.status), np.bincount(strata, self.counts)
         return self.counts * (events / np.maximum(rows, 1e-300))[strata]
 
-    def overshoot(self, columns: int) -> float:
+    def bias_factor(self, column_count: int) -> float:
         """sqrt((n + k) / (n - k)), by simulation. Without it, 20 columns on 100 rows reject 10% of nulls at 5%."""
-        return float(np.sqrt((self.total + columns) / max(self.total - columns, 1.0)))
+        return float(np.sqrt((self.total + column_count) / max(self.total - column_count, 1.0)))
 
-    def other_tie_rule(self) -> Self | None:
+    def with_other_tie_rule(self) -> Self | None:
         return replace(self, ties="breslow") if self.ties == "efron" else None
 
     def with_untied_weights(self) -> Self:
         return replace(self, weights_tie=False)
 
     @property
-    def weights_are_repeats(self) -> bool:
-        return super().weights_are_repeats and (self.weights_tie or self.ties != "efron")
+    def weights_count_ties(self) -> bool:
+        return self.weights_tie or self.ties != "efron"
 
     def as_in_glmnet_5(self) -> Self:
         return replace(self, weights_tie=False, scores_by_row=True)
@@ -209,7 +204,7 @@ class Cox(Family):
     def outcomes(self) -> list[Array]:
         return [self.status]
 
-    def for_selector(self, noise: Array) -> Array:
+    def response_columns(self) -> Array:
         return np.column_stack([column for column in (self.start, self.y, self.status) if column is not None])
 
     def validation(self, held: Array, measure: str, grouped: bool = True) -> Validation:

@@ -9,14 +9,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._deferred import Array
 from .._inputs import arrays
 from .._kernels.layout import Loss
-from .._linalg import over
+from .._runtime.deferred import Array
+from .compiled import Compiled, make_loss
 from .glm import GLM
 
 
-class Gaussian(GLM):
+class Gaussian(GLM, Compiled):
     name = "gaussian"
     method = "linear regression"
     quadratic = has_dispersion = True
@@ -39,10 +39,7 @@ class Gaussian(GLM):
     def compiled(self, weights: Array) -> Loss:
         from .._kernels.losses import squared_error
 
-        return self._compiled_with(squared_error, self.y, weights, 0.0)
-
-    def for_selector(self, noise: Array) -> Array:
-        return self.y - self._with_offset(0 * self.y) + over(noise, self.counts)
+        return make_loss(self, squared_error, self.y, weights, 0.0)
 
     def first_intercept(self) -> float:
         return self._average(self.y) - self._average(self.offset)

@@ -12,11 +12,15 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from .._deferred import Array
-from .base import Derivatives, Family, Validation
+from .._runtime.deferred import Array
+from .base import Derivatives, Family
+from .simulation import Simulated
+from .validation import Validated, Validation
 
 
-class GLM(Family):
+class GLM(Family, Simulated, Validated):
+    """A generalised linear model. A subclass gives its mean, its variance and each row's deviance."""
+
     separate_rows = True
     measures: ClassVar[tuple[str, ...]] = ("deviance", "mse", "mae")
 

@@ -13,8 +13,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .._deferred import Array
-from .._linalg import cholesky, inverse
+from .._numerics.linalg import cholesky, inverse
+from .._runtime.deferred import Array
 
 
 class GaussianGraph:

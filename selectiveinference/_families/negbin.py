@@ -15,23 +15,24 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import betaln, xlogy
 
-from .._deferred import Array
-from .._diagnostics import InputError
 from .._inputs import scalars
 from .._kernels.layout import Loss
+from .._messages.diagnostics import InputError
+from .._runtime.deferred import Array
 from .base import Derivatives
+from .compiled import make_loss
+from .interfaces import HasNonCanonicalLink, HasShape
 from .poisson import Poisson
 
 
 @dataclass(eq=False, kw_only=True)
-class NegativeBinomial(Poisson):
+class NegativeBinomial(Poisson, HasShape, HasNonCanonicalLink):
     theta: float = 1.0
     is_observed: bool = False
 
     name = "negbin"
     method = "negative binomial regression"
     own_arguments = ("theta",)
-    has_shape = True
 
     @classmethod
     def checked(cls, n: int, y: Any, weights: Array | None, offset: Array | None, **own: Any) -> Self:
@@ -51,7 +52,7 @@ class NegativeBinomial(Poisson):
         excess = (self.theta + self.y) / (self.theta + mean) if self.is_observed else 1.0
         return Derivatives(weights * (self.y - mean), weights * mean * excess)
 
-    def for_newton(self) -> Self:
+    def with_observed_information(self) -> Self:
         return replace(self, is_observed=True)
 
     def _varying_loss(self, eta: Array) -> Array:
@@ -71,16 +72,15 @@ class NegativeBinomial(Poisson):
     def compiled(self, weights: Array) -> Loss:
         from .._kernels.losses import negative_binomial
 
-        loss = self._compiled_with(negative_binomial, self.y, weights, float(weights @ self._saturated))
+        loss = make_loss(self, negative_binomial, self.y, weights, float(weights @ self._saturated))
         loss.shape = self.theta
         return loss
 
     def excess_variance(self, eta: Array) -> None:  # type: ignore[override]
         return None
 
-    @property
-    def repeats(self) -> Array:
-        return self.frequencies
+    def repeats(self, frequencies: Array) -> Array:
+        return frequencies
 
     @classmethod
     def draw(

@@ -10,15 +10,17 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import xlogy
 
-from .._deferred import Array
-from .._diagnostics import InputError
 from .._inputs import arrays
 from .._kernels.layout import Loss
-from .base import ExcessVariance, PathEnd
+from .._messages.diagnostics import InputError
+from .._runtime.deferred import Array
+from .compiled import Compiled, make_loss
 from .glm import GLM
+from .interfaces import ExcessVariance, HoldsMeans, MayBeOverdispersed
+from .validation import PathEnd
 
 
-class Poisson(GLM):
+class Poisson(GLM, Compiled, HoldsMeans, MayBeOverdispersed):
     name = "poisson"
     method = "Poisson regression"
     ratio = "rate ratio"
@@ -47,7 +49,7 @@ class Poisson(GLM):
         from .._kernels.losses import log_linear
 
         saturated = xlogy(self.y, self.y) - self.y
-        return self._compiled_with(log_linear, self.y, weights, float(weights @ saturated))
+        return make_loss(self, log_linear, self.y, weights, float(weights @ saturated))
 
     def first_intercept(self) -> float:
         exposure = self.mean(self._with_offset(0 * self.y))
@@ -56,12 +58,11 @@ class Poisson(GLM):
     def excess_variance(self, eta: Array) -> ExcessVariance:
         return ExcessVariance(1.0, 1.0)
 
-    @property
-    def repeats(self) -> Array:
+    def repeats(self, frequencies: Array) -> Array:
         """y is a rate, and the weight its exposure, if only their product is a whole number."""
-        events = self.y * self.frequencies
+        events = self.y * frequencies
         is_rate = self.weights is not None and (self.y % 1).any() and np.allclose(events, events.round(), 0, 0.01)
-        return np.sign(self.counts) if is_rate else self.frequencies
+        return np.sign(self.counts) if is_rate else frequencies
 
     def outcomes(self) -> list[Array]:
         return [self.y]

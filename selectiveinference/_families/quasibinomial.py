@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Self
-
 import numpy as np
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 from .binomial import Binomial
 
 
@@ -14,11 +12,8 @@ class QuasiBinomial(Binomial):
     name = "quasibinomial"
     method = "quasi-binomial logistic regression"
     has_dispersion = True
-    counts_trials = False  # a row's trials are not independent, so they stay together
+    has_independent_trials = False  # so a row's trials stay together
     compiled = Binomial.compiled
-
-    def single_outcomes(self) -> tuple[Array | None, Self]:
-        return None, self
 
     @classmethod
     def draw(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 from .poisson import Poisson
 
 

@@ -1,127 +1,102 @@
-"""The partial likelihood and its derivatives, through coxdev."""
+"""Sums over the rows that are at risk at each time of death, and over the times at which each row is at risk.
+
+The times of death are numbered by stratum, and within a stratum from the latest to the earliest. A row joins the risk
+set at the latest time that is not after its stop, and leaves at the latest one that is not after its start. So a sum
+over each risk set is a cumulative sum of what joins, less what leaves.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
-from .._deferred import Array
-from .._design import Design
-from .base import Derivatives
-
-CAP = 30.0
-
-
-class SurvivalData(Protocol):
-    y: Array
-    status: Array
-    start: Array | None
-    strata: Array | None
-    weights: Array | None
-    ties: str
-    weights_tie: bool
+from .._runtime.deferred import Array, sparse
 
 
 class RiskSets:
-    """coxdev's likelihood, on rows in which each whole-number weight of a death is written out.
+    """The risk sets of rows with these times and `strata`, which are numbered from 0."""
 
-    Efron's rule for weighted rows is not Efron's rule for the repeated rows, whose repeats are ties.
+    def __init__(self, start: Array | None, stop: Array, is_death: Array, strata: Array) -> None:
+        self.is_death = is_death
+        self.strata = strata
+        row_count = len(stop)
+        ranks = np.unique(-(stop if start is None else np.append(stop, start)), return_inverse=True)[1]
+        keys = ranks.reshape(-1, row_count) + len(ranks) * strata.astype(np.int64)
+        death_keys = np.unique(keys[0, is_death])
+        self._time_count = len(death_keys)
+        stratum_of_time = death_keys // len(ranks)
 
-    coxdev caps eta at 30 above the mean of its stratum. With `ballast`, each stratum has one more row, which is in no
-    risk set, and whose eta lifts that mean clear of the cap.
+        # A row whose stratum has no death so early is given the number that follows the last time.
+        times = np.searchsorted(death_keys, keys)
+        times[np.append(stratum_of_time, -1)[times] != strata] = self._time_count
+        self._joins_at = times[0]
+        self._leaves_at = None if start is None else times[1]
+        self._dies_at = np.where(is_death, times[0], self._time_count)
+        self._matrices: dict[int, Any] = {}
+        self._blocks = _blocks_of_strata(stratum_of_time)
+
+    def sum_over_deaths(self, values: Array) -> Array:
+        """For each time, the sum of a vector or of each column of a matrix over the rows that die then."""
+        return self._sum_by_time(self._dies_at, values)
+
+    def sum_over_risk_sets(self, values: Array) -> Array:
+        """For each time, the sum over the rows that are at risk then."""
+        changes = self._sum_by_time(self._joins_at, values)
+        if self._leaves_at is not None:
+            changes -= self._sum_by_time(self._leaves_at, values)
+        return self._cumulative(changes, direction=1)[:-1]
+
+    def sum_while_at_risk(self, by_time: Array) -> Array:
+        """For each row, the sum over the times at which it is at risk."""
+        up_to = self._cumulative(by_time, direction=-1)
+        total = up_to.take(self._joins_at, axis=0)
+        return total if self._leaves_at is None else total - up_to.take(self._leaves_at, axis=0)
+
+    def at_own_death(self, by_time: Array) -> Array:
+        """For each row, the value at its time of death, or zero if it is censored."""
+        return _with_zero_row(by_time).take(self._dies_at, axis=0)
+
+    def _sum_by_time(self, times: Array, values: Array) -> Array:
+        if values.ndim == 1:
+            return np.bincount(times, values, self._time_count + 1)[:-1]
+        key = 0 if times is self._dies_at else 1 if times is self._joins_at else 2
+        if key not in self._matrices:
+            is_used = times < self._time_count
+            entries = (np.ones(is_used.sum()), times[is_used], np.append(0, np.cumsum(is_used)))
+            self._matrices[key] = sparse.csc_matrix(entries, (self._time_count, len(times)))
+        return np.asarray(self._matrices[key] @ values)
+
+    def _cumulative(self, by_time: Array, direction: int) -> Array:
+        """Cumulative sums within each stratum, forwards or backwards, followed by a row of zeros."""
+        sums = np.zeros((self._time_count + 1, *by_time.shape[1:]))
+        if self._blocks is None:
+            np.cumsum(by_time[::direction], axis=0, out=sums[:-1][::direction])
+            return sums
+        padded = _with_zero_row(by_time)
+        for block in self._blocks:
+            ordered = block[:, ::direction]
+            sums[ordered] = np.cumsum(padded[ordered], axis=1)
+        sums[-1] = 0.0
+        return sums
+
+
+def _with_zero_row(by_time: Array) -> Array:
+    return np.concatenate([by_time, np.zeros((1, *by_time.shape[1:]))])
+
+
+def _blocks_of_strata(stratum_of_time: Array) -> list[Array] | None:
+    """Return the numbers of each stratum's times as a row, in blocks of similar strata, or None for one stratum.
+
+    One running sum over all the strata would lose the digits of a stratum whose risks are small. Rows are padded with
+    the number that follows the last time.
     """
-
-    def __init__(self, family: SurvivalData, ballast: bool = False) -> None:
-        from coxdev import CoxDeviance
-
-        self.n = len(family.y)
-        self.weights: Array | None = family.weights
-        self.source: Array | None = None
-        if self.weights is not None:
-            repeat = family.ties == "efron" and family.weights_tie and bool((self.weights % 1 == 0).all())
-            copies = np.where((family.status == 1) & repeat, self.weights, self.weights > 0).astype(int)
-            self.source = np.repeat(np.arange(self.n), copies)
-            self.weights = self.weights[self.source] / copies[self.source]
-        time, status = self.spread(family.y), self.spread(family.status)
-        start = None if family.start is None else self.spread(family.start)
-        self._strata: Array | None = None
-        if ballast:
-            rows = self.spread(np.arange(self.n))
-            labels = 0 * rows if family.strata is None else family.strata[rows]
-            _, firsts, self._strata = np.unique(labels, return_index=True, return_inverse=True)
-            self.source, ones = np.append(rows, rows[firsts]), np.ones(len(firsts))
-            earliest = 0.0 if start is None else start.min()
-            time, status = np.append(time, (earliest - 1) * ones), np.append(status, 0 * ones)
-            start = None if start is None else np.append(start, (earliest - 2) * ones)
-            self.weights = None if self.weights is None else np.append(self.weights, ones)
-        strata = None if family.strata is None else self.spread(family.strata)
-        self.deviance = CoxDeviance(
-            time, status, strata=strata, start=start, sample_weight=self.weights, tie_breaking=family.ties
-        )
-
-    def evaluate(self, eta: Array) -> Any:
-        eta = self.spread(eta)
-        if self._strata is not None:
-            real, highest = eta[: len(self._strata)], np.full(self._strata.max() + 1, -np.inf)
-            np.maximum.at(highest, self._strata, real)
-            real -= highest[self._strata] - 0.5 * CAP
-            eta[len(real) :] = -np.bincount(self._strata, real)
-        return self.deviance(eta, self.weights)
-
-    def spread(self, values: Array) -> Array:
-        return values if self.source is None else values[self.source]
-
-    def collect(self, values: Array) -> Array:
-        if self.source is None:
-            return values
-        totals = np.zeros((self.n, *values.shape[1:]))
-        np.add.at(totals, self.source, values)
-        return totals
-
-
-@dataclass(eq=False)
-class CoxDerivatives(Derivatives):
-    curvature: Array
-    sets: RiskSets
-    eta: Array
-    strata: Array | None
-
-    most_leverage = 0.75  # a partial likelihood has no hat matrix, and the stand-in below can pass 1
-
-    def apply(self, vectors: Array) -> Array:
-        if not vectors.size:
-            return vectors
-        operator = self.sets.deviance.information(self.eta, self.sets.weights)
-        return self.sets.collect(operator.matmat(self.sets.spread(vectors)))
-
-    def information(self, design: Design) -> Array:
-        columns = design.array()
-        gram = columns.T @ self.apply(columns)
-        # A column that is constant within every risk set has information made of rounding error alone.
-        live = gram.diagonal() > 1e-12 * np.einsum("ij,ij->j", columns, columns) * self.curvature.mean()
-        return 0.5 * (gram + gram.T) * np.outer(live, live)
-
-    def within_baselines(self, columns: Array) -> Array:
-        """As in a Poisson model with an intercept for each stratum, which stands for its baseline hazard."""
-        return columns - self._stratum_means(self.curvature[:, None] * columns)
-
-    def less_baselines(self, residuals: Array) -> Array:
-        return residuals - self.curvature[:, None] * self._stratum_means(residuals)
-
-    def _stratum_means(self, weighted: Array) -> Array:
-        strata = np.zeros(len(weighted), dtype=int) if self.strata is None else self.strata
-        sums = np.zeros((strata.max() + 1, weighted.shape[1]))
-        for at, column in enumerate(weighted.T):
-            sums[:, at] = np.bincount(strata, column)
-        return (sums / np.maximum(np.bincount(strata, self.curvature), 1e-300)[:, None])[strata]
-
-    def score_residuals(self, columns: Array) -> Array:
-        sets = self.sets
-        return sets.collect(sets.deviance.score_residuals(self.eta, sets.spread(columns), sets.weights))
-
-    def reweighted_residuals(self, multipliers: Array) -> Array:
-        sets = self.sets
-        each = [sets.deviance.wild_score(self.eta, m, sets.weights) for m in sets.spread(multipliers).T]
-        return sets.collect(np.column_stack(each))
+    _, firsts, sizes = np.unique(stratum_of_time, return_index=True, return_counts=True)
+    if len(sizes) <= 1:
+        return None
+    size_class = np.ceil(np.log2(sizes))
+    blocks = []
+    for similar in (size_class == value for value in np.unique(size_class)):
+        steps = np.arange(sizes[similar].max())
+        blocks.append(np.where(steps < sizes[similar, None], firsts[similar, None] + steps, len(stratum_of_time)))
+    return blocks

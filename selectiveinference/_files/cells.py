@@ -8,10 +8,10 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from .._deferred import pd
-from .._diagnostics import InputError, Notes
 from .._inputs.events import EVENT_WORDS
 from .._inputs.places import cell
+from .._messages.diagnostics import InputError, Notes
+from .._runtime.deferred import pd
 
 MISSING = frozenset({"", ".", "na", "n/a", "#n/a", "nan", "null", "<na>"})
 SPREADSHEET_ERROR = re.compile(r"#[^\s#]{3,12}[!?]|#N/?[ADV]|#{3,}|Err:\d{3}")

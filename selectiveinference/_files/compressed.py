@@ -16,7 +16,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from .._diagnostics import InputError
+from .._messages.diagnostics import InputError
 from . import limits
 from .containers import pick_table
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
-from .._diagnostics import InputError, listing
+from .._messages.diagnostics import InputError, listing
 
 
 @contextmanager

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import pd
-from .._diagnostics import InputError, Notes
-from .._watch import Progress
+from .._messages.diagnostics import InputError, Notes
+from .._runtime.deferred import pd
+from .._runtime.progress import Progress
 from . import cells
 from .header import Header, find_header
 from .records import Records, as_record

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import unicodedata
 
-from .._diagnostics import InputError, Notes
+from .._messages.diagnostics import InputError, Notes
 
 WINDOWS_NOTE = "The file is not UTF-8, so it is read as Windows-1252. If names look wrong, name another with encoding=."
 _MARKS = (

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import optional_library
-from .._diagnostics import Notes, ignoring_other_libraries, listing
-from .._watch import Progress
+from .._messages.diagnostics import Notes, ignoring_other_libraries, listing
+from .._runtime.deferred import optional_library
+from .._runtime.progress import Progress
 from .cells import STORED_NUMBER
 from .containers import damage_reported, pick_table
 from .limits import check_size

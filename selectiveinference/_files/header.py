@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from .._diagnostics import InputError, Notes, listing
+from .._messages.diagnostics import InputError, Notes, listing
 from .cells import as_shown, is_missing, looks_numeric
 from .records import Row
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from .._deferred import Array, pd
-from .._diagnostics import InputError, Notes, listing
+from .._messages.diagnostics import InputError, Notes, listing
+from .._runtime.deferred import Array, pd
 from .cells import is_missing
 from .table import Table
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
-from .._deferred import pd
-from .._diagnostics import Notes, listing
 from .._inputs.frames import is_categorical, sorted_levels
+from .._messages.diagnostics import Notes, listing
+from .._runtime.deferred import pd
 from .writing import Writing
 
 _CODE = re.compile(r"[A-Z]{1,5}")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._diagnostics import InputError
+from .._messages.diagnostics import InputError
 
 MOST_BYTES = 1_000_000_000
 MOST_CELLS = 110_000_000

@@ -7,8 +7,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from .._deferred import pd
 from .._inputs.frames import MOST_EXACT_FLOAT
+from .._runtime.deferred import pd
 
 _WHOLE = re.compile(r"[-+]?[0-9]{1,100}(\.0*)?")
 

@@ -7,9 +7,9 @@ from itertools import takewhile
 
 import numpy as np
 
-from .._deferred import pd
-from .._diagnostics import InputError, Notes, listing
 from .._inputs.places import cell
+from .._messages.diagnostics import InputError, Notes, listing
+from .._runtime.deferred import pd
 from .table import Table, of_kind
 
 _ROW_NAMES = ("X", "Unnamed: 0", "...1", "V1")

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, pd
-from .._diagnostics import Notes, listing
+from .._messages.diagnostics import Notes, listing
+from .._runtime.deferred import Array, pd
 from .cells import looks_numeric, spelling_key
 
 _REPEATED = [int(digit * length) for digit in "6789" for length in range(2, 10)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 
-from .._deferred import optional_library
+from .._runtime.deferred import optional_library
 from .containers import damage_reported
 from .limits import check_size
 from .stored import stored_table

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, pd
-from .._diagnostics import Notes, listing
+from .._messages.diagnostics import Notes, listing
+from .._runtime.deferred import Array, pd
 from .containers import damage_reported, pick_table
 from .encodings import WINDOWS_NOTE
 from .limits import check_size

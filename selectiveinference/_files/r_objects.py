@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import InputError
+from .._messages.diagnostics import InputError
+from .._runtime.deferred import Array
 from .encodings import decoded
 from .r_serialization import NA_INTEGER, Node, Text
 

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 
 _SYMBOL, _PAIRLIST, _ENVIRONMENT, _STRING, _BYTE_CODE, _POINTER, _WEAK_REFERENCE, _RAW = 1, 2, 4, 9, 21, 22, 23, 24
 _S4, _ALTREP, _REFERENCE = 25, 238, 255

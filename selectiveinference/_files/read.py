@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from .._deferred import is_pandas, pd
-from .._diagnostics import Diagnostic, InputError, Notes, listing
 from .._inputs import by_column, scalars
+from .._messages.diagnostics import Diagnostic, InputError, Notes, listing
+from .._runtime.deferred import is_pandas, pd
 from . import compressed, delimited, encodings, excel, identifiers, margins, parquet, r_data, readstat, records, review
 from .table import EVERY_COLUMN, Table, Types
 

@@ -9,8 +9,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from .._deferred import optional_library
-from .._diagnostics import Notes, ignoring_other_libraries
+from .._messages.diagnostics import Notes, ignoring_other_libraries
+from .._runtime.deferred import optional_library
 from . import limits, readstat_process
 from .containers import damage_reported
 from .encodings import is_latin_1

@@ -14,8 +14,8 @@ from itertools import islice
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import InputError, Notes, listing
+from .._messages.diagnostics import InputError, Notes, listing
+from .._runtime.deferred import Array
 from . import limits
 from .cells import looks_numeric, trimmed
 

@@ -11,10 +11,10 @@ from functools import partial
 
 import numpy as np
 
-from .._deferred import Array, pd
-from .._diagnostics import InputError, Notes, listing
 from .._inputs import frames
 from .._inputs.places import cell
+from .._messages.diagnostics import InputError, Notes, listing
+from .._runtime.deferred import Array, pd
 from . import identifiers, missing_codes, symbols
 from .cells import looks_numeric, spelling_key
 from .table import of_kind

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import pd
 from .._inputs import frames
+from .._runtime.deferred import pd
 from .long_integers import columns_with_long_numbers, exact_integers
 from .table import Table, of_kind, replaced
 from .value_labels import factor, tidy, tidy_text

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .._deferred import pd
+from .._runtime.deferred import pd
 from .cells import is_missing, looks_numeric
 
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺]|USD|EUR|GBP|CHF)"

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._deferred import pd
-from .._diagnostics import InputError, Notes, listing
 from .._inputs import frames
+from .._messages.diagnostics import InputError, Notes, listing
+from .._runtime.deferred import pd
 from . import cells, symbols
 from .level_na import with_level_na
 from .long_integers import columns_with_long_numbers, exact_integers

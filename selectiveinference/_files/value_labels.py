@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, pd
-from .._diagnostics import Notes, listing
+from .._messages.diagnostics import Notes, listing
+from .._runtime.deferred import Array, pd
 from .cells import SPREADSHEET_ERROR, looks_numeric, trimmed
 from .missing_codes import means_missing
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from .._deferred import pd
+from .._runtime.deferred import pd
 
 
 class Writing(NamedTuple):

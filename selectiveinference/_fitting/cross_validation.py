@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import InputError
-from .._families.base import Family, Validation
+from .._families.base import Family
 from .._families.concordance import RANKING_MEASURES
-from .._rstream import as_stream
-from .._watch import Task, Watch
+from .._families.validation import Validation, validator
+from .._inputs.r_stream import as_stream
+from .._messages.diagnostics import InputError
+from .._runtime.deferred import Array
+from .._runtime.progress import Task, Watch
 from .path import Path
 from .path_design import LEAST_BUDGET, Fold, PathDesign
 from .path_problem import THRESH, PathProblem
@@ -102,7 +103,7 @@ def cross_validate(
             fit = problem.fold_path(prepared, fold, lambdas, tolerance, task, down_to=path.lambdas[-1])
             if keep is not None:
                 keep[-1][held] = fit.link(fold.x, path.lambdas).T
-            validation = prepared.family.validation(held, measure or family.measures[0], grouped)
+            validation = validator(prepared.family).validation(held, measure or validator(family).measures[0], grouped)
             return _errors(prepared, fold, fit, path.lambdas, validation, by_fold, task)
 
         errors, weights = zip(*watch.run([partial(held_out_errors, label) for label in labels]), strict=True)

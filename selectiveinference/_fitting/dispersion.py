@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc
 
-from .._deferred import Array
-from .._diagnostics import ConvergenceError, Notes
-from .._linalg import over
+from .._families.interfaces import MayBeOverdispersed, excess_variance
+from .._families.sample import SampleSize
+from .._messages.diagnostics import ConvergenceError, Notes
+from .._numerics import thresholds
+from .._numerics.linalg import over
+from .._runtime.deferred import Array
 from .refit import most_for_full_model, refit_independent
 from .regression import Regression
-
-_LEVEL = 0.002
-_TOO_LARGE, _TOO_SMALL = 1.2, 0.6
 
 
 class Dispersion(NamedTuple):
@@ -28,8 +28,8 @@ class Dispersion(NamedTuple):
 
 
 def _dispersion(model: Regression) -> Dispersion:
-    fit, repeats = refit_independent(model), model.family.repeats
-    derivatives, excess = fit.point.derivatives, model.family.excess_variance(fit.point.eta)
+    fit, repeats = refit_independent(model), SampleSize(model.family).repeats
+    derivatives, excess = fit.point.derivatives, excess_variance(model.family, fit.point.eta)
     assert derivatives.curvature is not None and excess is not None
     per_repeat = over(1, repeats)
     residual, variance = derivatives.residual * per_repeat, derivatives.curvature * per_repeat
@@ -43,18 +43,22 @@ def _dispersion(model: Regression) -> Dispersion:
 
 
 def _is_off(found: Dispersion) -> bool:
-    is_large = found.estimate > _TOO_LARGE and found.upper_tail < _LEVEL
-    return is_large or (found.estimate < _TOO_SMALL and found.upper_tail > 1 - _LEVEL)
+    is_large = found.estimate > thresholds.OVERDISPERSION and found.upper_tail < thresholds.DISPERSION_TEST_LEVEL
+    return is_large or (
+        found.estimate < thresholds.UNDERDISPERSION and found.upper_tail > 1 - thresholds.DISPERSION_TEST_LEVEL
+    )
 
 
 def check_dispersion(model: Regression, columns: Array, notes: Notes) -> None:
     """About the selected `columns`. Effects that they miss look like noise, so if it can the full model confirms it."""
     family = model.family
+    if not isinstance(family, MayBeOverdispersed):
+        return
     if family.has_dispersion or family.excess_variance(np.zeros(len(family.y))) is None:
         return
     has_full_model = model.size <= most_for_full_model(model)
     try:
-        found = _dispersion(Regression(model.design.only(columns), family))
+        found = _dispersion(model.only(columns))
         found = _dispersion(model) if has_full_model and _is_off(found) else found
     except ConvergenceError:
         return

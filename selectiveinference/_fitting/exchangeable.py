@@ -16,14 +16,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._deferred import Array, sparse
-from .._design import Design
-from .._diagnostics import InputError
-from .._linalg import over
+from .._messages.diagnostics import InputError
+from .._numerics.design import Design
+from .._numerics.linalg import over
+from .._runtime.deferred import Array, sparse
 from .clusters import Clusters
 from .noise_level import is_rounding_error
 from .regression import RegressionPoint
-from .sampling_design import variance_factors
+from .sampling_weights import variance_factors
 
 _MOST_CORRELATION = 0.99
 

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import ConvergenceError
-from .._linalg import cholesky, solve_factored
+from .._messages.diagnostics import ConvergenceError
+from .._numerics.linalg import cholesky, solve_factored
+from .._runtime.deferred import Array
 from .penalty import Penalty
 from .quadratic import Columns, face_matrix
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 
 
 class Point(Protocol):

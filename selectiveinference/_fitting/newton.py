@@ -12,13 +12,14 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from .._deferred import Array
-from .._design import Design
-from .._diagnostics import ConvergenceError, InputError, listing
 from .._families.base import Family
+from .._families.interfaces import HasNonCanonicalLink
 from .._inputs.arrays import Names, labels
 from .._kernels.layout import ENTRY_MARGIN
-from .._linalg import Singular, cholesky
+from .._messages.diagnostics import ConvergenceError, InputError, listing
+from .._numerics.design import Design
+from .._numerics.linalg import Singular, cholesky
+from .._runtime.deferred import Array
 from .likelihood import Likelihood
 from .penalty import Penalty
 from .quadratic import dense_columns, solve_quadratic, strongest
@@ -81,8 +82,8 @@ class Problem(Generic[Model]):
 
     def _descend(self, columns: Array, beta: Array) -> Array:
         model: Likelihood = self.model
-        if isinstance(model, Regression):
-            model = Regression(model.design, model.family.for_newton())
+        if isinstance(model, Regression) and isinstance(model.family, HasNonCanonicalLink):
+            model = Regression(model.design, model.family.with_observed_information())
         penalty = self.penalty[columns]
         linear_term = 0.0 * beta if self.linear_term is None else self.linear_term[columns]
         point = model.at(columns, beta)

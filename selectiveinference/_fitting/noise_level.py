@@ -11,12 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._deferred import Array
-from .._design import Design
-from .._diagnostics import InputError
 from .._families.base import Family
-from .._linalg import independent_columns, over, solve
-from .._rstream import as_stream
+from .._families.interfaces import excess_variance
+from .._families.sample import SampleSize
+from .._inputs.r_stream import as_stream
+from .._messages.diagnostics import InputError
+from .._numerics.design import Design
+from .._numerics.linalg import independent_columns, over, solve
+from .._runtime.deferred import Array
 from .cross_validation import cross_validate, draw_folds
 from .path_problem import PathProblem
 from .refit import Refit, refit_independent
@@ -59,14 +61,17 @@ def _allowing_for_skewness(fit: Refit, sigma: float, df: float) -> tuple[float, 
     of freedom are Satterthwaite's, from the spread of the squared residuals.
     """
     family, found = fit.problem.model.family, fit.point.derivatives
-    if (excess := family.excess_variance(fit.point.eta)) is None:
+    if (excess := excess_variance(family, fit.point.eta)) is None:
         return sigma, df
     assert found.curvature is not None
     relative = over(found.residual, found.curvature)
-    squares = over(found.residual * relative, family.repeats)
+    squares = over(found.residual * relative, SampleSize(family).repeats)
     leverage = found.leverage(fit.point.block.array(), fit.covariance)
     shortfall = max(0.5 * float(leverage @ (excess.slope * relative * squares)), 0.0)
-    kurtosis = np.average(squares**2, weights=family.repeats) / np.average(squares, weights=family.repeats) ** 2
+    kurtosis = (
+        np.average(squares**2, weights=SampleSize(family).repeats)
+        / np.average(squares, weights=SampleSize(family).repeats) ** 2
+    )
     return float(np.sqrt(sigma**2 + shortfall / df)), df * 2 / max(float(kurtosis) - 1, 2.0)
 
 
@@ -100,7 +105,7 @@ def lasso_sigma(
     stream.rnorm(n)  # R draws and discards these first
     path, curve = cross_validate(problem, draw_folds(n, 10, stream), n_jobs=n_jobs)
     df = path.df + problem.intercept
-    observations = family.repeats.sum()
+    observations = SampleSize(family).repeats.sum()
     best = int(np.where(observations - df > 1, curve.mean, np.inf).argmin())
     best = min(best, curve.within_one_error) if cautious else best
     a0, start = path.at(path.lambdas[[best]])
@@ -112,7 +117,7 @@ def lasso_sigma(
 def estimate_noise(model: Regression, seed: int, n_jobs: int | None = None, cautious: bool = False) -> NoiseLevel:
     """The estimate that suits the shape of x. A `cautious` one allows for the ways in which it is too small."""
     x, family, intercept = model.design.x, model.family, model.design.intercept
-    observations = float(family.repeats.sum())
+    observations = float(SampleSize(family).repeats.sum())
     if 2 * x.shape[1] <= observations and x.shape[1] <= _MOST_FOR_LEAST_SQUARES:
         if family.quadratic:
             return NoiseLevel(*least_squares_sigma(x, family, intercept), "from least squares on all the columns")

@@ -15,13 +15,14 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array
-from .._design import Design
-from .._diagnostics import ConvergenceError
 from .._families.base import Family
+from .._families.compiled import has_compiled_loss
 from .._families.gaussian import Gaussian
-from .._linalg import over
-from .._watch import Task
+from .._messages.diagnostics import ConvergenceError
+from .._numerics.design import Design
+from .._numerics.linalg import over
+from .._runtime.deferred import Array
+from .._runtime.progress import Task
 from .cross_validation import Curve
 from .path_design import Fold, PathDesign
 from .penalty import Penalty
@@ -76,15 +77,15 @@ class _HeldOut:
 
 
 class NoisyPaths:
-    """`penalty` is that at lambda = 1 for the columns of `model`, and `steadying` a ridge for its likelihood alone.
+    """`penalty` is that at lambda = 1 for the columns of `model`, and `ridge` a further one for its likelihood alone.
 
     It holds the solvers' memory, which is made on first use, and is not pickled or shared by a `copy.copy`.
     """
 
     def __init__(
-        self, model: Regression, penalty: Penalty, steadying: Array, folds: Array, widths: Array | None = None
+        self, model: Regression, penalty: Penalty, ridge: Array, folds: Array, widths: Array | None = None
     ) -> None:
-        self._model, self._penalty, self._steadying, self._labels = model, penalty, steadying, folds
+        self._model, self._penalty, self._ridge, self._labels = model, penalty, ridge, folds
         self._working, self._widths = working_response(model), widths
 
     def __getstate__(self) -> dict[str, Any]:
@@ -99,15 +100,17 @@ class NoisyPaths:
     def _prepared(self, family: Family, intercept: bool) -> PathDesign:
         x = self._model.design.x
         room = max(x.size, _MOST_FOR_GRAMS) / (2 * len(np.unique(self._labels)))
-        may_use_gram = x.shape[1] ** 2 <= room and family.compiled(family.counts) is not None
+        may_use_gram = x.shape[1] ** 2 <= room and has_compiled_loss(family)
         return PathDesign(x, family, intercept, may_use_gram, Task())
 
     @cached_property
     def whole(self) -> RepeatedPath:
         penalty, intercept = self._penalty, self._model.design.intercept
-        steadied = Penalty(penalty.l1, penalty.ridge + self._steadying, penalty.positive)
+        with_ridge = Penalty(penalty.l1, penalty.ridge + self._ridge, penalty.positive)
         prepared = self._prepared(self._model.family, intercept)
-        return RepeatedPath(prepared, Fold(), self._in_units_of_x(steadied, intercept), _TOLERANCE, widths=self._widths)
+        return RepeatedPath(
+            prepared, Fold(), self._in_units_of_x(with_ridge, intercept), _TOLERANCE, widths=self._widths
+        )
 
     @cached_property
     def _folds(self) -> tuple[PathDesign, list[_HeldOut]]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 
 
 @dataclass(eq=False)

@@ -11,11 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array
-from .._design import Design, column_moments
 from .._families.base import Family
+from .._families.compiled import row_order
+from .._kernels.jit import falls_back
 from .._kernels.layout import Columns, Loss
-from .._watch import Task
+from .._numerics.design import Design, column_moments
+from .._runtime.deferred import Array
+from .._runtime.progress import Task
 
 LEAST_BUDGET = 1 << 18
 """The numbers that a fit may keep in one work array, however small x is."""
@@ -43,6 +45,7 @@ class PathDesign:
         self.mean, self.sd = column_moments(x, family.weights)
         dense, (n, p) = isinstance(x, np.ndarray), x.shape
         self.stored_numbers = n * p if dense else 1.5 * x.nnz
+        may_use_gram = may_use_gram and not falls_back()  # Newton's method, which is used then, needs the rows
         self.is_gram = (
             may_use_gram and family.quadratic and p < n and 2.5 * p * p <= max(1.5 * self.stored_numbers, LEAST_BUDGET)
         )
@@ -55,7 +58,7 @@ class PathDesign:
         if self.is_gram:
             self._gram = self.design.gram(family.weights, task.check)
         else:
-            self._columns = (_dense_columns if dense else _sparse_columns)(self.design, family.row_order, task)
+            self._columns = (_dense_columns if dense else _sparse_columns)(self.design, row_order(family), task)
 
     def weights(self, fold: Fold) -> Array:
         return self.family.counts * (1.0 if fold.held is None else ~fold.held)

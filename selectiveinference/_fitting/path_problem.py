@@ -15,14 +15,16 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array
-from .._design import standardized
-from .._diagnostics import ConvergenceError, InputError
 from .._families.base import Family
+from .._families.compiled import has_compiled_loss
+from .._families.validation import validator
 from .._inputs.arrays import Names
 from .._kernels.layout import UnitPenalty
-from .._linalg import over
-from .._watch import Task, Watch
+from .._messages.diagnostics import ConvergenceError, InputError
+from .._numerics.design import standardized
+from .._numerics.linalg import over
+from .._runtime.deferred import Array
+from .._runtime.progress import Task, Watch
 from .newton import Problem
 from .path import Path
 from .path_design import Fold, PathDesign
@@ -106,7 +108,7 @@ class PathProblem:
         if response_scale(self.family, self.intercept) == 0:
             raise InputError("y is constant, so there is nothing to fit")
         self._require_finite_solutions(lambdas)
-        is_compiled = type(self.family).compiled is not Family.compiled
+        is_compiled = has_compiled_loss(self.family)
         if not is_compiled and self.boxed:
             raise InputError(f"{self.family.spelling()} has no solver for limits other than zero")
         prepared = PathDesign(self.x, self.family, self.has_intercept, is_compiled, task)
@@ -150,7 +152,7 @@ class PathProblem:
         ratio = self.min_ratio or (0.01 if rows < self.x.shape[1] else 1e-4)
         sequence = (largest or down_to) * ratio ** (np.arange(self.nlambda) / max(self.nlambda - 1, 1))
         sequence = sequence[: np.count_nonzero(sequence > down_to) + 1]
-        end = self.family.path_end.controlled(self.fdev, self.devmax)
+        end = validator(self.family).path_end.controlled(self.fdev, self.devmax)
         if np.any(np.equal(self.lower, 0)) or np.any(np.equal(self.upper, 0)):  # it may gain nothing for a while
             end = end._replace(least_gain=-np.inf)
         tolerances, most = np.full(len(sequence), tolerance), min(self.dfmax, self.pmax)

@@ -11,12 +11,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import ConvergenceError
-from .._families.base import PathEnd
+from .._families.compiled import compiled_loss, row_order
+from .._families.validation import PathEnd
 from .._kernels import layout
+from .._kernels.jit import falls_back
 from .._kernels.layout import Course, Curvature, Face, UnitPenalty
-from .._watch import Interrupted, Task
+from .._messages.diagnostics import ConvergenceError
+from .._runtime.deferred import Array
+from .._runtime.progress import Interrupted, Task
 from .newton import Problem
 from .path import Path
 from .path_design import Fold, PathDesign
@@ -28,6 +30,18 @@ EXACT = 1e-19
 """A tolerance is a share of the null loss. This one leaves the coefficients right to about ten digits."""
 
 _NEVER_ENDS = PathEnd(window=0)
+
+
+def _suits_newton(prepared: PathDesign, penalty: UnitPenalty) -> bool:
+    """Return whether Newton's method can take the kernels' place. If it cannot, they are run as Python instead.
+
+    It knows no groups, and no limits on coefficients but a common one of zero.
+    """
+    moves = penalty.lower < penalty.upper
+    lower_limits = set(penalty.lower[moves & (penalty.l1 > 0)])
+    is_unbounded = np.isinf(penalty.upper[moves]).all() and np.isinf(penalty.lower[moves & (penalty.l1 == 0)]).all()
+    has_groups = (penalty.width != 1).any()
+    return bool(is_unbounded and lower_limits in ({0.0}, {-np.inf}) and not has_groups and not prepared.is_gram)
 
 
 class PathSolver:
@@ -43,7 +57,9 @@ class PathSolver:
         self._fit = new_fit(self.design.size, self.design.size if prepared.is_gram else self.design.n)
         self._level, level = 0.0, self._family.first_intercept() if prepared.intercept else 0.0
 
-        loss, order = prepared.family.compiled(weights), prepared.family.row_order
+        loss, order = compiled_loss(prepared.family, weights), row_order(prepared.family)
+        if loss is not None and falls_back() and _suits_newton(prepared, penalty):
+            loss = None
         self._methods = iter(()) if loss is None else methods_in_turn(prepared, penalty, self._fit)
         if loss is not None:
             if self._family.quadratic:  # y is centred, so that a large mean costs no digits
@@ -92,9 +108,9 @@ class PathSolver:
     def null_scores(self) -> Array:
         """Every column's score at the null fit, and zero where it is only rounding error."""
         prepared, residual = self._prepared, self._fit.residual
-        if prepared.family.row_order is not None and self._method is not None:
+        if row_order(prepared.family) is not None and self._method is not None:
             residual = np.empty(len(residual))
-            residual[prepared.family.row_order] = self._fit.residual
+            residual[row_order(prepared.family)] = self._fit.residual
         scores = (self._fit.score if prepared.is_gram else self.design.scores(residual))[: self.design.p]
         spread = np.hypot(prepared.sd, 1e-4 * prepared.mean) * np.sqrt(self._family.total * self.null_loss)
         return np.append(np.where(np.abs(scores) > 1e-8 * spread, scores, 0.0), [0.0] * prepared.intercept)

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import InputError
 from .._inputs import arrays, by_column, scalars
+from .._messages.diagnostics import InputError
+from .._runtime.deferred import Array
 
 _EXCLUDED = 1e150
 """It stands for an infinite penalty, whose product with a zero coefficient would not be zero."""

@@ -12,12 +12,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array
+from .._families.interfaces import HasShape
+from .._runtime.deferred import Array
 from .cross_validation import cross_validate
 from .path_problem import PathProblem
 from .refit import dependent_columns, most_for_full_model, refit
 from .regression import Regression
-from .sampling_design import at_sample_precision
+from .sampling_weights import at_sample_precision
 
 _LOG_SHAPES = np.log([1e-3, 1e6])
 _MOST_ROUNDS = 20
@@ -32,24 +33,25 @@ def pilot_columns(model: Regression, free: Array, folds: Array, n_jobs: int | No
         path, curve = cross_validate(problem, folds, n_jobs=n_jobs)
         small_enough = np.flatnonzero(path.df[: curve.within_one_error + 1] <= most).max(initial=0)
         columns = np.flatnonzero((path.beta[:, small_enough] != 0) | free)
-    return columns[dependent_columns(Regression(design.only(columns), family))[0]]
+    return columns[dependent_columns(model.only(columns))[0]]
 
 
 def estimate_shape(pilot: Regression, free: Array) -> float:
     """Fits of the coefficients and of the shape take turns. `free` marks the pilot's unpenalised coefficients."""
     from scipy.optimize import minimize_scalar
 
-    pilot = Regression(pilot.design, at_sample_precision(pilot.family))
+    rescaled = at_sample_precision(pilot.family)
+    assert isinstance(rescaled, HasShape)
 
     def adjusted_loss(log_shape: float, eta: Array) -> float:
-        family = pilot.family.with_shape(np.exp(log_shape))
+        family = rescaled.with_shape(np.exp(log_shape))
         information = family.at(eta).information(pilot.design)
         every, unpenalized = (np.linalg.slogdet(part)[1] for part in (information, information[np.ix_(free, free)]))
         return family.shape_loss(eta) + 0.5 * float(every - unpenalized)
 
     log_shape = 0.0
     for _ in range(_MOST_ROUNDS):
-        eta = refit(Regression(pilot.design, pilot.family.with_shape(np.exp(log_shape))), None).point.eta
+        eta = refit(Regression(pilot.design, rescaled.with_shape(np.exp(log_shape))), None).point.eta
         before, log_shape = log_shape, minimize_scalar(adjusted_loss, bounds=_LOG_SHAPES, args=(eta,)).x
         if abs(log_shape - before) < 1e-3:
             break

@@ -16,10 +16,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import ConvergenceError
 from .._kernels.layout import ENTRY_MARGIN
-from .._linalg import COLLINEAR, ROUNDING, Singular, cholesky, main_terms, null_direction, solve_factored
+from .._messages.diagnostics import ConvergenceError
+from .._numerics.linalg import COLLINEAR, ROUNDING, Singular, cholesky, main_terms, null_direction, solve_factored
+from .._runtime.deferred import Array
 from .penalty import Penalty
 
 Columns = Callable[[Array], Array]

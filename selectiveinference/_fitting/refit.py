@@ -12,14 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import ConvergenceError
+from .._families.interfaces import bias_factor
+from .._families.sample import SampleSize
 from .._inputs.arrays import Names
-from .._linalg import COLLINEAR, Singular, factorize, independent_columns, inverse, solve
+from .._messages.diagnostics import ConvergenceError
+from .._numerics.linalg import COLLINEAR, Singular, factorize, independent_columns, inverse, solve
+from .._runtime.deferred import Array
 from .newton import Problem
 from .penalty import Penalty
 from .regression import Regression, RegressionPoint
-from .sampling_design import at_sample_precision
+from .sampling_weights import at_sample_precision
 
 _DIFFERENCE = 2e-3
 _MOST_STEPS = 500
@@ -39,7 +41,7 @@ class Refit(NamedTuple):
     def estimate(self) -> Array:
         """`beta` without its overshoot."""
         model = self.problem.model
-        return self.beta / model.family.overshoot(model.design.p)
+        return self.beta / bias_factor(model.family, model.design.p)
 
 
 def refit(model: Regression, names: Names, *, less_biased: bool = False) -> Refit:
@@ -71,12 +73,12 @@ def refit(model: Regression, names: Names, *, less_biased: bool = False) -> Refi
 
 def most_for_full_model(model: Regression) -> float:
     """The size up to which a check or a pilot fits every column: one for two observations, and only what is quick."""
-    return min(model.family.observations / 2, _MOST_FOR_FULL_MODEL)
+    return min(SampleSize(model.family).observations / 2, _MOST_FOR_FULL_MODEL)
 
 
 def refit_independent(model: Regression) -> Refit:
     """Without any columns that depend on others, for a caller that needs only the fitted values."""
-    return refit(Regression(model.design.only(dependent_columns(model)[0]), model.family), None)
+    return refit(model.only(dependent_columns(model)[0]), None)
 
 
 def dependent_columns(model: Regression) -> tuple[Array, Array]:

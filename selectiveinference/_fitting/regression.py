@@ -7,9 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .._deferred import Array
-from .._design import Design
 from .._families.base import Derivatives, Family
+from .._numerics.design import Design
+from .._numerics.parameters import ParameterMap
+from .._runtime.deferred import Array
 
 
 class RegressionPoint:
@@ -56,6 +57,15 @@ class Regression:
     @property
     def has_free_level(self) -> bool:
         return self.family.has_free_level(self.design.intercept)
+
+    @cached_property
+    def parameters(self) -> ParameterMap:
+        """The map of its parameters: a slope for each column, and then any intercept."""
+        return ParameterMap.of_one_predictor(self.design.p, int(self.design.intercept))
+
+    def only(self, columns: Array) -> Regression:
+        """Return the model with just these columns of x, and every nuisance."""
+        return Regression(self.design.only(columns), self.family)
 
     def at(self, columns: Array, beta: Array) -> RegressionPoint:
         return RegressionPoint(self, self.design.take(columns), beta)

@@ -9,10 +9,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._deferred import Array
-from .._families.base import PathEnd
+from .._families.compiled import row_order
+from .._families.validation import PathEnd
 from .._kernels.layout import Course, Face, UnitPenalty
-from .._watch import Task
+from .._runtime.deferred import Array
+from .._runtime.progress import Task
 from .path_design import Fold, PathDesign
 from .path_methods import methods_in_turn, new_fit
 from .path_solver import PathSolver
@@ -74,7 +75,7 @@ class RepeatedPath(PathSolver):
             scores = self.design.scores(self._on_own_rows(linear_term)) if scores is None else scores
             np.add(self._own_scores, scores, out=self._loss.y)
             return
-        self._linear_term, order = self._on_own_rows(linear_term), self._prepared.family.row_order
+        self._linear_term, order = self._on_own_rows(linear_term), row_order(self._prepared.family)
         if self._space.method is not None:
             self._loss.linear_term[:] = self._linear_term if order is None else self._linear_term[order]
 

@@ -15,11 +15,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._deferred import Array, sparse
-from .._design import Design
-from .._diagnostics import InputError
-from .._linalg import drop_rounding, independent_columns, solve
-from .._parallel import generator
+from .._families.base import baseline_codes
+from .._messages.diagnostics import InputError
+from .._numerics.design import Design
+from .._numerics.linalg import drop_rounding, independent_columns, solve
+from .._runtime.deferred import Array, sparse
+from .._runtime.parallel import generator
 from .exchangeable import Exchangeable
 from .newton import fit_intercept
 from .penalty import Penalty
@@ -110,7 +111,7 @@ def theory_lambda(
     design, family = model.design, model.family
     if unit.free.all():
         raise InputError("every column is unpenalised, so there is no lambda to choose")
-    variance, strata = null_variance(model), family.baseline_codes
+    variance, strata = null_variance(model), baseline_codes(family)
     if design.p > _MOST_FOR_GRAM or family.baseline_groups is not None or widths is not None:
         draws = _draws_by_row(design, variance, noise or Exchangeable(variance), unit.l1, strata, nsim or 1000, seed)
     elif family.has_intercept:

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from .._deferred import Array, pd
-from .._diagnostics import Notes
+from .._messages.diagnostics import Notes
+from .._runtime.deferred import pd
 from .functions import OUTCOMES, ROLES, call_function, concatenate
 from .operators import apply_operator, apply_prefix
 from .rows import Rows
@@ -39,9 +39,9 @@ def blamed_on(node: Node) -> Iterator[None]:
 class Evaluator:
     """Evaluates trees on every row of `frame`, as R does before it drops any. `positions` finds a column by name."""
 
-    def __init__(self, frame: pd.DataFrame, positions: dict[str, int], counts: Array, notes: Notes) -> None:
+    def __init__(self, frame: pd.DataFrame, positions: dict[str, int], rows: Rows, notes: Notes) -> None:
         self.frame = frame
-        self.rows = Rows(counts)
+        self.rows = rows
         self._positions = positions
         self._notes = notes
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from .._deferred import Array, pd
-from .._diagnostics import listing
 from .._inputs.frames import MOST_LEVELS, sorted_levels
+from .._inputs.predictors import require_known_levels
+from .._messages.diagnostics import listing
+from .._runtime.deferred import Array, pd
+from .rows import Rows
 from .values import (
     LOGICAL_LEVELS,
     Character,
@@ -25,22 +28,32 @@ from .values import (
 )
 
 
-def factor(x: Value, levels: Value | None = None, labels: Value | None = None, ordered: Value | None = None) -> Factor:
+def factor(
+    x: Value, levels: Value | None = None, labels: Value | None = None, ordered: Value | None = None, *, rows: Rows
+) -> Factor:
     """A value of x that is not among the `levels` is missing."""
     if levels is None:
-        wanted = _levels_present(x)
+        wanted = rows.learn(lambda: _levels_present(x))
+        require_known_levels(as_text(x), wanted, "a factor in the new rows")
     else:
         wanted = list(as_text(levels)[~missing(levels)])
         if len(set(wanted)) < len(wanted):
             raise EvaluationError("a level is listed twice")
-    codes = pd.Index(wanted, dtype=object).get_indexer(as_text(x))
+    unlabelled = with_levels(x, wanted)
+    codes = unlabelled.values
     is_ordered = flag(ordered, "ordered", default=isinstance(x, Factor) and x.ordered)
     if labels is None:
-        return Factor(codes, wanted, _names_of(wanted, x), is_ordered)
+        return replace(unlabelled, ordered=is_ordered)
     if len(labels.values) == 1 and len(wanted) > 1:
         stem = as_text(labels)[0]
         return _labelled(codes, [f"{stem}{number}" for number in range(1, len(wanted) + 1)], is_ordered)
     return _labelled(codes, _given_labels(labels, len(wanted)), is_ordered)
+
+
+def with_levels(x: Value, levels: Sequence[str] | None = None) -> Factor:
+    """Return x as a factor with these levels, which by default are those that it has."""
+    levels = _levels_present(x) if levels is None else levels
+    return Factor(pd.Index(levels, dtype=object).get_indexer(as_text(x)), levels, _names_of(levels, x))
 
 
 def _levels_present(x: Value) -> list[str]:
@@ -75,10 +88,16 @@ def _labelled(codes: Array, labels: list[str], ordered: bool) -> Factor:
     return Factor(np.append(merged, -1)[codes], list(levels), list(levels), ordered)
 
 
-def relevel(x: Value, ref: Value) -> Factor:
-    """The same factor with `ref` as its first level. As in R, text is a label and a number is a position."""
+def relevel(x: Value, ref: Value, *, rows: Rows) -> Factor:
+    """Return the same factor with `ref` as its first level. As in R, text is a label and a number is a position."""
+    levels = rows.learn(lambda: _with_reference_first(x, ref))
+    require_known_levels(as_text(x), levels, "a factor in the new rows")
+    return with_levels(x, levels)
+
+
+def _with_reference_first(x: Value, ref: Value) -> list[str]:
     if isinstance(x, Character):
-        x = factor(x)
+        x = with_levels(x)
     if not isinstance(x, Factor):
         raise EvaluationError('relevel needs a factor, as in relevel(factor(x), ref="2")')
     if x.ordered:
@@ -92,8 +111,7 @@ def relevel(x: Value, ref: Value) -> Factor:
         reference = as_text(ref)[0]
     if reference not in x.levels:
         raise EvaluationError(f"{reference!r} is not among the levels, which are {listing(x.levels)}")
-    others = [level for level in x.levels if level != reference]
-    return factor(x, Character(np.array([reference, *others], dtype=object)))
+    return [reference, *(level for level in x.levels if level != reference)]
 
 
 def cut(
@@ -104,10 +122,12 @@ def cut(
     right: Value | None = None,
     dig_lab: Value | None = None,
     ordered_result: Value | None = None,
+    *,
+    rows: Rows,
 ) -> Factor | Numeric:
     """The interval in which each number lies. A number outside all of them is missing."""
     numbers = as_numbers(x)
-    ends = _interval_ends(numbers, breaks)
+    ends = rows.learn(lambda: _interval_ends(numbers, breaks))
     is_closed_on_right = flag(right, "right", default=True)
     closes_both_ends = flag(include_lowest, "include.lowest", default=False)
     count = len(ends) - 1

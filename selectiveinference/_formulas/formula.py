@@ -7,17 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, is_pandas, pd
-from .._diagnostics import InputError, Notes, listing
 from .._inputs import arrays, by_column
 from .._inputs.declarations import Unstated
 from .._inputs.options import Options
 from .._inputs.other_frames import as_pandas
 from .._inputs.predictors import Predictors
+from .._messages.diagnostics import InputError, Notes, listing
+from .._runtime.deferred import Array, is_pandas, pd
 from .evaluation import Evaluator
 from .model_frame import ModelFrame
 from .model_matrix import model_matrix
+from .new_rows import describe
 from .per_row import per_row_arguments
+from .rows import Rows
 from .specification import Specification
 
 
@@ -35,10 +37,12 @@ class Formula:
         self._index = frame.index
 
         labels = {name: value for name, value in options.per_row().items() if isinstance(value, str)}
-        self._specification = Specification(text, arrays.column_names(frame) or [], reserved=labels.values())
+        self._columns = list(arrays.column_names(frame) or ())
+        self._reserved = list(labels.values())
+        self._specification = Specification(text, self._columns, self._reserved)
         named = {name: by_column.named(frame, name, label) for name, label in labels.items()}
         counts = _counts(named.get("weights", options.weights), len(frame))
-        evaluator = Evaluator(frame, self._specification.positions, counts, self.notes)
+        evaluator = Evaluator(frame, self._specification.positions, Rows(counts), self.notes)
 
         found = per_row_arguments(self._specification, evaluator)
         self.y = found.pop("y")
@@ -60,7 +64,16 @@ class Formula:
     def predictors(self, complete: Array, repeats: Array | None, with_level: bool, notes: Notes) -> Predictors:
         """The model's columns on the `complete` rows. `with_level`, the model absorbs a constant."""
         variables = self._frame.variables(complete, repeats, notes)
-        return model_matrix(variables, self._specification.terms, with_level, notes)
+        predictors = model_matrix(variables, self._specification.terms, with_level, notes)
+        encoding = {
+            "text": self.text,
+            "columns": self._columns,
+            "reserved": self._reserved,
+            "with_level": with_level,
+            "learnt": self._frame.learnt,
+            "variables": {position: describe(variable) for position, variable in variables.items()},
+        }
+        return replace(predictors, formula=encoding)
 
 
 def _counts(weights: Any, row_count: int) -> Array:

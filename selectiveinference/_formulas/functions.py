@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 from . import factors, operators, splines
 from .limits import MOST_DEGREE
-from .rows import Rows
+from .rows import Rows, Sample
 from .values import (
     Basis,
     Character,
@@ -89,26 +89,38 @@ def _ifelse(test: Value, yes: Value, no: Value) -> Value:
 
 
 def _poly(x: Value, degree: Value | None = None, *, raw: Value | None = None, rows: Rows) -> Basis:
-    """Polynomials of each degree that are orthonormal over the observations, or else the `raw` powers."""
-    numbers, sample = rows.observed(x)
+    """Return polynomials of each degree that are orthonormal over the observations, or else the `raw` powers."""
+    numbers = rows.numbers(x)
     highest = 1 if degree is None else whole_number(degree, "degree", 1, MOST_DEGREE)
     rows.reserve(highest)
     if flag(raw, "raw", default=False):
         return Basis(numbers[:, None] ** np.arange(1, highest + 1), first_number=0)
+    centre, recurrence = rows.learn(lambda: _orthonormal_recurrence(rows.sample(numbers), highest))
+    columns = np.empty((len(numbers), highest + 1), order="F")
+    columns[:, 0] = 1 / recurrence[0, 0]
+    for power in range(1, highest + 1):
+        rest = (numbers - centre) * columns[:, power - 1] - columns[:, :power] @ recurrence[:power, power]
+        columns[:, power] = rest / recurrence[power, power]
+    return Basis(columns[:, 1:])
+
+
+def _orthonormal_recurrence(sample: Sample, highest: int) -> tuple[float, Array]:
+    """Return the mean m, and the R in (x - m) p[k - 1] = sum over j <= k of R[j, k] p[j], which defines each p[k]."""
     if highest >= len(np.unique(sample.values)):
         raise EvaluationError("the degree must be less than the number of different values")
-    counts = np.where(np.isnan(numbers), 0.0, rows.counts)
-    centred = np.nan_to_num(numbers - sample.mean())
-    columns = np.empty((len(numbers), highest + 1), order="F")
-    columns[:, 0] = 1 / np.sqrt(sample.size)
+    recurrence = np.zeros((highest + 1, highest + 1))
+    recurrence[0, 0] = np.sqrt(sample.size)
+    columns = np.empty((len(sample.values), highest + 1), order="F")
+    columns[:, 0] = 1 / recurrence[0, 0]
     for power in range(1, highest + 1):
-        column = centred * columns[:, power - 1]
-        lower_degrees = columns[:, :power]
+        column = (sample.values - sample.mean()) * columns[:, power - 1]
         for _ in range(2):  # a second pass of Gram-Schmidt removes what rounding left of the first
-            column -= lower_degrees @ (lower_degrees.T @ (counts * column))
-        columns[:, power] = column / np.sqrt(counts @ column**2)
-    columns[np.isnan(numbers)] = np.nan
-    return Basis(columns[:, 1:])
+            projections = columns[:, :power].T @ (sample.counts * column)
+            column -= columns[:, :power] @ projections
+            recurrence[:power, power] += projections
+        recurrence[power, power] = np.sqrt(sample.counts @ column**2)
+        columns[:, power] = column / recurrence[power, power]
+    return sample.mean(), recurrence
 
 
 def _scale(x: Value, center: Value | None = None, scale: Value | None = None, *, rows: Rows) -> Value:
@@ -116,24 +128,23 @@ def _scale(x: Value, center: Value | None = None, scale: Value | None = None, *,
 
     Either step is left out if its argument is FALSE, and uses that argument if it is a number.
     """
-    numbers, sample = rows.observed(x)
-    if center is None or isinstance(center, Logical):
-        location = sample.mean() if flag(center, "center", default=True) else 0.0
-    else:
+    numbers = rows.numbers(x)
+    if center is not None and not isinstance(center, Logical):
         location = single_number(center, "center")
-    if scale is None or isinstance(scale, Logical):
-        mean_square = sample.counts @ (sample.values - location) ** 2 / max(sample.size - 1, 1)
-        spread = np.sqrt(mean_square) if flag(scale, "scale", default=True) else 1.0
     else:
+        location = rows.learn(lambda: rows.sample(numbers).mean()) if flag(center, "center", default=True) else 0.0
+    if scale is not None and not isinstance(scale, Logical):
         spread = single_number(scale, "scale")
+    else:
+        spread = rows.learn(lambda: rows.sample(numbers).spread(location)) if flag(scale, "scale", default=True) else 1
     if spread == 0:
         raise EvaluationError("a constant column cannot be scaled")
     return Numeric((numbers - location) / spread)
 
 
 def _center(x: Value, *, rows: Rows) -> Value:
-    numbers, sample = rows.observed(x)
-    return Numeric(numbers - sample.mean())
+    numbers = rows.numbers(x)
+    return Numeric(numbers - rows.learn(lambda: rows.sample(numbers).mean()))
 
 
 FUNCTIONS: dict[str, Callable[..., Value]] = {

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._diagnostics import InputError
+from .._messages.diagnostics import InputError
 
 MOST_DEPTH = 100
 """Of brackets, calls and operators inside one another."""

@@ -7,12 +7,12 @@ from itertools import compress
 
 import numpy as np
 
-from .._deferred import Array, pd
-from .._diagnostics import Notes
 from .._inputs import frames, places
 from .._inputs.predictors import note_lone_levels
+from .._messages.diagnostics import Notes
+from .._runtime.deferred import Array, pd
 from .evaluation import Evaluator
-from .factors import factor
+from .factors import with_levels
 from .labels import label
 from .model_matrix import Variable
 from .specification import Specification
@@ -28,7 +28,9 @@ class ModelFrame:
         self._positions = specification.positions
         self._nodes = {position: specification.variables[position] for position in specification.variables_in_terms()}
         evaluator.rows.reserve(sum(_adds_a_column(node) for node in self._nodes.values()))
+        already_learnt = len(evaluator.rows.learnt)  # from the response
         self._values = {position: evaluator.variable(node) for position, node in self._nodes.items()}
+        self.learnt = evaluator.rows.learnt[already_learnt:]
         self.gaps: dict[str, Array] = {}
         for position, node in self._nodes.items():
             self._add_gaps(node, self._values[position], notes)
@@ -63,7 +65,7 @@ class ModelFrame:
         for position, node in self._nodes.items():
             value = values[position]
             if isinstance(value, Character):
-                value = factor(value)
+                value = with_levels(value)
             if isinstance(value, Factor):
                 column = pd.Series(as_column(value, self._evaluator.frame.index))
                 name = f"x column {node.name!r}" if isinstance(node, Name) else f"the formula's {node.text}"

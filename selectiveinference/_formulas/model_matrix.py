@@ -13,10 +13,10 @@ from math import prod
 
 import numpy as np
 
-from .._deferred import Array, pd
-from .._diagnostics import InputError, Notes, listing
 from .._inputs.predictors import Predictors, note_reference_levels
-from .._text import level_text
+from .._messages.diagnostics import InputError, Notes, listing
+from .._messages.text import level_text
+from .._runtime.deferred import Array, pd
 from .limits import check_added_columns
 from .terms import Term, subsets_among
 from .values import Basis, Factor, Logical, Numeric

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array, pd
+from .._runtime.deferred import Array, pd
 from .limits import MOST_SEQUENCE
 from .values import (
     Character,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, TypeVar
 
-from .._diagnostics import InputError
+from .._messages.diagnostics import InputError
 from .limits import MOST_DEPTH
 from .tokens import Token, tokenize, unquoted
 from .tree import Call, Dot, Name, Node, Number, Operation, Prefix, Quoted

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import pd
-from .._diagnostics import InputError
 from .._inputs.places import place
+from .._messages.diagnostics import InputError
+from .._runtime.deferred import pd
 from .evaluation import Evaluator, blamed_on
 from .functions import match_arguments
 from .specification import Specification

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any, TypeVar
+
 import numpy as np
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 from .limits import check_added_columns
 from .values import EvaluationError, Value, as_numbers
+
+Learnt = TypeVar("Learnt")
 
 
 class Sample:
@@ -20,6 +25,10 @@ class Sample:
 
     def mean(self) -> float:
         return float(self.counts @ self.values / self.size)
+
+    def spread(self, centre: float) -> float:
+        """Return the root mean square about this centre, with divisor n - 1."""
+        return float(np.sqrt(self.counts @ (self.values - centre) ** 2 / max(self.size - 1, 1)))
 
     def between(self, lower: float, upper: float) -> Sample:
         inside = (lower <= self.values) & (self.values <= upper)
@@ -41,25 +50,41 @@ class Sample:
 
 
 class Rows:
-    """The rows of the data frame, of which row i was observed `counts[i]` times."""
+    """The rows of the data frame, of which row i was observed `counts[i]` times.
 
-    def __init__(self, counts: Array) -> None:
+    A function such as a spline learns something from its column, such as knots. That is kept in `learnt`, in the order
+    of evaluation. New rows are given the same list as `recalled`, and their functions then learn nothing anew.
+    """
+
+    def __init__(self, counts: Array, recalled: list[Any] | None = None) -> None:
         self.counts = counts
+        self.learnt: list[Any] = []
+        self._recalled = None if recalled is None else iter(recalled)
         self._columns_made = 0
+
+    def learn(self, from_these_rows: Callable[[], Learnt]) -> Learnt:
+        """Return what the function finds, or what it found on the original rows if these are new ones."""
+        found: Learnt = from_these_rows() if self._recalled is None else next(self._recalled)
+        self.learnt.append(found)
+        return found
 
     def reserve(self, columns: int) -> None:
         """Count columns that are about to be made, and refuse them if they pass the limit."""
         self._columns_made += columns
         check_added_columns(self._columns_made, len(self.counts))
 
-    def observed(self, x: Value) -> tuple[Array, Sample]:
-        """The column x as numbers, and the sample of those that are not missing."""
+    def numbers(self, x: Value) -> Array:
+        """Return the column x as numbers, of which some may be missing but none infinite."""
         numbers = as_numbers(x)
         if len(numbers) != len(self.counts):
             raise EvaluationError("its first argument must be a column")
         if np.isinf(numbers).any():
             raise EvaluationError("its first argument has an infinite value")
+        return numbers
+
+    def sample(self, numbers: Array) -> Sample:
+        """Return the sample of those of a column's numbers that were observed."""
         is_observed = ~np.isnan(numbers) & (self.counts > 0)
         if not is_observed.any():
             raise EvaluationError("every value of its first argument is missing")
-        return numbers, Sample(numbers[is_observed], self.counts[is_observed])
+        return Sample(numbers[is_observed], self.counts[is_observed])

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any
 
-from .._diagnostics import InputError, listing
+from .._messages.diagnostics import InputError, listing
 from .evaluation import CONSTANTS
 from .functions import FUNCTION_NAMES, ROLES
 from .labels import label

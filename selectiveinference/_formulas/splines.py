@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 from .limits import MOST_DEGREE
 from .rows import Rows, Sample
 from .values import Basis, EvaluationError, Numeric, Value, as_numbers, as_text, flag, single_number, whole_number
@@ -30,11 +30,13 @@ def bs(
     rows: Rows,
 ) -> Basis:
     """The B-spline basis. Beyond a boundary knot, the outermost polynomial piece goes on."""
-    numbers, sample = rows.observed(x)
+    numbers = rows.numbers(x)
     piece_degree = 3 if degree is None else whole_number(degree, "degree", 1, _MOST_PIECE_DEGREE)
     keeps_first = flag(intercept, "intercept", default=False)
-    boundary = _boundary(sample, boundary_knots, lower_bound, upper_bound)
-    inner = _inner_knots(sample, boundary, df, knots, df_without_knots=piece_degree + keeps_first)
+    boundary = rows.learn(lambda: _boundary(rows.sample(numbers), boundary_knots, lower_bound, upper_bound))
+    inner = rows.learn(
+        lambda: _inner_knots(rows.sample(numbers), boundary, df, knots, df_without_knots=piece_degree + keeps_first)
+    )
     rows.reserve(len(inner) + piece_degree)
     columns = _b_splines(numbers, inner, boundary, piece_degree)
     return Basis(columns if keeps_first else columns[:, 1:])
@@ -50,10 +52,12 @@ def ns(
     rows: Rows,
 ) -> Basis:
     """The natural cubic spline basis: the combinations of B-splines that have no curvature at the boundary knots."""
-    numbers, sample = rows.observed(x)
+    numbers = rows.numbers(x)
     keeps_first = flag(intercept, "intercept", default=False)
-    boundary = _boundary(sample, boundary_knots)
-    inner = _inner_knots(sample, boundary, df, knots, df_without_knots=1 + keeps_first)
+    boundary = rows.learn(lambda: _boundary(rows.sample(numbers), boundary_knots))
+    inner = rows.learn(
+        lambda: _inner_knots(rows.sample(numbers), boundary, df, knots, df_without_knots=1 + keeps_first)
+    )
     rows.reserve(len(inner) + 1)
 
     nearest = np.clip(numbers, *boundary)
@@ -85,8 +89,9 @@ def cr(
     """
     from formulaic.transforms import TRANSFORMS
 
-    numbers, sample = rows.observed(x)
-    lower, upper = _boundary(sample, None, lower_bound, upper_bound)
+    numbers = rows.numbers(x)
+    boundary = rows.learn(lambda: _boundary(rows.sample(numbers), None, lower_bound, upper_bound))
+    lower, upper = boundary
     is_centred = constraints is not None
     if constraints is not None and as_text(constraints).tolist() != ["center"]:
         raise EvaluationError('constraints can only be "center"')
@@ -94,8 +99,8 @@ def cr(
         inner = _given_knots(knots)
     elif df is not None:
         count = whole_number(df, "df", 3 - is_centred, MOST_DEGREE) - 2 + is_centred
-        distinct = np.unique(sample.between(lower, upper).values)
-        inner = np.quantile(distinct, np.linspace(0, 1, count + 2)[1:-1])
+        shares = np.linspace(0, 1, count + 2)[1:-1]
+        inner = rows.learn(lambda: np.quantile(np.unique(rows.sample(numbers).between(lower, upper).values), shares))
     else:
         raise EvaluationError("cr needs df or knots")
     if not len(inner) or not (np.diff([lower, *inner, upper]) > 0).all():
@@ -107,7 +112,7 @@ def cr(
     columns = np.full((len(numbers), len(found)), np.nan)
     columns[is_known] = np.column_stack(list(found.values()))
     if is_centred:
-        means = rows.counts[is_known] @ columns[is_known] / sample.size
+        means = rows.learn(lambda: np.average(columns[is_known], axis=0, weights=rows.counts[is_known]))
         columns = columns @ np.linalg.qr(means[:, None], mode="complete")[0][:, 1:]
     return Basis(columns)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from .._diagnostics import InputError
+from .._messages.diagnostics import InputError
 
 _TOKEN = re.compile(
     r"""

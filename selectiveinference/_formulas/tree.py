@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from .._diagnostics import InputError
+from .._messages.diagnostics import InputError
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._deferred import Array, pd
 from .._inputs import arrays, frames
+from .._runtime.deferred import Array, pd
 
 LOGICAL_LEVELS = ["FALSE", "TRUE"]
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, is_pandas, is_sparse, pd, sparse
-from .._diagnostics import InputError, listing
-from .._text import position
+from .._messages.diagnostics import InputError, listing
+from .._messages.text import position
+from .._runtime.deferred import Array, is_pandas, is_sparse, pd, sparse
 from .other_frames import as_pandas
 
 Names = Sequence[Any] | None

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, is_pandas, pd
-from .._diagnostics import InputError, listing
-from .._text import position
+from .._messages.diagnostics import InputError, listing
+from .._messages.text import position
+from .._runtime.deferred import Array, is_pandas, pd
 from .arrays import Names, column_names, labels, matrix, shape_of, vector
 from .other_frames import as_pandas
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, pd
-from .._diagnostics import InputError, Notes, listing
-from .._text import level_text
+from .._messages.diagnostics import InputError, Notes, listing
+from .._messages.text import level_text
+from .._runtime.deferred import Array, pd
 from . import arrays
 from .frames import as_numbers, is_categorical
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, pd
-from .._diagnostics import InputError, Notes, listing
+from .._messages.diagnostics import InputError, Notes, listing
+from .._runtime.deferred import Array, pd
 from . import arrays
 from .other_frames import as_pandas
 from .places import cell

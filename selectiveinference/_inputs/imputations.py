@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from .._deferred import is_pandas
-from .._diagnostics import Notes
+from .._messages.diagnostics import Notes
+from .._runtime.deferred import is_pandas
 
 _OF_A_PROGRAM = re.compile(r"(X?\.|_)imp|_mi_m|_mj|_?imputation_", re.IGNORECASE)
 """The column that numbers the copies in mice, Stata, SAS and SPSS."""

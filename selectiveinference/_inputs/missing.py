@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, is_pandas, is_sparse
-from .._diagnostics import InputError, Notes, listing
+from .._messages.diagnostics import InputError, Notes, listing
+from .._runtime.deferred import Array, is_pandas, is_sparse
 from . import arrays
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from .._parallel import check_jobs
+from .._runtime.parallel import check_jobs
 from . import scalars
 from .declarations import Declared, Flag, Unstated, column, option
 
@@ -162,9 +162,8 @@ class Options(Declared):
     )
     select: Any = option(
         "lasso",
-        'how variables are chosen: "lasso", "adaptive", "group" for whole factors and splines, a function of (x, y) '
-        "that returns positions, names or a mask, or a scikit-learn selector, such as `SelectFromModel`, `RFE` or a "
-        "pipeline that ends in one.",
+        "how variables are chosen. It may be a function of (x, y) that returns positions, names or a mask, or a "
+        "scikit-learn selector, such as `SelectFromModel`, `RFE` or a pipeline that ends in one. Or it is a name.",
         Flag("fit", "lasso (default), adaptive, group, or your own as FILE.py:NAME or MODULE:NAME", "SELECTOR"),
     )
     holdout: float = option(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._deferred import pd
+from .._runtime.deferred import pd
 
 
 def as_pandas(value: Any) -> Any:

@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+import importlib
+import pkgutil
+import sys
+from collections.abc import Iterator
+from types import ModuleType
 from typing import Any, ClassVar, TypeVar
 
 from . import scalars
@@ -34,4 +39,25 @@ class Registry(dict[str, type[_Kind]]):
         self.argument = members[0].argument
 
     def pick(self, name: Any) -> type[_Kind]:
+        """Return the part that a user has named, or raise an error that lists the choices."""
         return self[scalars.choice(name, self.argument, tuple(self))]
+
+
+def parts_in(package: str, kind: type[Part], listed_first: tuple[str, ...]) -> Registry[Any]:
+    """Return every subclass of `kind` that has a `name` of its own, in any module of one of our folders.
+
+    So a new file is all that a new part needs. Those `listed_first` keep that order, and others follow alphabetically.
+    """
+    found: dict[str, Any] = {}
+    for module in _modules_of(package):
+        for value in vars(module).values():
+            is_part = isinstance(value, type) and issubclass(value, kind) and "name" in vars(value)
+            if is_part and found.setdefault(value.name, value) is not value:
+                raise ImportError(f"two classes in {package} answer to {value.spelling()}")
+    return Registry(*(found[name] for name in (*listed_first, *sorted(found))))
+
+
+def _modules_of(package: str) -> Iterator[ModuleType]:
+    """Import and yield every module of one of our own folders, and of its subfolders."""
+    for entry in pkgutil.walk_packages(sys.modules[package].__path__, f"{package}."):
+        yield importlib.import_module(entry.name)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from .._deferred import is_pandas, pd
-from .._diagnostics import listing
-from .._text import position
+from .._messages.diagnostics import listing
+from .._messages.text import position
+from .._runtime.deferred import is_pandas, pd
 
 
 def is_from_file(table: Any) -> bool:

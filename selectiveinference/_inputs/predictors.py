@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._deferred import Array, is_pandas, pd
-from .._diagnostics import InputError, Notes, listing
-from .._text import level_text
+from .._messages.diagnostics import InputError, Notes, listing
+from .._messages.text import level_text
+from .._runtime.deferred import Array, is_pandas, pd
 from . import arrays, by_column, scalars
-from .frames import is_categorical
+from .frames import as_numbers, is_categorical
+from .other_frames import as_pandas
 
 
 class Terms(NamedTuple):
@@ -39,6 +40,9 @@ class Predictors:
     references: dict[int, str] = field(default_factory=dict)
     related: list[list[int]] | None = None
     """For each term of a formula, the others that are made from no columns of the data frame but its own."""
+    factors: dict[Any, Any] | None = None
+    formula: dict[str, Any] | None = None
+    """What it takes to make the same columns from new rows of a table with factors, or by a formula."""
 
     def terms(self) -> Terms | None:
         """None if every column is a term of the same name, and contains no other."""
@@ -79,6 +83,7 @@ def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes, repeats: A
     """
     names, source, blocks, lone = [], [], [], []
     references = {}
+    factors: dict[Any, Any] = dict.fromkeys(frame.columns)
     for j, (label, column) in enumerate(frame.items()):
         made, values = [label], column.to_numpy()[:, None]
         if is_categorical(column):
@@ -90,6 +95,10 @@ def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes, repeats: A
                 indicated = indicated[1:]
             made = [f"{label}_{level}" for level in levels[indicated]]
             values = codes[:, None] == indicated
+            factors[label] = {
+                "levels": list(map(str, levels[sizes > 0])),
+                "indicated": list(map(str, levels[indicated])),
+            }
             lone += [f"{label} = {level}" for level in levels[sizes == 1]]
             keep_first_level = False
         names += made
@@ -101,7 +110,43 @@ def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes, repeats: A
     note_lone_levels(lone, notes)
     note_reference_levels(list(references.values()), notes)
     x = np.hstack(blocks, dtype=float)
-    return Predictors(x, names, list(frame.columns), np.array(source), frame.shape[1], references=references)
+    return Predictors(
+        x, names, list(frame.columns), np.array(source), frame.shape[1], references=references, factors=factors
+    )
+
+
+def encode_factors(factors: dict[Any, Any], new: Any) -> Array:
+    """Return the columns that `expand` made of a table with these `factors`, for new rows of it."""
+    new = frame_with(new, list(factors))
+    blocks = []
+    for label, factor in factors.items():
+        name = f"column {label!r} of the new rows"
+        if new[label].isna().any():
+            raise InputError(f"{name} has missing values")
+        if factor is None:
+            blocks.append(np.asarray(as_numbers(new[label], name, required=True))[:, None])
+            continue
+        text = new[label].astype(object).map(str).to_numpy()
+        require_known_levels(text, factor["levels"], name)
+        blocks.append(text[:, None] == np.array(factor["indicated"], dtype=object))
+    return np.hstack(blocks, dtype=float)
+
+
+def frame_with(new: Any, needed: list[Any]) -> pd.DataFrame:
+    """Return the new rows as a data frame, or refuse them if they lack a column that is needed."""
+    new = as_pandas(new)
+    names = arrays.column_names(new, "the new rows")
+    if names is None:
+        raise InputError("the new rows must be a data frame, as the original ones were")
+    if absent := [label for label in needed if label not in new.columns]:
+        raise InputError(f"the new rows lack the column {listing(absent)}")
+    return new
+
+
+def require_known_levels(text: Array, levels: list[str], name: str) -> None:
+    """Refuse values that are not among the levels that a model was fitted with."""
+    if unseen := sorted(set(text) - {*levels, None}):
+        raise InputError(f"{name} has the level {listing(unseen)}, but the model knows only {listing(levels)}")
 
 
 def note_lone_levels(levels: list[str], notes: Notes) -> None:

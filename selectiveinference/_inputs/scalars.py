@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._diagnostics import InputError, listing
+from .._messages.diagnostics import InputError, listing
 
 
 def real(value: Any) -> float:

@@ -9,13 +9,13 @@ from __future__ import annotations
 
 from math import sqrt
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 from .columns import add_column, dense_column, dot
 from .curvature import apply_curvature
 from .jit import kernel
 from .layout import Columns, Curvature, Face, Fit, Loss, UnitPenalty
 from .optimality import mark_active
-from .pointers import after
+from .structs import after
 
 _TRACE = 1e-12
 _DEPENDENT = 1e-9

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 from .jit import kernel
 from .layout import Columns
-from .pointers import after
+from .structs import after
 
 
 @kernel

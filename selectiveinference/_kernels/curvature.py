@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 from .jit import kernel
 from .layout import STRATUM_ENDS, TIME_CONTINUES, Curvature, Loss
 

@@ -9,8 +9,7 @@ from __future__ import annotations
 from .columns import dense_column, dot
 from .jit import kernel, method
 from .layout import Columns
-from .pointers import after
-from .structs import Floats, Integers
+from .structs import Floats, Integers, after
 
 _ROW_BLOCK = 256
 

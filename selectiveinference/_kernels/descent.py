@@ -14,7 +14,7 @@ from __future__ import annotations
 
 from math import inf, sqrt
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 from .columns import column_dot, dense_column
 from .curvature import store_curvature
 from .jit import entry, kernel

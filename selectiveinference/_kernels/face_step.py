@@ -12,7 +12,7 @@ from .cholesky import remove, solve
 from .columns import add_multiple, dot
 from .jit import kernel
 from .layout import BFGS_MEMORY, Columns, Face, Fit, UnitPenalty
-from .pointers import after
+from .structs import after
 
 
 @kernel

@@ -10,8 +10,7 @@ from math import inf, log, log1p
 from .elementary import exponential, log_one_plus
 from .jit import entry, method
 from .layout import STRATUM_ENDS, TIME_CONTINUES, Loss, Predictors
-from .pointers import after
-from .structs import Floats
+from .structs import Floats, after
 
 
 @method

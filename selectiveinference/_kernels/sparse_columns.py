@@ -5,8 +5,7 @@ from __future__ import annotations
 from .columns import add_column, column_dot
 from .jit import method
 from .layout import Columns
-from .pointers import after
-from .structs import Floats, Integers
+from .structs import Floats, Integers, after
 
 
 @method

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, dataclass_transform
 
 import numpy as np
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 
 Floats = Annotated[Array, np.float64]
 Integers = Annotated[Array, np.int64]
@@ -21,6 +21,11 @@ Flags = Annotated[Array, np.int8]
 
 _SCALARS = {"int": np.int64, "float": np.float64, "bool": np.int64}
 _ARRAYS = {"Floats": np.float64, "Integers": np.int64, "Indices": np.int32, "Flags": np.int8}
+
+
+def after(array: Array, count: int) -> Array:
+    """The array without its first `count` entries. In compiled code it is pointer arithmetic."""
+    return array[count:]
 
 
 @dataclass_transform(kw_only_default=True)

@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import Notes, listing
 from .._families.base import Family
+from .._families.sample import SampleSize
 from .._fitting.newton import Problem
 from .._fitting.regression import Regression
+from .._messages.diagnostics import Notes, listing
+from .._numerics import thresholds
+from .._runtime.deferred import Array
 
 
 def check_events(family: Family, tested: int, notes: Notes) -> None:
     """Outside the gaussian family the method rests on a normal approximation, which needs events."""
-    events = family.events
-    if tested and events < max(10, 3 * tested):
+    events = SampleSize(family).events
+    if tested and events < max(thresholds.FEW_EVENTS, thresholds.FEW_EVENTS_PER_COEFFICIENT * tested):
         message = (
             f"The number of events is small ({events:g}) for the number of coefficients tested ({tested}), so the "
             "normal approximation may be poor. check_calibration measures that on your design."
         )
-        (notes.warn if events < 5 else notes.note)("few_events", message, value=events)
+        (notes.warn if events < thresholds.TOO_FEW_EVENTS else notes.note)("few_events", message, value=events)
 
 
 def selection_change(problem: Problem[Regression], before: Array, after: Array) -> tuple[list[object], str]:

@@ -17,17 +17,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import ConvergenceError, Notes, listing
+from .._families.sample import SampleSize
 from .._fitting.refit import refit
-from .._fitting.regression import Regression
-from .._fitting.sampling_design import design_effect
+from .._fitting.sampling_weights import design_effect
+from .._messages.diagnostics import ConvergenceError, Notes, listing
+from .._numerics import thresholds
+from .._runtime.deferred import Array
 from .targets import TestedModel
-
-_REFIT_FROM, _WARN_FROM = 0.15, 0.4
-"""In simulations, 90% intervals about one step cover about 87% of the time at the first, and 80% at the second."""
-
-_LEAST_EVENTS_PER_COLUMN = 15
 
 
 def _standard_errors(tested: TestedModel) -> Array:
@@ -38,7 +34,7 @@ def _standard_errors(tested: TestedModel) -> Array:
 def shortfall(tested: TestedModel) -> Array:
     """For each slope of the tested model. The linearised score is zero, unless the fit used another rule for ties."""
     model = tested.fit.problem.model
-    slopes = tested.columns < model.design.p
+    slopes = np.isin(tested.columns, model.parameters.slopes)
     with np.errstate(all="ignore"):
         linearised = tested.point.score - tested.point.information @ (tested.estimate - tested.beta)
         second_step = tested.covariance @ (model.at(tested.columns, tested.estimate).score - linearised)
@@ -47,8 +43,8 @@ def shortfall(tested: TestedModel) -> Array:
 
 def check_one_step(tested: TestedModel, notes: Notes, remedy: str) -> None:
     sizes = shortfall(tested)
-    if (sizes > _WARN_FROM).any():
-        found = tested.fit.problem.label(tested.columns[: len(sizes)][sizes > _WARN_FROM])
+    if (sizes > thresholds.WARN_FROM_SHORTFALL).any():
+        found = tested.fit.problem.label(tested.columns[: len(sizes)][sizes > thresholds.WARN_FROM_SHORTFALL])
         message = (
             f"A second Newton step would move the estimate for {listing(found)} by up to {sizes.max():.2g} standard "
             f"errors, so its interval may be off centre. The lasso shrank a large effect too far; use {remedy}."
@@ -57,22 +53,29 @@ def check_one_step(tested: TestedModel, notes: Notes, remedy: str) -> None:
 
 
 def _is_mostly_noise(tested: TestedModel) -> bool:
-    """Whether four or more selected columns, and three in every four, are within three standard errors of zero."""
+    """Return whether most of the selected columns are so weak that they were probably selected for fitting noise."""
     is_penalized = ~tested.fit.problem.penalty.free[tested.columns]
     z = (np.abs(tested.estimate) / _standard_errors(tested))[is_penalized]
-    return bool(np.count_nonzero(z < 3) >= max(4, 0.75 * len(z)))
+    weak_count = np.count_nonzero(z < thresholds.WEAK_Z)
+    return bool(weak_count >= max(thresholds.LEAST_WEAK_COLUMNS, thresholds.LEAST_WEAK_SHARE * len(z)))
 
 
 def centred(tested: TestedModel, estimate: str, notes: Notes) -> TestedModel:
     """The same model about the estimate that `infer`'s option of this name asks for."""
     problem = tested.fit.problem
-    model, slopes = problem.model, tested.columns[tested.columns < problem.model.design.p]
-    if model.quadratic or not slopes.size or (estimate == "auto" and (shortfall(tested) <= _REFIT_FROM).all()):
+    model, slopes = problem.model, problem.model.parameters.slopes_among(tested.columns)
+    if (
+        model.quadratic
+        or not slopes.size
+        or (estimate == "auto" and (shortfall(tested) <= thresholds.REFIT_FROM_SHORTFALL).all())
+    ):
         return tested
     if estimate == "one-step":
         check_one_step(tested, notes, "estimate='auto'")
         return tested
-    is_crowded = estimate == "auto" and model.family.events < _LEAST_EVENTS_PER_COLUMN * len(slopes)
+    is_crowded = estimate == "auto" and SampleSize(model.family).events < thresholds.LEAST_EVENTS_FOR_PLAIN_REFIT * len(
+        slopes
+    )
     if is_crowded and _is_mostly_noise(tested):
         message = (
             "Most of the selected columns are weak, so a refit would overshoot, and the one Newton step was kept. "
@@ -81,7 +84,7 @@ def centred(tested: TestedModel, estimate: str, notes: Notes) -> TestedModel:
         notes.note("not_refitted", message)
         return tested
     try:
-        fit = refit(Regression(model.design.only(slopes), model.family), problem.label(slopes), less_biased=is_crowded)
+        fit = refit(model.only(slopes), problem.label(slopes), less_biased=is_crowded)
     except ConvergenceError as error:
         if estimate == "refit":
             raise

@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import InputError, Notes, listing
+from .._families.sample import SampleSize
 from .._fitting.newton import Problem
 from .._fitting.refit import dependent_columns
 from .._fitting.regression import Regression
-from .._linalg import independent_columns, solve
-from .._parallel import generator
+from .._messages.diagnostics import InputError, Notes, listing
+from .._numerics.linalg import independent_columns, solve
+from .._runtime.deferred import Array
+from .._runtime.parallel import generator
 from .one_step import OneStep
 
 _EXACT = 1e-8
@@ -129,7 +130,7 @@ def _warn_collinear(named: str, variables: list[object], notes: Notes) -> None:
 def _check_unpenalized(problem: Problem[Regression], notes: Notes) -> None:
     """A column that was kept for its own sake has no effect of its own if the others make it up, selected or not."""
     model, free = problem.model, np.flatnonzero(problem.penalty.free[: problem.model.design.p])
-    if free.size and model.size < min(model.family.observations / 2, _MOST_FOR_GRAM):
+    if free.size and model.size < min(SampleSize(model.family).observations / 2, _MOST_FOR_GRAM):
         dependent = dependent_columns(model)[1]
         if own := problem.label(np.intersect1d(dependent, free)):
             _warn_collinear(listing(problem.label(dependent)), own, notes)

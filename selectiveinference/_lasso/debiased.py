@@ -15,15 +15,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from .._deferred import Array
-from .._design import Design
-from .._diagnostics import ConvergenceError, InputError
 from .._families.base import Derivatives
 from .._fitting.penalty import Penalty
 from .._fitting.quadratic import Columns, solve_quadratic
 from .._fitting.regression import InformationColumns
-from .._linalg import Singular, inverse
-from .._text import position
+from .._messages.diagnostics import ConvergenceError, InputError
+from .._messages.text import position
+from .._numerics.design import Design
+from .._numerics.linalg import Singular, inverse
+from .._runtime.deferred import Array
 from .one_step import OneStep
 from .targets import Targets
 
@@ -101,4 +101,6 @@ def debiased_targets(fit: OneStep, columns: Array, y: Array, sigma: float, max_t
     least_squares = pseudo_inverse[np.searchsorted(fit.columns, columns)]
     contrasts = least_squares + correction - correction @ block @ pseudo_inverse
     variance, with_scores = sigma**2 * (contrasts**2).sum(axis=1), sigma**2 * design.scores(contrasts.T)
-    return Targets.from_covariance(fit, columns, contrasts @ y, variance, with_scores), contrasts
+    return Targets.from_covariance(
+        fit, contrasts @ y, variance, sigma**2 * contrasts @ contrasts.T, with_scores
+    ), contrasts

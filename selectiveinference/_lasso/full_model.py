@@ -13,15 +13,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._deferred import Array
-from .._design import Design
-from .._diagnostics import InputError, listing
 from .._families.base import Derivatives
 from .._fitting.newton import Problem
 from .._fitting.quadratic import Columns, dense_columns, solve_quadratic
 from .._fitting.regression import InformationColumns, Regression
-from .._linalg import Singular, inverse
+from .._messages.diagnostics import InputError, listing
+from .._numerics.design import Design
+from .._numerics.linalg import Singular, inverse
 from .._pivots.normal import TruncatedNormal
+from .._runtime.deferred import Array
 from .debiased import LineSearch, inverse_if_any
 
 _NEAR_COPY = 0.45
@@ -36,6 +36,7 @@ class Gaps:
     sd: Array
     lower: Array
     upper: Array
+    covariance: Array
 
     @property
     def inside(self) -> Array:
@@ -131,7 +132,7 @@ def selection_gaps(
     """
     design, penalty, family = problem.model.design, problem.penalty, problem.model.family
     if not wanted.size:
-        return Gaps(*np.zeros((4, 0)))
+        return Gaps(np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0), np.zeros((0, 0)))
     centre = beta if centre is None else centre
     derivatives = family.at(design.predictor(centre))
     columns, rows = _inverse_rows(problem, derivatives, wanted, method)
@@ -140,7 +141,8 @@ def selection_gaps(
         rows, twins = _apart_from_near_copies(design, derivatives, rows, wanted)
     estimate = centre[wanted] + rows @ design.scores(derivatives.residual)
     contrasts = design.predictor(rows.T)
-    variance = (contrasts * derivatives.apply(contrasts)).sum(axis=0) * widening**2
+    covariance = contrasts.T @ derivatives.apply(contrasts) * widening**2
+    variance = covariance.diagonal()
     if not np.array_equal(centre, beta):  # the gap is that of the lasso's own linearisation
         derivatives = family.at(design.predictor(beta))
         columns = InformationColumns(design, derivatives)
@@ -157,4 +159,4 @@ def selection_gaps(
     threshold = penalty.l1[wanted]
     lower, upper = estimate - variance * (score_without + threshold), estimate - variance * (score_without - threshold)
     lower = np.where(penalty.positive & (threshold > 0), -np.inf, lower)
-    return Gaps(estimate, np.sqrt(dispersion * variance), lower, upper)
+    return Gaps(estimate, np.sqrt(dispersion * variance), lower, upper, dispersion * covariance)

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import ignoring_other_libraries
 from .._families.graphical import GaussianGraph
 from .._fitting.newton import Problem
 from .._fitting.penalty import Penalty
 from .._inputs.arrays import Names, labels
+from .._messages.diagnostics import ignoring_other_libraries
 from .._pivots.normal import TruncatedNormal
+from .._runtime.deferred import Array
 from .one_step import OneStep
 from .polyhedron import sign_limits
 from .targets import TestedModel
@@ -63,7 +63,8 @@ def select_graph(centered: Array, scale: Array, rho: float, names: Names) -> Gra
     problem = Problem(model, Penalty.lasso(n * rho * (model.first != model.second)), edge_names(names, pairs))
     fit = OneStep.at(problem, problem.solve(_start(model, rho, np.arange(model.size))))
     selected = fit.columns[fit.sign != 0]
-    targets = TestedModel.selected(fit).targets(selected, 1.0)
+    tested = TestedModel.selected(fit)
+    targets = tested.targets(tested.contrasts_of(selected), 1.0)
     units = scale[pairs[selected]].prod(axis=1)
     law = TruncatedNormal(targets.estimate / units, targets.sd / units, *sign_limits(fit, targets))
     theta = model.matrix(fit.columns, fit.beta) / np.outer(scale, scale)

@@ -14,11 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array
 from .._fitting.likelihood import Point
 from .._fitting.newton import Problem
 from .._fitting.penalty import Penalty
-from .._linalg import Singular, inverse, solve
+from .._numerics.linalg import Singular, inverse, solve
+from .._runtime.deferred import Array
 
 
 def inverse_information(problem: Problem[Any], columns: Array, point: Point, role: str = "selected") -> Array:

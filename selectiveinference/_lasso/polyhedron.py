@@ -12,12 +12,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array
 from .._fitting.homotopy import Segment, follow
 from .._fitting.quadratic import dense_columns
 from .._kernels.layout import ENTRY_MARGIN
-from .._linalg import drop_rounding
+from .._numerics.linalg import drop_rounding
 from .._pivots.sets import including, linear_limits, linear_range, union
+from .._runtime.deferred import Array
 from .one_step import OneStep
 from .targets import Targets
 

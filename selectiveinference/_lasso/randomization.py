@@ -15,9 +15,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array
 from .._pivots.sets import linear_limits
 from .._pivots.soft_truncated import SoftTruncatedNormal
+from .._runtime.deferred import Array
 from .one_step import OneStep
 
 

@@ -13,7 +13,7 @@ from math import log
 import numpy as np
 from scipy.special import expit
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 from .quadrature import doubling_steps, log_odds_above, log_panels
 
 

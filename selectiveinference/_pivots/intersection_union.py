@@ -6,9 +6,11 @@ test is then valid if either approximation is, and its interval is the hull of t
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 from .normal import TruncatedNormal
 
 
@@ -18,6 +20,9 @@ class IntersectionUnion(TruncatedNormal):
     def __init__(self, first: TruncatedNormal, second: TruncatedNormal) -> None:
         super().__init__(first.estimate, first.sd, first.lower, first.upper)
         self._first, self._second = first, second
+
+    def arguments(self) -> dict[str, Any]:
+        return {"first": self._first, "second": self._second}
 
     def log_odds(self, shift: Array) -> Array:
         second_shift = (self.estimate - self._second.estimate + self.sd * shift) / self._second.sd

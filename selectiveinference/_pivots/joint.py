@@ -12,7 +12,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import chdtri, chndtr, fdtrc, softmax
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 
 _LEAST_TAIL = 1e-15
 

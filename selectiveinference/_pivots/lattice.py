@@ -12,11 +12,12 @@ Given that z* is one of the points z*_k, it has probabilities proportional to it
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy.special import log_ndtr
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 from .pivot import Pivot
 
 
@@ -26,10 +27,14 @@ class GivenLattice(Pivot):
     def __init__(self, estimate: Array, sd: Array, holdout: Array, runs: Sequence[Array]) -> None:
         super().__init__(estimate, sd)
         self._holdout = holdout[:, None]
+        self._runs = list(runs)
         self._points = np.zeros((len(runs), max(map(len, runs), default=1)))
         self._log_presence = np.full(self._points.shape, -np.inf)
         for target, run in enumerate(runs):
             self._points[target, : len(run)], self._log_presence[target, : len(run)] = run, 0.0
+
+    def arguments(self) -> dict[str, Any]:
+        return {"estimate": self.estimate, "sd": self.sd, "holdout": self._holdout[:, 0], "runs": self._runs}
 
     def log_odds(self, shift: Array) -> Array:
         mean, seen = shift[..., None], 1 - self._holdout

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import InputError, listing
+from .._messages.diagnostics import InputError, listing
+from .._runtime.deferred import Array
 
 
 def _bonferroni(p_values: Array) -> Array:

@@ -12,11 +12,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import log, log1p, pi, sqrt
+from typing import Any
 
 import numpy as np
 from scipy.special import erfcx, ndtri
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 from .pivot import Pivot
 
 _TINY, _HUGE = 1e-120, 1e130
@@ -78,6 +79,9 @@ class TruncatedNormal(Pivot):
         for row, intervals in zip(ends, sets, strict=True):
             row[: len(intervals)] = intervals
         return cls(estimate, sd, ends[..., 0], ends[..., 1])
+
+    def arguments(self) -> dict[str, Any]:
+        return {"estimate": self.estimate, "sd": self.sd, "lower": self.lower, "upper": self.upper}
 
     def log_odds(self, shift: Array) -> Array:
         t = shift[..., None, :, None] * -_SIDES  # the estimate's distance from the mean, outward on each side

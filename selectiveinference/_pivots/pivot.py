@@ -9,11 +9,12 @@ both tails accurate.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 from scipy.special import expit, logit, ndtri
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 from .roots import solve_increasing
 
 ENDS = np.array([[-1.0], [1.0]])
@@ -43,8 +44,12 @@ class Pivot(ABC):
         The last axis of `shift` runs over the targets.
         """
 
+    @abstractmethod
+    def arguments(self) -> dict[str, Any]:
+        """Return the arguments from which its class would make it again, so that a result can keep it."""
+
     @property
-    def unreferred(self) -> Pivot:
+    def with_known_variance(self) -> Pivot:
         """The law that it would be if the standard errors were known."""
         return self
 

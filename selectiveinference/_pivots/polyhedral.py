@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import InputError, Notes
-from .._linalg import drop_rounding
-from .._text import position
+from .._messages.diagnostics import InputError, Notes
+from .._messages.text import position
+from .._numerics.linalg import drop_rounding
+from .._runtime.deferred import Array
 from .normal import TruncatedNormal
 from .sets import linear_limits, linear_range
 

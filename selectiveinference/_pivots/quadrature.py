@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 

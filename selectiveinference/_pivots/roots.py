@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import ConvergenceError
+from .._messages.diagnostics import ConvergenceError
+from .._runtime.deferred import Array
 
 _PROBE = np.array([0.0, 1e-6])
 _FAR = 1e140

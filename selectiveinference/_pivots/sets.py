@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 
 
 def linear_limits(slack: Array, rate: Array) -> tuple[Array, Array]:

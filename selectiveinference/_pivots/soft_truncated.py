@@ -9,9 +9,11 @@ This is the form of the exact pivot of Panigrahi, Fry and Taylor, "Exact selecti
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 from .normal import log_mass
 from .pivot import Pivot
 from .quadrature import doubling_steps, log_odds_above, log_panels
@@ -30,12 +32,24 @@ class SoftTruncatedNormal(Pivot):
         upper: Array,
     ) -> None:
         super().__init__(estimate, sd)
+        self._added_precision = added_precision
         self._precision, self._linear_term = 1.0 + added_precision, linear_term
         self._slope, self._lower, self._upper = np.maximum(slope, 1e-30), lower, upper
         self._narrowest_panel = (self._precision + self._slope**2) ** -0.5 / 16
         self._margin = 16 * self._precision**-0.5
         levels = int(np.log2((self._margin / self._narrowest_panel).max(initial=1.0))) + 2
         self._steps = doubling_steps(levels)
+
+    def arguments(self) -> dict[str, Any]:
+        return {
+            "estimate": self.estimate,
+            "sd": self.sd,
+            "added_precision": self._added_precision,
+            "linear_term": self._linear_term,
+            "slope": self._slope,
+            "lower": self._lower,
+            "upper": self._upper,
+        }
 
     def _breaks(self, mean: Array) -> Array:
         """The ends of panels, which are narrowest at the mode, the estimate and the edges of the window."""

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from scipy.special import log_expit, log_ndtr, ndtri_exp, stdtr
 
-from .._deferred import Array
+from .._runtime.deferred import Array
 from .pivot import Pivot
 
 
@@ -27,6 +29,9 @@ class Student(Pivot):
     def log_odds(self, shift: Array) -> Array:
         return _log_odds_below(shift, np.minimum(self.df, 1e12))
 
+    def arguments(self) -> dict[str, Any]:
+        return {"estimate": self.estimate, "sd": self.sd, "df": self.df}
+
     def p_values(self, side: Array | float = 0.0, null: Array | float = 0.0) -> Array:
         return np.where(np.isinf(self.sd), 1.0, super().p_values(side, null))
 
@@ -37,7 +42,7 @@ class Student(Pivot):
         return np.where(np.isinf(self.sd)[:, None], [-np.inf, np.inf], super().interval(alpha, tolerance))
 
 
-class ReferredToStudent(Pivot):
+class StudentCorrected(Pivot):
     """Another pivot F, whose normal score inverse(Phi)(F) is read as a t statistic."""
 
     df: Array | float
@@ -53,10 +58,13 @@ class ReferredToStudent(Pivot):
     def median_unbiased(self) -> Array:
         return self._pivot.median_unbiased()
 
+    def arguments(self) -> dict[str, Any]:
+        return {"pivot": self._pivot, "df": self.df}
+
     @property
-    def unreferred(self) -> Pivot:
+    def with_known_variance(self) -> Pivot:
         return self._pivot
 
 
-def referred(pivot: Pivot, df: Array | float | None) -> Pivot:
-    return pivot if df is None or np.isinf(df).all() else ReferredToStudent(pivot, df)
+def with_students_t(pivot: Pivot, df: Array | float | None) -> Pivot:
+    return pivot if df is None or np.isinf(df).all() else StudentCorrected(pivot, df)

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._deferred import Array
-from .._diagnostics import InputError
 from .._fitting.quadratic import dense_columns
 from .._inputs import arrays, by_column, scalars
 from .._lasso.debiased import LineSearch, gram_columns, inverse_if_any
+from .._messages.diagnostics import InputError
+from .._runtime.deferred import Array
 
 
 def debiasingMatrix(

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._design import standardized
 from .._families import FAMILIES, make_family
+from .._families.simulation import simulator
 from .._fitting.noise_level import estimate_noise, require_sigma_applies
 from .._fitting.penalty import unit_penalty
 from .._fitting.regression import Regression
 from .._fitting.theory_lambda import theory_lambda
 from .._inputs import arrays, scalars
+from .._numerics.design import standardized
 
 
 def estimateLambda(
@@ -97,7 +98,9 @@ def estimateLambda(
     n, p = x.shape
     response: dict[str, Any] = {"y": y, "status": status}
     if y is None:
-        response = FAMILIES.pick(family).typical(n, None if offset is None else arrays.vector(offset, "offset", n))
+        response = simulator(FAMILIES.pick(family)).typical(
+            n, None if offset is None else arrays.vector(offset, "offset", n)
+        )
         response = {**response, "status": response.get("status") if status is None else status}
         weights = np.ones(n) if weights is None else weights  # so that a proportion is allowed
     found = make_family(family, n, weights=weights, offset=offset, strata=strata, **response)

@@ -10,9 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._covariances import COVARIANCES
-from .._deferred import Array
-from .._design import Design, standardized
-from .._diagnostics import ConvergenceError, InputError, Notes
+from .._covariances.base import Setting
 from .._families import make_family
 from .._families.base import Family
 from .._fitting.dispersion import check_dispersion
@@ -20,6 +18,7 @@ from .._fitting.newton import Diverges, Problem
 from .._fitting.noise_level import estimate_noise
 from .._fitting.penalty import Penalty, unit_penalty
 from .._fitting.regression import Regression
+from .._fitting.sampling_design import SamplingDesign
 from .._inputs import arrays, by_column, scalars
 from .._inputs.options import Options
 from .._lasso.cautions import check_events, note_kept_columns, note_learnt_factors
@@ -28,9 +27,12 @@ from .._lasso.collinearity import require_unique
 from .._lasso.debiased import debiased_targets
 from .._lasso.polyhedron import sign_limits
 from .._lasso.targets import TestedModel
-from .._linalg import Singular, inverse
+from .._messages.diagnostics import ConvergenceError, InputError, Notes
+from .._numerics.design import Design, standardized
+from .._numerics.linalg import Singular, inverse
 from .._pivots.normal import TruncatedNormal
 from .._results.result import flag_near_limits
+from .._runtime.deferred import Array
 from .conventions import conventions
 from .fixed_lasso_result import FixedLassoInference
 from .glmnet_arguments import as_classes
@@ -188,7 +190,9 @@ def fixedLassoInf(
     if sigma is not None and not response.has_dispersion:
         notes.note("sigma_unused", f"As in R, sigma is ignored with {response.spelling()}, whose variance is known.")
         sigma = None
-    noise = COVARIANCES.pick(covariance)(Options(sigma=sigma, n_boot=n_boot, seed=seed, n_jobs=n_jobs), {})
+    noise = COVARIANCES.pick(covariance)()
+    options = Options(sigma=sigma, n_boot=n_boot, seed=seed, n_jobs=n_jobs)
+    sampling = SamplingDesign(response)
     if wide and (weights is not None or not noise.model_based or extra.size):
         raise InputError("type='full' with p > n cannot be combined with weights, covariance or add_targets")
     if full and p == n and ones:
@@ -198,7 +202,7 @@ def fixedLassoInf(
         p, ones, names, unpenalized=unpenalized, penalty_factor=penalty_factor, l1_ratio=l1_ratio, positive=positive
     )
 
-    noise.check(response, notes)
+    noise.check(sampling, options, notes)
     if response.quadratic and (sigma is not None or noise.model_based):
         if sigma is None:
             arrays.require_finite(matrix, "x", names)
@@ -227,7 +231,7 @@ def fixedLassoInf(
     check_events(response, len(shown), notes)
     if not response.quadratic:
         check_one_step(TestedModel.selected(fit), notes, "infer or infer_from, which refit")
-    if noise.trusts_variance(response):
+    if noise.trusts_variance(sampling):
         check_dispersion(problem.model, shown, notes)
     if penalty_factor is not None:
         note_learnt_factors(np.where(unit.excluded, np.inf, unit.l1), notes)
@@ -245,7 +249,7 @@ def fixedLassoInf(
     else:
         widen = full or extra.size
         tested = TestedModel.widened(fit, np.arange(p) if full else extra) if widen else TestedModel.selected(fit)
-        targets = noise.targets(tested, shown, dispersion, notes)
+        targets = noise.targets(tested, tested.contrasts_of(shown), Setting(sampling, dispersion, options, notes))
         later = _computed_later(tested, shown)
     law = TruncatedNormal(targets.estimate, targets.sd, *sign_limits(fit, targets))
     sign = problem.penalty.signs(fit.solution())[shown].astype(int)

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, pd
-from .._diagnostics import Notes
 from .._families import FAMILIES
 from .._inputs.arrays import labels
+from .._messages.diagnostics import Notes
 from .._results.result import NOTHING_SELECTED, Intervals, as_ratios, result_type, summary_table
+from .._runtime.deferred import Array, pd
 from . import printout
 from .conventions import conventions
 

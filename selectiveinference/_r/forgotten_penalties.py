@@ -11,10 +11,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import listing
 from .._fitting.penalty import Penalty
 from .._inputs.arrays import Names, labels
+from .._messages.diagnostics import listing
+from .._runtime.deferred import Array
 
 _EXACT = 0.02
 """The KKT error, as a share of the penalty, below which a column counts as solved."""

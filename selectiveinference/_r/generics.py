@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._deferred import Array
-from .._diagnostics import InputError
+from .._messages.diagnostics import InputError
+from .._runtime.deferred import Array
 
 
 def _dispatch(fit: Any, method: str, *args: Any, **options: Any) -> Any:

@@ -9,21 +9,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._deferred import Array
-from .._diagnostics import InputError, Notes
 from .._families.concordance import RANKING_MEASURES
+from .._families.validation import validator
 from .._fitting.cross_validation import Scoring, cross_validate, draw_folds
 from .._fitting.path import Path
 from .._fitting.path_problem import THRESH, PathProblem
 from .._inputs import arrays, scalars
 from .._inputs.declarations import require_known
-from .._parallel import check_jobs
-from .._rstream import RStream
+from .._inputs.r_stream import RStream
+from .._kernels.jit import noting_fallback
+from .._messages.diagnostics import InputError, Notes
+from .._runtime.deferred import Array
+from .._runtime.parallel import check_jobs
 from .glmnet_arguments import as_classes, checked_lambdas, path_problem
 from .glmnet_fit import CVGlmnetFit, GlmnetFit
 
 
-def _as_fit(problem: PathProblem, path: Path, y: Any, weights: Any) -> GlmnetFit:
+def _as_fit(problem: PathProblem, path: Path, y: Any, weights: Any, notes: Notes) -> GlmnetFit:
     family = problem.family
     assert path.explained is not None
     settings = {
@@ -40,7 +42,6 @@ def _as_fit(problem: PathProblem, path: Path, y: Any, weights: Any) -> GlmnetFit
         "ties": None,
         **family.settings(),
     }
-    notes = Notes()
     if path.cut_short:
         message = f"The path ends early, at lambda = {path.lambdas[-1]:.4g}, below which the fit did not converge."
         notes.warn("path_cut_short", message, value=float(path.lambdas[-1]))
@@ -178,7 +179,10 @@ def glmnet(
     options = dict(locals())
     del options["lambda_"]
     problem = path_problem(**options)
-    return _as_fit(problem, problem.solve(_decreasing(lambda_)), y, weights)
+    notes = Notes()
+    with noting_fallback(notes):
+        path = problem.solve(_decreasing(lambda_))
+    return _as_fit(problem, path, y, weights, notes)
 
 
 def cv_glmnet(
@@ -267,7 +271,7 @@ def cv_glmnet(
     """
     require_known("cv_glmnet", options, [*signature(cv_glmnet).parameters, *signature(glmnet).parameters])
     problem = path_problem(x, y, family, weights=weights, offset=offset, cox_deviance=cox_deviance, **options)
-    n, measures = problem.x.shape[0], problem.family.measures
+    n, measures = problem.x.shape[0], validator(problem.family).measures
     measure = measures[0] if type_measure == "default" else scalars.choice(type_measure, "type_measure", measures)
     if foldid is None:
         folds = draw_folds(n, scalars.integer(nfolds, "nfolds", 3, max(n, 3)), seed)
@@ -281,8 +285,10 @@ def cv_glmnet(
     scoring = Scoring(measure, scalars.flag(grouped, "grouped"), [] if scalars.flag(keep, "keep") else None)
     if rows_per_fold < 10:
         scoring = _for_small_folds(scoring, problem, notes)
-    path, curve = cross_validate(problem, folds, _decreasing(lambda_), scoring, n_jobs=workers, exact_path=True)
-    fit, offset = _as_fit(problem, path, y, weights), problem.family.offset
+    fit_notes = Notes()
+    with noting_fallback(fit_notes):
+        path, curve = cross_validate(problem, folds, _decreasing(lambda_), scoring, n_jobs=workers, exact_path=True)
+    fit, offset = _as_fit(problem, path, y, weights, fit_notes), problem.family.offset
     fit.settings |= {} if cox_deviance == "per_event" else {"cox_deviance": cox_deviance}  # which unties weights
     mean = -curve.mean if scoring.measure in RANKING_MEASURES else curve.mean
     return CVGlmnetFit(

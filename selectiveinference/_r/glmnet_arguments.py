@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, pd
-from .._diagnostics import InputError, listing
 from .._families import FAMILIES, make_family
+from .._families.interfaces import HasSurvivalTimes, event_argument
 from .._fitting.path_problem import THRESH, PathProblem
 from .._inputs import arrays, by_column, frames, scalars
 from .._inputs.options import TIES
 from .._inputs.other_frames import as_pandas
+from .._messages.diagnostics import InputError, listing
+from .._runtime.deferred import Array, pd
 from .conventions import conventions
 
 _IDLE_CONTROLS = ("eps", "big", "mnlam", "pmin", "exmx", "prec", "mxit", "itrace", "epsnr", "mxitnr", "trace_it")
@@ -40,7 +41,7 @@ def _limits(value: Any, name: str, p: int, names: arrays.Names, side: int) -> Ar
 def as_classes(y: Any, family: str) -> tuple[Any, list[Any] | None]:
     """A factor, or a vector of two codes other than 0 and 1, as whether it has its second level. Also its levels."""
     y = as_pandas(y)
-    if FAMILIES.pick(family).event_argument(()) != "y" or y is None or arrays.shape_of(y, "y")[1:] not in ((), (1,)):
+    if event_argument(FAMILIES.pick(family), ()) != "y" or y is None or arrays.shape_of(y, "y")[1:] not in ((), (1,)):
         return y, None
     is_factor = getattr(getattr(y, "dtype", None), "name", "") == "category"
     values = np.ravel(np.asarray(y))
@@ -127,7 +128,7 @@ def path_problem(
     devmax = 0.999 if devmax is None and is_per_row else devmax  # glmnet 4.1 ends a Cox path at 0.99
     return PathProblem(
         x,
-        made.as_in_glmnet_5() if is_per_row else made,
+        made.as_in_glmnet_5() if is_per_row and isinstance(made, HasSurvivalTimes) else made,
         np.where(excluded, 1.0, factor),  # as R counts them when it rescales the factors
         alpha=scalars.number(alpha, "alpha", 0, 1),
         standardize=scalars.flag(standardize, "standardize"),

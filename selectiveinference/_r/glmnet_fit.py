@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._deferred import Array, pd
-from .._diagnostics import InputError
 from .._families import FAMILIES
+from .._families.validation import Validated
 from .._fitting.path import Path
 from .._fitting.path_problem import PathProblem
 from .._inputs import arrays, by_column, scalars
 from .._inputs.declarations import require_known
+from .._messages.diagnostics import InputError
 from .._results import plots
 from .._results.result import Result, result_type
+from .._runtime.deferred import Array, pd
 from .glmnet_arguments import checked_lambdas, path_problem
 
 if TYPE_CHECKING:
@@ -154,7 +155,9 @@ class GlmnetFit(Result):
             A vector for one `s`, and otherwise a column for each.
         """
         family = FAMILIES[self.family]
-        kinds = ["link", "response", "coefficients", "nonzero"] + ["class"] * ("class" in family.measures)
+        kinds = ["link", "response", "coefficients", "nonzero"] + ["class"] * (
+            issubclass(family, Validated) and "class" in family.measures
+        )
         if scalars.choice(type, "type", kinds) == "coefficients":
             return self.coef(s, exact, x, y)
         a0, beta = self._at(s, exact, x, y, {})

@@ -9,19 +9,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._deferred import Array, pd
-from .._design import column_moments
-from .._diagnostics import InputError, Notes, listing
 from .._documents.blocks import Document
 from .._inputs import arrays, scalars
 from .._inputs.arrays import labels
 from .._inputs.options import ALTERNATIVES
 from .._lasso.graph import edge_names, select_graph
+from .._messages.diagnostics import InputError, Notes, listing
+from .._numerics.design import column_moments
 from .._results import plots
 from .._results.graph_report import graph_report
-from .._results.inference import corrected_from_sets, direction
+from .._results.inference import direction
 from .._results.report import write_report
 from .._results.result import Result, flag_near_limits, result_type, summary_table, with_adjusted
+from .._results.truncation_sets import law_from_sets, stored_too_little
+from .._runtime.deferred import Array, pd
 from .._version import VERSION
 from . import printout
 from .intervals import checked_lattice, r_fields
@@ -113,7 +114,10 @@ class GraphicalLassoInference(Result):
         if corrected:
             limits = np.sort(self.sign[:, None] * np.column_stack([self.vlo, self.vup]), axis=1)
             side = direction(self.alternative, self.sign)
-            table["estimate"] = corrected_from_sets(self.coef0, self.sd, list(limits[:, None]), self.pv, side)
+            law = law_from_sets(self.coef0, self.sd, list(limits[:, None]), self.pv, side)
+            if law is None:
+                raise stored_too_little("corrected", None)
+            table["estimate"] = law.median_unbiased()
         return with_adjusted(table, adjust)
 
     def report(

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._deferred import Array, is_pandas, pd
-from .._diagnostics import InputError, listing
 from .._inputs import arrays, scalars
 from .._inputs.frames import as_factor
 from .._inputs.other_frames import as_pandas
+from .._messages.diagnostics import InputError, listing
+from .._messages.text import position
 from .._results.result import Result, result_type
-from .._text import position
+from .._runtime.deferred import Array, is_pandas, pd
 
 
 def group_codes(index: Any, p: int) -> tuple[Array, Array]:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
-from .._deferred import Array, pd
-from .._diagnostics import InputError, Notes, listing
 from .._inputs import scalars
+from .._messages.diagnostics import InputError, Notes, listing
 from .._results.result import Result, result_type
+from .._runtime.deferred import Array, pd
 from .._stepwise.group_path import Criterion
 from .._stepwise.group_tests import GroupEvent, group_tests
 from . import printout

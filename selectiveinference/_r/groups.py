@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
-from .._deferred import Array, pd
-from .._diagnostics import InputError, Notes
 from .._inputs import arrays, by_column, scalars
+from .._messages.diagnostics import InputError, Notes
 from .._results.result import Result, result_type
+from .._runtime.deferred import Array, pd
 from .._stepwise.group_path import Criterion, aliased_least_squares, take_group_steps
 from . import printout
 from .group_design import group_codes, scale_groups

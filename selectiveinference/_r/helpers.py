@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._deferred import Array, is_pandas, pd
-from .._diagnostics import InputError, listing
 from .._inputs import arrays, by_column
+from .._messages.diagnostics import InputError, listing
+from .._runtime.deferred import Array, is_pandas, pd
 
 
 def scale(x: Any, center: bool | ArrayLike = True, scale: bool | ArrayLike = True) -> Any:

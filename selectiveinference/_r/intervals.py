@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from .._deferred import Array
-from .._diagnostics import InputError
 from .._inputs import scalars
+from .._messages.diagnostics import InputError
 from .._pivots.normal import TruncatedNormal
 from .._pivots.pivot import ENDS, Pivot, tail_area
+from .._runtime.deferred import Array
 
 
 class Lattice(NamedTuple):

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._deferred import Array, pd
-from .._diagnostics import InputError, Notes
 from .._inputs import arrays, by_column, scalars
-from .._normal_means import bh_count, bh_threshold, conditional_mle, thresholded_law
+from .._messages.diagnostics import InputError, Notes
+from .._pivots.normal_means import bh_count, bh_threshold, conditional_mle, thresholded_law
 from .._results.result import NOTHING_SELECTED, Intervals, result_type, summary_table
+from .._runtime.deferred import Array, pd
 from . import printout
 
 

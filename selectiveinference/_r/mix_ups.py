@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._deferred import Array
-from .._design import column_moments
-from .._diagnostics import SelectiveInferenceError
 from .._families import FAMILIES, make_family
 from .._families.base import Family
+from .._families.interfaces import with_other_tie_rule
 from .._fitting.newton import fit_intercept
 from .._fitting.path_problem import response_scale
 from .._fitting.penalty import Penalty
 from .._inputs.arrays import Names
+from .._messages.diagnostics import SelectiveInferenceError
+from .._numerics.design import column_moments
+from .._runtime.deferred import Array
 from .forgotten_penalties import forgotten_penalties
 
 
@@ -58,7 +59,7 @@ class Claim:
         """Problems that the user may have fitted instead, each with what to say about it."""
         family, unit = self.family, self.unit
         yield "", "", self
-        if (other_ties := family.other_tie_rule()) is not None:
+        if (other_ties := with_other_tie_rule(family)) is not None:
             yield "", "", replace(self, family=other_ties)
         sd = column_moments(self.x, family.weights)[1]
         sd = np.where(sd > 0, sd, 1.0)

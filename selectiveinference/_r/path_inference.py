@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._deferred import Array, pd
-from .._diagnostics import InputError, Notes
 from .._families.gaussian import Gaussian
 from .._inputs import arrays, scalars
+from .._messages.diagnostics import InputError, Notes
 from .._results.result import Intervals, flag_near_limits, result_type, summary_table
+from .._runtime.deferred import Array, pd
 from .._stepwise.entry_path import EntryPath, take_steps
 from .._stepwise.knot_tests import covariance_test, spacing_test
 from .._stepwise.path_tests import final_tests, forward_stop, sequential_tests

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._deferred import Array, pd
-from .._diagnostics import InputError
 from .._inputs import arrays, by_column, scalars
+from .._messages.diagnostics import InputError
 from .._results import plots
 from .._results.result import Result, result_type
+from .._runtime.deferred import Array, pd
 from .._stepwise.entry_path import take_steps
 from . import printout
 from .stepwise_data import checked_data, working_columns

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array
-from .._text import padding, screen_width
+from .._messages.text import padding, screen_width
+from .._runtime.deferred import Array
 
 _WIDTH = 80
 

@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._deferred import Array
-from .._design import Design
-from .._diagnostics import ConvergenceError, InputError, Notes
 from .._families import make_family
 from .._fitting.newton import Problem
 from .._fitting.noise_level import sigma_from_loss
 from .._fitting.penalty import Penalty
 from .._fitting.regression import Regression, RegressionPoint
 from .._inputs import arrays, by_column, scalars
+from .._inputs.r_stream import RStream
 from .._lasso.cautions import check_events
 from .._lasso.one_step import OneStep, inverse_information
 from .._lasso.randomization import randomized_pivot
-from .._parallel import generator
-from .._rstream import RStream
+from .._messages.diagnostics import ConvergenceError, InputError, Notes
+from .._numerics.design import Design
+from .._runtime.deferred import Array
+from .._runtime.parallel import generator
 from .conventions import conventions
 from .randomized_lasso_result import RandomizedLassoFit, RandomizedLassoInference, RandomizedTargets
 

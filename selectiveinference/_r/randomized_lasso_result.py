@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, pd
 from .._inputs import arrays
 from .._results.result import NOTHING_SELECTED, Intervals, Result, result_type, summary_table
+from .._runtime.deferred import Array, pd
 from . import printout
 
 

@@ -7,9 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._deferred import Array, pd
-from .._design import Design
-from .._diagnostics import KKTWarning, Notes, listing
 from .._families import make_family
 from .._fitting.newton import Problem
 from .._fitting.penalty import unit_penalty
@@ -22,7 +19,10 @@ from .._lasso.collinearity import check_identified
 from .._lasso.full_model import selection_gaps
 from .._lasso.one_step import OneStep
 from .._lasso.targets import TestedModel
+from .._messages.diagnostics import KKTWarning, Notes, listing
+from .._numerics.design import Design
 from .._results.result import NOTHING_SELECTED, Intervals, result_type, summary_table
+from .._runtime.deferred import Array, pd
 from . import printout
 from .mix_ups import Claim
 from .printout import call_text

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._diagnostics import Notes
 from .._families.base import Family
 from .._fitting.noise_level import lasso_sigma, least_squares_sigma, sigma_from_loss
 from .._inputs import scalars
+from .._inputs.r_stream import RStream
+from .._kernels.jit import noting_fallback
+from .._messages.diagnostics import Notes
 from .._results.result import Result, result_type
-from .._rstream import RStream
 from .glmnet_arguments import path_problem
 
 
@@ -103,5 +104,7 @@ def estimateSigma(
     >>> round(si.estimateSigma(x, y, seed=1).sigmahat, 1)
     18.8
     """
-    sigma, df = lasso_sigma(path_problem(x, y, "gaussian", intercept=intercept, standardize=standardize), seed)
-    return SigmaEstimate(sigmahat=sigma, df=df)
+    notes = Notes()
+    with noting_fallback(notes):
+        sigma, df = lasso_sigma(path_problem(x, y, "gaussian", intercept=intercept, standardize=standardize), seed)
+    return SigmaEstimate(sigmahat=sigma, df=df, diagnostics=tuple(notes))

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array
-from .._design import column_moments
-from .._diagnostics import InputError, listing
 from .._inputs import arrays
+from .._messages.diagnostics import InputError, listing
+from .._numerics.design import column_moments
+from .._runtime.deferred import Array
 
 
 def checked_data(x: Any, y: Any) -> tuple[Array, Array, arrays.Names]:

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._deferred import Array
-from .._diagnostics import InputError, Notes
 from .._inputs import arrays, scalars
+from .._messages.diagnostics import InputError, Notes
 from .._pivots.normal import TruncatedNormal
 from .._pivots.polyhedral import polyhedral_pivot
 from .._results.result import Result, result_type
+from .._runtime.deferred import Array
 from .intervals import checked_lattice, interval_and_tails, unflip
 
 

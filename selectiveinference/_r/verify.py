@@ -6,14 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import ConvergenceError, KKTError, KKTWarning, Notes
+from .._families.interfaces import has_ties, with_other_tie_rule
 from .._fitting.newton import Problem
 from .._fitting.regression import Regression
 from .._inputs.arrays import require_finite
 from .._kernels.layout import ENTRY_MARGIN
 from .._lasso.cautions import selection_change
 from .._lasso.one_step import OneStep, inverse_information
+from .._messages.diagnostics import ConvergenceError, KKTError, KKTWarning, Notes
+from .._runtime.deferred import Array
 from .conventions import conventions
 from .mix_ups import Claim, Explanation
 
@@ -63,7 +64,7 @@ def _inspect(problem: Problem[Regression], beta: Array, dispersion: float, eithe
     violation, entry, fit.scores = measure(point.score, basis.all_scores())
     if not (np.isfinite(fit.scores).all() and basis.derivatives.residual.all()):
         require_finite(model.design.x, "x", problem.names)  # a finite score vouches for its whole column
-    if either_tie_rule and violation > 1e-6 and (other_ties := model.family.other_tie_rule()) is not None:
+    if either_tie_rule and violation > 1e-6 and (other_ties := with_other_tie_rule(model.family)) is not None:
         other = Regression(model.design, other_ties).at(columns, fit.beta)
         if (found := measure(other.score, other.all_scores()))[0] < violation:
             (violation, entry, fit.scores), settled = found, fit.beta + fit.solution_change(other.score - kkt_score)
@@ -109,7 +110,7 @@ def verified(
     if cause is None:
         solution = _solution_nearby(problem, beta, verdict.violation)
         code, text = ("unknown", _UNKNOWN) if solution is None else ("loose", _LOOSE)
-        cause = Explanation(code, text + _TIED * problem.model.family.has_ties)
+        cause = Explanation(code, text + _TIED * has_ties(problem.model.family))
     message = f"beta fails the KKT conditions by {verdict.violation:.3g} times lambda: {cause.message}."
     outside = verdict.flipped or (whole_event and verdict.outside)
     # Where the observed score is used, a solution at a larger lambda is still inside its own event.

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._deferred import Array, pd
 from .._inputs import scalars
+from .._runtime.deferred import Array, pd
 from . import plots
 from .result import Result, result_type
 

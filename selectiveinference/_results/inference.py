@@ -10,19 +10,21 @@ import numpy as np
 
 from .._conditions import CONDITIONS
 from .._covariances import COVARIANCES
-from .._deferred import Array, pd
-from .._diagnostics import InputError
 from .._documents.blocks import Document
 from .._families import FAMILIES
 from .._inputs import scalars
 from .._inputs.arrays import labels
-from .._pivots.normal import TruncatedNormal
+from .._messages.text import padding, printable, screen_width
+from .._pivots.pivot import Pivot
+from .._pivots.stored import from_plain_data
+from .._runtime.deferred import Array, pd
 from .._selectors import SELECTORS
-from .._text import padding, printable, screen_width
+from .._study.encoder import Encoder
 from . import plots
 from .regression_report import regression_report
 from .report import write_report
 from .result import NOTHING_SELECTED, Result, as_ratios, by_variable, result_type, summary_columns, with_adjusted
+from .truncation_sets import law_from_sets, stored_too_little
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -164,6 +166,11 @@ class Inference(Result):
     call: str | None = None
     version: str | None = None
     df: Array | None = None
+    _kept: dict[str, Any] | None = None
+    """The pivot, the covariance of the estimates and the encoder, as plain data. Releases before 1.2.0 kept none."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_kept": self._kept}
 
     @property
     def selected(self) -> list[Any]:
@@ -210,8 +217,62 @@ class Inference(Result):
             return self.estimate if self.naive_estimate is None else self.naive_estimate
         if self.corrected_estimate is not None:
             return self.corrected_estimate
-        side = direction(self.alternative, self.sign)
-        return corrected_from_sets(self.estimate, self.std_error, self.truncation, self.p_value, side)
+        pivot, unit = self._law("corrected")
+        return pivot.median_unbiased() * unit
+
+    def _law(self, purpose: str) -> tuple[Pivot, Array]:
+        """Return the pivot, and the factors that take its estimates to the units of x.
+
+        A result that was stored without one has its truncation sets, which will do if they give back its p-values.
+        """
+        if self._kept is not None:
+            return from_plain_data(self._kept["pivot"]), self._kept["unit"]
+        if self.truncation is not None or not len(self.vars):
+            estimate = self._estimates(corrected=False)
+            side = direction(self.alternative, self.sign)
+            pivot = law_from_sets(estimate, self.std_error, self.truncation or [], self.p_value, side)
+            if pivot is not None:
+                return pivot, np.ones(len(estimate))
+        raise stored_too_little(purpose, self.version)
+
+    def _encoder(self) -> Encoder:
+        """Return the way from new rows to the candidate columns, with the levels and knots of this analysis."""
+        if self._kept is None:
+            raise stored_too_little("encoding new rows", self.version)
+        return Encoder(**self._kept["encoder"])
+
+    def confint(self, alpha: float | None = None) -> pd.DataFrame:
+        """Give the selective intervals at any level, with no refit.
+
+        Parameters
+        ----------
+        alpha : float, optional
+            The intervals are two-sided, with coverage 1 - alpha. By default it is that of the analysis.
+
+        Returns
+        -------
+        DataFrame
+            Each variable's `lower` and `upper` end.
+        """
+        level = self.alpha if alpha is None else scalars.fraction(alpha, "alpha")
+        if level == self.alpha:
+            return by_variable(self.selected, {"lower": self.lower, "upper": self.upper})
+        pivot, unit = self._law("another alpha")
+        ends = pivot.interval(level)
+        return by_variable(self.selected, {"lower": ends[:, 0] * unit, "upper": ends[:, 1] * unit})
+
+    def vcov(self) -> pd.DataFrame:
+        """Give the covariance of the naive estimates. Like `std_error`, it ignores the selection.
+
+        Returns
+        -------
+        DataFrame
+            A row and a column for each variable. The diagonal is the square of `std_error`.
+        """
+        if self._kept is None:
+            raise stored_too_little("vcov", self.version)
+        names = pd.Index(self.selected, name="variable", tupleize_cols=False)
+        return pd.DataFrame(self._kept["covariance"], names, names, copy=True)
 
     def _columns(self, per_sd: bool = False, corrected: bool | None = None) -> dict[str, Array]:
         unit = self.column_sd[self.vars] if per_sd else 1.0
@@ -347,15 +408,3 @@ def table_text(table: pd.DataFrame) -> str:
     width = max(map(screen_width, names))
     lines = table.set_axis(["."] * len(table)).to_string(float_format="{:.4g}".format).splitlines()
     return "\n".join(name + padding(name, width) + line[1:] for name, line in zip(names, lines, strict=True))
-
-
-def corrected_from_sets(estimate: Array, sd: Array, sets: list[Array] | None, p_values: Array, side: Any) -> Array:
-    """For a result stored without its corrected estimates, if these truncation sets give back its p-values."""
-    if not len(estimate):
-        return estimate
-    if sets is not None:
-        offsets = [(ends - centre) / unit for ends, centre, unit in zip(sets, estimate, sd, strict=True)]
-        law = TruncatedNormal.on_sets(estimate, sd, offsets)
-        if np.allclose(law.p_values(side), p_values, rtol=1e-5, atol=0):
-            return law.median_unbiased()
-    raise InputError("corrected needs more than release 1.0.0 stored with this result; run the analysis again")

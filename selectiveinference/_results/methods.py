@@ -11,9 +11,10 @@ import numpy as np
 
 from .._conditions import CONDITIONS
 from .._covariances import COVARIANCES
-from .._diagnostics import listing
 from .._families import FAMILIES
+from .._families.interfaces import HasSmallSampleBias
 from .._inputs.arrays import labels
+from .._messages.diagnostics import listing
 from .._selectors import SELECTORS
 from .._selectors.lambda_rules import NAMED_RULES, Given
 from .references import Methods
@@ -94,7 +95,9 @@ def _estimator(text: Methods, out: Any, codes: set[str]) -> None:
         text.add("The tests rest on their least-squares estimates.")
     elif condition.holds_out:
         is_firth = family.prefers_firth or "separation" in codes
-        how = ", by Firth's method {firth1993}" * is_firth + family.overshoot_remark
+        how = ", by Firth's method {firth1993}" * is_firth + (
+            family.bias_remark if issubclass(family, HasSmallSampleBias) else ""
+        )
         text.add(f"The tests rest on an unpenalised refit{how}.")
     elif "refitted" in codes:
         text.add("{said}", said=next(item.message for item in out.diagnostics if item.code == "refitted"))

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import betaincinv
 
-from .._deferred import Array, pd
-from .._diagnostics import InputError
 from .._inputs import arrays, scalars
-from .._text import printable
+from .._messages.diagnostics import InputError
+from .._messages.text import printable
+from .._runtime.deferred import Array, pd
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

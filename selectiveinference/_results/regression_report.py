@@ -6,10 +6,10 @@ from functools import partial
 from typing import Any
 
 from .._conditions import CONDITIONS
-from .._diagnostics import listing
 from .._documents.blocks import Document, Figure, Paragraph, Section
 from .._families import FAMILIES
 from .._inputs.arrays import labels
+from .._messages.diagnostics import listing
 from . import plots
 from .methods import methods_of
 from .report import FIGURE_WIDTH, Report

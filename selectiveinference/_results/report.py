@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._deferred import pd
-from .._diagnostics import in_words
 from .._documents import writer_for
 from .._documents.blocks import Block, Code, Document, Figure, Items, Paragraph, Section
+from .._messages.diagnostics import in_words
 from .._pivots.multiplicity import adjustment
-from .._saving import write_files
+from .._runtime.deferred import pd
+from .._runtime.saving import write_files
 from .references import Methods
 from .report_tables import coefficient_table
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import pd
 from .._documents.blocks import Table
+from .._runtime.deferred import pd
 
 
 def _number(value: float, error: float) -> str:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, TypeVar, dataclass_transform
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
-from .._deferred import Array, pd
-from .._diagnostics import Diagnostic, InputError, Notes, in_words, listing
 from .._families import FAMILIES
+from .._messages.diagnostics import Diagnostic, InputError, Notes, in_words, listing
 from .._pivots.multiplicity import adjustment
+from .._runtime.deferred import Array, pd
 from . import plots
 
 if TYPE_CHECKING:

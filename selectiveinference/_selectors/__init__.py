@@ -5,15 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from .._inputs import scalars
-from .._inputs.parts import Registry
-from .adaptive import Adaptive
+from .._inputs.parts import Registry, parts_in
 from .base import Selector
-from .fitted import FittedLasso
-from .group import Group
-from .lasso import Lasso
 from .own import OwnSelector
 
-SELECTORS: Registry[Selector] = Registry(Lasso, Adaptive, Group, OwnSelector, FittedLasso)
+SELECTORS: Registry[Selector] = parts_in(
+    __name__, Selector, listed_first=("lasso", "adaptive", "group", "own", "fitted")
+)
 
 
 def selector_of(select: Any) -> Selector:

@@ -12,9 +12,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array
 from .._fitting.repeated_path import RepeatedPath
-from .._study.study import Study
+from .._runtime.deferred import Array
+from .._study.run import Run
 from .base import Procedure, Selector, Share
 from .lambda_rules import Theory
 from .penalized import LassoProcedure
@@ -23,11 +23,11 @@ _LEFT_OUT = 1e30
 
 
 class _AdaptiveProcedure(LassoProcedure):
-    def __init__(self, study: Study, share: Share) -> None:
-        super().__init__(study, share)
-        design = study.model.design
-        self._pilot_lambda = 0.5 * share.lambda_factor * Theory.candidates(study, share.rows)
-        shrinkage = self._pilot_lambda * study.penalty.l1 / np.maximum(self._information, 1e-300)
+    def __init__(self, run: Run, share: Share) -> None:
+        super().__init__(run, share)
+        design = run.study.model.design
+        self._pilot_lambda = 0.5 * share.lambda_factor * Theory.candidates(run, share.rows)
+        shrinkage = self._pilot_lambda * run.study.penalty.l1 / np.maximum(self._information, 1e-300)
         self._shrinkage = design.original(shrinkage)[0]
 
     def penalty_factor(self, path: RepeatedPath) -> Array:
@@ -42,5 +42,5 @@ class Adaptive(Selector):
     method = "the adaptive lasso {zou2006}, with weights from a pilot lasso"
     title = "adaptive lasso"
 
-    def procedure(self, study: Study, share: Share) -> Procedure:
-        return _AdaptiveProcedure(study, share)
+    def procedure(self, run: Run, share: Share) -> Procedure:
+        return _AdaptiveProcedure(run, share)

@@ -9,10 +9,10 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import InputError
 from .._inputs.parts import Part
-from .._study.study import Study
+from .._messages.diagnostics import InputError
+from .._runtime.deferred import Array
+from .._study.run import Run
 
 
 class Share(NamedTuple):
@@ -31,13 +31,13 @@ class Share(NamedTuple):
         return float(self.rows / self.information**0.5)
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Selection:
     """The selected and unpenalised `columns` in increasing order, without the intercept.
 
     `sign` is zero for an unpenalised column. `beta` is the selector's own fit on every column of the study's design,
     and `lambda_` is on the scale of the real data. A selector that has neither gives None and NaN. `curve` is that
-    of any cross-validation.
+    of any cross-validation, and `held_out` the share of each row that the selector did not see, after a split.
     """
 
     columns: Array
@@ -47,6 +47,7 @@ class Selection:
     lambda_source: str
     kkt_violation: float
     curve: dict[str, Array] | None = field(default=None, kw_only=True)
+    held_out: Array | None = field(default=None, kw_only=True)
 
 
 class SelectorFailed(InputError):
@@ -92,5 +93,5 @@ class Selector(Part, ABC):
     default_condition: ClassVar[str] = "carved"
 
     @abstractmethod
-    def procedure(self, study: Study, share: Share) -> Procedure:
+    def procedure(self, run: Run, share: Share) -> Procedure:
         """For a study that is this share of the real data."""

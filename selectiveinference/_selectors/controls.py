@@ -12,48 +12,57 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import listing
 from .._families.gaussian import Gaussian
 from .._fitting.cross_validation import cross_validate
 from .._fitting.path_problem import PathProblem
-from .._study.study import Study
+from .._messages.diagnostics import listing
+from .._runtime.deferred import Array
+from .._study.run import Run
 from .lambda_rules import ChosenLambda
 from .lasso import Lasso, LassoSelection, Perturbation, solved
 
+_OBSERVATIONS_PER_CONTROL = 4
+_EVENTS_PER_CONTROL = 5
 
-def _predictors(study: Study, column: int, others: Array, most: float) -> Array:
-    """At most this many penalised columns among the `others`, which with the rest of them predict this one best."""
-    design, is_candidate = study.model.design, ~study.penalty.free[others]
+
+def _predictors(run: Run, column: int, others: Array, most: float) -> Array:
+    """Return at most this many penalised `others`, which with the unpenalised ones best predict this column."""
+    study = run.study
+    is_candidate = ~study.penalty.free[others]
     if not is_candidate.any():
         return others[:0]
+    design = study.model.design
     treatment = Gaussian(design.take(np.array([column])).array()[:, 0], study.model.family.weights)
     problem = PathProblem(design.x[:, others], treatment, 1.0 * is_candidate)
-    path, curve = cross_validate(problem, study.folds(seed=0), n_jobs=study.options.n_jobs)
-    chosen = (path.beta != 0) & is_candidate[:, None]
-    return others[chosen[:, np.where(chosen.sum(axis=0) <= most, curve.mean, np.inf).argmin()]]
+    path, curve = cross_validate(problem, study.sampling.folds(seed=0), n_jobs=run.options.n_jobs)
+    is_chosen = (path.beta != 0) & is_candidate[:, None]
+    best = np.where(is_chosen.sum(axis=0) <= most, curve.mean, np.inf).argmin()
+    return others[is_chosen[:, best]]
 
 
-def with_controls(study: Study) -> Study:
-    """The study, with the columns that predict its treatment always in the model."""
+def with_controls(run: Run) -> Run:
+    """Return the run on a study in which the columns that predict the treatment are always in the model."""
+    study = run.study
     if study.treatment is None:
-        return study
-    family, label = study.model.family, study.problem().label
-    others = np.setdiff1d(np.arange(study.model.design.p), np.append(study.treatment, study.treatment_products))
-    most = min(family.observations / 4, family.events / 5) / len(study.treatment)
-    controls = np.unique(np.concatenate([_predictors(study, column, others, most) for column in study.treatment]))
-    kept = f"Columns that predict it were kept as controls: {listing(label(controls))}. " * bool(controls.size)
+        return run
+    others = np.setdiff1d(study.model.parameters.slopes, np.append(study.treatment, study.treatment_products))
+    size = study.sampling.size
+    most = min(size.observations / _OBSERVATIONS_PER_CONTROL, size.events / _EVENTS_PER_CONTROL) / len(study.treatment)
+    controls = np.unique(np.concatenate([_predictors(run, column, others, most) for column in study.treatment]))
+    names = study.labels(controls)
+    kept = f"Columns that predict it were kept as controls: {listing(names)}. " if names else ""
     message = (
-        f"The treatment is {listing(label(study.treatment))}. {kept}Its effect is causal only if x holds every "
+        f"The treatment is {listing(study.labels(study.treatment))}. {kept}Its effect is causal only if x holds every "
         "confounder, in the right form, and nothing that the treatment changed, and if few confounders matter."
     )
-    study.notes.note("treatment", message, label(controls))
-    return replace(study, penalty=study.penalty * ~np.isin(np.arange(study.model.size), controls))
+    run.notes.note("treatment", message, names)
+    is_control = np.isin(np.arange(study.model.size), controls)
+    return run.on(replace(study, penalty=study.penalty * ~is_control))
 
 
 class NoChoice(Lasso):
-    """Where every other column is a control, nothing is left to select, and so there is no lambda."""
+    """The selector when every other column is a control. Nothing is left to select, and so there is no lambda."""
 
-    def select(self, study: Study, noise: Perturbation | None = None) -> LassoSelection:
-        study.notes.note("treatment", "Every other column is a control, so this is the ordinary fit to all the data.")
-        return solved(study.problem(), study.model.null_coefficients(), ChosenLambda(np.nan, ""))
+    def select(self, run: Run, noise: Perturbation | None = None) -> LassoSelection:
+        run.notes.note("treatment", "Every other column is a control, so this is the ordinary fit to all the data.")
+        return solved(run.study.problem(), run.study.model.null_coefficients(), ChosenLambda(np.nan, ""))

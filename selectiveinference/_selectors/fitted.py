@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .._deferred import Array
-from .._study.study import Study
+from .._runtime.deferred import Array
+from .._study.run import Run
 from .lambda_rules import ChosenLambda
 from .lasso import Lasso, LassoSelection, Perturbation, solved
 
@@ -19,5 +19,5 @@ class FittedLasso(Lasso):
     def spelling(cls) -> str:
         return "a fitted model"
 
-    def select(self, study: Study, noise: Perturbation | None = None) -> LassoSelection:
-        return solved(study.problem(), self._start, self._chosen)
+    def select(self, run: Run, noise: Perturbation | None = None) -> LassoSelection:
+        return solved(run.study.problem(), self._start, self._chosen)

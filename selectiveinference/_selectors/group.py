@@ -13,13 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._deferred import Array
-from .._design import Design
-from .._diagnostics import InputError
 from .._fitting.penalty import Penalty
 from .._fitting.regression import Regression
 from .._inputs.predictors import Terms
-from .._linalg import over
+from .._messages.diagnostics import InputError
+from .._numerics.design import Design
+from .._numerics.linalg import over
+from .._runtime.deferred import Array
+from .._study.run import Run
 from .._study.study import Study
 from .base import Procedure, Selection, Selector, Share
 from .penalized import LassoProcedure
@@ -28,11 +29,12 @@ from .penalized import LassoProcedure
 class _OnBlocks(LassoProcedure):
     """For a study whose columns are the orthonormal blocks."""
 
-    def __init__(self, study: Study, share: Share) -> None:
-        assert study.widths is not None
-        self.firsts = np.flatnonzero(study.widths)
-        self._sizes = study.widths[self.firsts]
-        super().__init__(study, share)
+    def __init__(self, run: Run, share: Share) -> None:
+        group_sizes = run.study.group_sizes
+        assert group_sizes is not None
+        self.firsts = np.flatnonzero(group_sizes)
+        self._sizes = group_sizes[self.firsts]
+        super().__init__(run, share)
 
     def by_group(self, values: Array) -> Array:
         return np.repeat(np.add.reduceat(values, self.firsts, axis=-1) / self._sizes, self._sizes, axis=-1)
@@ -105,7 +107,7 @@ def _on_blocks(study: Study, blocks: list[_Block], always: Array) -> Study:
     widths = np.zeros(sizes.sum(), dtype=np.int64)
     widths[np.cumsum(sizes) - sizes] = sizes
     made = Design(x, design.intercept, None if design.center is None else np.zeros(x.shape[1]))
-    return replace(study, model=Regression(made, study.model.family), penalty=penalty, widths=widths)
+    return replace(study, model=Regression(made, study.model.family), penalty=penalty, group_sizes=widths)
 
 
 class _GroupProcedure(Procedure):
@@ -113,12 +115,13 @@ class _GroupProcedure(Procedure):
 
     work_spaces = ("_inner",)
 
-    def __init__(self, study: Study, terms: Terms, share: Share) -> None:
+    def __init__(self, run: Run, terms: Terms, share: Share) -> None:
+        study = run.study
         blocks, self._always = _blocks(study, terms), np.zeros(study.model.design.p, dtype=bool)
         for block in blocks:
             self._always[block.brought] |= study.penalty.free[block.columns].any()
         self._blocks = [block for block in blocks if block.basis.size]
-        self._inner = _OnBlocks(_on_blocks(study, self._blocks, self._always), share)
+        self._inner = _OnBlocks(run.on(_on_blocks(study, self._blocks, self._always)), share)
 
     def _columns(self, mask: Array) -> Array:
         """From the mask of the selected columns of the bases."""
@@ -145,11 +148,12 @@ class _GroupProcedure(Procedure):
 
 class Group(Selector):
     name = "group"
+    about = "for whole factors and splines"
     method = "the group lasso {yuan2006}, which takes or leaves each term whole"
     title = "group lasso"
 
-    def procedure(self, study: Study, share: Share) -> Procedure:
-        if study.penalty.positive:
+    def procedure(self, run: Run, share: Share) -> Procedure:
+        if run.study.penalty.positive:
             raise InputError(f"positive does not go with {self.spelling()}, since a factor has no sign")
-        terms = study.layout.terms
-        return LassoProcedure(study, share) if terms is None else _GroupProcedure(study, terms, share)
+        terms = run.study.layout.terms
+        return LassoProcedure(run, share) if terms is None else _GroupProcedure(run, terms, share)

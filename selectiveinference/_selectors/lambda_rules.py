@@ -7,14 +7,14 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import InputError
 from .._fitting.cross_validation import Curve, cross_validate, curve_table
 from .._fitting.path_problem import PathProblem, response_scale
 from .._fitting.theory_lambda import theory_lambda
 from .._inputs import scalars
 from .._inputs.parts import Part, Registry
-from .._study.study import Study
+from .._messages.diagnostics import InputError
+from .._runtime.deferred import Array
+from .._study.run import Run
 
 CV_NOTE = (
     "Lambda was chosen by cross-validation on the same data, but the guarantee assumes a fixed lambda. "
@@ -41,7 +41,7 @@ class LambdaRule(Part, ABC):
 
     @classmethod
     @abstractmethod
-    def candidates(cls, study: Study, rows: float = 1.0) -> Array:
+    def candidates(cls, run: Run, rows: float = 1.0) -> Array:
         """Decreasing lambdas for the real data that ignore the signal, from a study with this share of its rows."""
 
     @classmethod
@@ -50,8 +50,8 @@ class LambdaRule(Part, ABC):
         return curve.best
 
     @classmethod
-    def choose(cls, study: Study) -> ChosenLambda:
-        return ChosenLambda(float(cls.candidates(study)[0]), cls.source)
+    def choose(cls, run: Run) -> ChosenLambda:
+        return ChosenLambda(float(cls.candidates(run)[0]), cls.source)
 
 
 class Given(LambdaRule):
@@ -63,8 +63,8 @@ class Given(LambdaRule):
         return "a number for lambda_"
 
     @classmethod
-    def candidates(cls, study: Study, rows: float = 1.0) -> Array:
-        return np.array([scalars.positive(study.options.lambda_, "lambda_")])
+    def candidates(cls, run: Run, rows: float = 1.0) -> Array:
+        return np.array([scalars.positive(run.options.lambda_, "lambda_")])
 
 
 class Theory(LambdaRule):
@@ -72,10 +72,10 @@ class Theory(LambdaRule):
     method = "was the expected largest absolute score when no candidate variable has an effect"
 
     @classmethod
-    def candidates(cls, study: Study, rows: float = 1.0) -> Array:
-        noise = study.clustered_noise
-        value = theory_lambda(study.model, study.penalty, noise=noise, widths=study.widths)
-        return np.array([value * (study.sigma() if noise is None else 1.0) / np.sqrt(rows)])
+    def candidates(cls, run: Run, rows: float = 1.0) -> Array:
+        noise = run.clustered_noise
+        value = theory_lambda(run.study.model, run.study.penalty, noise=noise, widths=run.study.group_sizes)
+        return np.array([value * (run.sigma() if noise is None else 1.0) / np.sqrt(rows)])
 
 
 class LeastError(LambdaRule):
@@ -86,15 +86,15 @@ class LeastError(LambdaRule):
     source = "cross-validation"
 
     @classmethod
-    def candidates(cls, study: Study, rows: float = 1.0) -> Array:
-        return GRID * Theory.candidates(study, rows)
+    def candidates(cls, run: Run, rows: float = 1.0) -> Array:
+        return GRID * Theory.candidates(run, rows)
 
     @classmethod
-    def choose(cls, study: Study) -> ChosenLambda:
+    def choose(cls, run: Run) -> ChosenLambda:
         """As R's cv.glmnet does, among lambdas that start from the largest score."""
-        problem, per_glmnet_lambda = _as_path(study)
-        path, curve = cross_validate(problem, study.folds(), n_jobs=study.options.n_jobs)
-        study.notes.note("cv_lambda", CV_NOTE)
+        problem, per_glmnet_lambda = _as_path(run)
+        path, curve = cross_validate(problem, run.folds(), n_jobs=run.options.n_jobs)
+        run.notes.note("cv_lambda", CV_NOTE)
         lambdas = path.lambdas * per_glmnet_lambda
         return ChosenLambda(float(lambdas[cls.step(curve)]), cls.source, curve_table(lambdas, curve))
 
@@ -117,13 +117,13 @@ def lambda_rule(value: Any) -> type[LambdaRule]:
     return NAMED_RULES.pick(value) if isinstance(value, str) else Given
 
 
-def _as_path(study: Study) -> tuple[PathProblem, float]:
+def _as_path(run: Run) -> tuple[PathProblem, float]:
     """The same penalty in glmnet's terms, and the factor from its lambda to ours."""
-    design, family, penalty = study.model.design, study.model.family, study.penalty
+    design, family, penalty = run.study.model.design, run.study.model.family, run.study.penalty
     factor = (penalty.l1 + penalty.ridge)[: design.p]
     if not factor.any():
         raise InputError("every column is unpenalised, so there is no lambda to choose")
-    standardized, l1_ratio = design.factor is not None, study.options.l1_ratio
+    standardized, l1_ratio = design.factor is not None, run.options.l1_ratio
     sd_ratio = np.sqrt(family.total / (family.total - 1)) if standardized else 1.0  # glmnet's divisor is n
     l1 = l1_ratio * sd_ratio
     ridge = (1 - l1_ratio) * sd_ratio**2 * response_scale(family, design.intercept)
@@ -136,6 +136,6 @@ def _as_path(study: Study) -> tuple[PathProblem, float]:
         standardized,
         design.intercept,
         lower,
-        names=study.layout.kept_names(),
+        names=run.study.layout.kept_names(),
     )
     return problem, family.total / (factor.mean() * (l1 + ridge))

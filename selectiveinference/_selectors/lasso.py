@@ -10,12 +10,12 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from .._deferred import Array
-from .._diagnostics import ConvergenceError
 from .._fitting.newton import Problem
 from .._fitting.regression import Regression
 from .._lasso.one_step import OneStep
-from .._study.study import Study
+from .._messages.diagnostics import ConvergenceError
+from .._runtime.deferred import Array
+from .._study.run import Run
 from .base import Procedure, Selection, Selector, Share
 from .lambda_rules import ChosenLambda, lambda_rule
 from .penalized import LassoProcedure
@@ -28,7 +28,7 @@ class Perturbation(NamedTuple):
     ridge: Array
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class LassoSelection(Selection):
     """A selection with the solution behind it, from which its polyhedron follows."""
 
@@ -46,18 +46,18 @@ class Lasso(Selector):
     def spelling(cls) -> str:
         return "infer's own lasso"
 
-    def procedure(self, study: Study, share: Share) -> Procedure:
-        return LassoProcedure(study, share)
+    def procedure(self, run: Run, share: Share) -> Procedure:
+        return LassoProcedure(run, share)
 
-    def select(self, study: Study, noise: Perturbation | None = None) -> LassoSelection:
-        return self.select_at(study, lambda_rule(study.options.lambda_).choose(study), noise)
+    def select(self, run: Run, noise: Perturbation | None = None) -> LassoSelection:
+        return self.select_at(run, lambda_rule(run.options.lambda_).choose(run), noise)
 
-    def select_at(self, study: Study, chosen: ChosenLambda, noise: Perturbation | None = None) -> LassoSelection:
-        problem = study.problem(chosen.value)
+    def select_at(self, run: Run, chosen: ChosenLambda, noise: Perturbation | None = None) -> LassoSelection:
+        problem = run.study.problem(chosen.value)
         if noise is not None:
             penalty = replace(problem.penalty, ridge=problem.penalty.ridge + noise.ridge)
             problem = replace(problem, penalty=penalty, linear_term=noise.omega)
-        return solved(problem, study.model.null_coefficients(), chosen)
+        return solved(problem, run.study.model.null_coefficients(), chosen)
 
 
 def solved(problem: Problem[Regression], start: Array, chosen: ChosenLambda) -> LassoSelection:
@@ -70,6 +70,6 @@ def solved(problem: Problem[Regression], start: Array, chosen: ChosenLambda) -> 
             f"the lasso could be solved only to {violation:.2g} times lambda: lambda_ is tiny beside y, "
             "or the columns of x are almost collinear"
         )
-    columns = fit.columns[fit.columns < problem.model.design.p]
+    columns = problem.model.parameters.slopes_among(fit.columns)
     sign = problem.penalty.signs(beta)[columns].astype(int)
     return LassoSelection(columns, sign, beta, float(chosen.value), chosen.source, violation, fit, curve=chosen.curve)

@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, is_pandas, pd
-from .._diagnostics import InputError, listing
+from .._families.sample import response_with_noise
 from .._fitting.noisy_paths import working_response
 from .._inputs import arrays, by_column
-from .._study.study import Study
+from .._messages.diagnostics import InputError, listing
+from .._runtime.deferred import Array, is_pandas, pd
+from .._study.run import Run
 from .base import Procedure, Selection, Selector, SelectorFailed, Share
 from .scikit_learn import EstimatorAsFunction, is_estimator
 
@@ -23,14 +24,17 @@ _FOR_THE_LASSO = ("lambda_", "penalty_factor", "l1_ratio", "positive")
 
 
 class _OwnProcedure(Procedure):
-    def __init__(self, function: Callable[[Any, Any], Any], study: Study) -> None:
-        self._function, self._model, self._layout = function, study.model, study.layout
-        self._free = np.flatnonzero(study.penalty.free[: study.model.design.p])
+    def __init__(self, function: Callable[[Any, Any], Any], run: Run) -> None:
+        self._function = function
+        self._model = run.study.model
+        self._layout = run.study.layout
+        self._x = run.study.x
+        self._free = np.flatnonzero(run.study.penalty.free[self._model.parameters.slopes])
 
     def _columns(self, noise: Array) -> Array:
         """Among the columns as fitted, so without any that is constant."""
         family, names, rows = self._model.family, self._layout.names, self._model.family.counts > 0
-        x, y = self._layout.x[np.flatnonzero(rows)], family.for_selector(noise)[rows]
+        x, y = self._x[np.flatnonzero(rows)], response_with_noise(family, noise)[rows]
         if names is not None:
             x, y = pd.DataFrame(x, columns=names, copy=False), pd.Series(y) if y.ndim == 1 else y
         try:
@@ -39,7 +43,7 @@ class _OwnProcedure(Procedure):
             raise
         except Exception as error:
             raise SelectorFailed(f"select raised {type(error).__name__}: {error}") from error
-        chosen = _positions(answer, self._layout.x.shape[1], names)
+        chosen = _positions(answer, self._x.shape[1], names)
         return np.union1d(np.flatnonzero(np.isin(self._layout.kept, chosen)), self._free)
 
     def selects(self, noise: Array, columns: Array) -> bool:
@@ -90,11 +94,11 @@ class OwnSelector(Selector):
     def spelling(cls) -> str:
         return "your own selector"
 
-    def procedure(self, study: Study, share: Share) -> Procedure:
-        unused = [name for name in _FOR_THE_LASSO if name in study.options.changed()]
+    def procedure(self, run: Run, share: Share) -> Procedure:
+        unused = [name for name in _FOR_THE_LASSO if name in run.options.changed()]
         if unused:
-            study.notes.warn("options_unused", f"Your own selector makes no use of {listing(unused)}.")
-        if study.model.family.weights is not None:
-            study.notes.note("selector_unweighted", "Your selector was not given the weights. The inference uses them.")
+            run.notes.warn("options_unused", f"Your own selector makes no use of {listing(unused)}.")
+        if run.study.model.family.weights is not None:
+            run.notes.note("selector_unweighted", "Your selector was not given the weights. The inference uses them.")
         is_function = not isinstance(self._given, EstimatorAsFunction)
-        return _OwnProcedure(self._given if is_function else self._given.seeded(study.seed), study)
+        return _OwnProcedure(self._given if is_function else self._given.seeded(run.seed), run)

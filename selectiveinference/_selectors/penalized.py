@@ -11,13 +11,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._deferred import Array
 from .._fitting.cross_validation import Curve, curve_table
 from .._fitting.noisy_paths import NoisyPaths
 from .._fitting.penalty import Penalty
 from .._fitting.repeated_path import RepeatedPath
 from .._fitting.theory_lambda import null_variance
-from .._study.study import Study
+from .._runtime.deferred import Array
+from .._study.run import Run
 from .base import Procedure, Selection, SelectorFailed, Share
 from .lambda_rules import lambda_rule
 
@@ -25,20 +25,22 @@ from .lambda_rules import lambda_rule
 class LassoProcedure(Procedure):
     work_spaces = ("_paths",)
 
-    def __init__(self, study: Study, share: Share) -> None:
-        self._model, self._penalty = study.model, study.penalty
-        self._rule = lambda_rule(study.options.lambda_)
-        self._candidates = self._rule.candidates(study, share.rows)
+    def __init__(self, run: Run, share: Share) -> None:
+        self._model, self._penalty = run.study.model, run.study.penalty
+        self._rule = lambda_rule(run.options.lambda_)
+        self._candidates = self._rule.candidates(run, share.rows)
         self._lambdas = self._candidates * share.lambda_factor
-        design = study.model.design
-        self._free = study.penalty.free[: design.p]
+        design = run.study.model.design
+        self._free = run.study.penalty.free[run.study.model.parameters.slopes]
         self._most = max(share.most_columns, self._free.sum() + 1) if len(self._lambdas) > 1 else np.inf
-        self._information = design.squares(null_variance(study.model))
-        self._steadying = np.zeros(design.size)
-        if not study.model.quadratic:
-            one_row = self.by_group(self._information[: design.p]) / study.model.family.total
-            self._steadying[: design.p] = one_row / np.median(self._lambdas)
-        self._paths = NoisyPaths(study.model, study.penalty, self._steadying, study.folds(), study.widths)
+        self._information = design.squares(null_variance(run.study.model))
+        self._stabilising_ridge = np.zeros(design.size)
+        if not run.study.model.quadratic:
+            one_row = self.by_group(self._information[: design.p]) / run.study.model.family.total
+            self._stabilising_ridge[: design.p] = one_row / np.median(self._lambdas)
+        self._paths = NoisyPaths(
+            run.study.model, run.study.penalty, self._stabilising_ridge, run.folds(), run.study.group_sizes
+        )
 
     def by_group(self, values: Array) -> Array:
         """For each column, the mean over those that are selected together with it."""
@@ -73,7 +75,10 @@ class LassoProcedure(Procedure):
         solutions, masks = self._solutions(noise)
         (step, curve), design = self._step(noise, len(masks)), self._model.design
         beta, columns = self._paths.as_fitted(solutions[step]), np.flatnonzero(masks[step])
-        l1, ridge = self._penalty.l1 * self.penalty_factor(self._paths.whole), self._penalty.ridge + self._steadying
+        l1, ridge = (
+            self._penalty.l1 * self.penalty_factor(self._paths.whole),
+            self._penalty.ridge + self._stabilising_ridge,
+        )
         penalty = Penalty(l1, ridge, self._penalty.positive) * self._lambdas[step]
         scores = design.scores(self._model.family.at(design.predictor(beta)).residual + noise)
         sign, lambda_ = penalty.signs(beta)[columns].astype(int), float(self._candidates[step])

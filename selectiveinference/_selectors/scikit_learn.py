@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import InputError
+from .._messages.diagnostics import InputError
+from .._runtime.deferred import Array
 
 _MIXED = -1
 

@@ -18,8 +18,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._deferred import Array, lapack
-from .._linalg import project_out
+from .._numerics.linalg import project_out
+from .._runtime.deferred import Array, lapack
 
 _IN_SPAN = np.finfo(float).eps
 _BLOCK = 64

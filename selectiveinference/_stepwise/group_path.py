@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._deferred import Array
-from .._linalg import project_out
+from .._numerics.linalg import project_out
+from .._runtime.deferred import Array
 
 _RANK = np.sqrt(np.finfo(float).eps)
 

@@ -15,11 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._deferred import Array
-from .._diagnostics import InputError
-from .._linalg import drop_rounding, project_out
+from .._messages.diagnostics import InputError
+from .._numerics.linalg import drop_rounding, project_out
 from .._pivots.chi_f import truncated_chi, truncated_f
 from .._pivots.sets import complement, including, negative_parts, polynomial_roots, quadratic_roots
+from .._runtime.deferred import Array
 from .group_path import Criterion, GroupBases, spanning_basis
 
 # Row i is the polynomial that multiplies vector i on the curve: in t for chi, and for F in

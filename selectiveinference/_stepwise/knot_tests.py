@@ -12,8 +12,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array
 from .._pivots.normal import TruncatedNormal
+from .._runtime.deferred import Array
 from .entry_path import EntryPath
 
 

@@ -11,9 +11,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array
-from .._linalg import drop_rounding
+from .._numerics.linalg import drop_rounding
 from .._pivots.sets import linear_limits
+from .._runtime.deferred import Array
 from .entry_path import EntryPath, Step
 
 

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._deferred import Array
-from .._linalg import drop_rounding
+from .._numerics.linalg import drop_rounding
 from .._pivots.normal import TruncatedNormal
 from .._pivots.sets import linear_limits
+from .._runtime.deferred import Array
 from .entry_path import EntryPath
 from .path_events import path_limits
 

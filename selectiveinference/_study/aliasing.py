@@ -9,13 +9,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array
-from .._design import column_moments
-from .._diagnostics import InputError, Notes, listing
 from .._fitting.penalty import Penalty
 from .._inputs import arrays
 from .._inputs.predictors import Predictors
-from .._linalg import over, project_out
+from .._messages.diagnostics import InputError, Notes, listing
+from .._numerics.design import column_moments
+from .._numerics.linalg import over, project_out
+from .._runtime.deferred import Array
 
 _TOLERANCE = 1e-7
 _MOST_COLUMNS_AT_ONCE = 2000

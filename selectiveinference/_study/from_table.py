@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, is_pandas, is_sparse
-from .._diagnostics import InputError, Notes
 from .._families import FAMILIES, family_arguments, make_family
 from .._families.base import Family
-from .._fitting.penalty import unit_penalty
-from .._fitting.pilot import estimate_shape
-from .._fitting.regression import Regression
+from .._families.interfaces import HasShape, event_argument, has_independent_trials
+from .._families.sample import with_sampling_weights
+from .._fitting.penalty import Penalty, unit_penalty
+from .._fitting.sampling_design import SamplingDesign
 from .._formulas.formula import Formula
 from .._inputs import arrays, frames, places
 from .._inputs.declarations import Unstated
@@ -21,95 +21,119 @@ from .._inputs.options import Options
 from .._inputs.other_frames import as_pandas
 from .._inputs.predictors import Predictors, expand
 from .._lasso.cautions import note_learnt_factors
+from .._messages.diagnostics import InputError, Notes
+from .._runtime.deferred import Array, is_pandas, is_sparse, pd
 from .aliasing import aliased_columns
-from .design_features import check_design, scaled_sampling_weights
-from .repeats import with_repeats_written_out
+from .columns import fitted_columns
+from .design_checks import check_design, scaled_sampling_weights
+from .encoder import Encoder
 from .rows import observations_in_rows, read_rows, take_named_columns
-from .study import Study, fitted_columns
+from .study import Study
 from .treatment import treatment_products
 
 
-def study_from_table(
-    x: Any, y: Any, options: Options, formula: Formula | None = None, needs_folds: bool = False
-) -> Study:
-    """The columns of x are the predictors. If a `formula` makes them instead, x only marks its missing values.
+@dataclass(frozen=True, eq=False)
+class _Table:
+    """A user's table once each of its columns has a type, on all its rows.
 
-    An analysis `needs_folds` if it cross-validates or holds rows out.
+    `rows` holds y and the other per-row arguments, and `called` the name of the column that each came from. Row i
+    stands for `repeats[i]` observations. `lines` is the index of a table that was read from a file.
     """
-    kind = FAMILIES.pick(options.family)
-    notes = Notes(() if formula is None else formula.notes)
-    if y is None:
-        raise InputError("y is required")
-    given = {"y": y, **options.per_row()}
-    arrays.require_aligned(x=x, **given)
-    x, given = as_pandas(x), {name: as_pandas(value) for name, value in given.items()}
-    x, given, called = take_named_columns(x.to_frame() if is_pandas(x) and x.ndim == 1 else x, given)
-    lines = x.index if places.is_from_file(x) else None
-    if formula is None and not _has_text(x):
-        x, names = typed_table(x, notes)
-    else:
-        names = list(x.columns)
-    row_notes = Notes()
-    rows = read_rows(given, called, x.shape[0], kind.event_argument(given), options, row_notes)
-    repeats = observations_in_rows(rows, kind.counts_trials)
-    if _has_text(x):
-        x, names = typed_table(x, notes, repeats)
-    notes += row_notes
 
-    by_name = {called.get(name, name): values for name, values in rows.items()}
-    complete = complete_rows(x, names, by_name, options.missing, notes)
-    if rows["y"].ndim == 2 and kind.two_column_note is not None:
-        notes.note("two_column_response", kind.two_column_note)
-    if not complete.all():
-        x, rows = x[complete], {name: values[complete] for name, values in rows.items()}
+    x: Any
+    names: arrays.Names
+    rows: dict[str, Array]
+    called: dict[str, str]
+    repeats: Array
+    lines: pd.Index | None
 
-    with_level = kind.has_free_level(options.intercept)
+
+def study_from_table(x: Any, y: Any, options: Options, notes: Notes, formula: Formula | None = None) -> Study:
+    """Return the study of these data, whose diagnostics are the `notes` so far and those that its checks add.
+
+    The columns of x are the predictors. If a `formula` makes them instead, x only marks its missing values.
+    """
+    family_class = FAMILIES.pick(options.family)
+    table = _typed(x, y, options, notes, is_formula=formula is not None)
+
+    by_name = {table.called.get(name, name): values for name, values in table.rows.items()}
+    complete = complete_rows(table.x, table.names, by_name, options.missing, notes)
+    if table.rows["y"].ndim == 2 and family_class.two_column_note is not None:
+        notes.note("two_column_response", family_class.two_column_note)
+    repeats = table.repeats[complete]
+
+    with_level = family_class.has_free_level(options.intercept)
     if formula is None:
-        columns = predictors(x, names, options, notes, repeats[complete])
+        columns = predictors(table.x if complete.all() else table.x[complete], table.names, options, notes, repeats)
     else:
-        columns = formula.predictors(complete, repeats, with_level, notes)
+        columns = formula.predictors(complete, table.repeats, with_level, notes)
+    rows = {name: values[complete] for name, values in table.rows.items()}
     try:
         rows = scaled_sampling_weights(rows)
         arrays.require_finite(columns.x, "x", columns.names)
         family = _family(rows, options)
     except InputError as error:
-        if lines is not None:
-            raise InputError(places.in_file_terms(str(error), lines[complete], called)) from None
-        raise InputError(f"{error}{'' if complete.all() else ' (counting only the complete rows)'}") from None
+        raise _in_users_terms(error, table, complete) from None
     _check_size(family, options, notes)
     _warn_of_two_valued_response(family, options, notes)
 
-    intercept = options.intercept and family.has_intercept
-    factor = columns.penalty_factors(options.penalty_factor)
-    note_learnt_factors(factor, notes)
     treatment = np.unique(columns.columns(options.treatment, "treatment"))
-    penalty = unit_penalty(
-        len(columns.source),
-        intercept,
-        unpenalized=np.union1d(columns.columns(options.unpenalized, "unpenalized"), treatment),
-        penalty_factor=factor,
-        l1_ratio=options.l1_ratio,
-        positive=options.positive,
-    )
+    penalty = _penalty(columns, treatment, options.intercept and family.has_intercept, options, notes)
     aliased = np.zeros(0, dtype=int)
     if formula is not None:
-        aliased = aliased_columns(columns, penalty, treatment, repeats[complete], with_level, notes)
-        penalty = penalty.without(aliased)
+        aliased = aliased_columns(columns, penalty, treatment, repeats, with_level, notes)
     model, penalty, layout = fitted_columns(
-        columns.x, columns.names, family, penalty, notes, standardize=options.standardize, centered=with_level
+        columns.x,
+        columns.names,
+        family,
+        penalty.without(aliased),
+        notes,
+        standardize=options.standardize,
+        centered=with_level,
     )
-    others = {name: values for name, values in rows.items() if name not in {"y", *family_arguments()}}
-    treated = np.searchsorted(layout.kept, treatment) if treatment.size else None
-    layout.terms = columns.terms()
-    layout.aliased = aliased
-    study = Study(model, penalty, layout, others, options, notes, int((~complete).sum()), treatment=treated)
-    study.treatment_products = np.flatnonzero(np.isin(layout.kept, treatment_products(columns, treatment)))
-    check_design(study)
-    study = with_repeats_written_out(study, needs_folds)
-    if family.has_shape and options.theta is None:
-        shape = estimate_shape(*study.pilot())
-        study.model = Regression(study.model.design, study.model.family.with_shape(shape))
-    return study
+    encoder = Encoder(len(columns.source), columns.names, columns.factors, columns.formula)
+    sampling = SamplingDesign(family, rows.get("cluster"))
+    check_design(sampling, options, notes)
+    taken = {"y", "cluster", "sampling_weights", *family_arguments()}
+    return Study(
+        columns.x,
+        model,
+        penalty,
+        replace(layout, encoder=encoder, aliased=aliased, terms=columns.terms()),
+        sampling,
+        rows={name: values for name, values in rows.items() if name not in taken},
+        diagnostics=tuple(notes),
+        n_dropped=int((~complete).sum()),
+        treatment=np.searchsorted(layout.kept, treatment) if treatment.size else None,
+        treatment_products=np.flatnonzero(np.isin(layout.kept, treatment_products(columns, treatment))),
+    )
+
+
+def _typed(x: Any, y: Any, options: Options, notes: Notes, is_formula: bool) -> _Table:
+    if y is None:
+        raise InputError("y is required")
+    family_class = FAMILIES[options.family]
+    given = {"y": y, **options.per_row()}
+    arrays.require_aligned(x=x, **given)
+    given = {name: as_pandas(value) for name, value in given.items()}
+    x = as_pandas(x)
+    if is_pandas(x) and x.ndim == 1:
+        x = x.to_frame()
+    x, given, called = take_named_columns(x, given)
+    lines = x.index if places.is_from_file(x) else None
+
+    # Numbers can be checked at once. Text waits for the weights, which say whether a level is a single observation.
+    if is_formula or _has_text(x):
+        names: arrays.Names = list(x.columns)
+    else:
+        x, names = typed_table(x, notes)
+    row_notes = Notes()
+    rows = read_rows(given, called, x.shape[0], event_argument(family_class, given), options, row_notes)
+    repeats = observations_in_rows(rows, has_independent_trials(family_class))
+    if _has_text(x):
+        x, names = typed_table(x, notes, repeats)
+    notes += row_notes
+    return _Table(x, names, rows, called, repeats, lines)
 
 
 def _has_text(x: Any) -> bool:
@@ -117,7 +141,7 @@ def _has_text(x: Any) -> bool:
 
 
 def typed_table(x: Any, notes: Notes, repeats: Array | None = None) -> tuple[Any, arrays.Names]:
-    """A frame of numbers and factors if x has any text, and otherwise a matrix. Values may be missing."""
+    """Return x as a frame of numbers and factors if it has any text, or else as a matrix, and its names."""
     x = as_pandas(x)
     if _has_text(x):
         return frames.typed(x, notes, repeats), list(x.columns)
@@ -125,20 +149,40 @@ def typed_table(x: Any, notes: Notes, repeats: Array | None = None) -> tuple[Any
 
 
 def predictors(x: Any, names: arrays.Names, options: Options, notes: Notes, repeats: Array | None = None) -> Predictors:
-    """A `typed_table` as numbers. If nothing else can absorb a constant, the first factor keeps every level."""
+    """Return a `typed_table` as numbers. If nothing else can absorb a constant, the first factor keeps every level."""
     if is_pandas(x):
         return expand(x, not FAMILIES[options.family].has_free_level(options.intercept), notes, repeats)
     return Predictors(x.tocsc() if is_sparse(x) else x, names, names, np.arange(x.shape[1]), x.shape[1])
 
 
+def _in_users_terms(error: InputError, table: _Table, complete: Array) -> InputError:
+    """Return an error about a row of the complete data as one about a line of the file, or say which rows it counts."""
+    if table.lines is not None:
+        return InputError(places.in_file_terms(str(error), table.lines[complete], table.called))
+    return InputError(f"{error}{'' if complete.all() else ' (counting only the complete rows)'}")
+
+
 def _family(rows: dict[str, Array], options: Options) -> Family:
     own = {name: value for name, value in (options.changed() | rows).items() if name in family_arguments()}
-    if FAMILIES[options.family].has_shape:
-        own.setdefault("theta", 1.0)  # for the pilot that estimates it
+    if issubclass(FAMILIES[options.family], HasShape):
+        own.setdefault("theta", 1.0)  # until a run estimates it
     if "sampling_weights" not in rows:
         return make_family(options.family, len(rows["y"]), rows["y"], **own)
-    sampled = make_family(options.family, len(rows["y"]), rows["y"], weights=rows["sampling_weights"], **own)
-    return sampled.sampled_with(rows["sampling_weights"])
+    weighted = make_family(options.family, len(rows["y"]), rows["y"], weights=rows["sampling_weights"], **own)
+    return with_sampling_weights(weighted, rows["sampling_weights"])
+
+
+def _penalty(columns: Predictors, treatment: Array, has_intercept: bool, options: Options, notes: Notes) -> Penalty:
+    factor = columns.penalty_factors(options.penalty_factor)
+    note_learnt_factors(factor, notes)
+    return unit_penalty(
+        len(columns.source),
+        has_intercept,
+        unpenalized=np.union1d(columns.columns(options.unpenalized, "unpenalized"), treatment),
+        penalty_factor=factor,
+        l1_ratio=options.l1_ratio,
+        positive=options.positive,
+    )
 
 
 def _check_size(family: Family, options: Options, notes: Notes) -> None:

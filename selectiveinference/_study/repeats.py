@@ -14,11 +14,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._deferred import Array
-from .._families.base import Family, are_whole_numbers
-from .._fitting.clusters import FOLDS
-from .._linalg import over
-from .._parallel import generator
+from .._families.base import Family
+from .._families.sample import SampleSize, are_whole_numbers, single_outcomes, weights_are_repeats
+from .._fitting.sampling_design import FOLDS
+from .._numerics.linalg import over
+from .._runtime.deferred import Array
+from .._runtime.parallel import generator
 from .study import Study
 
 _MOST_ROWS = 20_000
@@ -27,20 +28,20 @@ _MOST_CELLS = 20_000_000
 
 
 def with_repeats_written_out(study: Study, needs_folds: bool) -> Study:
-    """The same study, whose `rows` then say which row of the table, and perhaps which fold, each row belongs to."""
+    """Return the study with its repeats in rows of their own. It `needs_folds` if it is cross-validated or split."""
     design, family = study.model.design, study.model.family
-    if not family.weights_are_repeats:
+    if not weights_are_repeats(family):
         return study
     source, family = _with_single_outcomes(family)
-    is_written_out = (family.repeats == 1).all() and np.array_equal(source, np.arange(design.n))
-    if is_written_out or not are_whole_numbers(family.repeats):
+    is_written_out = (SampleSize(family).repeats == 1).all() and np.array_equal(source, np.arange(design.n))
+    if is_written_out or not are_whole_numbers(SampleSize(family).repeats):
         return study
-    repeats = np.round(family.repeats).astype(np.int64)
+    repeats = np.round(SampleSize(family).repeats).astype(np.int64)
     observations = int(repeats.sum())
 
     is_moderate = observations <= _MOST_ROWS and observations * design.p <= _MOST_CELLS
-    needs_parting = needs_folds and study.clusters is None
-    labels = {}
+    needs_parting = needs_folds and study.sampling.clusters is None
+    fold = None
     if is_moderate or (needs_parting and observations <= FOLDS * len(repeats)):
         parents = np.repeat(np.arange(len(repeats)), repeats)
         sizes: Array = np.ones(observations)
@@ -49,20 +50,21 @@ def with_repeats_written_out(study: Study, needs_folds: bool) -> Study:
         by_fold = generator(0, "repeats").multinomial(repeats, np.full(FOLDS, 1 / FOLDS))
         parents, folds = np.nonzero(by_fold)
         sizes = by_fold[parents, folds]
-        labels["fold"] = folds + 1
+        fold = folds + 1
     else:
         return study
 
-    weights = sizes * over(family.counts, family.repeats)[parents]
+    weights = sizes * over(family.counts, SampleSize(family).repeats)[parents]
     family = replace(family.rows(parents), weights=None if (weights == 1).all() else weights)
     table_rows = source[parents]
     written_out = study.on_rows(table_rows, family)
-    return replace(written_out, rows=written_out.rows | labels | {"table_row": table_rows}, as_given=study.model)
+    sampling = replace(written_out.sampling, fold=fold, table_row=table_rows)
+    return replace(written_out, sampling=sampling, as_given=study.model)
 
 
 def _with_single_outcomes(family: Family) -> tuple[Array, Family]:
     """Successes and failures in rows of their own, if they are whole numbers, and the row that each came from."""
-    rows, single = family.single_outcomes()
+    rows, single = single_outcomes(family)
     if rows is None or not are_whole_numbers(single.counts):
         return np.arange(len(family.y)), family
     return rows, replace(single, weights=np.round(single.counts))
@@ -70,7 +72,7 @@ def _with_single_outcomes(family: Family) -> tuple[Array, Family]:
 
 def share_of_table_rows(study: Study, shares: Array | None) -> Array | None:
     """From a share of each row of the study to the share of each row of the table."""
-    if shares is None or study.as_given is None:
+    if shares is None or study.as_given is None or study.sampling.table_row is None:
         return shares
     counts = study.as_given.family.counts
-    return over(np.bincount(study.rows["table_row"], shares * study.model.family.counts, len(counts)), counts)
+    return over(np.bincount(study.sampling.table_row, shares * study.model.family.counts, len(counts)), counts)

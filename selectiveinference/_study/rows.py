@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, is_pandas, pd
-from .._diagnostics import InputError, Notes
 from .._inputs import arrays, by_column, frames, places
 from .._inputs.events import events
 from .._inputs.options import Options
+from .._messages.diagnostics import InputError, Notes
+from .._runtime.deferred import Array, is_pandas, pd
 
 
 def take_named_columns(x: Any, given: dict[str, Any]) -> tuple[Any, dict[str, Any], dict[str, str]]:

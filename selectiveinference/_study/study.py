@@ -1,168 +1,148 @@
-"""A study: the columns as fitted, the family, the covariance and the options, all checked."""
+"""A study: the checked data, their encoder, the family and the sampling design. It never changes once it is made."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .._covariances import COVARIANCES
-from .._covariances.base import Covariance
-from .._deferred import Array
-from .._design import Design, column_moments
-from .._diagnostics import InputError, Notes, listing
 from .._families.base import Family
-from .._fitting.clusters import Clusters, folds_for
-from .._fitting.exchangeable import Exchangeable
 from .._fitting.newton import Problem
-from .._fitting.noise_level import NoiseLevel, estimate_noise
 from .._fitting.penalty import Penalty
-from .._fitting.pilot import pilot_columns
-from .._fitting.refit import refit
 from .._fitting.regression import Regression
-from .._fitting.theory_lambda import null_variance
+from .._fitting.sampling_design import SamplingDesign
 from .._inputs import arrays
-from .._inputs.options import Options
 from .._inputs.predictors import Terms
+from .._messages.diagnostics import Diagnostic
+from .._runtime.deferred import Array
+from .encoder import Encoder
 
 
-@dataclass(eq=False)
+def _no_columns() -> Array:
+    return np.zeros(0, dtype=int)
+
+
+@dataclass(frozen=True, eq=False)
 class Layout:
-    """How the columns that are fitted, `kept`, sit among all the user's columns, `x`."""
+    """How the columns that are fitted sit among all the candidate columns.
 
-    x: Any
+    Attributes
+    ----------
+    names, column_sd : list or None, ndarray
+        The name and the standard deviation of every candidate.
+    kept : ndarray
+        The positions of the candidates that are fitted.
+    aliased : ndarray
+        The positions of those that were dropped as linear combinations of others.
+    terms : Terms or None
+        The factor, spline or interaction behind each candidate, if any has several.
+    encoder : Encoder
+        The way from new rows of the user's table to the candidates.
+    """
+
     names: arrays.Names
-    kept: Array
     column_sd: Array
+    kept: Array
+    encoder: Encoder
+    aliased: Array = field(default_factory=_no_columns)
     terms: Terms | None = None
-    aliased: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
-    """The columns that were dropped as linear combinations of others."""
 
     def kept_names(self) -> arrays.Names:
+        """Return the names of the fitted columns, or their positions among the candidates if some are left out."""
         return self.names if len(self.kept) == len(self.column_sd) else arrays.labels(self.names, self.kept)
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Study:
-    """`penalty` is that at lambda = 1, and says which columns are always in the model.
+    """The data of an analysis, ready to be fitted.
 
-    `rows` holds the per-row options that are no part of the response, for the rows that were kept. `notes`
-    gathers the diagnostics of the whole analysis.
+    Attributes
+    ----------
+    x : ndarray or sparse matrix
+        Every candidate column, in its own units.
+    model : Regression
+        The family, with the fitted columns as they are centred and scaled.
+    penalty : Penalty
+        The penalty at lambda = 1. It says which columns are always in the model.
+    sampling : SamplingDesign
+        The clusters and weights.
+    rows : mapping
+        The per-row options that are no part of the response or of the sampling design.
+    diagnostics : tuple of Diagnostic
+        The notes and warnings from checking the data.
+    n_dropped : int
+        The number of incomplete rows that were left out.
+    treatment, treatment_products : ndarray or None, ndarray
+        The fitted columns whose causal effect is wanted, and those that are made from them.
+    group_sizes : ndarray or None
+        For the group lasso, the size of each group at its first column, and zero at its others.
+    as_given : Regression or None
+        The model on the rows of the user's table, if their repeats have been written out.
     """
 
+    x: Any
     model: Regression
     penalty: Penalty
     layout: Layout
-    rows: dict[str, Array]
-    options: Options
-    notes: Notes
+    sampling: SamplingDesign
+    rows: Mapping[str, Array] = field(default_factory=dict)
+    diagnostics: tuple[Diagnostic, ...] = ()
     n_dropped: int = 0
-    sigma_estimator: Callable[[Regression, int, int | None], NoiseLevel] = estimate_noise
     treatment: Array | None = None
-    """The columns whose causal effect is wanted."""
-    treatment_products: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
-    """The columns that are made from the treatment, such as its interactions."""
-    widths: Array | None = None
-    """For the group lasso, the size of each group at its first column, and zero at its others."""
+    treatment_products: Array = field(default_factory=_no_columns)
+    group_sizes: Array | None = None
     as_given: Regression | None = None
-    """The model on the rows of the table, if their repeats have been written out."""
-
-    def __post_init__(self) -> None:
-        given = self.options.sigma
-        self.noise_level = None if given is None else NoiseLevel(given, np.inf, "given")
-
-    @property
-    def seed(self) -> int:
-        """Without one, folds and resamples are those of seed 0, so that a call repeats."""
-        return self.options.seed or 0
-
-    @cached_property
-    def covariance(self) -> Covariance:
-        return COVARIANCES[self.options.covariance](self.options, self.rows)
-
-    @property
-    def clusters(self) -> Clusters | None:
-        return self.covariance.clusters
 
     @property
     def table_model(self) -> Regression:
+        """The model with one row for each row of the user's table."""
         return self.model if self.as_given is None else self.as_given
 
-    def on_rows(self, rows: Array, family: Family) -> Study:
-        """The study of these rows, which may repeat, with `family` as their response."""
-        model = Regression(self.model.design.rows(rows), family)
-        per_row = {name: values[rows] for name, values in self.rows.items()}
-        x = model.design.x if self.layout.x is self.model.design.x else self.layout.x[rows]
-        return replace(self, model=model, layout=replace(self.layout, x=x), rows=per_row)
-
-    def folds(self, seed: int | None = None) -> Array:
-        if "fold" in self.rows:
-            return self.rows["fold"]
-        return folds_for(self.model.family.counts, self.clusters, self.seed if seed is None else seed)
-
-    def pilot(self) -> tuple[Regression, Array]:
-        """The model of a pilot fit, and the mask of its unpenalised coefficients."""
-        design, free = self.model.design, self.penalty.free
-        columns = pilot_columns(self.model, free[: design.p], self.folds(), self.options.n_jobs)
-        return Regression(design.only(columns), self.model.family), np.append(free[columns], free[design.p :])
-
-    @cached_property
-    def clustered_noise(self) -> Exchangeable | None:
-        """`null_noise`, if the rows are not taken as independent."""
-        if self.clusters is None or self.covariance.model_based:
-            return None
-        given = None if self.options.sigma is None else self.options.sigma**2
-        return Exchangeable.fitted(refit(self.pilot()[0], None).point, null_variance(self.model), self.clusters, given)
-
-    def null_noise(self) -> Exchangeable:
-        """The covariance of the residuals when no column matters, which scales lambda and any added noise."""
-        return self.clustered_noise or Exchangeable(null_variance(self.model) * self.sigma() ** 2)
-
-    def sigma(self) -> float:
-        """The root of the dispersion, estimated on first use, and 1 for a family that has none."""
-        if self.noise_level is None and self.model.family.has_dispersion:
-            self.noise_level = self.sigma_estimator(self.model, self.seed, self.options.n_jobs)
-        return 1.0 if self.noise_level is None else self.noise_level.sigma
-
-    def dispersion(self) -> float:
-        """What a model-based covariance multiplies the inverse information by."""
-        return self.sigma() ** 2 if self.covariance.model_based else 1.0
-
     def problem(self, lambda_: float = 1.0) -> Problem[Regression]:
+        """Return the penalised likelihood at this lambda."""
         return Problem(self.model, self.penalty * lambda_, self.layout.kept_names())
 
+    def labels(self, parameters: Array) -> list[object]:
+        """Return the names by which messages know these parameters."""
+        return self.problem().label(parameters)
 
-def fitted_columns(
-    x: Any, names: arrays.Names, family: Family, penalty: Penalty, notes: Notes, *, standardize: bool, centered: bool
-) -> tuple[Regression, Penalty, Layout]:
-    """The model on standardised columns, without those that are excluded or constant, and so cannot be selected.
+    def candidates_of(self, slopes: Array) -> Array:
+        """Return the position among all the candidates of the column that each of these slopes multiplies."""
+        return self.layout.kept[self.model.parameters.column[slopes]]
 
-    There is an intercept if `penalty` has an entry for one.
-    """
-    every, p, intercept = x, x.shape[1], len(penalty.l1) > x.shape[1]
-    mean, sd = column_moments(x, family.weights)
-    if not np.isfinite(sd).all():
-        culprits = listing(arrays.labels(names, np.flatnonzero(~np.isfinite(sd))))
-        raise InputError(f"x column {culprits} has values so large that their squares overflow; rescale it")
-    sd = sd * np.sqrt(family.total / (family.total - 1))
-    constant = (sd == 0) & (centered | (mean == 0))
-    excluded = penalty.excluded[:p]
-    if excluded.all():
-        raise InputError("penalty_factor is infinite for every column, so there is nothing to select")
-    constant &= ~excluded
-    needed = constant if (constant | excluded).all() else constant & penalty.free[:p]
-    if needed.any():
-        culprits = listing(arrays.labels(names, np.flatnonzero(needed)))
-        raise InputError(f"x column {culprits} is constant, so its coefficient cannot be estimated")
-    kept = np.flatnonzero(~constant & ~excluded)
-    if constant.any():
-        left_out = arrays.labels(names, np.flatnonzero(constant))
-        notes.note("constant_columns", f"Constant columns cannot be selected: {listing(left_out)}.", left_out)
-    if len(kept) < p:
-        x, penalty = x[:, kept], penalty[np.append(kept, [p] * intercept).astype(int)]
-    column_sd = np.where(sd > 0, sd, 1.0)
-    design = Design(x, intercept, mean[kept] if centered else None, 1 / column_sd[kept] if standardize else None)
-    return Regression(design, family), penalty, Layout(every, names, kept, column_sd)
+    def with_family(self, family: Family) -> Study:
+        """Return the study of the same rows, with another response or other weights."""
+        return replace(
+            self, model=Regression(self.model.design, family), sampling=replace(self.sampling, family=family)
+        )
+
+    def on_rows(self, rows: Array, family: Family | None = None) -> Study:
+        """Return the study of these rows, which may repeat. Their data are `family`, if not as they stand."""
+        family = self.model.family.rows(rows) if family is None else family
+        model = Regression(self.model.design.rows(rows), family)
+        return replace(
+            self,
+            x=model.design.x if self.x is self.model.design.x else self.x[rows],
+            model=model,
+            sampling=self.sampling.on_rows(rows, family),
+            rows={name: values[rows] for name, values in self.rows.items()},
+        )
+
+    def on_columns(self, columns: Array) -> Study:
+        """Return the study in which only these fitted columns, in increasing order, can enter the model."""
+
+        def renumbered(positions: Array) -> Array:
+            return np.flatnonzero(np.isin(columns, positions))
+
+        has_treatment = self.treatment is not None and np.isin(self.treatment, columns).any()
+        return replace(
+            self,
+            model=self.model.only(columns),
+            penalty=self.penalty[self.model.parameters.with_nuisances(columns)],
+            layout=replace(self.layout, kept=self.layout.kept[columns]),
+            treatment=renumbered(np.asarray(self.treatment)) if has_treatment else None,
+            treatment_products=renumbered(self.treatment_products),
+            as_given=None if self.as_given is None else self.as_given.only(columns),
+        )

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._deferred import Array
 from .._inputs.predictors import Predictors
+from .._runtime.deferred import Array
 
 _BY_CHANCE = 1e-8
 

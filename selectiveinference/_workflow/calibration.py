@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import pd
-from .._diagnostics import InputError, Notes
 from .._inputs import scalars
 from .._inputs.options import Options
 from .._inputs.other_frames import as_pandas
-from .._parallel import in_batches
+from .._messages.diagnostics import InputError, Notes
 from .._results.calibration import Calibration
+from .._runtime.deferred import pd
+from .._runtime.parallel import in_batches
 from .._study.rows import take_named_columns
 from .analysis import chosen_method
 from .scenario import Scenario, Scored

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaincinv, ndtr
 
-from .._deferred import Array
 from .._fitting.clusters import Clusters
 from .._fitting.exchangeable import Exchangeable
+from .._runtime.deferred import Array
 
 
 class Copula:

@@ -13,6 +13,7 @@ from .._inputs.declarations import parameter_entry
 from .._inputs.options import Options
 from .._inputs.parts import Registry
 from .._results.inference import Inference
+from .._selectors import SELECTORS
 
 REGISTRIES: dict[str, Registry[Any]] = {parts.argument: parts for parts in (FAMILIES, COVARIANCES, CONDITIONS)}
 """For each option that names a part, the parts that it can name."""
@@ -25,7 +26,10 @@ class _TakesOptions(Protocol[_Keywords]):
 
 
 def _about(name: str) -> str:
+    """Return an option's description, followed by the names of the parts that it can ask for."""
     parts: dict[str, Any] = REGISTRIES.get(name, {})
+    if name == SELECTORS.argument:
+        parts = {key: selector for key, selector in SELECTORS.items() if selector.has_name}
     values = [f'"{key}" ({part.about})' if part.about else f'"{key}"' for key, part in parts.items()]
     about = Options.declarations()[name].about
     return about[0].upper() + about[1:] + (f" One of {'; '.join(values)}." if values else "")

@@ -12,26 +12,30 @@ from .._adapters.handover import tightened
 from .._adapters.objective import Objective
 from .._adapters.pipelines import unwrapped
 from .._adapters.scikit_learn_graph import GraphicalLassoInference
-from .._conditions.pairings import paired_condition
-from .._deferred import Array
-from .._diagnostics import InputError, Notes
 from .._families import family_arguments
+from .._families.sample import SampleSize, with_sampling_weights
 from .._fitting.penalty import Penalty
 from .._fitting.regression import Regression
+from .._fitting.sampling_design import SamplingDesign
 from .._inputs import arrays
 from .._inputs.imputations import warn_of_stacked_imputations
 from .._inputs.options import Options
 from .._inputs.other_frames import as_pandas
 from .._lasso.cautions import note_learnt_factors
+from .._messages.diagnostics import InputError, Notes
 from .._results.inference import Inference
+from .._runtime.deferred import Array
 from .._selectors.fitted import FittedLasso
 from .._selectors.lambda_rules import CV_NOTE, ChosenLambda
-from .._study.design_features import check_design, scaled_sampling_weights
+from .._study.columns import fitted_columns
+from .._study.design_checks import check_design, scaled_sampling_weights
 from .._study.repeats import with_repeats_written_out
 from .._study.rows import read_rows
-from .._study.study import Study, fitted_columns
+from .._study.run import Run
+from .._study.study import Study
 from .analysis import analyse
 from .described import describe
+from .pairings import paired_condition
 from .record import call_text
 
 _TAKEN = [name for name, declared in Options.declarations().items() if declared.after_fit]
@@ -114,12 +118,13 @@ def infer_from(
         objective = objective_of(model, x, y, s, response | {"weights": options.sampling_weights})
         objective = _averaging_one(objective, arrays.vector(options.sampling_weights, "sampling_weights"))
     study, lambda_ = _study(objective, options, notes)
-    condition = paired_condition(study.options, FittedLasso)
+    run = Run.start(study, replace(options, family=objective.family.name, lambda_=lambda_))
+    condition = paired_condition(run.options, FittedLasso)
     start = study.model.design.fitted(objective.slopes[study.layout.kept], objective.level)
-    solution = tightened(study.problem(objective.solved_at), start, objective, study.notes)
+    solution = tightened(study.problem(objective.solved_at), start, objective, run.notes)
     source = f"from the {objective.source or type(unwrapped(model).last).__name__}"
     curve = objective.curve and objective.curve | {"lambda": lambda_ * objective.curve["lambda"]}
-    result = analyse(study, FittedLasso(solution, ChosenLambda(lambda_, source, curve)), condition)
+    result = analyse(run, FittedLasso(solution, ChosenLambda(lambda_, source, curve)), condition)
     result.call = call_text("infer_from", {"model": model, "x": x, "y": y}, options, result.seed, s=s)
     return result
 
@@ -141,7 +146,7 @@ def _with_weights_read(objective: Objective, notes: Notes) -> Objective:
     if family.weights is None:
         return objective
     mean, is_fractional = family.total / np.count_nonzero(family.weights), (family.weights % 1).any()
-    holds_means = not np.array_equal(family.repeats, family.counts)  # over trials or exposure
+    holds_means = not np.array_equal(SampleSize(family).repeats, family.counts)  # over trials or exposure
     is_scale_free = objective.ignores_weight_scale and not holds_means
     if is_scale_free and is_fractional:
         message = "The model ignores the scale of its weights, so they were scaled to average 1."
@@ -191,10 +196,10 @@ def _study(objective: Objective, options: Options, notes: Notes) -> tuple[Study,
     rows = read_rows(others, {}, x.shape[0], None, options, notes)
     for name, values in rows.items():
         arrays.require_finite(values, name)
-    options = replace(options, family=family.name, lambda_=l1 + ridge)
     rows = scaled_sampling_weights(rows)
     if "sampling_weights" in rows:
-        model = Regression(model.design, family.sampled_with(rows["sampling_weights"]))
-    study = Study(model, penalty, layout, rows, options, notes)
-    check_design(study)
+        model = Regression(model.design, with_sampling_weights(family, rows["sampling_weights"]))
+    sampling = SamplingDesign(model.family, rows.get("cluster"))
+    check_design(sampling, options, notes)
+    study = Study(x, model, penalty, layout, sampling, diagnostics=tuple(notes))
     return with_repeats_written_out(study, needs_folds=False), l1 + ridge

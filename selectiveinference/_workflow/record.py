@@ -1,4 +1,4 @@
-"""What a result keeps for its report: the call that repeats it, and the facts of its method."""
+"""The call that repeats an analysis, as its result and its report show it."""
 
 from __future__ import annotations
 
@@ -7,10 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._inputs.arrays import labels
 from .._inputs.options import Options
-from .._selectors.lambda_rules import lambda_rule
-from .._study.study import Study
 
 _MOST_SHOWN = 100
 
@@ -52,26 +49,3 @@ def call_text(function: str, data: Mapping[str, Any], options: Options, seed: in
     shown = [_argument(name, value, True) for name, value in data.items()]
     shown += [f"{k}={_argument(k, v, k in declared and declared[k].per_row)}" for k, v in named.items()]
     return f"{function}({', '.join(shown)})"
-
-
-def method_facts(study: Study) -> dict[str, Any]:
-    """From the study rather than the options, since a fitted model brings its own."""
-    design, family, layout, penalty = study.model.design, study.model.family, study.layout, study.penalty
-    slopes, settings = penalty.l1[: design.p] + penalty.ridge[: design.p], family.settings()
-    is_varied = len(np.unique(slopes[slopes > 0].round(12))) > 1
-    return {
-        "lambda_rule": lambda_rule(study.options.lambda_).name,
-        "standardize": design.factor is not None,
-        "no_intercept": family.has_intercept and not design.intercept,
-        "l1_ratio": float(penalty.l1.sum() / (penalty.l1 + penalty.ridge).sum()) if penalty.ridge.any() else 1.0,
-        "positive": bool(np.any(penalty.positive)),
-        "penalty_factor": is_varied,
-        "left_out": labels(layout.names, np.setdiff1d(np.arange(len(layout.column_sd)), layout.kept)),
-        "weights": study.options.weights is not None,
-        "zero_weights": int(np.count_nonzero(study.table_model.family.counts == 0)),
-        "offset": family.offset is not None,
-        "strata": settings.get("strata") is not None,
-        "ties": settings.get("ties"),
-        "theta_given": study.options.theta is not None,
-        "n_boot": study.options.n_boot,
-    }

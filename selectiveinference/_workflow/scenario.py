@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .._deferred import Array, is_pandas, is_sparse
-from .._design import Design
-from .._diagnostics import InputError, Notes, SelectiveInferenceError, quietly
 from .._families import FAMILIES
+from .._families.base import Family
+from .._families.simulation import simulator
 from .._fitting.clusters import Clusters
 from .._fitting.newton import Problem
 from .._fitting.penalty import Penalty
@@ -19,7 +18,10 @@ from .._fitting.regression import Regression
 from .._inputs import arrays, by_column, frames
 from .._inputs.options import Options
 from .._inputs.other_frames import as_pandas
+from .._messages.diagnostics import InputError, Notes, SelectiveInferenceError, quietly
+from .._numerics.design import Design
 from .._results.inference import Inference
+from .._runtime.deferred import Array, is_pandas, is_sparse
 from .._study.from_table import predictors, typed_table
 from .analysis import analyse_table
 from .copula import Copula
@@ -99,7 +101,10 @@ class Scenario:
         if self.options.cluster is not None:
             clusters = Clusters(frames.label_codes(self.options.cluster, "cluster", len(eta)))
             source = Copula(rng, clusters, self.correlation)
-        drawn, start = kind.draw(source, eta, weights, sigma, self.censoring), self._per_row("start", len(eta))
+        drawn, start = (
+            simulator(kind).draw(source, eta, weights, sigma, self.censoring),
+            self._per_row("start", len(eta)),
+        )
         return drawn if start is None else drawn | {"y": start + drawn["y"]}  # an exponential time has no memory
 
     def truth(self, matrix: Any, beta: Array, tested: Array, used: Array | None = None) -> Array:
@@ -112,8 +117,8 @@ class Scenario:
         kind, n = FAMILIES[self.options.family], matrix.shape[0]
         weights = self._per_row("weights" if self.options.sampling_weights is None else "sampling_weights", n)
         weights = weights if used is None else used * (1.0 if weights is None else weights)
-        family = kind.expected(self._link(matrix, beta), weights, self._per_row("offset", n))
-        if family is None:
+        family = simulator(kind).expected(self._link(matrix, beta), weights, self._per_row("offset", n))
+        if not isinstance(family, Family):
             return np.full(len(tested), np.nan)
         block = Design(matrix[:, tested], self.options.intercept)
         model = Regression(replace(block, center=np.ravel(block.x.mean(axis=0)) * block.intercept), family)

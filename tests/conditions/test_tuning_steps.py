@@ -16,9 +16,9 @@ from selectiveinference._conditions.tuning import noisy_copy
 from selectiveinference._conditions.tuning.exact import ExactTuning
 from selectiveinference._conditions.tuning.grid import GRID, GridValidation
 from selectiveinference._inputs.options import ESTIMATES
-from selectiveinference._parallel import generator
+from selectiveinference._runtime.parallel import generator
 from selectiveinference._selectors.lasso import Lasso
-from support import sample, study_of
+from support import run_of, sample, study_of
 
 
 def test_the_curve_is_the_held_out_squared_error_less_a_constant():
@@ -75,31 +75,34 @@ def test_small_samples_lose_the_lowest_candidates():
 @pytest.fixture(scope="module")
 def logistic():
     x, response = sample("binomial", signal=(2.0, -0.6))
-    study = study_of(3 * x, **response, lambda_=25, standardize=False)
-    return study, Lasso().select(study), noisy_copy.NoisyCopyTuning(study.problem(), 25.0, study.folds(), 7)
+    run = run_of(3 * x, **response, lambda_=25, standardize=False)
+    return run, Lasso().select(run), noisy_copy.NoisyCopyTuning(run.study.problem(), 25.0, run.folds(), 7)
 
 
 def test_lambda_is_chosen_on_a_copy_with_the_same_null_variance(logistic):
-    study, _, method = logistic
+    run, _, method = logistic
+    study = run.study
     y, found = study.model.family.y, method.validation
     copy = (y - y.mean() + y.std() * generator(7, "tuning").standard_normal(120)) / np.sqrt(2)
-    expected = GridValidation(study.problem(), copy, np.full(120, y.var()), found.candidates, study.folds())
+    expected = GridValidation(study.problem(), copy, np.full(120, y.var()), found.candidates, run.folds())
     assert_allclose(found.curve["cvm"], expected.curve["cvm"], atol=1e-9)
 
 
 def test_the_relaxed_fit_has_a_penalty_of_half_each_columns_spread(logistic):
-    study, selection, _ = logistic
+    run, selection, _ = logistic
+    study = run.study
     relaxed, columns = noisy_copy._relaxed(selection.fit), study.model.design.array()[:, selection.columns]
     assert_allclose(np.abs(relaxed.scores[:-1]), 0.5 * columns.std(axis=0), rtol=1e-5)
 
 
 def test_both_laws_are_the_density_of_the_score_given_the_copy(logistic):
     """A change of u in the score's standard units moves an estimate by u times its own variance."""
-    study, selection, method = logistic
-    fit, y = selection.fit, study.model.family.y
-    targets = selected_targets(study, selection, model_to_test(study, selection))
+    run, selection, method = logistic
+    fit, y = selection.fit, run.study.model.family.y
+    coefficients = np.eye(len(selection.columns))
+    targets = selected_targets(run, selection, coefficients, model_to_test(run, selection))
     moves = fit.point.derivatives.apply(fit.point.block.predictor(targets.cov_estimate))
-    law = method.law(fit, targets, [np.array([[-0.7, 1.5]])] * len(targets.sd), moves)
+    law = method.law(fit, targets, [np.array([[-0.7, 1.5]])] * len(targets.sd), moves, coefficients)
     noise, relaxed = y.std() * generator(7, "tuning").standard_normal(120), noisy_copy._relaxed(fit)
     for one, sd in (law._first, targets.sd[0]), (law._second, np.sqrt(relaxed.covariance[0, 0])):
 
@@ -120,7 +123,7 @@ def test_tuning_refits_only_when_it_is_told_to():
 @pytest.mark.parametrize("cluster", [None, np.arange(120) // 6])
 def test_the_randomized_lassos_noise_has_half_the_spread_of_a_null_score(cluster):
     x, response = sample("gaussian")
-    study = study_of(x, response["y"] + np.repeat(np.cos(np.arange(20)), 6), cluster=cluster, seed=3)
-    omega, columns = Randomized().select(study, Lasso()).fit.problem.linear_term, study.model.design.array()
-    sd = np.sqrt((columns * study.null_noise().times(columns)).sum(axis=0))
+    run = run_of(x, response["y"] + np.repeat(np.cos(np.arange(20)), 6), cluster=cluster, seed=3)
+    omega, columns = Randomized().select(run, Lasso()).fit.problem.linear_term, run.study.model.design.array()
+    sd = np.sqrt((columns * run.null_noise().times(columns)).sum(axis=0))
     assert_allclose(omega[:8], (0.5 * sd * generator(3, "perturb").standard_normal(9))[:8])

@@ -6,18 +6,18 @@ from numpy.testing import assert_allclose
 
 import selectiveinference as si
 from selectiveinference._conditions.base import tested_model as model_to_test
-from selectiveinference._covariances.few_rows import EffectiveClusters, EffectiveRows
-from selectiveinference._parallel import generator
+from selectiveinference._covariances.small_samples import EffectiveClusters, EffectiveRows
+from selectiveinference._runtime.parallel import generator
 from selectiveinference._selectors.lasso import Lasso
-from support import codes, sample, study_of
+from support import codes, run_of, sample
 
 
 def selected(x, response, **options):
-    """The study, its selected model, every column as fitted, and the model's own."""
-    study = study_of(x, **response, **options)
-    tested, every = model_to_test(study, Lasso().select(study)), study.model.design.array()
+    """The run, its selected model, every column as fitted, and the model's own."""
+    run = run_of(x, **response, **options)
+    tested, every = model_to_test(run, Lasso().select(run)), run.study.model.design.array()
     assert 2 < len(tested.columns) < every.shape[1]
-    return study, tested, every, every[:, tested.columns]
+    return run, tested, every, every[:, tested.columns]
 
 
 def with_indicator(family, ones, **options):
@@ -33,11 +33,9 @@ def test_the_bootstrap(ones, size):
     """Of the fits to a resample that lacks the indicator's ones, it takes the nearest to the observed fit."""
     unit = np.arange(80) // size
     options = {"cluster": unit, "weights": 1.5 * (unit < 19)} if size > 1 else {}
-    study, tested, every, own = with_indicator(
-        "gaussian", ones, covariance="bootstrap", n_boot=60, lambda_=12, **options
-    )
-    counts, count = study.model.family.counts, 80 // size - (size > 1)
-    residual, root = study.model.family.y - own @ tested.estimate, np.linalg.cholesky(tested.covariance)
+    run, tested, every, own = with_indicator("gaussian", ones, covariance="bootstrap", n_boot=60, lambda_=12, **options)
+    counts, count = run.study.model.family.counts, 80 // size - (size > 1)
+    residual, root = run.study.model.family.y - own @ tested.estimate, np.linalg.cholesky(tested.covariance)
     changes, scores, lost = [], [], 0
     for draw in range(60):
         weights = counts * generator(0, "bootstrap", draw).multinomial(count, np.sign(counts[::size]) / count)[unit]
@@ -45,29 +43,31 @@ def test_the_bootstrap(ones, size):
         changes.append(root @ np.linalg.lstsq(columns, residual * np.sqrt(weights), rcond=1e-10)[0])
         scores.append(every.T @ (weights * (residual - own @ changes[-1]) + counts * (own @ changes[-1])))
     expected, places = np.cov(changes, scores, rowvar=False)[:, : own.shape[1]], np.arange(own.shape[1])
-    variance, with_scores = study.covariance.moments(study.model, tested, places, study.notes)
+    variance, with_scores = run.covariance.moments(
+        run.study.model, tested, np.eye(len(places)), run.covariance_setting()
+    )
     assert_allclose(variance, expected.diagonal(), rtol=1e-5)
     assert_allclose(with_scores, expected[len(places) :], atol=1e-5)
-    assert [item.value for item in study.notes if item.code == "resamples_lost"] == [lost] * (ones == 2)
+    assert [item.value for item in run.notes if item.code == "resamples_lost"] == [lost] * (ones == 2)
 
 
 def test_cr3_leaves_out_each_cluster_after_one_newton_step():
     cluster = np.arange(120) // 6
-    study, tested, _, own = selected(*sample("poisson"), cluster=cluster, lambda_=30)
+    run, tested, _, own = selected(*sample("poisson"), cluster=cluster, lambda_=30)
     weighted = own * np.exp(own @ tested.beta)[:, None]
-    residual = study.model.family.y - np.exp(own @ tested.estimate)
+    residual = run.study.model.family.y - np.exp(own @ tested.estimate)
     residual -= weighted @ np.linalg.solve(own.T @ weighted, own.T @ residual)
     rows = [cluster == label for label in range(20)]
     influence = np.array([np.linalg.solve(own[~g].T @ weighted[~g], own[g].T @ residual[g]) for g in rows])
-    found = study.covariance.moments(study.model, tested, np.arange(own.shape[1]), study.notes)[0]
+    found = run.covariance.moments(run.study.model, tested, np.eye(own.shape[1]), run.covariance_setting())[0]
     assert_allclose(found, (influence**2).sum(axis=0), rtol=1e-6)
 
 
 @pytest.mark.parametrize(("family", "ones"), [("gaussian", 3), ("gaussian", 7), ("poisson", 8), ("binomial", 8)])
 @pytest.mark.parametrize("ratio", [0.5, 2.0])
 def test_a_variance_from_few_rows_is_drawn_up_and_widened(family, ones, ratio):
-    study, tested, every, own = with_indicator(family, ones, lambda_=5)
-    at_lasso, fitted = (study.model.family.at(own @ beta) for beta in (tested.beta, tested.estimate))
+    run, tested, every, own = with_indicator(family, ones, lambda_=5)
+    at_lasso, fitted = (run.study.model.family.at(own @ beta) for beta in (tested.beta, tested.estimate))
     variance, expected = (np.ones(80) if found.curvature is None else found.curvature for found in (at_lasso, fitted))
     shares = variance * (own @ tested.covariance[:, 0]) ** 2
     df = shares.sum() ** 2 / (shares**2 @ np.maximum(1 / (2 * variance) - 1, 1))
@@ -76,7 +76,9 @@ def test_a_variance_from_few_rows_is_drawn_up_and_widened(family, ones, ratio):
     lacking = min(2 - df / 7, 1)
     factor = (ratio + lacking * max(1 - ratio, 0)) * (1 + 2 * lacking / max(df, 4))
     with_scores = every.T * variance @ own @ by_model
-    found = EffectiveRows(study.model, tested, np.array([0])).steadied(ratio * by_model[0], ratio * with_scores, 14)
+    found = EffectiveRows(run.study.model, tested, np.eye(own.shape[1], 1)).corrected(
+        ratio * by_model[0], ratio * with_scores, 14
+    )
     assert lacking > 0
     assert_allclose(found[0], factor * by_model[0])
     assert_allclose(found[1], factor * with_scores, atol=1e-12)
@@ -85,8 +87,8 @@ def test_a_variance_from_few_rows_is_drawn_up_and_widened(family, ones, ratio):
 @pytest.mark.parametrize(("ones", "count"), [(8, 20), (40, 4)])
 def test_few_clusters_fall_back_on_their_working_covariance(ones, count):
     cluster = np.arange(80) * count // 80
-    study, tested, _, own = with_indicator("gaussian", ones, cluster=cluster, lambda_=8)
-    effective = EffectiveClusters(study.model, tested, np.array([0]), study.clusters)
+    run, tested, _, own = with_indicator("gaussian", ones, cluster=cluster, lambda_=8)
+    effective = EffectiveClusters(run.study.model, tested, np.eye(own.shape[1], 1), run.study.sampling)
     contrast = own @ tested.covariance[:, 0]
     shares = np.bincount(cluster, contrast * (effective._working.times(np.eye(80)) @ contrast))
     assert_allclose(effective._by_model()[0], shares.sum())
@@ -115,5 +117,5 @@ def test_what_each_covariance_takes_on_trust():
         is_unused = "sigma_unused" in codes(si.infer(x, **response, covariance=covariance, sigma=sigma))
         assert is_unused == (covariance == "sandwich" and sigma is not None)
     for family, cluster in ("binomial", None), ("binomial", np.arange(120) // 2), ("poisson", None):
-        study = study_of(x, **sample(family)[1], covariance="sandwich", cluster=cluster)
-        assert study.covariance.trusts_variance(study.model.family) == (family == "binomial" and cluster is None)
+        run = run_of(x, **sample(family)[1], covariance="sandwich", cluster=cluster)
+        assert run.covariance.trusts_variance(run.study.sampling) == (family == "binomial" and cluster is None)

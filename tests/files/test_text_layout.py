@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import selectiveinference as si
-from selectiveinference import _watch
 from selectiveinference._files import compressed, delimited, limits
+from selectiveinference._runtime import progress as runtime_progress
 from support import assert_same_values, codes_of, csv_text, trial
 
 DATA = trial()
@@ -188,8 +188,8 @@ def test_chunks_change_nothing(saved, in_chunks):
 
 
 def test_a_long_read_shows_progress(saved, in_chunks, monkeypatch, capsys):
-    monkeypatch.setattr(_watch, "_PATIENCE", 0)
-    monkeypatch.setattr(_watch, "_on_terminal", lambda: True)
+    monkeypatch.setattr(runtime_progress, "_PATIENCE", 0)
+    monkeypatch.setattr(runtime_progress, "_on_terminal", lambda: True)
     si.read_table(saved(CLEAN))
     assert "reading:" in capsys.readouterr().err
 

@@ -12,10 +12,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 import selectiveinference as si
-from selectiveinference import _watch
 from selectiveinference._fitting import path_solver
 from selectiveinference._fitting.path_design import Fold
 from selectiveinference._r.glmnet_arguments import path_problem
+from selectiveinference._runtime import progress as runtime_progress
 from support import FAMILIES, glmnet_y, sample
 
 
@@ -53,7 +53,7 @@ def test_slow_work_shows_a_bar_on_a_terminal(monkeypatch, terminal, patience, sh
     screen, (x, response) = io.StringIO(), sample("gaussian")
     screen.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", screen)
-    monkeypatch.setattr(_watch, "_PATIENCE", patience)
+    monkeypatch.setattr(runtime_progress, "_PATIENCE", patience)
     si.infer(x, **response, lambda_="cv", condition="carved" if work == "carving" else "signs")
     assert f"{work}:" in screen.getvalue() if shown else not screen.getvalue()
 
@@ -69,7 +69,7 @@ def test_ctrl_c_reaches_the_caller_and_stops_the_threads(request):
             stopped.wait(0.01)
         stopped.set()
 
-    with pytest.raises(KeyboardInterrupt), _watch.Watch(2, "test") as watch:
+    with pytest.raises(KeyboardInterrupt), runtime_progress.Watch(2, "test") as watch:
         watch.run([endless, pytest.fail])
     assert stopped.wait(60)
 
@@ -77,11 +77,11 @@ def test_ctrl_c_reaches_the_caller_and_stops_the_threads(request):
 @pytest.mark.parametrize("form", [np.asarray, sparse.csc_matrix], ids=["active set", "descent"])
 def test_the_kernels_obey_the_stop_flag(form):
     x, response = sample("binomial")
-    problem, task = path_problem(form(x), response["y"], "binomial"), _watch.Task()
+    problem, task = path_problem(form(x), response["y"], "binomial"), runtime_progress.Task()
     prepared, path = problem.whole_path(None, 1e-9, task)
     solver = path_solver.PathSolver(prepared, Fold(), problem._fold_penalty(prepared, Fold())[0], task)
     task.stop[0] = 1
-    with pytest.raises(_watch.Interrupted):
+    with pytest.raises(runtime_progress.Interrupted):
         solver.path(path.lambdas, np.full(len(path.lambdas), 1e-9), loosest=1e-7)
 
 

@@ -12,13 +12,14 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 import selectiveinference as si
+from selectiveinference._families.compiled import has_compiled_loss
 from selectiveinference._families.poisson import Poisson
 from selectiveinference._fitting import path_methods, path_solver
 from selectiveinference._fitting.path import Path
 from selectiveinference._fitting.path_design import Fold, PathDesign
 from selectiveinference._fitting.repeated_path import RepeatedPath
 from selectiveinference._r.glmnet_arguments import path_problem
-from selectiveinference._watch import Task
+from selectiveinference._runtime.progress import Task
 from support import FAMILIES, design, glmnet_y, sample
 
 SHAPES = {"tall": (150, 10), "wide": (40, 90)}
@@ -176,7 +177,7 @@ def test_a_family_with_no_compiled_loss_gets_the_same_path():
 
     problem = problem_of("poisson", nlambda=15)
     plain = replace(problem, family=Plain(problem.family.y))
-    assert plain.family.compiled(np.ones(150)) is None
+    assert not has_compiled_loss(plain.family)
     assert_allclose(plain.solve().beta, problem.solve().beta, atol=1e-7)
 
 

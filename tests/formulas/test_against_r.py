@@ -10,10 +10,10 @@ import pytest
 from random_formulas import as_frame
 
 import selectiveinference as si
-from selectiveinference._diagnostics import Notes, quietly
 from selectiveinference._fitting.penalty import unit_penalty
 from selectiveinference._formulas.formula import Formula
 from selectiveinference._inputs.options import Options
+from selectiveinference._messages.diagnostics import Notes, quietly
 from selectiveinference._study.aliasing import aliased_columns
 
 RECORDED = json.loads(gzip.decompress(Path(__file__).with_name("recorded.json.gz").read_bytes()))

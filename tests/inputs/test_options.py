@@ -10,9 +10,9 @@ from numpy.testing import assert_array_equal
 
 import selectiveinference as si
 from selectiveinference._cli import columns, options
-from selectiveinference._diagnostics import Notes
 from selectiveinference._inputs.declarations import column
 from selectiveinference._inputs.options import Options
+from selectiveinference._messages.diagnostics import Notes
 from selectiveinference._study.from_table import study_from_table
 from support import sample
 
@@ -37,7 +37,7 @@ def test_a_new_column_needs_only_its_declaration(monkeypatch, tmp_path):
         monkeypatch.setattr(module, "Options", WithSite)
     parsed = options.parser().parse_args([str(tmp_path / "heart.csv"), "--response", "sbp", "--site", "clinic"])
     for given in {"x": frame, "y": "sbp", "site": "clinic"}, columns.Columns(parsed, Notes()).arguments("gaussian"):
-        study = study_from_table(given.pop("x"), given.pop("y"), WithSite(missing="drop", **given))
+        study = study_from_table(given.pop("x"), given.pop("y"), WithSite(missing="drop", **given), Notes())
         assert study.n_dropped == 20 and not any(name.startswith("clinic") for name in study.layout.names)
         assert_array_equal(study.rows["site"], np.arange(40) % 2)
 

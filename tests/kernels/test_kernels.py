@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from selectiveinference._families import make_family
-from selectiveinference._kernels import elementary, jit
+from selectiveinference._kernels import cache, elementary
 from selectiveinference._kernels.layout import Predictors
 from selectiveinference._kernels.losses import losses_at
 from support import FAMILIES, ROOT, sample
@@ -75,9 +75,8 @@ def test_the_cache_stays_out_of_the_package_and_works_where_home_cannot_be_writt
     if is_blocked:
         blocked.touch()
     temporary.mkdir()
-    code = (
-        "from selectiveinference._kernels import losses; print(losses.__file__, losses.logistic._loaded().cache_hits)"
-    )
+    code = "from selectiveinference._kernels import losses; "
+    code += "print(losses.__file__, losses.logistic.machine_code().cache_hits)"
     home = str(blocked if is_blocked else temporary)
     places = {"HOME": home, "XDG_CACHE_HOME": home, "NUMBA_CACHE_DIR": "", "TMPDIR": str(temporary)}
     runs = [python(code, tmp_path, **places).split() for _ in range(2)]
@@ -87,14 +86,14 @@ def test_the_cache_stays_out_of_the_package_and_works_where_home_cannot_be_writt
 
 @pytest.mark.skipif(not hasattr(os, "getuid"), reason="permissions are POSIX's")
 def test_a_temporary_folder_that_others_can_write_to_is_not_used(tmp_path, monkeypatch):
-    monkeypatch.setattr(jit.tempfile, "gettempdir", lambda: str(tmp_path))
-    os.chmod(jit._private_temporary_folder(), 0o777)
-    assert jit._private_temporary_folder() is None
+    monkeypatch.setattr(cache.tempfile, "gettempdir", lambda: str(tmp_path))
+    os.chmod(cache._private_temporary_folder(), 0o777)
+    assert cache._private_temporary_folder() is None
 
 
 @pytest.mark.parametrize(("ending", "share"), [("nbi", 0), ("nbi", 0.5), ("nbc", 0.5)])
 def test_a_damaged_cache_is_made_again(tmp_path, ending, share):
-    code = "from selectiveinference._kernels import losses; print(losses.logistic._loaded().cache_hits)"
+    code = "from selectiveinference._kernels import losses; print(losses.logistic.machine_code().cache_hits)"
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": "0"}
 
     def cache_hits():

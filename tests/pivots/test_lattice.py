@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from selectiveinference._pivots.lattice import GivenLattice
-from selectiveinference._pivots.student import ReferredToStudent, Student
+from selectiveinference._pivots.student import Student, StudentCorrected
 
 Z90 = stats.norm.isf(0.05)
 
@@ -44,6 +44,6 @@ def test_far_tails_keep_their_digits():
 def test_student(df):
     estimate, sd = np.array([0.3, -4.0, 25.0]), np.array([1.0, 2.0, 1.0])
     direct = Student(estimate, sd, df)
-    for found in direct, ReferredToStudent(Student(estimate, sd, np.inf), min(df, 1e12)):
+    for found in direct, StudentCorrected(Student(estimate, sd, np.inf), min(df, 1e12)):
         assert_allclose(found.p_values(), 2 * stats.t.sf(abs(estimate / sd), df), rtol=1e-6)
         assert_allclose(found.interval(0.1), np.transpose(stats.t.interval(0.9, df, estimate, sd)), rtol=1e-5)

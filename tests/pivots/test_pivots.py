@@ -10,7 +10,7 @@ from scipy import stats
 from scipy.special import logsumexp
 
 import selectiveinference as si
-from selectiveinference._diagnostics import Notes
+from selectiveinference._messages.diagnostics import Notes
 from selectiveinference._pivots.chi_f import truncated_chi, truncated_f
 from selectiveinference._pivots.normal import TruncatedNormal, log_mass
 from selectiveinference._pivots.polyhedral import polyhedral_pivot

@@ -103,7 +103,8 @@ def test_results_of_the_first_release_are_corrected_and_reported(tmp_path):
         assert "selectiveinference 1.0.0" in (tmp_path / "r.md").read_text()
     for condition in "signs", "model", "variable", "randomized":
         old = si.infer(HEART, "chd", family="binomial", condition=condition, seed=1)
-        wanted, old.corrected_estimate = old.corrected_estimate, None
+        wanted = old.corrected_estimate
+        old.corrected_estimate = old._kept = None  # as release 1.0.0 stored it
         if condition == "randomized":
             with pytest.raises(si.InputError, match="run the analysis again"):
                 old.summary(corrected=True)

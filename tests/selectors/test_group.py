@@ -10,7 +10,7 @@ import selectiveinference as si
 from selectiveinference._fitting.noisy_paths import NoisyPaths
 from selectiveinference._fitting.path_design import PathDesign
 from selectiveinference._pivots.joint import lattice_squares
-from selectiveinference._watch import Task
+from selectiveinference._runtime.progress import Task
 from support import FAMILIES, assert_same_table, assert_uniform, sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::selectiveinference.SelectiveInferenceWarning")

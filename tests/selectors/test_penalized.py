@@ -11,12 +11,12 @@ import selectiveinference as si
 from selectiveinference._selectors import selector_of
 from selectiveinference._selectors.base import Share
 from selectiveinference._selectors.lambda_rules import GRID
-from support import FAMILIES, sample, study_of
+from support import FAMILIES, run_of, sample
 
 
 def prepared(x, y, most=np.inf, **options):
-    study = study_of(x, y, standardize=False, **options)
-    return study, selector_of(study.options.select).procedure(study, Share(1.0, 1.0, most))
+    run = run_of(x, y, standardize=False, **options)
+    return run, selector_of(run.options.select).procedure(run, Share(1.0, 1.0, most))
 
 
 def lasso(x, y, lambda_, scale=1.0):
@@ -38,8 +38,8 @@ def by_scikit_learn(select, x, y, rows, lambda_):
 def test_gaussian_selection_is_ordinary_cross_validation_of_the_copy(select, n, p):
     """The adaptive lasso's folds each learn their own weights."""
     x, response = sample("gaussian", 1, n, p, (1.5, -1, 0.7))
-    study, procedure = prepared(x, response["y"], lambda_="cv", sigma=1, select=select)
-    noise, folds, grid = np.random.default_rng(0).normal(size=n), study.folds(), GRID * si.estimateLambda(x)
+    run, procedure = prepared(x, response["y"], lambda_="cv", sigma=1, select=select)
+    noise, folds, grid = np.random.default_rng(0).normal(size=n), run.folds(), GRID * si.estimateLambda(x)
     y, errors = response["y"] + noise, np.zeros(len(grid))
     for label in np.unique(folds):
         for step, lambda_ in enumerate(grid):

@@ -7,9 +7,9 @@ from scipy import sparse
 from sklearn.linear_model import Lasso
 
 import selectiveinference as si
-from selectiveinference._fitting.clusters import Clusters, folds_for
+from selectiveinference._fitting.clusters import Clusters
 from selectiveinference._fitting.exchangeable import Exchangeable
-from support import FAMILIES, assert_same_table, codes, on_rows, sample
+from support import FAMILIES, assert_same_table, codes, on_rows, sample, study_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::selectiveinference.SelectiveInferenceWarning")
 CLUSTER = np.arange(200) // 2
@@ -62,7 +62,7 @@ def test_the_scale_of_sampling_weights_changes_nothing(family, options):
 
 def test_folds_and_splits_take_whole_clusters():
     x, response = sample("binomial", n=200)
-    assert (np.ptp(folds_for(np.ones(200), Clusters(CLUSTER), 3).reshape(-1, 2), axis=1) == 0).all()
+    assert (np.ptp(study_of(x, **response, cluster=CLUSTER).sampling.folds(3).reshape(-1, 2), axis=1) == 0).all()
     held = si.infer(x, **response, cluster=CLUSTER, condition="split").held_out.reshape(-1, 2)
     assert (held[:, 0] == held[:, 1]).all() and held.mean() == 0.5
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.special import expit
 
 import selectiveinference as si
-from selectiveinference._fitting.sampling_design import design_effect, variance_factors
+from selectiveinference._fitting.sampling_weights import design_effect, variance_factors
 from selectiveinference._study import repeats
 from support import (
     FAMILIES,

@@ -8,7 +8,7 @@ from scipy import stats
 from sklearn.feature_selection import SelectKBest, f_regression
 
 import selectiveinference as si
-from selectiveinference import _parallel
+from selectiveinference._runtime import parallel as runtime_parallel
 from support import codes, sample
 
 X, RESPONSE = sample("binomial")
@@ -69,6 +69,6 @@ def test_refused_draws_are_counted():
 
 @pytest.mark.parametrize(("patience", "progress", "shown"), [(0, True, True), (0, False, False), (1e6, True, False)])
 def test_progress_shows_only_on_long_runs(monkeypatch, capsys, patience, progress, shown):
-    monkeypatch.setattr(_parallel, "_PATIENCE", patience)
+    monkeypatch.setattr(runtime_parallel, "_PATIENCE", patience)
     si.check_calibration(X, lambda_=9, n_draws=4, progress=progress)
     assert ("simulation" in capsys.readouterr().err) == shown

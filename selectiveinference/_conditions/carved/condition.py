@@ -2,44 +2,90 @@
 
 The estimate is the refit of those variables to the real data, with covariance S and information W in eta. For
 coefficient j, with standard error s, the score has the covariance d = W X S e_j / s with z = estimate / s. `noise`
-turns d into a line along which the copy can move, and `runs` finds how far it can with the same selection.
+turns d into a line along which the copy can move, and `lattice` finds how far it can with the same selection.
 Under a robust covariance, s and the product X'd are estimated from the residuals instead.
 """
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._deferred import Array
-from ..._diagnostics import InputError, listing
-from ..._fitting.noise_level import unbiased_precision
 from ..._fitting.refit import Refit, dependent_columns
-from ..._fitting.regression import Regression
-from ..._parallel import in_groups
+from ..._messages.diagnostics import InputError, listing
 from ..._pivots.joint import lattice_squares, wald_p_value, whitening
 from ..._pivots.lattice import GivenLattice
-from ..._pivots.pivot import Pivot
-from ..._pivots.student import referred
-from ..._selectors.base import Selection, Selector, Share
+from ..._pivots.student import with_students_t
+from ..._runtime.deferred import Array
+from ..._runtime.parallel import in_groups
+from ..._selectors.base import Procedure, Selection, Selector, Share
+from ..._study.run import Run
 from ..._study.study import Study
+from ..base import Law, selected_signs
 from ..holdout import (
     HoldoutCondition,
     another_answer,
-    empirical_df,
+    as_tested_model,
     most_columns,
-    noted_refit,
-    refit_targets,
+    refit_selected,
     require_rows_to_refit,
     with_beta,
 )
+from ..line_search import LineSearch, SelectsExactly
 from ..needs import NOISY_SCORE, OWN_SELECTION
+from .lattice import Lattice, Line, Stretch
 from .noise import Directions, Noise
-from .runs import Line, Run, Search
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CarvedSelection(Selection):
+    """A selection with the procedure and the noise that made it, and its `refit` to the real data."""
+
+    procedure: Procedure
+    noise: Noise
+    refit: Refit
+
+
+class Moments(NamedTuple):
+    """The covariance of some estimates, the direction in which each moves the score, and their degrees of freedom."""
+
+    covariance: Array
+    directions: Directions
+    df: Array
+
+
+@dataclass(frozen=True, eq=False)
+class CarvedLaw(Law):
+    """A law that can also test several targets at once, by another search along the `lattice`."""
+
+    moments: Moments
+    noise: Noise
+    lattice: Lattice
+    is_empirical: bool
+
+    def joint_p_value(self, places: Array) -> float:
+        """Return the p-value of the test in which the copy moves along the ray from zero (`_pivots/joint.py`)."""
+        df = self.moments.df[places].mean()
+        if self.is_empirical and df <= len(places) - 1:  # too few clusters to span the targets
+            return 1.0
+        to_standard_units = whitening(self.covariance[np.ix_(places, places)]) @ np.eye(len(self.covariance))[places]
+        z = to_standard_units @ self.pivot.estimate
+        directions = self.moments.directions.times(to_standard_units.T)
+        offset, precision = self.noise.along(directions)
+        z_length = float(np.linalg.norm(z))
+        copy_length = float(np.linalg.norm(z + offset))
+        ray = (z + offset) / copy_length
+        holdout = float(ray @ np.linalg.solve(np.eye(len(z)) + precision, ray))
+        stretch = replace(self.lattice, keeps_sign=True)(Line(z_length, copy_length, holdout, directions.plain @ ray))
+        squares = lattice_squares(z, ray, precision, stretch.offsets + z_length)
+        return wald_p_value(squares, len(z), df, self.is_empirical)
 
 
 class Carved(HoldoutCondition):
+    """The selector sees a noisy copy of the data, and the inference uses all of the real data."""
+
     name = "carved"
     method = (
         "We used data carving {fithian2014,tian2018}. The whole selection saw only a copy of the data with added "
@@ -53,95 +99,93 @@ class Carved(HoldoutCondition):
     nearest = "split"
     reports_corrected = True
 
-    def prepare(self, study: Study) -> Study:
-        return replace(super().prepare(study), sigma_estimator=unbiased_precision)
+    def prepare(self, run: Run) -> Run:
+        return replace(super().prepare(run), has_unbiased_precision=True)
 
-    def infer(self, study: Study, selector: Selector) -> tuple[Selection, Pivot]:
-        options, noise = study.options, Noise(study)
-        procedure = selector.procedure(study, Share(1.0, 1 - options.holdout, most_columns(study.model.family)))
+    def select(self, run: Run, selector: Selector) -> CarvedSelection:
+        study = run.study
+        noise = Noise(run)
+        procedure = selector.procedure(run, Share(1.0, 1 - run.options.holdout, most_columns(study.model.family)))
         selection = procedure.select(noise.values)
         if not selector.is_deterministic and (change := another_answer(study, procedure, noise.values, selection)):
             raise InputError(f"{change}, since carving must rerun it, or use condition='split'")
+        _require_estimable(study, selection.columns)
+        fit = refit_selected(run, selection.columns)
+        selection = with_beta(study, selection, fit.estimate)
+        return CarvedSelection(**vars(selection), procedure=procedure, noise=noise, refit=fit)
 
-        fit, count = _refit(study, selection.columns), len(selection.columns)
-        self._noise, self._estimates, self._is_empirical = noise, fit.estimate[:count], not study.covariance.model_based
-        self._covariance, self._directions, self._df = _law(study, selection.columns, fit, noise)
-        sd = np.sqrt(self._covariance.diagonal())
-        lines = [self._line(z, unit) for z, unit in zip(self._estimates / sd, np.diag(1 / sd), strict=True)]
-        self._search = Search(
-            procedure, noise.values, selection.columns, options.alpha, options.alternative == "one-sided"
-        )
-        runs = in_groups(self._search, lines, purpose="carving", n_jobs=options.n_jobs)
-        _report_failures(study, selection.columns, runs)
+    def law(self, run: Run, selection: Selection, contrasts: Array) -> CarvedLaw:
+        assert isinstance(selection, CarvedSelection)
+        options = run.options
+        estimate = selection.refit.estimate[: len(contrasts)] @ contrasts
+        moments = _moments(run, selection, contrasts)
+        sd = np.sqrt(moments.covariance.diagonal())
+
+        lines = []
+        for z, to_standard_unit in zip(estimate / sd, np.diag(1 / sd), strict=True):
+            direction = moments.directions.times(to_standard_unit[:, None])
+            offset, precision = selection.noise.along(direction)
+            lines.append(Line(z, z + offset.item(), 1 / (1 + precision.item()), direction.plain[:, 0]))
+        search = LineSearch(selection.procedure, selection.noise.values, SelectsExactly(selection.columns))
+        lattice = Lattice(search, options.alpha, keeps_sign=options.alternative == "one-sided")
+        stretches = in_groups(lattice, lines, purpose="carving", n_jobs=options.n_jobs)
+        _report_failures(run, selection.columns, contrasts, stretches)
 
         holdouts = np.array([line.holdout for line in lines])
-        pivot = referred(GivenLattice(self._estimates, sd, holdouts, [run.offsets for run in runs]), self._df)
-        sign = np.sign([line.copied for line in lines]).astype(int) * (selection.sign != 0)
-        return replace(with_beta(study, selection, fit.estimate), sign=sign), pivot
-
-    def _line(self, z: float, contrast: Array) -> Line:
-        direction = self._directions.times(contrast[:, None])
-        offset, q = self._noise.along(direction)
-        return Line(z, z + offset.item(), 1 / (1 + q.item()), direction.plain[:, 0])
-
-    def joint_p_value(self, places: Array) -> float:
-        """The copy of these estimates moves along the ray from zero (`_pivots/joint.py`)."""
-        if self._is_empirical and self._df[places].mean() <= len(places) - 1:  # too few clusters to span them
-            return 1.0
-        contrasts = whitening(self._covariance[np.ix_(places, places)]) @ np.eye(len(self._estimates))[places]
-        z, directions = contrasts @ self._estimates, self._directions.times(contrasts.T)
-        offset, precision = self._noise.along(directions)
-        size, length = float(np.linalg.norm(z)), float(np.linalg.norm(z + offset))
-        unit = (z + offset) / length
-        holdout = float(unit @ np.linalg.solve(np.eye(len(z)) + precision, unit))
-        run = replace(self._search, keep_sign=True)(Line(size, length, holdout, directions.plain @ unit))
-        squares = lattice_squares(z, unit, precision, run.offsets + size)
-        return wald_p_value(squares, len(z), self._df[places].mean(), self._is_empirical)
+        pivot = GivenLattice(estimate, sd, holdouts, [stretch.offsets for stretch in stretches])
+        has_sign = selected_signs(selection, contrasts) != 0
+        return CarvedLaw(
+            pivot=with_students_t(pivot, moments.df),
+            covariance=moments.covariance,
+            sign=np.sign([line.copied for line in lines]).astype(int) * has_sign,
+            noise_level=run.noise_level,
+            moments=moments,
+            noise=selection.noise,
+            lattice=lattice,
+            is_empirical=not run.covariance.model_based,
+        )
 
 
-def _refit(study: Study, columns: Array) -> Refit:
-    family = study.model.family
-    require_rows_to_refit(study, len(columns), int(family.observations), "rows of x")
-    model = Regression(study.model.design.only(columns), family)
-    lost = dependent_columns(model)[1]
+def _require_estimable(study: Study, columns: Array) -> None:
+    require_rows_to_refit(study, len(columns), "rows of x")
+    lost = dependent_columns(study.model.only(columns))[1]
     if lost.size:
         raise InputError(
             "x has duplicate, collinear or uninformative selected columns, whose coefficients cannot be told apart: "
-            f"{listing(study.problem().label(columns[lost]))}. Drop one of them"
+            f"{listing(study.labels(columns[lost]))}. Drop one of them"
         )
-    return noted_refit(model, study.problem().label(columns), study.notes)
 
 
-def _law(study: Study, columns: Array, fit: Refit, noise: Noise) -> tuple[Array, Directions, Array]:
-    """The estimates' covariance, each one's covariance with the score, and the degrees of freedom of those."""
-    count = len(columns)
-    if not count:
-        return np.zeros((0, 0)), Directions(*np.zeros((2, 0, 0))), np.zeros(0)
-    if study.covariance.model_based:
-        covariance = study.dispersion() * fit.covariance[:, :count]
-        directions = noise.shortest(fit.point.derivatives.apply(fit.point.block.predictor(covariance)))
-        return (
-            covariance[:count],
-            directions,
-            np.full(count, np.inf if study.noise_level is None else study.noise_level.df),
-        )
-    targets, solution = refit_targets(study, columns, fit, study.covariance)
-    directions = noise.matching(targets.cov_score(solution) * targets.sd, columns)
-    covariance = targets.cov_estimate[:count] * targets.sd
-    np.fill_diagonal(covariance, targets.sd**2)
-    return (
-        covariance,
-        directions,
-        np.full(count, empirical_df(study, len(fit.beta))) if targets.df is None else targets.df,
+def _moments(run: Run, selection: CarvedSelection, contrasts: Array) -> Moments:
+    fit = selection.refit
+    column_count, target_count = contrasts.shape
+    if not target_count:
+        return Moments(np.zeros((0, 0)), Directions(np.zeros((0, 0)), np.zeros((0, 0))), np.zeros(0))
+    if run.covariance.model_based:
+        with_coefficients = run.dispersion() * (fit.covariance[:, :column_count] @ contrasts)
+        with_scores = fit.point.derivatives.apply(fit.point.block.predictor(with_coefficients))
+        df = np.full(target_count, np.inf if run.noise_level is None else run.noise_level.df)
+        return Moments(contrasts.T @ with_coefficients[:column_count], selection.noise.shortest(with_scores), df)
+
+    tested = as_tested_model(run.study, selection.columns, fit)
+    targets = run.covariance.targets(
+        tested, tested.contrasts_of(selection.columns, contrasts), run.covariance_setting()
     )
+    directions = selection.noise.matching(targets.cov_score(tested.fit) * targets.sd, selection.columns)
+    covariance = targets.covariance.copy()
+    np.fill_diagonal(covariance, targets.sd**2)
+    if targets.df is not None:
+        return Moments(covariance, directions, targets.df)
+    df = np.full(target_count, run.study.sampling.residual_df(len(fit.beta), is_robust=True))
+    return Moments(covariance, directions, df)
 
 
-def _report_failures(study: Study, columns: Array, runs: list[Run]) -> None:
-    failed = [at for at, run in enumerate(runs) if run.failure is not None]
+def _report_failures(run: Run, columns: Array, contrasts: Array, stretches: list[Stretch]) -> None:
+    failed = [at for at, stretch in enumerate(stretches) if stretch.failure is not None]
     if failed:
-        names = study.problem().label(columns[failed])
+        names = run.study.labels(columns[contrasts[:, failed].any(axis=1)])
         message = (
-            f"When it was rerun for {listing(names)}, {runs[failed[0]].failure}. That counts as another selection, "
-            "so the intervals are valid, but may be longer than they need be."
+            f"When it was rerun for {listing(names)}, {stretches[failed[0]].failure}. That counts as another "
+            "selection, so the intervals are valid, but may be longer than they need be."
         )
-        study.notes.warn("selector_failed", message, names)
+        run.notes.warn("selector_failed", message, names)

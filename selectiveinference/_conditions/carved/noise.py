@@ -24,14 +24,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._deferred import Array
-from ..._design import Design
-from ..._linalg import COLLINEAR, independent_columns, over, solve
-from ..._parallel import generator
-from ..._study.study import Study
+from ..._families.base import baseline_codes
+from ..._numerics import thresholds
+from ..._numerics.design import Design
+from ..._numerics.linalg import COLLINEAR, independent_columns, over, solve
+from ..._runtime.deferred import Array
+from ..._runtime.parallel import generator
+from ..._study.run import Run
 
 _MOST_FOR_GRAM, _BATCH = 2000, 32
-_UNITS_PER_COLUMN = 4
 
 
 class Directions(NamedTuple):
@@ -45,14 +46,18 @@ class Directions(NamedTuple):
 
 
 class Noise:
-    def __init__(self, study: Study) -> None:
-        self._model, holdout, family, null = study.model, study.options.holdout, study.model.family, study.null_noise()
-        self._variance = null.variance * holdout / (1 - holdout)
-        self._law = replace(null, variance=self._variance)
-        self._units = family.observations if null.clusters is None else null.clusters.count_present(family.counts)
-        self._groups = family.baseline_codes
-        self._is_centered = study.model.has_free_level
-        draws = generator(study.seed, "carving").standard_normal(len(family.y))
+    """The noise of one run: its `values` for each row, and its law."""
+
+    def __init__(self, run: Run) -> None:
+        self._model = run.study.model
+        holdout = run.options.holdout
+        null_noise = run.null_noise()
+        self._variance = null_noise.variance * holdout / (1 - holdout)
+        self._law = replace(null_noise, variance=self._variance)
+        self._unit_count = run.study.sampling.unit_count
+        self._groups = baseline_codes(self._model.family)
+        self._is_centered = self._model.has_free_level
+        draws = generator(run.seed, "carving").standard_normal(self._model.design.n)
         self.values = self._summing_to_zero(self._law.from_standard(draws))
 
     def _group_means(self, weighted: Array) -> Array:
@@ -86,9 +91,9 @@ class Noise:
     def matching(self, scores: Array, selected: Array) -> Directions:
         """From an estimate of X'd for each d."""
         design = self._model.design
-        if design.size <= min(self._units / _UNITS_PER_COLUMN, _MOST_FOR_GRAM):
+        if design.size <= min(self._unit_count / thresholds.UNITS_PER_COLUMN_FOR_ALL_SCORES, _MOST_FOR_GRAM):
             return self._with_scores(design, scores)
-        return self._with_scores(design.only(selected), scores[design.and_intercept(selected)])
+        return self._with_scores(design.only(selected), scores[self._model.parameters.with_nuisances(selected)])
 
     def along(self, directions: Directions) -> tuple[Array, Array]:
         """For estimates that are tested together, z* - z and the matrix of q."""

@@ -8,20 +8,28 @@ in small samples, so lambda is chosen on a noisy copy of the data, all of which 
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from ..._fitting.cross_validation import require_events_in_training
-from ..._fitting.noise_level import unbiased_precision
 from ..._fitting.regression import RegressionPoint
 from ..._lasso.polyhedron import model_sets
 from ..._pivots.normal import TruncatedNormal
+from ..._pivots.pivot import Pivot
+from ..._runtime.deferred import Array
 from ..._selectors.lambda_rules import ChosenLambda, Theory
 from ..._selectors.lasso import Lasso, LassoSelection
-from ..._study.study import Study
+from ..._study.run import Run
 from ..base import LassoCondition, selected_targets, tested_model
 from ..needs import KNOWN_VARIANCE, LEAST_ERROR, MODEL_BASED, OWN_SELECTION, POLYHEDRAL
 from .exact import ExactTuning
 from .noisy_copy import NoisyCopyTuning
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TunedSelection(LassoSelection):
+    """A selection with the cross-validation that chose its lambda."""
+
+    tuning: ExactTuning | NoisyCopyTuning
 
 
 class GivenTuning(LassoCondition):
@@ -35,26 +43,31 @@ class GivenTuning(LassoCondition):
     needs = (OWN_SELECTION, POLYHEDRAL, MODEL_BASED, LEAST_ERROR, KNOWN_VARIANCE)
     nearest = "model"
 
-    def prepare(self, study: Study) -> Study:
-        return replace(study, sigma_estimator=unbiased_precision)
+    def prepare(self, run: Run) -> Run:
+        return replace(run, has_unbiased_precision=True)
 
-    def select(self, study: Study, lasso: Lasso) -> LassoSelection:
-        base, folds = Theory.choose(study).value, study.folds()
+    def solve(self, run: Run, lasso: Lasso) -> LassoSelection:
+        study = run.study
+        base = Theory.choose(run).value
+        folds = run.folds()
         require_events_in_training(study.model.family, folds)
-        self._method: ExactTuning | NoisyCopyTuning
+        tuning: ExactTuning | NoisyCopyTuning
         if study.model.quadratic:
-            self._method = ExactTuning(study.problem(), base, folds)
+            tuning = ExactTuning(study.problem(), base, folds)
         else:
-            self._method = NoisyCopyTuning(study.problem(), base, folds, study.seed)
-        validation = self._method.validation
-        return lasso.select_at(study, ChosenLambda(validation.lambda_, self._method.source, validation.curve))
+            tuning = NoisyCopyTuning(study.problem(), base, folds, run.seed)
+        chosen = ChosenLambda(tuning.validation.lambda_, tuning.source, tuning.validation.curve)
+        return TunedSelection(**vars(lasso.select_at(run, chosen)), tuning=tuning)
 
-    def pivot(self, study: Study, selection: LassoSelection) -> TruncatedNormal:
-        as_it_is = None if study.options.estimate == "refit" else tested_model(study, selection)
-        fit, targets = selection.fit, selected_targets(study, selection, as_it_is)  # the law allows for a short step
+    def pivot(self, run: Run, selection: LassoSelection, contrasts: Array) -> tuple[Pivot, Array]:
+        assert isinstance(selection, TunedSelection)
+        fit = selection.fit
+        # This law allows for a Newton step that falls short, so there is a refit only if one is asked for.
+        tested = None if run.options.estimate == "refit" else tested_model(run, selection)
+        targets = selected_targets(run, selection, contrasts, tested)
         sets = model_sets(fit, targets)
         if not sets:
-            return TruncatedNormal.on_sets(targets.estimate, targets.sd, sets)
+            return TruncatedNormal.on_sets(targets.estimate, targets.sd, sets), targets.covariance
         assert isinstance(fit.point, RegressionPoint)
         cov_residual = fit.point.derivatives.apply(fit.point.block.predictor(targets.cov_estimate))
-        return self._method.law(fit, targets, sets, cov_residual)
+        return selection.tuning.law(fit, targets, sets, cov_residual, contrasts), targets.covariance

@@ -13,14 +13,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._deferred import Array
 from ..._fitting.newton import Problem
 from ..._fitting.regression import Regression
 from ..._lasso.one_step import OneStep
 from ..._lasso.targets import Targets
-from ..._linalg import drop_rounding
+from ..._numerics.linalg import drop_rounding
 from ..._pivots.normal import TruncatedNormal
 from ..._pivots.sets import complement, including, negative_parts, quadratic_roots
+from ..._runtime.deferred import Array
 from .grid import GRID, GridValidation, null_fit
 
 _FAR = 1e4
@@ -39,7 +39,9 @@ class ExactTuning:
     def __init__(self, problem: Problem[Regression], base: float, folds: Array) -> None:
         self.validation = GridValidation(problem, *null_fit(problem), base * GRID, folds)
 
-    def law(self, fit: OneStep, targets: Targets, sets: list[Array], cov_residual: Array) -> TruncatedNormal:
+    def law(
+        self, fit: OneStep, targets: Targets, sets: list[Array], cov_residual: Array, contrasts: Array
+    ) -> TruncatedNormal:
         """Column j of `cov_residual` is how y moves with target j, which its model confines to `sets[j]`."""
         restricted = [self._restrict(*pair) for pair in zip(cov_residual.T, sets, strict=True)]
         return TruncatedNormal.on_sets(targets.estimate, targets.sd, restricted)

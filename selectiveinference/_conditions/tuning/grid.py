@@ -13,8 +13,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._deferred import Array
-from ..._design import Design
 from ..._families.base import Derivatives
 from ..._fitting.cross_validation import Curve, curve_table
 from ..._fitting.homotopy import follow
@@ -22,7 +20,9 @@ from ..._fitting.newton import Problem
 from ..._fitting.penalty import Penalty
 from ..._fitting.quadratic import solve_quadratic
 from ..._fitting.regression import InformationColumns, Regression
-from ..._linalg import drop_rounding
+from ..._numerics.design import Design
+from ..._numerics.linalg import drop_rounding
+from ..._runtime.deferred import Array
 
 GRID = 2.0 ** (0.5 - np.arange(9) / 2)
 """Multiples of the theory lambda. A finer grid would be more to condition on, and lengthen the intervals."""

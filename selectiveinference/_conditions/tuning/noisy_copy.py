@@ -12,19 +12,19 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import ndtr
 
-from ..._deferred import Array
-from ..._diagnostics import SelectiveInferenceError
 from ..._fitting.newton import Problem
 from ..._fitting.penalty import Penalty
 from ..._fitting.regression import Regression
 from ..._fitting.theory_lambda import null_variance
 from ..._lasso.one_step import OneStep
 from ..._lasso.targets import Targets
-from ..._linalg import over
-from ..._parallel import generator
+from ..._messages.diagnostics import SelectiveInferenceError
+from ..._numerics.linalg import over
 from ..._pivots.intersection_union import IntersectionUnion
 from ..._pivots.normal import TruncatedNormal
 from ..._pivots.tilted import GivenNoisyCopy
+from ..._runtime.deferred import Array
+from ..._runtime.parallel import generator
 from .grid import GRID, GridValidation, null_fit
 
 
@@ -62,7 +62,9 @@ class NoisyCopyTuning:
         copy = (residual + self._noise) / np.sqrt(2)
         self.validation = GridValidation(problem, copy, self._variance, _candidates(problem, base), folds)
 
-    def law(self, fit: OneStep, targets: Targets, sets: list[Array], cov_residual: Array) -> TruncatedNormal:
+    def law(
+        self, fit: OneStep, targets: Targets, sets: list[Array], cov_residual: Array, contrasts: Array
+    ) -> TruncatedNormal:
         """Column j of `cov_residual` is d for target j, which its model confines to `sets[j]`.
 
         A mean is rejected only if it is rejected both about the one-step estimate and about the relaxed one.
@@ -75,8 +77,9 @@ class NoisyCopyTuning:
             law = TruncatedNormal.on_sets(estimate, sd, [ends * r for ends, r in zip(sets, ratio, strict=True)])
             return GivenNoisyCopy(law, added_precision=precision / ratio**2, linear_term=linear_term / ratio)
 
-        relaxed, count = _relaxed(fit), len(sets)
-        relaxed_sd = np.sqrt(relaxed.covariance.diagonal()[:count])
+        relaxed = _relaxed(fit)
+        count = len(contrasts)
+        relaxed_sd = np.sqrt((contrasts * (relaxed.covariance[:count, :count] @ contrasts)).sum(axis=0))
         return IntersectionUnion(
-            centered_at(targets.estimate, targets.sd), centered_at(relaxed.estimate[:count], relaxed_sd)
+            centered_at(targets.estimate, targets.sd), centered_at(relaxed.estimate[:count] @ contrasts, relaxed_sd)
         )

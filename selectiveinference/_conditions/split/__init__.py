@@ -1,1 +1,0 @@
-"""Data splitting: select on some rows, and infer from the others."""

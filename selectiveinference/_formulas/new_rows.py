@@ -1,0 +1,56 @@
+"""A formula's columns for new rows, with the levels, knots and centres of the rows that it was fitted to."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._inputs.predictors import frame_with, require_known_levels
+from .._messages.diagnostics import Notes
+from .._runtime.deferred import Array
+from .evaluation import Evaluator, blamed_on
+from .factors import with_levels
+from .model_matrix import Variable, model_matrix
+from .rows import Rows
+from .specification import Specification
+from .tree import Node, names_in
+from .values import Basis, Factor, Logical, Numeric, Value, as_numbers, as_text, as_truth, missing
+
+
+def describe(variable: Variable) -> dict[str, Any]:
+    """Return what new rows need to know of a variable, as plain data."""
+    levels = list(variable.value.levels) if isinstance(variable.value, Factor) else None
+    return {"levels": levels, "is_logical": isinstance(variable.value, Logical)}
+
+
+def encode_by_formula(encoding: dict[str, Any], new: Any) -> Array:
+    """Return the columns of the formula that `Formula.predictors` described, for the rows of the data frame `new`."""
+    specification = Specification(encoding["text"], encoding["columns"], encoding["reserved"])
+    nodes = {position: specification.variables[position] for position in specification.variables_in_terms()}
+    mentioned = dict.fromkeys(name for node in nodes.values() for name in names_in(node))
+    names = [name for name in mentioned if name in specification.positions]
+    needed = [encoding["columns"][specification.positions[name]] for name in names]
+    new = frame_with(new, needed)[needed]
+
+    positions = {name: position for position, name in enumerate(names)}
+    evaluator = Evaluator(new, positions, Rows(np.ones(len(new)), recalled=encoding["learnt"]), Notes())
+    variables = {}
+    for position, node in nodes.items():
+        value = _as_described(node, evaluator.variable(node), encoding["variables"][position])
+        sources = frozenset(positions[name] for name in evaluator.columns_in(node))
+        variables[position] = Variable(str(position), node.text, value, sources)
+    return np.asarray(model_matrix(variables, specification.terms, encoding["with_level"], Notes()).x)
+
+
+def _as_described(node: Node, value: Value, description: dict[str, Any]) -> Numeric | Factor | Basis:
+    """Return the value with the type, and any levels, that it had in the original rows."""
+    if missing(value).any():
+        raise node.error("that is missing in some of the new rows")
+    with blamed_on(node):
+        if description["levels"] is not None:
+            require_known_levels(as_text(value), description["levels"], f"{node.text} in the new rows")
+            return with_levels(value, description["levels"])
+        if description["is_logical"]:
+            return Logical(as_truth(value))
+        return value if isinstance(value, Basis) else Numeric(as_numbers(value))

@@ -1,0 +1,1 @@
+"""Errors, warnings and notes, and users' text as it is shown in them."""

@@ -1,0 +1,63 @@
+"""Every statistical threshold that was set by simulation rather than derived, with the evidence for it.
+
+Each group names the benchmark that must be run again if one of its values changes. Its tables are in the manual's page
+on calibration.
+"""
+
+# When one Newton step from the lasso is replaced by the refit (benchmarks/guarantees.py).
+
+REFIT_FROM_SHORTFALL = 0.15
+"""The second Newton step, in standard errors, at which 90% intervals about one step cover about 87% of the time."""
+WARN_FROM_SHORTFALL = 0.4
+"""The second step at which they cover about 80% of the time."""
+LEAST_EVENTS_FOR_PLAIN_REFIT = 15
+"""With fewer events per column than this, maximum likelihood exaggerates, and the bias-reduced refit is used."""
+WEAK_Z = 3
+LEAST_WEAK_COLUMNS = 4
+LEAST_WEAK_SHARE = 0.75
+"""A selection is mostly noise if this many of its columns, and this share, have a z below `WEAK_Z`. A refit then
+exaggerates more than one step falls short."""
+
+# How many events a normal approximation needs (benchmarks/guarantees.py, benchmarks/hard_settings.py).
+
+FEW_EVENTS = 10
+FEW_EVENTS_PER_COEFFICIENT = 3
+"""Below either of these counts a note is given."""
+TOO_FEW_EVENTS = 5
+"""Below this count the note becomes a warning."""
+OBSERVATIONS_PER_REFITTED_COLUMN = 2
+EVENTS_PER_REFITTED_COLUMN = 2
+TRIALS_PER_REFITTED_COLUMN = 8
+"""Carving and splitting select no more columns than these three allow. With more, an analysis of 40 rows and 60 columns
+rejected up to 7% of nulls at 5%."""
+
+# The full Cox model with few events (benchmarks/guarantees.py).
+
+LEAST_EVENTS_FOR_PLAIN_FULL_MODEL = 10
+"""With fewer events per column than this, the full model's standard errors are inflated."""
+MOST_SILENT_INFLATION = 1.18
+"""The largest inflation that is applied without a warning. It is reached at six rows per column. At five, 90% intervals
+covered only 87% of the time."""
+MOST_COX_LEVERAGE = 0.75
+"""A partial likelihood has no hat matrix, and the leverage of the equivalent Poisson model can pass 1."""
+
+# Robust variances that rest on few rows or clusters (benchmarks/guarantees.py, benchmarks/study_designs.py).
+
+ENOUGH_DF_FOR_SANDWICH = 14
+ENOUGH_DF_FOR_BOOTSTRAP = 28
+"""The effective number of rows from which each covariance calibrates uncorrected. The bootstrap needs more, since it
+has no correction for leverage."""
+SHARE_OF_DF_WITH_STUDENT = 3 / 7
+"""With clusters each pivot uses Student's t, so the other corrections begin at this share of those numbers."""
+FEW_UNITS = 10
+TOO_FEW_UNITS = 4
+"""A standard error that rests on fewer effective rows or clusters than these gets a note, or a warning."""
+UNITS_PER_COLUMN_FOR_ALL_SCORES = 4
+"""Carving estimates how every score varies with an estimate only if there are this many units for each column."""
+
+# Counts that vary more or less than their family allows (benchmarks/checks.py).
+
+DISPERSION_TEST_LEVEL = 0.002
+OVERDISPERSION = 1.2
+UNDERDISPERSION = 0.6
+"""A dispersion is reported only if it is significant at that level, and also beyond one of these two values."""

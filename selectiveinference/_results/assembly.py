@@ -1,0 +1,179 @@
+"""From a selection and its law to the result, in the units of x and at the positions of the user's columns."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from .._conditions.base import Condition, Law
+from .._inputs.arrays import labels
+from .._pivots.normal import TruncatedNormal
+from .._pivots.pivot import Pivot
+from .._pivots.stored import as_plain_data
+from .._runtime.deferred import Array
+from .._selectors.base import Selection, Selector
+from .._selectors.lambda_rules import lambda_rule
+from .._study.repeats import share_of_table_rows
+from .._study.run import Run
+from .._study.study import Study
+from .._version import VERSION
+from .inference import Inference, direction
+from .result import flag_near_limits
+
+
+def assemble(run: Run, selector: Selector, condition: Condition, selection: Selection, law: Law) -> Inference:
+    """Return the result. It keeps the `law` of the selected coefficients, but none of the rows."""
+    study = run.study
+    options = run.options
+    design = study.model.design
+    columns = selection.columns
+    unit = np.ones(len(columns)) if design.factor is None else design.factor[columns]
+
+    pivot = law.pivot
+    ends = pivot.interval(options.alpha)
+    p_values = pivot.p_values(direction(options.alternative, law.sign))
+    naive_estimate = pivot.estimate * unit
+    corrected_estimate = pivot.median_unbiased() * unit
+    near_limit = _near_limits(run, columns, pivot.with_known_variance, ends)
+
+    assert selection.beta is not None
+    beta = np.zeros(len(study.layout.column_sd))
+    beta[study.layout.kept], intercept = design.original(selection.beta)
+    return Inference(
+        # The method
+        condition=condition.name,
+        target=condition.target,
+        covariance=run.covariance.name,
+        select=selector.name,
+        holdout=options.holdout if condition.holds_out else None,
+        alternative=options.alternative,
+        alpha=options.alpha,
+        seed=options.seed,
+        method=_method_facts(run),
+        version=VERSION,
+        # The study
+        **_study_fields(study),
+        # The selection
+        vars=study.candidates_of(columns),
+        sign=law.sign,
+        beta=beta,
+        intercept=intercept,
+        lambda_=selection.lambda_,
+        lambda_source=selection.lambda_source,
+        kkt_violation=selection.kkt_violation,
+        cv_curve=selection.curve,
+        held_out=share_of_table_rows(study, selection.held_out),
+        # The law, and what follows from it at this level
+        estimate=corrected_estimate if condition.reports_corrected else naive_estimate,
+        naive_estimate=naive_estimate,
+        corrected_estimate=corrected_estimate,
+        std_error=pivot.sd * unit,
+        df=None if pivot.df is None else np.full(len(columns), pivot.df),
+        p_value=p_values,
+        lower=ends[:, 0] * unit,
+        upper=ends[:, 1] * unit,
+        truncation=_truncation(pivot.with_known_variance, unit),
+        near_limit=near_limit,
+        sigma=None if law.noise_level is None else law.noise_level.sigma,
+        sigma_source=None if law.noise_level is None else law.noise_level.source,
+        **_term_fields(study, condition, law, columns, p_values),
+        diagnostics=tuple(run.notes),
+        _kept={
+            "pivot": as_plain_data(pivot),
+            "unit": unit,
+            "covariance": _covariance(law) * np.outer(unit, unit),
+            "encoder": vars(study.layout.encoder).copy(),
+        },
+    )
+
+
+def _study_fields(study: Study) -> dict[str, Any]:
+    family = study.model.family
+    settings = family.settings()
+    return {
+        "family": family.name,
+        "theta": settings.get("theta"),
+        "start_times": "start" in settings,
+        "names": None if study.layout.names is None else list(study.layout.names),
+        "column_sd": study.layout.column_sd,
+        "treatment": None if study.treatment is None else study.candidates_of(study.treatment),
+        "nobs": study.table_model.design.n,
+        "n_dropped": study.n_dropped,
+        "n_events": next(iter(study.sampling.size.outcome_counts), None),
+        "n_clusters": study.sampling.cluster_count,
+        "sampling_weights": family.sampling_weights is not None,
+    }
+
+
+def _method_facts(run: Run) -> dict[str, Any]:
+    """Return what a report's methods paragraph needs. It is read from the study, as a fitted model has no options."""
+    study = run.study
+    design = study.model.design
+    family = study.model.family
+    penalty = study.penalty
+    strengths = (penalty.l1 + penalty.ridge)[study.model.parameters.slopes]
+    left_out = np.setdiff1d(np.arange(len(study.layout.column_sd)), study.layout.kept)
+    return {
+        "lambda_rule": lambda_rule(run.options.lambda_).name,
+        "standardize": design.factor is not None,
+        "no_intercept": family.has_intercept and not design.intercept,
+        "l1_ratio": float(penalty.l1.sum() / (penalty.l1 + penalty.ridge).sum()) if penalty.ridge.any() else 1.0,
+        "positive": bool(np.any(penalty.positive)),
+        "penalty_factor": len(np.unique(strengths[strengths > 0].round(12))) > 1,
+        "left_out": labels(study.layout.names, left_out),
+        "weights": run.options.weights is not None,
+        "zero_weights": int(np.count_nonzero(study.table_model.family.counts == 0)),
+        "offset": family.offset is not None,
+        "strata": family.settings().get("strata") is not None,
+        "ties": family.settings().get("ties"),
+        "theta_given": run.options.theta is not None,
+        "n_boot": run.options.n_boot,
+    }
+
+
+def _covariance(law: Law) -> Array:
+    """Return the estimates' covariance, made symmetric and rescaled to have the variances that the pivot uses."""
+    symmetric = (law.covariance + law.covariance.T) / 2
+    with np.errstate(invalid="ignore", divide="ignore"):
+        rescaling = law.pivot.sd / np.sqrt(symmetric.diagonal())
+        return symmetric * np.outer(rescaling, rescaling)
+
+
+def _truncation(pivot: Pivot, unit: Array) -> list[Array] | None:
+    if not isinstance(pivot, TruncatedNormal):
+        return None
+    return [intervals * factor for intervals, factor in zip(pivot.sets(), unit, strict=True)]
+
+
+def _near_limits(run: Run, columns: Array, pivot: Pivot, ends: Array) -> Array:
+    """Return the mask of the estimates that are close to a limit, and whose interval is twice the naive one or more."""
+    if not isinstance(pivot, TruncatedNormal):
+        return np.zeros(len(columns), dtype=bool)
+    naive_length = -2 * ndtri(run.options.alpha / 2) * pivot.sd
+    with np.errstate(invalid="ignore"):
+        margin = np.where(ends[:, 1] - ends[:, 0] < 2 * naive_length, np.inf, pivot.margin())
+    return flag_near_limits(margin, lambda at: run.study.labels(columns[at]), run.notes)
+
+
+def _term_fields(study: Study, condition: Condition, law: Law, columns: Array, p_values: Array) -> dict[str, Any]:
+    """Return the term of each column, and a p-value for each term that has several.
+
+    If the law has no joint test, it is Bonferroni's. The factor is then the number selected, or the term's size if
+    each column's test has an event of its own.
+    """
+    terms = study.layout.terms
+    if terms is None:
+        return {}
+    fitted_terms = terms.source[study.layout.kept]
+    selected_terms = terms.source[study.candidates_of(columns)]
+    joint = {}
+    for term in np.flatnonzero(np.bincount(selected_terms, minlength=1) > 1):
+        places = np.flatnonzero(selected_terms == term)
+        p_value = law.joint_p_value(places)
+        if p_value is None:
+            factor = len(places) if condition.target == "selected" else np.count_nonzero(fitted_terms == term)
+            p_value = min(float(factor * p_values[places].min()), 1.0)
+        joint[terms.names[term]] = p_value
+    return {"term": [terms.names[term] for term in selected_terms], "joint_p_value": joint}

@@ -1,0 +1,107 @@
+"""Which parts go together. This is the one place where a pairing is refused, and the source of the manual's table."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from .._conditions import CONDITIONS
+from .._conditions.base import Condition
+from .._conditions.needs import Need
+from .._covariances import COVARIANCES
+from .._families import FAMILIES
+from .._inputs.declarations import Unstated
+from .._inputs.options import Options
+from .._inputs.parts import Part
+from .._messages.diagnostics import InputError
+from .._selectors import SELECTORS
+from .._selectors.base import Selector
+from .._selectors.lambda_rules import NAMED_RULES, Given, lambda_rule
+
+
+def _choices() -> dict[str, list[type[Part]]]:
+    """Every part that a condition can be paired with, by the argument that chooses it."""
+    return {
+        "family": [*FAMILIES.values()],
+        "covariance": [*COVARIANCES.values()],
+        "select": [*SELECTORS.values()],
+        "lambda_": [Given, *NAMED_RULES.values()],
+    }
+
+
+def supported(condition: type[Condition], argument: str) -> list[type[Part]]:
+    """The parts that it takes with some choice of the others."""
+    needs = [need for need in condition.needs if need.argument == argument and need.unless is None]
+    return [part for part in _choices()[argument] if all(need.met_by(part) for need in needs)]
+
+
+def _is_met(need: Need | None, chosen: Mapping[str, type[Part]]) -> bool:
+    return need is not None and (need.met_by(chosen[need.argument]) or _is_met(need.unless, chosen))
+
+
+def _unmet(condition: type[Condition], chosen: Mapping[str, type[Part]]) -> Need | None:
+    return next((need for need in condition.needs if not _is_met(need, chosen)), None)
+
+
+def _meeting(condition: type[Condition], need: Need | None) -> list[type[Part]]:
+    """The parts that meet this need, or that waive it."""
+    if need is None:
+        return []
+    return [part for part in supported(condition, need.argument) if need.met_by(part)] + _meeting(
+        condition, need.unless
+    )
+
+
+def _nearest(condition: type[Condition], chosen: Mapping[str, type[Part]]) -> type[Condition] | None:
+    """A condition that takes all the other choices as they are: the one that it names, or else the first."""
+    candidates = [CONDITIONS[condition.nearest], *CONDITIONS.values()]
+    return next((other for other in candidates if _unmet(other, chosen) is None), None)
+
+
+def paired_condition(options: Options, selector: type[Selector]) -> Condition:
+    """The condition that the options ask for, or an error if it has no valid method with their other choices."""
+    chosen: dict[str, type[Part]] = {
+        "family": FAMILIES.pick(options.family),
+        "covariance": COVARIANCES.pick(options.covariance),
+        "select": selector,
+        "lambda_": lambda_rule(options.lambda_),
+    }
+    is_stated = not isinstance(options.condition, Unstated)
+    condition = CONDITIONS.pick(options.condition if is_stated else selector.default_condition)
+    if options.holdout != Options.holdout and not condition.holds_out:
+        owners = " or ".join(other.spelling() for other in CONDITIONS.values() if other.holds_out)
+        raise InputError(f"holdout belongs to {owners}, but condition is {condition.name!r}")
+    if options.estimate == "one-step" and condition.holds_out:
+        raise InputError(f"{condition.spelling()} always refits, so it does not take estimate='one-step'")
+    need = _unmet(condition, chosen)
+    if need is None:
+        return condition()
+    allowed = " or ".join(part.spelling() for part in _meeting(condition, need))
+    message = f"{condition.spelling()} {need.reason}, so it has a valid method only with {allowed}"
+    refused, nearest = chosen[need.argument].spelling(), _nearest(condition, chosen)
+    advice = "" if nearest is None else f". The nearest supported pairing with {refused} is {nearest.spelling()}"
+    raise InputError(f"{message}, not with {refused}{advice}")
+
+
+def _in_markdown(spelling: str) -> str:
+    _, equals, value = spelling.partition("=")
+    return f"`{value}`".replace("'", '"') if equals else spelling
+
+
+def _entry(condition: type[Condition], part: type[Part]) -> str:
+    """The part's name, and what it must go with."""
+    unmet = [need for need in condition.needs if need.argument == part.argument and not need.met_by(part)]
+    others = [_in_markdown(other.spelling()) for need in unmet for other in _meeting(condition, need.unless)]
+    return _in_markdown(part.spelling()) + f" (with {' or '.join(others)})" * bool(others)
+
+
+def pairings_table() -> str:
+    """In Markdown, with a row for each condition."""
+    choices = _choices()
+    lines = ["| Condition | Family | Covariance | Selector | Lambda |", "|---" * (1 + len(choices)) + "|"]
+    for condition in CONDITIONS.values():
+        cells = []
+        for argument, every in choices.items():
+            entries = [_entry(condition, part) for part in supported(condition, argument)]
+            cells.append("any" if entries == [_in_markdown(part.spelling()) for part in every] else ", ".join(entries))
+        lines.append(f'| `"{condition.name}"` | {" | ".join(cells)} |')
+    return "\n".join(lines)

@@ -1,0 +1,163 @@
+"""Selective laws worked out by brute force, with no code of the package.
+
+Each function returns the law of every selected estimate as a `Tabulated` density. The likelihoods are statsmodels'.
+"""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+import statsmodels.api as sm
+from scipy import optimize, stats
+from scipy.special import softmax
+
+# The values that an estimate is moved through, as offsets from the observed one in standard errors. None is zero.
+OFFSETS = (np.arange(-15_000, 15_000) + 0.5) / 1000
+
+
+class Tabulated(NamedTuple):
+    """A normal estimate, given an event whose chance at each of the `OFFSETS` is proportional to `chance`."""
+
+    estimate: float
+    sd: float
+    chance: np.ndarray
+
+    def below(self, mean):
+        """The probability of an estimate below the observed one, given the event, if this is the true value."""
+        with np.errstate(divide="ignore"):
+            density = softmax(np.log(1.0 * self.chance) - (OFFSETS - (mean - self.estimate) / self.sd) ** 2 / 2)
+        return density[OFFSETS < 0].sum()
+
+
+def likelihood(x, y, family, status=None, theta=None, **_):
+    """The columns with any intercept last, and functions for the score and the information."""
+    if family == "cox":
+        model = sm.PHReg(y, x, status)
+        return x, model.score, lambda beta: -model.hessian(beta)
+    families = {
+        "gaussian": sm.families.Gaussian(),
+        "binomial": sm.families.Binomial(),
+        "poisson": sm.families.Poisson(),
+        "negbin": sm.families.NegativeBinomial(alpha=1 / (theta or 1)),
+    }
+    design = sm.add_constant(x, prepend=False)
+    model = sm.GLM(y, design, families[family.removeprefix("quasi")])
+    return design, lambda beta: model.score(beta, scale=1), lambda beta: -model.hessian(beta, scale=1, observed=False)
+
+
+def lasso_signs(information, linear_terms, penalties):
+    """The signs of the minimiser of b'Ib / 2 - b't + sum(penalties |b|), for each row t, by trying them all."""
+    found = np.full(linear_terms.shape, np.nan)
+    for signs in itertools.product(*[(-1, 0, 1) if penalty else (0,) for penalty in penalties]):
+        signs = np.array(signs)
+        active = (signs != 0) | (penalties == 0)
+        beta = np.zeros(linear_terms.shape)
+        beta[:, active] = (linear_terms - penalties * signs)[:, active] @ np.linalg.inv(information[active][:, active])
+        is_within = np.abs(linear_terms - beta @ information)[:, ~active] <= penalties[~active]
+        found[(beta * signs >= 0).all(axis=1) & is_within.all(axis=1)] = signs
+    return found
+
+
+def lasso_solution(score, penalties):
+    """The penalised maximum of a likelihood, as the fixed point of a proximal gradient step."""
+
+    def step(beta):
+        moved = beta + score(beta) / 100
+        return np.sign(moved) * np.maximum(np.abs(moved) - penalties / 100, 0)
+
+    found = optimize.root(lambda beta: beta - step(beta), np.zeros(len(penalties)), tol=1e-12).x
+    assert np.abs(found - step(found)).max() < 1e-9
+    return step(found)
+
+
+def after_the_lasso(x, arguments, score_covariance=None):
+    """The laws under "signs", "model" or "variable", on the quadratic approximation at the lasso's solution.
+
+    `score_covariance(design, beta)` takes the place of the dispersion times the information, if it is given.
+    """
+    design, score, information_at = likelihood(x, **arguments)
+    penalties = arguments["lambda_"] * (np.arange(design.shape[1]) < x.shape[1])
+    beta = lasso_solution(score, penalties)
+    information = information_at(beta)
+    linear_term = information @ beta + score(beta)
+    observed = np.sign(beta) * (penalties > 0)
+
+    condition = arguments["condition"]
+    tested = (beta != 0) | (condition == "variable")
+    to_estimates = np.zeros(information.shape)
+    to_estimates[np.ix_(tested, tested)] = np.linalg.inv(information[tested][:, tested])
+    estimates = to_estimates @ linear_term
+    covariance = arguments.get("sigma", 1) ** 2 * information
+    if score_covariance is not None:
+        covariance = score_covariance(design, estimates)
+
+    laws = {}
+    for column in np.flatnonzero(observed):
+        weights = to_estimates[column]
+        sd = np.sqrt(weights @ covariance @ weights)
+        signs = lasso_signs(information, linear_term + np.outer(OFFSETS, covariance @ weights / sd), penalties)
+        events = {
+            "signs": (signs == observed).all(axis=1),
+            "model": ((signs != 0) == (observed != 0)).all(axis=1),
+            "variable": signs[:, column] != 0,
+        }
+        laws[column] = Tabulated(estimates[column], sd, events[condition])
+    return laws
+
+
+def least_squares(x, y, columns):
+    """For each of these columns: its estimate, its standard error if sigma is 1, and how y moves with it."""
+    to_estimates = np.linalg.pinv(sm.add_constant(x[:, columns], prepend=False))
+    for column, weights in zip(columns, to_estimates, strict=False):
+        sd = np.linalg.norm(weights)
+        yield column, weights @ y, sd, weights / sd
+
+
+def after_any_choice(x, y, columns, choose):
+    """The laws given that `choose(y)` stays as it is. It is run on a coarse grid, and its changes are bisected."""
+    observed = choose(y)
+    laws = {}
+    for column, estimate, sd, direction in least_squares(x, y, columns):
+
+        def holds(place, direction=direction):
+            return choose(y + OFFSETS[place] * direction) == observed
+
+        places = np.union1d(np.arange(0, len(OFFSETS), 250), np.flatnonzero(np.abs(OFFSETS) < 5)[::25])
+        answers = [holds(place) for place in places]
+        chance = np.full(len(OFFSETS), answers[0])
+        for (low, before), (high, after) in itertools.pairwise(zip(places, answers, strict=True)):
+            while before != after and high - low > 1:
+                middle = (low + high) // 2
+                low, high = (middle, high) if holds(middle) == before else (low, middle)
+            chance[high:] = after
+        laws[column] = Tabulated(estimate, sd, chance)
+    return laws
+
+
+def after_carving(x, y, copy, choose, holdout):
+    """The laws given that the noisy `copy` of y lies on the stretch of its lattice where `choose` stays as it is."""
+    columns = choose(copy)
+    spacing = 1.2 * np.sqrt(holdout)
+    noise_sd = np.sqrt(holdout / (1 - holdout))
+    laws = {}
+    for column, estimate, sd, direction in least_squares(x, y, columns):
+        steps = [0]
+        for side in 1, -1:
+            further = side * np.arange(1, 40)
+            steps += itertools.takewhile(lambda k, d=direction: choose(copy + k * spacing * d) == columns, further)
+        points = direction @ (copy - y) + spacing * np.array(steps)
+        laws[column] = Tabulated(estimate, sd, stats.norm.pdf(points[:, None], OFFSETS, noise_sd).sum(axis=0))
+    return laws
+
+
+def after_a_randomized_lasso(x, y, lambda_, sign):
+    """The law for a single column, whose score plus noise with half its standard deviation has passed lambda."""
+    ((_, estimate, sd, _),) = least_squares(x, y, [0])
+    scores = (estimate + OFFSETS * sd) / sd**2
+    return {0: Tabulated(estimate, sd, stats.norm.cdf((sign * scores - lambda_) / (0.5 / sd)))}
+
+
+def after_a_split(x, y, columns, is_held_out):
+    """The classical laws on the held-out rows."""
+    fits = least_squares(x[is_held_out], y[is_held_out], columns)
+    return {column: Tabulated(estimate, sd, np.ones(len(OFFSETS))) for column, estimate, sd, _ in fits}
