@@ -53,3 +53,9 @@ def saved(tmp_path):
         return tmp_path / "table"
 
     return save
+
+
+@pytest.fixture
+def glmstar():
+    """A peer that does not build for the newest Python."""
+    return pytest.importorskip("glmnet")

@@ -106,6 +106,19 @@ def test_nothing_branches_on_a_parts_name():
     assert not [(module, line) for module, tree in sources() for line in branches_on_a_part(tree)]
 
 
+def test_an_assignment_makes_one_step():
+    """`a, b = x, y` saves a line, and costs a search along the row for each name."""
+    assignments = [
+        (module, node) for module, tree in sources() for node in ast.walk(tree) if isinstance(node, ast.Assign)
+    ]
+    packed = [
+        (module, node.lineno)
+        for module, node in assignments
+        if isinstance(node.targets[0], ast.Tuple) and isinstance(node.value, ast.Tuple)
+    ]
+    assert len(packed) <= 0.01 * len(assignments), packed
+
+
 def test_no_module_hides_behind_a_former_name():
     assert not {".".join(part for part in module if part != "__init__") for module, _ in sources()} & MOVED.keys()
 

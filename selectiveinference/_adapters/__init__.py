@@ -14,7 +14,7 @@ ADAPTERS = (own_glmnet, r_glmnet, glmstar, scikit_learn, scikit_survival, statsm
 
 
 def objective_of(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:
-    """`per_row` holds the status, weights and offset that the caller gave."""
+    """Return what a fitted model minimised. `per_row` holds the status, weights and offset that the caller gave."""
     steps, last, is_tuned = unwrapped(model)
     adapter = next((adapter for adapter in ADAPTERS if adapter.recognizes(last)), None)
     if adapter is None:

@@ -23,10 +23,12 @@ from .statsmodels import canonical_family
 
 
 def recognizes(model: Any) -> bool:
+    """Return whether the model is one of glmstar's paths."""
     return library_of(model) == "glmnet" and hasattr(model, "lambda_values")
 
 
 def _family_of(model: Any) -> str:
+    """Return the name of the model's family, or refuse a model that has no valid method."""
     import glmnet
 
     known = {
@@ -51,15 +53,18 @@ def _family_of(model: Any) -> str:
 
 
 def _names_seen(model: Any) -> list[Any] | None:
-    """Unless they are those that it makes up for an array."""
+    """Return the model's column names, unless they are those that glmstar makes up for an array."""
     names = list(model.feature_names_in_)
     return None if names == [f"X{j}" for j in range(len(names))] else names
 
 
 def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:
+    """Return the model's objective at the lambda `s`."""
     if not hasattr(model, "coefs_"):
         raise InputError("model has not been fitted")
-    kind, options, y = FAMILIES[_family_of(model)], {}, as_pandas(y)
+    kind = FAMILIES[_family_of(model)]
+    options = {}
+    y = as_pandas(y)
     x, names = matched(x, _names_seen(model), None)
 
     def column(label: Any) -> Any:
@@ -102,7 +107,8 @@ def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objecti
     problem.names = names
     if isinstance(problem.family, HasSurvivalTimes):
         problem.family = problem.family.with_untied_weights()
-    lambdas, beta = np.asarray(model.lambda_values_), np.asarray(model.coefs_).T
+    lambdas = np.asarray(model.lambda_values_)
+    beta = np.asarray(model.coefs_).T
     if beta.shape != (x.shape[1], len(lambdas)):
         raise InputError(
             f"model has {len(beta)} columns and x has {x.shape[1]}, or it was fitted on an interpolation grid"

@@ -12,14 +12,17 @@ from .._runtime.deferred import Array
 from .objective import OTHER_DATA, SOLVED_AGAIN, Objective
 
 _LEAST_SHORTFALL = 0.01
-"""In units of log-likelihood. Leaving out a tenth of the rows costs about 0.05 for each coefficient."""
+"""The shortfall in log-likelihood that is put down to other data. Omitting a tenth of the rows costs about 0.05 for
+each coefficient."""
 
 
 def tightened(problem: Problem[Regression], start: Array, objective: Objective, notes: Notes) -> Array:
-    """The exact solution near the model's own, `start`, which must be an attempt at this problem."""
-    model, penalty = problem.model, problem.penalty
+    """Return the exact solution near the model's own, `start`, which must be an attempt at this problem."""
+    model = problem.model
+    penalty = problem.penalty
     solution = problem.solve(start)
-    eta, exact = model.design.predictor(start), model.design.predictor(solution)
+    eta = model.design.predictor(start)
+    exact = model.design.predictor(solution)
     violation = penalty.worst_violation(model.design.scores(model.family.at(eta).residual), start)
     distance = np.std(eta - exact) / (max(np.std(eta), np.std(exact)) or 1.0)
     if violation > 0.1 and distance > (0.1 if objective.converged else 0.9):
@@ -29,13 +32,12 @@ def tightened(problem: Problem[Regression], start: Array, objective: Objective, 
         raise KKTError(OTHER_DATA.format(cause))
 
     changed, phrase = selection_change(problem, start, solution)
-    if _misses_the_mean(model, eta, objective) or (
-        violation > 0.02 and _falls_short(problem, start, solution, objective)
-    ):
+    is_loose = violation > 0.02 and _falls_short(problem, start, solution, objective)
+    if is_loose or _misses_the_mean(model, eta, objective):
         message = (
             "The model misses the solution for these data by more than its solver would. It was probably fitted to "
             "other rows, such as a training split, or with other weights. What follows is for the lasso on all the "
-            "data given here" + f", which {phrase}" * bool(changed) + "."
+            "data given here" + (f", which {phrase}" if changed else "") + "."
         )
         notes.warn("other_data", message, changed, violation, KKTWarning)
     elif changed and objective.solved_at == 1:
@@ -48,13 +50,14 @@ def tightened(problem: Problem[Regression], start: Array, objective: Objective, 
 
 
 def _misses_the_mean(model: Regression, eta: Array, objective: Objective) -> bool:
+    """Return whether the residuals fail to average zero, though the model's solver always makes them do so."""
     family = model.family
     mean_residual = family.at(eta).residual.sum() / family.total
     return objective.fits_mean_exactly and bool(abs(mean_residual) > 1e-5 * family.y.std() + 1e-9 * abs(family.y).max())
 
 
 def _falls_short(problem: Problem[Regression], start: Array, solution: Array, objective: Objective) -> bool:
-    """Whether its objective is further from the least than a solver that claims success would leave it."""
+    """Return whether its objective is further from the least than a solver that claims success would leave it."""
     model = problem.model
     loss, least = (model.family.loss(model.design.predictor(beta)) for beta in (start, solution))
     shortfall = loss + problem.penalty.value(start) - least - problem.penalty.value(solution)

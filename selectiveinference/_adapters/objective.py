@@ -21,9 +21,10 @@ SOLVED_AGAIN = "The model had not converged, so it was solved exactly."
 
 @dataclass(eq=False)
 class Objective:
-    """Minus the log-likelihood + sum(factor * (l1 * abs(b) + ridge * b^2 / 2)) + the intercept's penalty.
+    """The penalised likelihood that a fitted model minimised, with its coefficients.
 
-    That penalty is intercept_l1 * abs(intercept) + intercept_ridge * intercept^2 / 2.
+    It is minus the log-likelihood + sum(factor * (l1 * abs(b) + ridge * b^2 / 2)) + the intercept's penalty, which is
+    intercept_l1 * abs(intercept) + intercept_ridge * intercept^2 / 2.
 
     b belongs to the columns of `x`, which are `standardized` with divisor n, or divided by `scale`, or else as given.
     `centered` says that their means were taken out first. `slopes` and `level` are the model's coefficients for x as
@@ -66,11 +67,12 @@ class Objective:
 
 
 def library_of(model: Any) -> str:
+    """Return the name of the package that defines a model's class."""
     return type(model).__module__.split(".")[0]
 
 
 def matched(x: Any, known: arrays.Names, count: int | None) -> tuple[Any, arrays.Names]:
-    """x as a matrix, and its names, for a model with `count` columns. A frame is put in the order of `known`."""
+    """Return x as a matrix with its names, for a model with `count` columns. A frame is put in the order of `known`."""
     matrix, names = arrays.matrix(by_column.in_model_order(x, known), "x", keep_sparse=True)
     if count is not None and count != matrix.shape[1]:
         raise InputError(OTHER_DATA.format(f"it has {count} columns, and x has {matrix.shape[1]}"))

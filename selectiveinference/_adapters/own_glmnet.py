@@ -13,19 +13,25 @@ from .paths import objective_on_path, with_status
 
 
 def recognizes(model: Any) -> bool:
+    """Return whether the model is a result of `glmnet` or `cv_glmnet`."""
     return isinstance(model, GlmnetFit | CVGlmnetFit)
 
 
 def read(model: GlmnetFit | CVGlmnetFit, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:
-    fit, remarks = model, []
+    """Return the fit's objective at the lambda `s`, which after cross-validation is by default lambda.min."""
+    fit = model
+    remarks = []
     if isinstance(fit, CVGlmnetFit):
-        remarks = ["The fit is taken at lambda.min; pass s= for another lambda."] * (s is None)
-        s, fit = fit._lambda("lambda.min" if s is None else s), fit.glmnet_fit
+        remarks = ["The fit is taken at lambda.min; pass s= for another lambda."] if s is None else []
+        s = fit._lambda("lambda.min" if s is None else s)
+        fit = fit.glmnet_fit
     if "status" in per_row and "status" not in FAMILIES[fit.family].own_arguments:
         raise InputError(f"status belongs to family='cox', but the model's family is {fit.family!r}")
-    (x, names), y = matched(x, fit.names, len(fit.beta)), with_status(y, per_row)
+    x, names = matched(x, fit.names, len(fit.beta))
+    y = with_status(y, per_row)
     found = objective_on_path(fit._problem(x, y, **per_row), fit._path(), s, isinstance(model, CVGlmnetFit), True)
-    found.names, found.remarks = names, remarks
+    found.names = names
+    found.remarks = remarks
     if isinstance(model, CVGlmnetFit):
         found.curve = curve_table(model.lambda_ / s, Curve(model.cvm, model.cvsd))
     return found

@@ -14,12 +14,14 @@ from .objective import Objective
 
 
 def objective_on_path(problem: PathProblem, path: Path, s: Any, tuned: bool, converged: bool) -> Objective:
+    """Return the objective at the lambda `s`, with the nearest solution on the path as its coefficients."""
     if s is None and len(path.lambdas) > 1:
         raise InputError("model is a whole path, so s must say which lambda (on glmnet's scale) to use")
     s = scalars.positive(path.lambdas[0] if s is None else s, "s")
-    if problem.boxed or problem.alpha == 0:
+    if problem.has_box_constraints or problem.alpha == 0:
         raise InputError("model is a ridge fit or has limits other than lower_limits=0, which have no valid method")
-    nearest, first = int(np.abs(path.lambdas - s).argmin()), int(problem.factor.argmax())
+    nearest = int(np.abs(path.lambdas - s).argmin())
+    first = int(problem.factor.argmax())
     unit = problem.unit() * (s / problem.factor[first])
     return Objective(
         problem.x,
@@ -40,6 +42,7 @@ def objective_on_path(problem: PathProblem, path: Path, s: Any, tuned: bool, con
 
 
 def with_status(y: Any, per_row: dict[str, Any]) -> Any:
+    """Return y with the status as its second column, if `per_row` has one. It is then removed from there."""
     if "status" not in per_row:
         return y
     if arrays.two_columns(y):

@@ -26,7 +26,7 @@ _R_THRESH = 1e-7
 
 @dataclass(eq=False)
 class RGlmnet:
-    """`settings` are the arguments of its call, in Python's spelling. `validation` has a cv.glmnet's own fields."""
+    """A fit from R. `settings` are its call's arguments in Python's spelling, and `validation` a cv.glmnet's fields."""
 
     family: str
     lambdas: Array
@@ -40,13 +40,16 @@ class RGlmnet:
 
 
 def recognizes(model: Any) -> bool:
+    """Return whether the model was passed from R."""
     return isinstance(model, RGlmnet)
 
 
 def _misfit(problem: PathProblem, model: RGlmnet) -> float:
-    """How far the first few solutions are from their KKT conditions."""
+    """Return how far the first few solutions are from their KKT conditions."""
     sd = column_moments(problem.x, problem.family.weights)[1] if problem.standardize else np.ones(len(model.beta))
-    sd, unit, total = np.where(sd > 0, sd, 1.0), problem.unit(), 0.0
+    sd = np.where(sd > 0, sd, 1.0)
+    unit = problem.unit()
+    total = 0.0
     for step in np.flatnonzero(model.lambdas > 0)[:20]:
         beta = model.beta[:, step]
         scores = problem.x.T @ problem.family.at(problem.x @ beta).residual * ~np.asarray(problem.excluded)
@@ -55,7 +58,7 @@ def _misfit(problem: PathProblem, model: RGlmnet) -> float:
 
 
 def _problem(model: RGlmnet, x: Any, y: Any, settings: dict[str, Any]) -> PathProblem:
-    """A Cox fit does not record its rule for ties, whose default depends on glmnet's version. Its solutions tell."""
+    """Return the fit's problem. A Cox fit does not record its rule for ties, so the one that suits it best is taken."""
     if not conventions(model.family).needs_surv:
         return path_problem(x, y, model.family, **settings)
     tried = [path_problem(x, y, model.family, ties=rule, cox_deviance="per_row", **settings) for rule in TIES[::-1]]
@@ -63,11 +66,14 @@ def _problem(model: RGlmnet, x: Any, y: Any, settings: dict[str, Any]) -> PathPr
 
 
 def read(model: RGlmnet, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:
-    remarks, found = [], model.validation
+    """Return the fit's objective at the lambda `s`, which after cross-validation is by default lambda.min."""
+    remarks = []
+    found = model.validation
     if found is not None and (s is None or isinstance(s, str)):
-        remarks = ["The fit is taken at lambda.min; pass s= for another lambda."] * (s is None)
+        remarks = ["The fit is taken at lambda.min; pass s= for another lambda."] if s is None else []
         s = found[scalars.choice(s or "lambda.min", "s", ("lambda.min", "lambda.1se"))]
-    (x, names), y = matched(x, model.names, len(model.beta)), with_status(y, per_row)
+    x, names = matched(x, model.names, len(model.beta))
+    y = with_status(y, per_row)
     if x.shape[0] != model.nobs:
         raise InputError(OTHER_DATA.format(f"it has {model.nobs} rows, and x has {x.shape[0]}"))
     problem = _problem(model, x, y, model.settings | per_row)

@@ -17,10 +17,12 @@ from .objective import SUPPORTED, Objective, library_of, matched
 
 
 def recognizes(model: Any) -> bool:
+    """Return whether the model is from scikit-learn."""
     return library_of(model) == "sklearn"
 
 
 def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:
+    """Return the objective of a lasso, an elastic net or a logistic regression, or refuse any other model."""
     if s is not None or per_row.keys() & {"status", "offset"}:
         raise InputError("s, status and offset do not apply to a scikit-learn model")
     kind = type(model).__name__
@@ -33,7 +35,9 @@ def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objecti
         raise InputError("model has several responses or more than two classes, which are not supported")
     slopes = np.ravel(model.coef_.toarray() if is_sparse(model.coef_) else model.coef_).astype(float)
     x, names = matched(x, getattr(model, "feature_names_in_", None), len(slopes))
-    n, weights, y = x.shape[0], per_row.get("weights"), as_pandas(y)
+    n = x.shape[0]
+    weights = per_row.get("weights")
+    y = as_pandas(y)
     arrays.shape_of(y, "y")
     level = float(np.ravel(model.intercept_)[0])
     tuned = kind.endswith("CV")
@@ -47,7 +51,8 @@ def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objecti
             slopes[np.abs(slopes) < 1e-16 * np.abs(slopes).max()] = 0.0
         strength = family.total * float(model.alpha_ if tuned else model.alpha)
         ratio = float(getattr(model, "l1_ratio_", getattr(model, "l1_ratio", 1.0)))
-        shared["positive"], shared["duality_gap"] = model.positive, family.total * abs(getattr(model, "dual_gap_", 0))
+        shared["positive"] = model.positive
+        shared["duality_gap"] = family.total * abs(getattr(model, "dual_gap_", 0))
         if (errors := np.asarray(getattr(model, "mse_path_", 0))).ndim == 2 and not kind.startswith("LassoLars"):
             curve = Curve.of(errors.T, np.ones(errors.shape[1]))
             shared["curve"] = curve_table(model.alphas_ / model.alpha_, curve)
@@ -58,7 +63,8 @@ def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objecti
         if not np.isin(np.ravel(y), model.classes_).all():
             raise InputError(f"y holds values other than the model's classes, {model.classes_.tolist()}")
         family = make_family("binomial", n, np.ravel(y) == model.classes_[1], weights=weights)
-        strength, ratio = _logistic_strength(model, "_" * tuned), _logistic_ratio(model)
+        strength = _logistic_strength(model, ("_" if tuned else ""))
+        ratio = _logistic_ratio(model)
         if getattr(model, "multi_class", None) == "multinomial" or not getattr(model, "refit", True):
             raise InputError("model uses multi_class='multinomial' or refit=False, which have no valid method")
         shared["remarks"] = [f"The event is y = {model.classes_[1]}."]
@@ -70,18 +76,23 @@ def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objecti
             shared["remarks"].append("liblinear penalises the intercept, but the model that is tested always has one.")
     if not strength * ratio > 0:
         raise InputError("model has no L1 penalty, so it selects nothing")
-    l1, ridge = strength * ratio, strength * (1 - ratio)
+    l1 = strength * ratio
+    ridge = strength * (1 - ratio)
     return Objective(x, names, family, l1, ridge, slopes, level, bool(model.fit_intercept), **shared)
 
 
 def _is_well_scaled(x: Any) -> bool:
-    """saga stops when its steps are small, and on other columns they are small long before it is near the solution."""
+    """Return whether the columns suit saga. On others its steps are small, and it stops, far from the solution."""
     mean, sd = column_moments(x)
     return bool((mean**2 + sd**2).mean() < 10 * min(sd[sd > 0].min(initial=1.0) ** 2, 1.0))
 
 
 def _intercept_penalty(model: Any, strength: float, score: float) -> float:
-    """The final fit of LogisticRegressionCV may ignore `intercept_scaling`. The intercept's score tells."""
+    """Return liblinear's penalty on the intercept.
+
+    The final fit of LogisticRegressionCV may ignore `intercept_scaling`, and the intercept's `score` shows whether it
+    did.
+    """
     scaling = getattr(model, "intercept_scaling", "deprecated")  # which is its default from scikit-learn 1.10 on
     stated = strength / (1.0 if isinstance(scaling, str) else float(scaling))
     if not type(model).__name__.endswith("CV"):
@@ -92,13 +103,13 @@ def _intercept_penalty(model: Any, strength: float, score: float) -> float:
 
 
 def _logistic_strength(model: Any, suffix: str) -> float:
-    """1 / C, which scikit-learn 1.10 renames alpha. A C that was set still takes precedence."""
+    """Return 1 / C, which scikit-learn 1.10 renames alpha. A C that was set still takes precedence."""
     inverse = "deprecated" if hasattr(model, "alpha_") else getattr(model, "C" + suffix, "deprecated")
     return float(getattr(model, "alpha" + suffix) if isinstance(inverse, str) else 1 / np.ravel(inverse)[0])
 
 
 def _logistic_ratio(model: Any) -> float:
-    """The L1 share of the penalty. Older versions of scikit-learn state it through `penalty`."""
+    """Return the L1 share of the penalty. Older versions of scikit-learn state it through `penalty`."""
     penalty = getattr(model, "penalty", "deprecated")
     if penalty not in ("deprecated", "elasticnet"):
         return float(penalty == "l1")

@@ -18,12 +18,13 @@ __all__ = ["GraphicalLassoInference", "infer_graph", "recognizes"]
 
 
 def recognizes(model: Any) -> bool:
+    """Return whether the model is a GraphicalLasso, alone or at the end of a pipeline."""
     last = unwrapped(model).last
     return library_of(last) == "sklearn" and type(last).__name__.startswith("GraphicalLasso")
 
 
 def _require_own_data(model: Any, x: Any, rho: float) -> None:
-    """The model keeps the means of its data, and a covariance that is nowhere further than rho from theirs."""
+    """Refuse an x that the model was not fitted to. It keeps their means, and a covariance within rho of theirs."""
     x = arrays.matrix(x, "x")[0]
     sd = x.std(axis=0)
     if (np.abs(model.location_ - x.mean(axis=0)) > 1e-5 * (sd + np.abs(model.location_))).any():
@@ -34,11 +35,13 @@ def _require_own_data(model: Any, x: Any, rho: float) -> None:
 
 
 def infer_graph(model: Any, x: Any, alpha: float, alternative: str) -> GraphicalLassoInference:
+    """Return the inference for the edges that the model selected, once its problem has been solved exactly."""
     steps, model, is_tuned = unwrapped(model)
     if steps and not is_one_scaler(steps):
         raise InputError("model is a pipeline, but only one StandardScaler may come before a GraphicalLasso")
     known = getattr([*steps, model][0], "feature_names_in_", None)
-    x, matrix = by_column.in_model_order(x, known), matched(x, known, getattr(model, "n_features_in_", None))[0]
+    matrix = matched(x, known, getattr(model, "n_features_in_", None))[0]
+    x = by_column.in_model_order(x, known)
     scale = scaling(steps[0], matrix, None)[1] if steps else None
     if not hasattr(model, "precision_"):
         raise InputError("model has not been fitted")
@@ -47,7 +50,8 @@ def infer_graph(model: Any, x: Any, alpha: float, alternative: str) -> Graphical
     rho = float(getattr(model, "alpha_", None) or model.alpha)
     _require_own_data(model, matrix if not steps else steps[0].transform(as_pandas(x).copy()), rho)
     options: dict[str, Any] = {"standardize": scale is not None, "interval": "exact", "alternative": alternative}
-    result, notes = graphicalLassoInf(x, rho, alpha, **options), Notes()
+    result = graphicalLassoInf(x, rho, alpha, **options)
+    notes = Notes()
     theta = result.theta * (1.0 if scale is None else np.outer(scale, scale))
     if np.abs(model.precision_.diagonal() / theta.diagonal() - 1).max() > 0.25:
         raise KKTError(OTHER_DATA.format("its precision matrix is far from the solution for x"))

@@ -16,16 +16,19 @@ from .paths import objective_on_path, with_status
 
 
 def recognizes(model: Any) -> bool:
+    """Return whether the model is scikit-survival's Coxnet."""
     return library_of(model) == "sksurv" and type(model).__name__ == "CoxnetSurvivalAnalysis"
 
 
 def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:
+    """Return the model's objective at the lambda `s`."""
     if not hasattr(model, "coef_"):
         raise InputError("model has not been fitted")
     if per_row.keys() - {"status"}:
         raise InputError("weights and offset do not apply to scikit-survival's Coxnet")
     x, names = matched(x, getattr(model, "feature_names_in_", None), len(model.coef_))
-    n, order = x.shape[0], np.argsort(-model.alphas_)
+    n = x.shape[0]
+    order = np.argsort(-model.alphas_)
     family = make_family("cox", n, with_status(y, per_row), ties="breslow")
     factor = np.asarray(model.penalty_factor_, dtype=float)
     problem = PathProblem(x, family, factor, float(model.l1_ratio), bool(model.normalize), names=names)

@@ -21,13 +21,16 @@ from .._runtime.deferred import Array
 from .objective import OTHER_DATA, Objective, library_of
 
 _LEAST_L1_SHARE = 1e-3
+"""A fit whose L1_wt is below this is taken to be a ridge regression."""
 
 
 def recognizes(model: Any) -> bool:
+    """Return whether the model is from statsmodels."""
     return library_of(model) == "statsmodels"
 
 
 def canonical_family(family: Any) -> str | None:
+    """Return our name for one of statsmodels' families, or None unless it is known and has its canonical link."""
     from statsmodels.genmod import families
 
     canonical = {
@@ -39,6 +42,7 @@ def canonical_family(family: Any) -> str | None:
 
 
 def read(fit: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:
+    """Return the objective of a regularised fit, from the data that it holds."""
     records_alpha = type(fit).__name__.startswith("L1")
     if not (records_alpha or type(fit).__name__.startswith("RegularizedResults")):
         raise InputError("model must be the result of statsmodels' fit_regularized, without refit=True")
@@ -48,12 +52,15 @@ def read(fit: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective
         raise InputError("s does not apply to this fit, which records its own alpha")
     if not records_alpha and s is None:
         raise InputError("s must be the alpha that fit_regularized was given, since its result does not record it")
-    model, family = fit.model, _family(fit.model)
-    exog, names = np.asarray(model.exog, dtype=float), list(model.exog_names)
+    model = fit.model
+    family = _family(fit.model)
+    exog = np.asarray(model.exog, dtype=float)
+    names = list(model.exog_names)
     is_ones = (exog == 1).all(axis=0) & family.has_intercept
     _require_own_data(model, exog, is_ones, x, y)
     alpha = by_column.per_column(fit.mle_settings["alpha"] if records_alpha else s, "s", len(names), names)
-    alpha, beta = alpha * (1 if records_alpha else len(exog)), np.asarray(fit.params, dtype=float)
+    alpha = alpha * (1 if records_alpha else len(exog))
+    beta = np.asarray(fit.params, dtype=float)
     strength = alpha[~is_ones].max(initial=0.0)
     if not strength > 0:
         raise InputError("model has no L1 penalty, so it selects nothing")
@@ -78,12 +85,12 @@ def read(fit: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective
         source=f"statsmodels {type(model).__name__}",
         converged=False,  # its coordinate descent never revisits a zero, whatever it reports
         holds_data=True,
-        remarks=[remark] * (l1_share < 1),
+        remarks=([remark] if l1_share < 1 else []),
     )
 
 
 def _l1_share(exog: Array, family: Family, alpha: Array, beta: Array) -> float:
-    """The L1_wt with which the non-zero coefficients meet their KKT conditions, or 1 if none does so convincingly.
+    """Return the L1_wt at which the non-zero coefficients meet their KKT conditions, or 1 if none clearly does.
 
     Those conditions are score / alpha - sign(beta) = (1 - L1_wt) (beta - sign(beta)), a regression through zero.
     """
@@ -100,7 +107,9 @@ def _l1_share(exog: Array, family: Family, alpha: Array, beta: Array) -> float:
 
 
 def _family(model: Any) -> Family:
-    kind, n = type(model).__name__, len(model.exog)
+    """Return the response and the likelihood that a statsmodels model holds."""
+    kind = type(model).__name__
+    n = len(model.exog)
     known = {"OLS": "gaussian", "Logit": "binomial", "Poisson": "poisson", "PHReg": "cox"}
     name = canonical_family(model.family) if kind == "GLM" else known.get(kind)
     if name is None:
@@ -114,7 +123,7 @@ def _family(model: Any) -> Family:
 
 
 def _require_own_data(model: Any, exog: Array, is_ones: Array, x: Any, y: Any) -> None:
-    """x may lack the constant. Behind a formula it is the whole table, whose columns cannot be compared."""
+    """Refuse an x or y that is not the model's. x may lack the constant, and behind a formula it is not checked."""
     if getattr(model, "formula", None) is not None:
         return
     x = by_column.in_model_order(x, model.exog_names)

@@ -23,7 +23,7 @@ _EDITABLE = ("estimate", "std_error", "p_value", "lower", "upper")
 
 
 def _as_selector(function: Callable[..., Any]) -> Callable[[Any, Any], Any]:
-    """R's function gets a matrix, its column names and y."""
+    """Return an R function as a selector. R gets a matrix, its column names and y."""
 
     def select(x: Any, y: Any) -> Any:
         names = list(map(str, x.columns)) if is_pandas(x) else None
@@ -36,6 +36,7 @@ def _as_selector(function: Callable[..., Any]) -> Callable[[Any, Any], Any]:
 
 
 def _for_r(result: Inference, call: str) -> dict[str, Any]:
+    """Return a result as the list that R keeps: its fields in R's words, and its pickle."""
     result.call = call
     result.diagnostics = tuple(replace(item, message=in_rs_words(item.message)) for item in result.diagnostics)
     fields = {name: value for name, value in fields_of(result).items() if name not in ("method", "column_sd", "term")}
@@ -44,6 +45,7 @@ def _for_r(result: Inference, call: str) -> dict[str, Any]:
 
 
 def analyse(x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
+    """Run `infer` for R."""
     if callable(options.get("select")):
         if options.get("n_jobs") not in (None, 1):
             raise InputError("n_jobs must be 1 when select is an R function, which other processes cannot call")
@@ -52,7 +54,9 @@ def analyse(x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
 
 
 def analyse_fit(model: dict[str, Any], x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
-    settings, names = dict(model["settings"] or {}), model["names"]
+    """Run `infer_from` on a fit from R's glmnet."""
+    settings = dict(model["settings"] or {})
+    names = model["names"]
     if "exclude" in settings:
         settings["exclude"] = from_one(settings["exclude"])
     model |= {name: np.atleast_1d(np.asarray(model[name], float)) for name in ("lambdas", "a0")}
@@ -63,7 +67,7 @@ def analyse_fit(model: dict[str, Any], x: Any, y: Any, call: str, **options: Any
 
 
 def opened(out: dict[str, Any]) -> Inference:
-    """With any changes that a script has made to its columns."""
+    """Return the result that R's list holds, with any changes that a script has made to its columns."""
     result: Inference = pickle.loads(out["pickle"])
     for name in _EDITABLE:
         setattr(result, name, np.atleast_1d(np.asarray(out[name], float)))
@@ -71,5 +75,6 @@ def opened(out: dict[str, Any]) -> Inference:
 
 
 def table(out: dict[str, Any], of_terms: bool, **options: Any) -> Any:
+    """Return a result's summary or its table of terms, for R."""
     result = opened(out)
     return (result.terms if of_terms else result.summary)(**options).reset_index()

@@ -31,7 +31,7 @@ from .values import from_one, from_r, to_r, whole
 from .wording import in_rs_words
 
 PROTOCOL = 2
-"""The R package checks that it has the same number. Raise both when either side needs more of the other."""
+"""The version of the exchange with the R package, which checks it. Raise both when either needs more of the other."""
 
 _POSITIONS = {"add_targets", "rows", "unpenalized", "treatment"}
 
@@ -73,6 +73,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 
 def _value(function: str, arguments: dict[str, Any]) -> Any:
+    """Return the value of a function for R, from arguments as R sent them."""
     given = {name: restored(from_r(value)) for name, value in arguments.items()}
     given |= {name: from_one(given[name]) for name in _POSITIONS & given.keys()}
     found = _FUNCTIONS[function](**given)
@@ -80,14 +81,16 @@ def _value(function: str, arguments: dict[str, Any]) -> Any:
 
 
 def _condition(kind: type, message: object, base: type) -> dict[str, Any]:
-    """Its classes in R are those that it has here."""
+    """Return an error or a warning as an R condition, whose classes are those that it has here."""
     classes = [parent.__name__ for parent in kind.__mro__ if issubclass(parent, base)]
     return {"classes": classes or [base.__name__], "message": in_rs_words(str(message))}
 
 
 def answer(function: str, arguments: dict[str, Any]) -> dict[str, Any]:
+    """Return all that one call from R gives: its value or its error, its warnings, and what it printed."""
     found: dict[str, Any] = {}
-    token, printed = FIRST_POSITION.set(1), io.StringIO()
+    token = FIRST_POSITION.set(1)
+    printed = io.StringIO()
     with warnings.catch_warnings(record=True) as caught, redirect_stdout(printed):
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", SelectiveInferenceWarning)

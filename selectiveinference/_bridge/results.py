@@ -32,11 +32,12 @@ _LABELS = {"index", "df", "sign"}
 
 
 def _positions(kind: type) -> set[str]:
-    """Groups go by the user's own labels."""
+    """Return the fields of this kind of result that hold positions. Groups go by the user's own labels instead."""
     return set() if kind in (GroupPath, GroupInference) else _POSITIONS
 
 
 def diagnostics_table(found: tuple[Diagnostic, ...]) -> dict[str, Any]:
+    """Return diagnostics as the columns of an R data frame."""
     return {
         "code": np.array([item.code for item in found], dtype=object),
         "message": np.array([in_rs_words(item.message) for item in found], dtype=object),
@@ -45,7 +46,7 @@ def diagnostics_table(found: tuple[Diagnostic, ...]) -> dict[str, Any]:
 
 
 def fields_of(result: Result) -> dict[str, Any]:
-    """With positions from 1. A copy of the user's X is not sent back, as R has it."""
+    """Return a result's fields, with positions counted from 1. The user's X is not sent back, as R has it."""
     fields = {name: result[name] for name in result.keys() if name not in ("diagnostics", "call", "X")}  # noqa: SIM118
     reals = [item.name for item in dataclasses.fields(result) if str(item.type).startswith("float")]
     fields |= {name: float(fields[name]) for name in reals if fields[name] is not None}
@@ -55,7 +56,7 @@ def fields_of(result: Result) -> dict[str, Any]:
 
 
 def restored(fields: Any) -> Any:
-    """Whatever a script has changed in the list is changed in the result. Anything else is returned as it is."""
+    """Return the result that an R list describes, with any changes to the list. Anything else is returned as it is."""
     if not (isinstance(fields, dict) and fields.get("kind") in _KINDS):
         return fields
     kind = _KINDS[fields["kind"]]

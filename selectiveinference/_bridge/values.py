@@ -17,7 +17,8 @@ class DrawnInR(RStream):
     """Normal draws and a permutation that R has made, so that they follow `set.seed` and `RNGkind`."""
 
     def __init__(self, normals: Any, order: Any) -> None:
-        self._normals, self._order = np.atleast_1d(normals), np.atleast_1d(order).astype(int) - 1
+        self._normals = np.atleast_1d(normals)
+        self._order = np.atleast_1d(order).astype(int) - 1
 
     def rnorm(self, n: int, mean: Any = 0.0, sd: Any = 1.0) -> Array:
         return mean + sd * self._normals[:n]
@@ -31,7 +32,7 @@ def _factor(codes: Array, levels: list[str]) -> pd.Categorical:
 
 
 def _frame(names: list[str], numbers: Array, is_number: Array, others: list[Any]) -> pd.DataFrame:
-    """Its plain numeric columns come as one matrix, which is not copied."""
+    """Return R's data frame. Its plain numeric columns come as one matrix, which is not copied."""
     frame = pd.DataFrame(numbers, columns=np.flatnonzero(is_number), copy=False)
     for at, column in zip(np.flatnonzero(~np.asarray(is_number, bool)).tolist(), others, strict=True):
         frame.insert(at, at, from_r(column))
@@ -51,7 +52,7 @@ _TAGGED: dict[str, Any] = {
 
 
 def from_r(value: Any) -> Any:
-    """A whole number becomes an integer, since R's users type 5 for 5L."""
+    """Return a value from R as Python's own. A whole number becomes an integer, since R's users type 5 for 5L."""
     if isinstance(value, dict) and KIND in value:
         return _TAGGED[value[KIND]](**{key: item for key, item in value.items() if key != KIND})
     if isinstance(value, dict):
@@ -62,18 +63,21 @@ def from_r(value: Any) -> Any:
 
 
 def whole(values: Any) -> Array:
-    """Labels or counts, as integers if they all are."""
+    """Return labels or counts as an array, of integers if they all are whole numbers."""
     array = np.atleast_1d(np.asarray(values))
     return array.astype(int) if array.dtype.kind == "f" and (array % 1 == 0).all() else array
 
 
 def from_one(value: Any) -> Any:
-    """R's positions as Python's. Names and masks are left as they are."""
+    """Return R's positions as Python's. Names and masks are left as they are."""
+    if value is None:
+        return None
     array = np.atleast_1d(np.asarray(value))
-    return whole(array - 1).ravel().tolist() if array.dtype.kind in "iuf" else None if value is None else array.tolist()
+    return whole(array - 1).ravel().tolist() if array.dtype.kind in "iuf" else array.tolist()
 
 
 def to_r(value: Any) -> Any:
+    """Return a value in a form that reticulate can carry to R."""
     if is_pandas(value):
         return {KIND: "frame", "columns": {str(name): to_r(column.to_numpy()) for name, column in value.items()}}
     if isinstance(value, Mapping):

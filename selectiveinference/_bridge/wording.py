@@ -21,4 +21,5 @@ _PATTERN = re.compile(rf"{QUOTED}|(?<!\w)(?P<ours>{'|'.join(map(re.escape, _SPEL
 
 
 def in_rs_words(message: str) -> str:
+    """Return a message with R's spelling of arguments and values. Quoted text is left alone."""
     return _PATTERN.sub(lambda found: _SPELLINGS.get(found["ours"], found[0]), message)

@@ -26,18 +26,20 @@ class Columns:
     """The file's predictors `x`, and the columns that play another part."""
 
     def __init__(self, options: Namespace, notes: Notes) -> None:
-        self._options, self._notes = options, notes
+        self._options = options
+        self._notes = notes
         reading = {name: getattr(options, name) for name in ("encoding", "separator", "decimal", "sheet")}
         self._table = open_table(options.file, notes, **reading)
         self.names: list[str] = list(self._table.frame.columns)
         given = {name: item for name, item in Options.declarations().items() if getattr(options, name) is not None}
-        single = ["response"] * (options.response is not None)
+        single = ["response"] if options.response is not None else []
         single += [name for name, declared in given.items() if declared.per_row and not declared.labels]
         self._given = given
         self._roles = {role: self._table.find(getattr(options, role), flag_of(role)) for role in single}
         self._groups = {name: self._listed(name) for name, declared in given.items() if declared.labels}
         self._grouping = [column for columns in self._groups.values() for column in columns]
-        chosen, dropped = self._listed("predictors"), self._listed("drop")
+        chosen = self._listed("predictors")
+        dropped = self._listed("drop")
         taken = [*self._roles.values(), *self._grouping, *dropped]
         parts = Counter(taken + chosen)
         twice = [name for name, count in parts.items() if count > 1]
@@ -47,10 +49,8 @@ class Columns:
         self._text = None if options.formula is None else respelt(options.formula, self._spelling)
         self._formula = None if self._text is None else Specification(self._text, self.names, taken)
         if self._formula is not None:
-            names, chosen = (
-                [name for name in self._formula.used if name not in self._roles.values()],
-                self._formula.named,
-            )
+            names = [name for name in self._formula.used if name not in self._roles.values()]
+            chosen = self._formula.named
         if not names:
             raise InputError("no columns are left as predictors")
         if dropped:
@@ -66,8 +66,10 @@ class Columns:
         return self._frame[self._predictors]
 
     def _typed(self, names: list[str], chosen: list[str]) -> pd.DataFrame:
-        """The columns that are used, once they have been looked over."""
-        table, notes, formula = self._table, self._notes, self._formula
+        """Return the columns that are used, once they have been looked over."""
+        table = self._table
+        notes = self._notes
+        formula = self._formula
         in_roles = {} if formula is None else formula.in_roles
         grouping = [*self._grouping, *in_roles.get("cluster", ()), *in_roles.get("strata", ())]
         categorical = self._listed("categorical")
@@ -83,18 +85,21 @@ class Columns:
         return frame
 
     def _coded(self) -> list[str]:
-        """The labelled columns whose part calls for their codes: any but an outcome whose event is known by a label."""
-        roles, event, found = dict(self._roles), self._options.event, []
+        """Return the labelled columns that play a part and are read as codes.
+
+        An outcome is not, if its event is a label.
+        """
+        roles = dict(self._roles)
+        event = self._options.event
+        found = []
         if self._formula is not None:
             *times, last = self._formula.in_roles["response"] or [""]
             roles["status" if times else "response"] = last
         family = FAMILIES.get(self._options.family or Options.family)  # a graph has none
         outcome = None if family is None else event_argument(family, roles)
         for role, name in roles.items():
-            labels, is_outcome = (
-                self._table.value_labels.get(name),
-                role == "status" or (role, outcome) == ("response", "y"),
-            )
+            labels = self._table.value_labels.get(name)
+            is_outcome = role == "status" or (role, outcome) == ("response", "y")
             levels = {str(label).strip().casefold() for label in (labels or {}).values()}
             by_label = event.casefold() in levels if event else any(levels >= set(pair) for pair in EVENT_WORDS)
             if not labels or (is_outcome and by_label):
@@ -111,7 +116,7 @@ class Columns:
         return found
 
     def _missing_codes(self) -> dict[str | None, list[str]]:
-        """CODE or COLUMN=CODE. Commas part them, and codes after a column's are that column's too."""
+        """Return each column's missing codes, from CODE or COLUMN=CODE. Codes that follow a column's are its too."""
         codes: dict[str | None, list[str]] = {}
         for item in self._options.missing_codes or ():
             column: str | None = EVERY_COLUMN
@@ -122,13 +127,14 @@ class Columns:
         return codes
 
     def _spelling(self, name: str) -> str | None:
+        """Return the file's own spelling of a name in the formula, or None if no column has that name."""
         try:
             return self._table.find(name, "--formula")
         except InputError:
             return None
 
     def _listed(self, option: str) -> list[str]:
-        """Names given separately or with commas. A name that itself holds a comma is tried whole first."""
+        """Return names given separately or with commas. A name that itself holds a comma is tried whole first."""
         known = self._table.frame.columns
         parts = [
             part
@@ -138,6 +144,7 @@ class Columns:
         return list(dict.fromkeys(self._table.find(part, flag_of(option)) for part in parts if part.strip()))
 
     def _per_column(self, option: str) -> dict[str, float]:
+        """Return the number for each column, from an option's COLUMN=VALUE pairs."""
         values = {}
         for item in getattr(self._options, option):
             for pair in item.split(",") if item.count("=") > 1 and "," in item else [item]:
@@ -152,11 +159,12 @@ class Columns:
         return values
 
     def arguments(self, family: str) -> dict[str, Any]:
-        """`infer`'s arguments that come from columns."""
+        """Return the arguments of `infer` that come from columns."""
         found: dict[str, Any] = {"x": self._frame.drop(columns=self._grouping) if self._grouping else self._frame}
         found |= {"y" if role == "response" else role: name for role, name in self._roles.items()}
         if self._formula is not None:
-            frame, kept = self._table.frame, {*self._formula.named, *found["x"]}
+            frame = self._table.frame
+            kept = {*self._formula.named, *found["x"]}
             typed = {name: (self._frame if name in self._frame else frame)[name] for name in frame if name in kept}
             found |= {"x": self._text, "y": pd.DataFrame(typed)}
         for name, declared in self._given.items():
@@ -172,7 +180,7 @@ class Columns:
         return found
 
     def _event(self, column: pd.Series, may_be_constant: bool) -> Any:
-        """The event among numeric codes: 1 of 0/1, or 2 of R's 1/2."""
+        """Return the event among numeric codes: 1 of 0/1, or 2 of R's 1/2."""
         numbers = frames.as_numbers(column, f"column {column.name!r}")
         levels = set() if numbers is None else set(numbers[numbers == numbers].tolist())
         if levels in ({0, 1}, {1, 2}) or (levels == {1} and may_be_constant):

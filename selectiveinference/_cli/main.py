@@ -61,7 +61,7 @@ def _regression(options: Namespace, columns: Callable[[], Columns]) -> Inference
 def _graph(options: Namespace, columns: Callable[[], Columns], notes: Notes) -> GraphicalLassoInference:
     given = _given(options)
     for name in given.keys() - _FOR_GRAPHS:
-        advice = ", which takes --rho" * (name == "lambda_")
+        advice = ", which takes --rho" if name == "lambda_" else ""
         raise InputError(f"{flag_of(name)} does not apply to --family graphical{advice}")
     if options.rho is None:
         raise InputError("--rho is required for --family graphical")
@@ -73,10 +73,11 @@ def _graph(options: Namespace, columns: Callable[[], Columns], notes: Notes) -> 
 
 
 class _Run:
-    """`notes` are those from reading the file, and `names` its columns once they are known."""
+    """One run of the command. `notes` are those from reading the file, and `names` its columns once they are known."""
 
     def __init__(self, arguments: Sequence[str]) -> None:
-        self._arguments, self.notes = arguments, Notes()
+        self._arguments = arguments
+        self.notes = Notes()
         self.names: Sequence[str] = ()
 
     def _columns(self) -> Columns:
@@ -98,7 +99,8 @@ class _Run:
         check_destinations(options)
         result: Inference | GraphicalLassoInference
         if options.family == GRAPHICAL:
-            result, seed = _graph(options, self._columns, self.notes), []
+            result = _graph(options, self._columns, self.notes)
+            seed = []
         else:
             result = self._regression()
             _check_ratios(options, result.family)

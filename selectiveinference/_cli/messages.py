@@ -28,7 +28,7 @@ _PHRASE = rf"\b(?P<phrase>{'|'.join(_PHRASES)})\b"
 
 
 def as_options(message: str, names: Iterable[str] = ()) -> str:
-    """Quoted text is the user's, and so are any of these `names` of columns that hold one of our phrases."""
+    """Return a message with Python's arguments spelt as flags. Quoted text and these column `names` are left alone."""
     own = [name for name in names if name not in _PHRASES and re.search(f"{_ARGUMENT}|{_PHRASE}", name)]
 
     def respelt(found: re.Match[str]) -> str:
@@ -41,6 +41,6 @@ def as_options(message: str, names: Iterable[str] = ()) -> str:
 
 
 def tell(line: str) -> None:
-    """If even that cannot be written, the exit status still tells."""
+    """Print a line on standard error. If even that fails, the exit status still tells."""
     with suppress(OSError):
         print(printable(line), file=sys.stderr, flush=True)

@@ -27,7 +27,7 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see --help)")
 
     def print_help(self, file: Any = None) -> None:
-        """argparse's own ignores a failure to write."""
+        """Print the help. Unlike argparse's own method, this one reports a failure to write."""
         to_standard_output(self.format_help())
 
 
@@ -38,22 +38,23 @@ class _Version(argparse.Action):
 
 
 def flag_of(name: str) -> str:
+    """Return the flag for an argument of `infer`."""
     return "--" + name.rstrip("_").replace("_", "-")
 
 
 def _form(name: str, declared: Declaration) -> dict[str, Any]:
-    """argparse's description of one of `infer`'s options."""
+    """Return argparse's description of one of `infer`'s options."""
     flag = declared.flag
     if isinstance(declared.default, bool):
         return {"action": argparse.BooleanOptionalAction if declared.default else "store_true", "default": None}
     if flag.columns or flag.per_column:
         return {"metavar": flag.metavar, "nargs": "+", "action": "extend"}
-    choices = (*REGISTRIES[name], *[GRAPHICAL] * (name == "family")) if name in REGISTRIES else flag.choices
+    choices = (*REGISTRIES[name], *([GRAPHICAL] if name == "family" else [])) if name in REGISTRIES else flag.choices
     return {"metavar": flag.metavar, "type": flag.read, "choices": choices}
 
 
 def parser() -> argparse.ArgumentParser:
-    """An option that is not given is None, so that `infer` supplies its default."""
+    """Return the command's parser. An option that is not given is None, so that `infer` supplies its default."""
     made = _Parser(
         prog="selectiveinference",
         usage="%(prog)s FILE (--response COLUMN | --formula FORMULA) [options]",

@@ -32,7 +32,7 @@ _NOT_TEXT = (
 
 
 def _format(options: Namespace) -> str:
-    """One of --format's values, or else the ending of a workbook or a report."""
+    """Return one of --format's values, or else the ending of a workbook or a report."""
     ending = os.path.splitext(options.output or "")[1].lower()
     if options.format is not None and ending in _NOT_TEXT:
         raise InputError(f"--format {options.format} writes text, so --output cannot end in {ending}")
@@ -43,7 +43,7 @@ def _format(options: Namespace) -> str:
 
 
 def check_destinations(options: Namespace) -> None:
-    """Before any work."""
+    """Refuse output files that could not be written, before any work is done."""
     written = [path for path in (options.output, options.plot, options.report) if path is not None]
     paths = [os.path.realpath(path) for path in (options.file, *written)]
     if len(set(paths)) < len(paths):
@@ -62,6 +62,7 @@ def check_destinations(options: Namespace) -> None:
 
 
 def to_standard_output(text: str) -> None:
+    """Write text to standard output, and raise a clear error if that fails."""
     try:
         sys.stdout.write(text)
         sys.stdout.flush()
@@ -76,7 +77,9 @@ class Output:
     """A result, as the options ask for it. `heading` has the lines that say what the table is."""
 
     def __init__(self, result: Inference | GraphicalLassoInference, options: Namespace) -> None:
-        self._result, self._options, self.heading = result, options, result._heading()
+        self._result = result
+        self._options = options
+        self.heading = result._heading()
         self._shown: dict[str, Any] = {} if options.corrected is None else {"corrected": options.corrected}
         self._settings: dict[str, Any] = {"family": GRAPHICAL}
         self._terms: pd.DataFrame | None = None
@@ -100,10 +103,12 @@ class Output:
         self._table = result.summary(adjust=options.adjust, **self._shown)
 
     def _picture(self) -> bytes:
+        """Return the bytes of the plot."""
         import matplotlib
 
         matplotlib.use("agg")
-        result, picture = self._result, io.BytesIO()
+        result = self._result
+        picture = io.BytesIO()
         figure = (result.plot(**self._shown) if isinstance(result, Inference) else result.plot()).figure
         assert isinstance(figure, matplotlib.figure.Figure)
         figure.savefig(picture, format=self._options.plot.lower()[-3:], dpi=150)
@@ -111,11 +116,14 @@ class Output:
         return picture.getvalue()
 
     def _report(self, path: str) -> bytes:
+        """Return the bytes of a report, in the format that the path's ending names."""
         corrected = {name: value for name, value in self._shown.items() if name == "corrected"}
         return writer_for(path, "--report")(self._result._document(adjust=self._options.adjust, **corrected))
 
     def _results(self) -> bytes:
-        kind, shown = _format(self._options), self._terms if self._options.terms else self._table
+        """Return the bytes of the table, in the format that was asked for."""
+        kind = _format(self._options)
+        shown = self._terms if self._options.terms else self._table
         if kind in WRITERS:
             return workbook.of_table(exact_rows(shown)) if kind == ".xlsx" else self._report(self._options.output)
         if kind == "json":
@@ -124,8 +132,9 @@ class Output:
         return (table_text(shown) + "\n" if separator is None else export.as_csv(shown, separator)).encode()
 
     def write(self) -> None:
-        """Standard output comes first, so that if it fails no file has been replaced."""
-        options, results = self._options, self._results()
+        """Write everything. Standard output comes first, so that if it fails no file has been replaced."""
+        options = self._options
+        results = self._results()
         files = {} if options.output is None else {options.output: results}
         files |= {} if options.plot is None else {options.plot: self._picture()}
         files |= {} if options.report is None else {options.report: self._report(options.report)}

@@ -12,7 +12,7 @@ from .._messages.diagnostics import InputError
 
 
 def load_selector(text: str) -> Any:
-    """Text without a colon is the name of one of ours."""
+    """Return the selector that `--select` names. Text without a colon is the name of one of ours."""
     place, colon, name = text.rpartition(":")
     if not colon:
         return text
@@ -28,7 +28,7 @@ def load_selector(text: str) -> Any:
 
 
 def _run_file(path: str) -> types.ModuleType:
-    """As a module that cannot be imported, so that joblib sends its functions whole to other processes."""
+    """Run a file as a module that cannot be imported, so that joblib sends its functions whole to other processes."""
     module = types.ModuleType("selectiveinference_own_selector")
     module.__file__ = path
     exec(compile(Path(path).read_bytes(), path, "exec", dont_inherit=True), vars(module))

@@ -18,6 +18,8 @@ from .base import LassoCondition, selected_targets
 
 
 class GivenModel(LassoCondition):
+    """The condition that the same variables are selected, with any signs."""
+
     name = "model"
     method = (
         "Inference was conditional on the set of selected variables, whatever their signs "

@@ -24,6 +24,7 @@ from .base import LassoCondition, selected_targets
 from .needs import OWN_SELECTION, POLYHEDRAL
 
 _NOISE_SHARE = 0.5
+"""The standard deviation of omega, as a share of that of the null score."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,6 +36,8 @@ class RandomizedSelection(LassoSelection):
 
 
 class Randomized(LassoCondition):
+    """The condition that a lasso with a random linear term selects the same variables and signs."""
+
     name = "randomized"
     method = (
         "Normal noise and a small ridge term were added to the lasso's objective, and inference was conditional on "

@@ -18,6 +18,8 @@ from .base import LassoCondition, selected_targets
 
 
 class GivenSigns(LassoCondition):
+    """The condition that the same variables are selected, with the same signs."""
+
     name = "signs"
     method = "Inference was conditional on the selected variables and their signs {lee2016,taylor2018}."
     given = "the selected variables and their signs"

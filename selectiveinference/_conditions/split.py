@@ -17,7 +17,7 @@ from .._families.base import Family
 from .._fitting.noise_level import NoiseLevel, pearson_sigma
 from .._fitting.refit import Refit, dependent_columns
 from .._messages.diagnostics import InputError, listing
-from .._numerics.linalg import over
+from .._numerics.linalg import divide_or_zero
 from .._pivots.joint import wald_p_value, whitening
 from .._pivots.student import Student
 from .._runtime.deferred import Array
@@ -93,7 +93,7 @@ class Split(HoldoutCondition):
         selection = procedure.select(no_noise)
         if not selector.is_deterministic and (change := another_answer(study, procedure, no_noise, selection)):
             run.notes.warn("selector_random", f"{change}, or the seed will not repeat this result.")
-        return _with_refit(held_run, replace(selection, held_out=over(held.counts, family.counts)))
+        return _with_refit(held_run, replace(selection, held_out=divide_or_zero(held.counts, family.counts)))
 
     def law(self, run: Run, selection: Selection, contrasts: Array) -> SplitLaw:
         assert isinstance(selection, SplitSelection)

@@ -31,10 +31,12 @@ from .needs import MODEL_BASED, POLYHEDRAL
 
 
 def _is_wide(model: Regression) -> bool:
+    """Return whether the full model has more coefficients than there are rows."""
     return model.size > model.design.n
 
 
 def _note_debiasing(family: Family, notes: Notes) -> None:
+    """Say that the estimates are debiased ones, with a warning if that is known to go badly in this family."""
     message = "With p >= n the full-model estimates are approximate (Boot and Nibbering's debiasing)."
     if family.debiases_poorly:
         advice = (
@@ -103,7 +105,7 @@ class GivenVariable(LassoCondition):
                 dispersion,
                 centre=centre,
                 allow_for_copies=is_wide,
-                widening=inflation,
+                inflation=inflation,
             )
             law = gaps.law()
             covariance = gaps.covariance

@@ -18,21 +18,26 @@ from .._lasso.targets import TestedModel
 from .._runtime.deferred import Array
 
 _MOST_TERMS = 100
+"""The series in the leverage is cut off after this many terms."""
 
 
 def clustered_moments(
     model: Regression, tested: TestedModel, contrasts: Array, clusters: Clusters, power: float
 ) -> tuple[Array, Array]:
-    """The scores are divided by this `power` of one minus their leverage: 1 for CR3, and 1/2 for CR2."""
+    """Return the contrasts' variances, and their covariances with every score.
+
+    Each cluster's score is divided by this `power` of one minus its leverage: 1 for CR3, and 1/2 for CR2.
+    """
     point, at_solution = (model.at(tested.columns, beta) for beta in (tested.estimate, tested.beta))
-    block, curvature = point.block.array(), at_solution.derivatives.curvature
+    block = point.block.array()
+    curvature = at_solution.derivatives.curvature
     curvature = model.family.counts if curvature is None else curvature
     columns = at_solution.derivatives.within_baselines(block)
     weighted = columns * curvature[:, None]
     inverse = np.linalg.pinv(columns.T @ weighted, hermitian=True)
 
     def fitted(steps: Array) -> Array:
-        """The change in each row's linear predictor from its own cluster's step."""
+        """Return the change in each row's linear predictor from its own cluster's step."""
         return np.einsum("ij,ij->i", columns, steps[clusters.codes])
 
     scores = clusters.totals(point.derivatives.score_residuals(block))
@@ -42,7 +47,8 @@ def clustered_moments(
     size = np.abs(scores).max(axis=0)
     for order in range(_MOST_TERMS):
         more = fitted(term @ inverse) * (order + power) / (order + 1)
-        term, change = clusters.totals(weighted * more[:, None]), change + more
+        term = clusters.totals(weighted * more[:, None])
+        change = change + more
         scores = scores + term
         if (np.abs(term) <= 1e-7 * size).all():
             break

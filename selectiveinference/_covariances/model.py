@@ -11,6 +11,8 @@ from .base import Covariance, Setting
 
 
 class ModelCovariance(Covariance):
+    """The inverse information, times the dispersion."""
+
     name = "model"
     about = "the inverse information"
     model_based = True

@@ -18,7 +18,7 @@ from .._fitting.regression import Regression
 from .._lasso.targets import TestedModel
 from .._messages.diagnostics import InputError
 from .._messages.text import position
-from .._numerics.linalg import over
+from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array
 from .base import EmpiricalCovariance, Setting
 from .clustered import clustered_moments
@@ -51,8 +51,9 @@ class Sandwich(EmpiricalCovariance):
         if sampling.clusters is not None:
             return clustered_moments(model, tested, contrasts, sampling.clusters, self.leverage_power)
         point = model.at(tested.columns, tested.estimate)
-        block, counts = point.block.array(), SampleSize(model.family).repeats
-        per_repeat = over(1, counts)
+        block = point.block.array()
+        counts = SampleSize(model.family).repeats
+        per_repeat = divide_or_zero(1, counts)
         at_solution = model.at(tested.columns, tested.beta).derivatives
         leverage = at_solution.leverage(block, tested.covariance) * np.minimum(per_repeat, 1.0)
         leverage = np.minimum(leverage, at_solution.most_leverage)

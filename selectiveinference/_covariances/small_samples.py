@@ -27,60 +27,71 @@ from .._fitting.theory_lambda import null_variance
 from .._lasso.targets import TestedModel
 from .._messages.diagnostics import Notes, listing
 from .._numerics import thresholds
-from .._numerics.linalg import over
+from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array
 
 
 class EffectiveRows:
     """The effective number of rows behind each of these contrasts' variances, and the correction that it calls for."""
 
-    _code, _units = "few_rows", "rows"
+    _code = "few_rows"
+    _units = "rows"
     _too_few = (
         ", as for a rare indicator. It is no smaller than the model's, and holds if those rows vary as the others do"
     )
 
     def __init__(self, model: Regression, tested: TestedModel, contrasts: Array) -> None:
-        self._model, self._tested, self._contrasts = model, tested, contrasts
+        self._model = model
+        self._tested = tested
+        self._contrasts = contrasts
         self._point = point = model.at(tested.columns, tested.beta)
         self._row_contrasts = point.derivatives.within_baselines(point.block.predictor(tested.covariance @ contrasts))
         shares, variance, repeats = self._shares()
-        per_repeat = over(1, repeats)
+        per_repeat = divide_or_zero(1, repeats)
         kurtosis = np.maximum(0.5 / np.maximum(variance * per_repeat, 1e-100) - 1, 1.0)
-        self.rows, self.df = (shares.sum(axis=0) ** 2 / ((k * per_repeat) @ shares**2) for k in (1, kurtosis))
+        squared_total = shares.sum(axis=0) ** 2
+        self.rows = squared_total / (per_repeat @ shares**2)
+        self.df = squared_total / ((kurtosis * per_repeat) @ shares**2)
 
     def _shares(self) -> tuple[Array, Array, Array]:
-        """Each unit's share of each estimate's variance, the variance of its response, and how often it is repeated."""
-        repeats, curvature = SampleSize(self._model.family).repeats, self._point.derivatives.curvature
+        """Return each unit's share of each estimate's variance, its response's variance, and its repeats."""
+        repeats = SampleSize(self._model.family).repeats
+        curvature = self._point.derivatives.curvature
         curvature = repeats if curvature is None else curvature
         return curvature[:, None] * self._row_contrasts**2, curvature, repeats
 
     def _by_model(self) -> tuple[Array, Array]:
-        """The variances, and the covariances with the scores, if every unit has the same dispersion."""
-        model, tested, repeats = self._model, self._tested, SampleSize(self._model.family).repeats
-        fitted, total = model.at(tested.columns, tested.estimate).derivatives, repeats.sum()
+        """Return the variances, and the covariances with the scores, if every unit has the same dispersion."""
+        model = self._model
+        tested = self._tested
+        repeats = SampleSize(self._model.family).repeats
+        fitted = model.at(tested.columns, tested.estimate).derivatives
+        total = repeats.sum()
         expected = total if fitted.curvature is None else fitted.curvature.sum()
-        squares = over(1, repeats) @ fitted.residual**2
+        squares = divide_or_zero(1, repeats) @ fitted.residual**2
         dispersion = squares / expected * total / max(total - len(tested.columns), 1)
         covariance = (dispersion if model.quadratic else max(dispersion, 1.0)) * (tested.covariance @ self._contrasts)
         return (self._contrasts * covariance).sum(axis=0), tested.point.cross_information() @ covariance
 
     def corrected(self, variance: Array, with_scores: Array, enough_df: float) -> tuple[Array, Array]:
         """Return the empirical variances and the covariances with the scores, corrected for a small sample."""
-        lacking = np.clip(2 - 2 * self.df / enough_df, 0.0, 1.0)
-        if not lacking.any():
+        # The correction is phased in as the degrees of freedom fall from enough to half of that.
+        strength = np.clip(2 - 2 * self.df / enough_df, 0.0, 1.0)
+        if not strength.any():
             return variance, with_scores
         model_variance, model_with_scores = self._by_model()
-        weight, widening = (
-            lacking * (variance < model_variance),
-            1 + lacking * 2 / np.maximum(self.df, thresholds.TOO_FEW_UNITS),
-        )
-        with_scores = with_scores + weight * (model_with_scores - with_scores)
-        return widening * (variance + weight * (model_variance - variance)), widening * with_scores
+        shrinkage = strength * (variance < model_variance)
+        variance = variance + shrinkage * (model_variance - variance)
+        with_scores = with_scores + shrinkage * (model_with_scores - with_scores)
+        inflation = 1 + strength * 2 / np.maximum(self.df, thresholds.TOO_FEW_UNITS)
+        return inflation * variance, inflation * with_scores
 
     def student_df(self) -> Array | None:
+        """Return the degrees of freedom for Student's t, or None if the pivots stay normal."""
         return None
 
     def report(self, notes: Notes) -> None:
+        """Name any contrast whose standard error rests on few units."""
         if too_few := self._tested.labels(self._contrasts[:, self.rows < thresholds.TOO_FEW_UNITS]):
             message = (
                 f"The standard error for {listing(too_few)} rests on too few {self._units} to be robust{self._too_few}."
@@ -92,7 +103,10 @@ class EffectiveRows:
 
 
 class EffectiveClusters(EffectiveRows):
-    _code, _units = "few_clusters", "clusters"
+    """The same correction when the independent units are clusters."""
+
+    _code = "few_clusters"
+    _units = "clusters"
     _too_few = ": a few carry most of the information. Its interval was widened, but may still cover too rarely"
 
     def __init__(self, model: Regression, tested: TestedModel, contrasts: Array, sampling: SamplingDesign) -> None:

@@ -20,6 +20,7 @@ WRITERS: dict[str, Callable[[Document], bytes]] = {
 
 
 def writer_for(path: Any, argument: str) -> Callable[[Document], bytes]:
+    """Return the writer of the format that a path's ending names, or refuse the path."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"{argument} must be the name of a file; got {type(path).__name__}")
     ending = os.path.splitext(path)[1].lower()

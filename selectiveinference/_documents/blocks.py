@@ -20,14 +20,17 @@ class Code(NamedTuple):
 
 
 class Table(NamedTuple):
-    """`shown` has rows of text for a reader, and `exact` the numbers in full. Each starts with its headings."""
+    """A table twice over: `shown` as text for a reader, and `exact` with its numbers in full.
+
+    Each has headings first.
+    """
 
     shown: Sequence[Sequence[str]]
     exact: Sequence[Sequence[Any]]
 
 
 class Figure(NamedTuple):
-    """`draw` takes matplotlib axes of this `size` in inches. Only a web page has figures."""
+    """A picture, which `draw` makes on matplotlib axes of this `size` in inches. Only a web page has figures."""
 
     draw: Callable[[Any], Any]
     size: tuple[float, float]

@@ -42,11 +42,12 @@ _SPELT = {letter: "\\" + letter for letter in "#$%&{}"} | {
 _MATHEMATICS = {"\u2264": r"\leq", "\u2265": r"\geq", "\u2212": "-", "\u221e": r"\infty"}
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau phi chi psi omega"
 _GREEK_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
-_LONGEST_UNBROKEN_NAME, _ROWS_ON_A_PAGE = 22, 45
+_LONGEST_UNBROKEN_NAME = 22
+_ROWS_ON_A_PAGE = 45
 
 
 def _text(text: str) -> str:
-    """Two hyphens or commas would join into another sign, and a very long word may need to break."""
+    """Return text with LaTeX's special characters escaped. Ligatures are broken, and long words may break."""
     words = (re.findall(".{1,24}", word) for word in printable(text).split(" "))
     spelt = " ".join(r"\allowbreak{}".join("".join(_SPELT.get(c, c) for c in part) for part in word) for word in words)
     spelt = re.sub(r"([-,'])(?=\1)", r"\1\\kern0pt{}", spelt)
@@ -54,16 +55,18 @@ def _text(text: str) -> str:
 
 
 def _fallback(letter: str) -> str:
-    """For a letter that the font lacks: a Greek one as mathematics, and any other by its code."""
+    """Return the command for a letter that the font lacks: a Greek one as mathematics, and any other by its code."""
     *kind, name = unicodedata.name(letter, "?").replace("LAMDA", "LAMBDA").split()
     name = name.lower() if "SMALL" in kind else name.capitalize()
     is_greek = "GREEK" in kind and name in f"{_GREEK} {_GREEK_CAPITALS}".split()
-    symbol, code = f"\\{name}" if is_greek else _MATHEMATICS.get(letter), f"{ord(letter):04X}"
+    symbol = f"\\{name}" if is_greek else _MATHEMATICS.get(letter)
+    code = f"{ord(letter):04X}"
     shown = rf"\ensuremath{{{symbol}}}" if symbol else f"{{[U+{code}]}}"
     return rf"\fallback{{{letter}}}{{{code}}}{{{shown}}}"
 
 
 def _table(table: Table) -> str:
+    """Return a table in booktabs style, cut into parts that each fit on a page."""
     headings, *rows = table.shown
     is_long = max(screen_width(row[0]) for row in table.shown) > _LONGEST_UNBROKEN_NAME
     layout = (r">{\raggedright\arraybackslash}p{3.8cm}" if is_long else "l") + "r" * (len(headings) - 1)
@@ -96,6 +99,7 @@ def _block(block: Block) -> str:
 
 
 def written(document: Document) -> bytes:
+    """Return the document as the bytes of a .tex file."""
     parts = [rf"{{\raggedright\Large\bfseries {_text(document.title)}\par}}"]
     for heading, blocks in document.sections:
         parts += [rf"\section*{{{_text(heading)}}}", *filter(None, map(_block, blocks))]

@@ -9,10 +9,12 @@ from .blocks import Block, Code, Document, Figure, Items, Paragraph, Table
 
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 _MARKUP = re.compile(r"[&<>\\`*\[\]|~$#@^{}]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")
-"""An underscore between two letters means nothing, and is left for the sake of those who read the source."""
+"""The characters that Markdown would act on. An underscore between letters is not one, and stays readable in the
+source."""
 
 
 def _text(text: str) -> str:
+    """Return text with Markdown's special characters escaped."""
     return _MARKUP.sub(lambda found: _ENTITIES.get(found[0], "\\" + found[0]), printable(text))
 
 
@@ -33,6 +35,7 @@ def _block(block: Block) -> str:
 
 
 def written(document: Document) -> bytes:
+    """Return the document as the bytes of a .md file."""
     parts = [f"# {_text(document.title)}"]
     for heading, blocks in document.sections:
         parts += [f"## {_text(heading)}", *filter(None, map(_block, blocks))]

@@ -43,18 +43,19 @@ def _text(text: str) -> str:
 
 
 def _words(text: str) -> str:
-    """Only a long text may break in a narrow column."""
+    """Return a cell's text, marked so that a short word does not break in a narrow column."""
     return f"<span>{_text(text)}</span>" if len(text) <= 18 and " " not in text else _text(text)
 
 
 def _picture(figure: Figure) -> str:
-    """SVG whose text is set by the browser, which has fonts for every script. As an image, it can run nothing."""
+    """Return a figure as an SVG image, which can run nothing. The browser sets its text, in any script."""
     import matplotlib
     from matplotlib.figure import Figure as Canvas
 
     settings = {"svg.fonttype": "none", "svg.hashsalt": "report", "text.usetex": False}
     with ignoring_other_libraries(), matplotlib.rc_context(settings):  # type: ignore[arg-type]
-        canvas, drawn = Canvas(figure.size, layout="constrained"), io.BytesIO()
+        canvas = Canvas(figure.size, layout="constrained")
+        drawn = io.BytesIO()
         figure.draw(canvas.subplots())
         canvas.savefig(drawn, format="svg", bbox_inches="tight", metadata={"Date": None})
     return f"data:image/svg+xml;base64,{base64.b64encode(drawn.getvalue()).decode()}"
@@ -87,6 +88,7 @@ def _block(block: Block) -> str:
 
 
 def written(document: Document) -> bytes:
+    """Return the document as the bytes of an .html file."""
     lines = [
         "<!DOCTYPE html>",
         '<html lang="en">',

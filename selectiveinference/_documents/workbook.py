@@ -15,28 +15,32 @@ from .._messages.text import printable, screen_width
 from .._runtime.deferred import optional_library
 from .blocks import Code, Document, Items, Paragraph, Table
 
-_TEXT_WIDTH, _MOST_IN_A_CELL = 120, 3000
+_TEXT_WIDTH = 120
+_MOST_IN_A_CELL = 3000
 
 
 def library() -> Any:
+    """Return openpyxl, or raise an error that says how to install it."""
     return optional_library("openpyxl", "excel", ".xlsx files")
 
 
 def _put(sheet: Any, row: int, column: int, value: Any, is_bold: bool = False) -> Any:
-    """Text is marked as such, or one that starts with = would be a formula. Excel has no infinity."""
+    """Write one cell. Text is marked as such, lest it be run as a formula, and so is infinity, which Excel lacks."""
     value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, float) and not math.isfinite(value):
         value = None if math.isnan(value) else "Inf" if value > 0 else "-Inf"
     is_text = not (value is None or isinstance(value, int | float))
     cell = sheet.cell(row, column, printable(value) if is_text else value)
     if is_text:
-        cell.data_type, cell.quotePrefix = "s", printable(value).startswith(("=", "+", "-", "@"))
+        cell.data_type = "s"
+        cell.quotePrefix = printable(value).startswith(("=", "+", "-", "@"))
     if is_bold:
         cell.font = library().styles.Font(bold=True)
     return cell
 
 
 def _add_table(book: Any, title: str, rows: Sequence[Sequence[Any]]) -> None:
+    """Add a sheet with these rows, of which the first holds the headings."""
     sheet = book.create_sheet(title)
     for row, values in enumerate(rows, 1):
         for column, value in enumerate(values, 1):
@@ -48,6 +52,7 @@ def _add_table(book: Any, title: str, rows: Sequence[Sequence[Any]]) -> None:
 
 
 def _add_text(book: Any, lines: Sequence[tuple[str, bool]]) -> None:
+    """Add a sheet with these lines of text, each of which may be bold."""
     sheet = book.create_sheet("Report")
     sheet.column_dimensions["A"].width = _TEXT_WIDTH
     parts = [
@@ -59,7 +64,7 @@ def _add_text(book: Any, lines: Sequence[tuple[str, bool]]) -> None:
 
 
 def _saved(book: Any) -> bytes:
-    """openpyxl writes each sheet to a temporary file first."""
+    """Return the workbook's bytes. It can fail on a full disk, since openpyxl writes temporary files."""
     book.remove(book.worksheets[0])  # the empty one that a new workbook has
     try:
         book.save(saved := io.BytesIO())
@@ -69,13 +74,16 @@ def _saved(book: Any) -> bytes:
 
 
 def of_table(rows: Sequence[Sequence[Any]]) -> bytes:
+    """Return the bytes of a workbook that holds just one table."""
     book = library().Workbook()
     _add_table(book, "Results", rows)
     return _saved(book)
 
 
 def written(document: Document) -> bytes:
-    book, lines = library().Workbook(), [(document.title, True)]
+    """Return the document as the bytes of an .xlsx file."""
+    book = library().Workbook()
+    lines = [(document.title, True)]
     for heading, blocks in document.sections:
         lines += [("", False), (heading, True)]
         for block in blocks:

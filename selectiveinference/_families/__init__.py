@@ -15,7 +15,7 @@ FAMILIES: Registry[Family] = parts_in(
 
 
 def family_arguments() -> set[str]:
-    """The arguments beside y that describe the response of some family."""
+    """Return the arguments beside y that describe the response of some family."""
     return {"weights", "offset"}.union(*(kind.own_arguments for kind in FAMILIES.values()))
 
 

@@ -34,33 +34,33 @@ class Derivatives:
     most_leverage: ClassVar[float] = np.inf
 
     def apply(self, vectors: Array) -> Array:
-        """W times each column."""
+        """Return W times each column of `vectors`."""
         return vectors if self.curvature is None else vectors * self.curvature[:, None]
 
     def information(self, design: Design) -> Array:
-        """X'WX."""
+        """Return the information X'WX of a design."""
         return design.gram(self.curvature)
 
     def within_baselines(self, columns: Array) -> Array:
-        """The columns, less whatever a baseline of the likelihood's own absorbs."""
+        """Return the columns, less whatever a baseline of the likelihood's own absorbs."""
         return columns
 
     def less_baselines(self, residuals: Array) -> Array:
-        """Columns of residuals, once any such baseline has been fitted to them."""
+        """Return columns of residuals, once any such baseline has been fitted to them."""
         return residuals
 
     def leverage(self, columns: Array, covariance: Array) -> Array:
-        """The diagonal of the hat matrix, given the inverse information of these columns."""
+        """Return the diagonal of the hat matrix, given the inverse information of these columns."""
         columns = self.within_baselines(columns)
         variance_of_fit = np.einsum("ij,ij->i", columns @ covariance, columns)
         return variance_of_fit if self.curvature is None else variance_of_fit * self.curvature
 
     def score_residuals(self, columns: Array) -> Array:
-        """Each row's share of the score of each column."""
+        """Return each row's share of the score of each column."""
         return columns * self.residual[:, None]
 
     def reweighted_residuals(self, multipliers: Array) -> Array:
-        """For each column m, the residual whose score is the sum over rows of m times their score residual."""
+        """Return, for each column m, the residual whose score is the sum of the rows' score residuals times m."""
         return multipliers * self.residual[:, None]
 
 

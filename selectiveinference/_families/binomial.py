@@ -18,7 +18,7 @@ from scipy.special import expit, logit, xlogy
 from .._inputs import arrays
 from .._kernels.layout import Loss
 from .._messages.diagnostics import InputError
-from .._numerics.linalg import over
+from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array
 from .compiled import Compiled, make_loss
 from .concordance import RANKING_MEASURES, ranking_validation
@@ -33,6 +33,8 @@ _MOST_HELD_OUT_LOGIT = -logit(1e-5)
 
 @dataclass(eq=False, kw_only=True)
 class Binomial(GLM, Compiled, HasEventLevel, HasTrials, HoldsMeans, MayBeOverdispersed):
+    """A binary response, or shares of successes, with the logit link."""
+
     trials: Array | None = None
     """The trials of each row, if its weight has another factor too."""
 
@@ -95,11 +97,12 @@ class Binomial(GLM, Compiled, HasEventLevel, HasTrials, HoldsMeans, MayBeOverdis
 
     @property
     def _is_grouped(self) -> bool:
+        """Whether some row holds both successes and failures."""
         return self.weights is not None and bool((self.y % 1).any())
 
     def excess_variance(self, eta: Array) -> ExcessVariance | None:
         sample = SampleSize(self)
-        trials = over(sample.frequencies, sample.repeats)
+        trials = divide_or_zero(sample.frequencies, sample.repeats)
         if not trials.max() > 1:
             return None
         return ExcessVariance(1 - 2 * self.mean(self._with_offset(eta)), 1 - 1 / np.maximum(trials, 1.0))
@@ -107,7 +110,7 @@ class Binomial(GLM, Compiled, HasEventLevel, HasTrials, HoldsMeans, MayBeOverdis
     def repeats(self, frequencies: Array) -> Array:
         if not self._is_grouped:
             return frequencies
-        return np.sign(self.counts) if self.trials is None else over(frequencies, self.trials)
+        return np.sign(self.counts) if self.trials is None else divide_or_zero(frequencies, self.trials)
 
     def outcomes(self) -> list[Array]:
         return [self.y, 1 - self.y]
@@ -147,6 +150,7 @@ class Binomial(GLM, Compiled, HasEventLevel, HasTrials, HoldsMeans, MayBeOverdis
 
 
 def _successes_and_failures(y: Array, trials: Array) -> Array:
+    """Return the two columns of counts, from the successes y and the number of trials."""
     if y.ndim != 1:
         raise InputError("trials belongs to family='binomial', with y the number of successes")
     arrays.require((y >= 0) & (y <= trials) & (y % 1 == 0), y, "y", "a whole number from 0 to trials")
@@ -154,9 +158,9 @@ def _successes_and_failures(y: Array, trials: Array) -> Array:
 
 
 def _shares(y: Any, n: int) -> tuple[Array, Array]:
-    """From (successes, failures) to the share of successes, and the trials."""
+    """Return each row's share of successes and its number of trials, from columns of successes and failures."""
     successes, failures = (arrays.vector(column, "y", n) for column in arrays.as_floats(y, "y").T)
     least = np.minimum(successes, failures)
     arrays.require(least >= 0, least, "y", "counts of successes and failures")
     trials = successes + failures
-    return over(successes, trials), trials
+    return divide_or_zero(successes, trials), trials

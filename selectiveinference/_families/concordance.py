@@ -13,11 +13,14 @@ from .._runtime.deferred import Array
 from .validation import Validation
 
 RANKING_MEASURES = ("auc", "C")
-"""Larger is better, so their `Validation` gives minus the measure."""
+"""The measures for which larger is better. Their `Validation` gives minus the measure."""
 
 
 def ranking_validation(time: Array, status: Array, weights: Array, rows: Array | slice = slice(None)) -> Validation:
-    """`rows` picks the held-out row behind each time. A fold with no comparable pair has no weight."""
+    """Return the scoring of held-out rows by concordance.
+
+    `rows` picks the held-out row behind each time. A fold with no comparable pair has no weight.
+    """
     order = np.lexsort((status, -time))
     events = np.flatnonzero(status[order])
     outlasting = events[np.searchsorted(-time[order][events], -time[order][events])]  # how many rows outlast each
@@ -32,19 +35,23 @@ def ranking_validation(time: Array, status: Array, weights: Array, rows: Array |
 
 
 def _weight_below(risks: Array, weights: Array, events: Array, ends: Array) -> Array:
-    """For each fit and event, the weight of the first `ends` rows that have a lower risk, and half of those equal.
+    """Return, for each fit and event, the weight of the first `ends` rows with a lower risk. Equal risks count half.
 
     Those rows are a few blocks whose sizes are powers of two, and each block is sorted once. That takes n log(n)^2.
     """
     fits, n = risks.shape
     ranks = np.array([np.searchsorted(np.sort(row), row) for row in risks])
-    first_block, total = n * np.arange(fits)[:, None], np.zeros((fits, len(events)))
+    first_block = n * np.arange(fits)[:, None]
+    total = np.zeros((fits, len(events)))
     for bit in range(n.bit_length()):
         uses = np.flatnonzero(ends >> bit & 1)
         if uses.size:
             keys = (n * (first_block + (np.arange(n) >> bit)) + ranks).ravel()
-            order, block = np.argsort(keys), n * (first_block + (ends[uses] >> bit) - 1)
-            keys, running, own = keys[order], np.append(0.0, np.cumsum(weights[order % n])), ranks[:, events[uses]]
+            order = np.argsort(keys)
+            block = n * (first_block + (ends[uses] >> bit) - 1)
+            keys = keys[order]
+            running = np.append(0.0, np.cumsum(weights[order % n]))
+            own = ranks[:, events[uses]]
             start, lower, not_higher = (running[np.searchsorted(keys, block + at)] for at in (0, own, own + 1))
             total[:, uses] += (lower + not_higher) / 2 - start
     return total

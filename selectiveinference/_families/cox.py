@@ -35,7 +35,7 @@ _TIME_TOLERANCE = float(np.sqrt(np.finfo(float).eps))
 
 
 def _with_rounding_tied(stop: Array, start: Array | None) -> tuple[Array, Array | None]:
-    """Times that differ only by rounding, as differences of ages or dates do, all become the earliest of them.
+    """Return the times, with any that differ only by rounding set to the earliest of them.
 
     The tolerance is that of R's `coxph`, 1.5e-8. Here it is a share of the time itself, so that the units of time
     make no difference, and the shortest of very skewed times stay apart.
@@ -52,7 +52,7 @@ def _with_rounding_tied(stop: Array, start: Array | None) -> tuple[Array, Array 
 
 @dataclass(eq=False, kw_only=True)
 class Cox(Family, Compiled, Simulated, Validated, HasEventLevel, HasSmallSampleBias, HasSurvivalTimes):
-    """y is the time of death where `status` is 1, and of censoring where it is 0."""
+    """Survival times. y is the time of death where `status` is 1, and of censoring where it is 0."""
 
     status: Array
     strata: Array | None = None
@@ -74,20 +74,24 @@ class Cox(Family, Compiled, Simulated, Validated, HasEventLevel, HasSmallSampleB
 
     @classmethod
     def checked(cls, n: int, y: Any, weights: Array | None, offset: Array | None, **own: Any) -> Self:
-        status, strata, start = own.get("status"), own.get("strata"), own.get("start")
+        status = own.get("status")
+        strata = own.get("strata")
+        start = own.get("start")
         start = None if start is None else arrays.vector(start, "start", n)
         if arrays.shape_of(y, "y")[1:] == (3,):
             y = arrays.as_floats(y, "y")
             if start is not None and not np.array_equal(start, y[:, 0]):
                 raise InputError("y has three columns, (start, stop, event), so start must not be given as well")
-            start, y = arrays.vector(y[:, 0], "start", n), y[:, 1:]
+            start = arrays.vector(y[:, 0], "start", n)
+            y = y[:, 1:]
         if arrays.two_columns(y):
             if status is not None:
                 raise InputError("y has a column for the status, so status must not be given as well")
             y, status = arrays.as_floats(y, "y").T
         elif status is None:
             raise InputError("status is required for family='cox': 1 for an event and 0 for a censored time")
-        y, status = arrays.vector(y, "y", n), arrays.vector(status, "status", n)
+        y = arrays.vector(y, "y", n)
+        status = arrays.vector(status, "status", n)
         if start is None:
             arrays.require(y >= 0, y, "y", "a time of zero or more for family='cox'")
         else:
@@ -139,9 +143,10 @@ class Cox(Family, Compiled, Simulated, Validated, HasEventLevel, HasSmallSampleB
 
     @cached_property
     def _last_at_risk(self) -> Array:
-        """In that order, for each row, the place of the earliest time in its stratum that is after its start."""
+        """For each row in `row_order`, the place of the earliest time in its stratum that is after its start."""
         assert self.start is not None
-        order, n = self.row_order, len(self.y)
+        order = self.row_order
+        n = len(self.y)
         ranks = np.unique(-np.append(self.y[order], self.start[order]), return_inverse=True)[1].reshape(2, n)
         stops, starts = ranks + 2 * n * baseline_codes(self)[order]
         return np.searchsorted(stops, starts).astype(np.int64) - 1
@@ -158,7 +163,9 @@ class Cox(Family, Compiled, Simulated, Validated, HasEventLevel, HasSmallSampleB
         loss.deaths = self._tied_deaths(weights)[self.row_order]
         loss.has_risk_sets = self.start is None
         if self.start is not None:
-            loss.has_starts, loss.last_at_risk, loss.spare = True, self._last_at_risk, np.empty(len(self.y))
+            loss.has_starts = True
+            loss.last_at_risk = self._last_at_risk
+            loss.spare = np.empty(len(self.y))
         starts = np.flatnonzero(np.append(True, loss.boundary[:-1] != TIME_CONTINUES))
         death_weights = np.add.reduceat(loss.y * loss.weights, starts)
         loss.constant = saturated_log_likelihood(death_weights, np.add.reduceat(loss.deaths, starts))
@@ -166,17 +173,21 @@ class Cox(Family, Compiled, Simulated, Validated, HasEventLevel, HasSmallSampleB
 
     @staticmethod
     def mean(eta: Array) -> Array:
-        """The relative hazard."""
+        """Return the relative hazard."""
         return np.exp(eta)
 
     def null_variance(self, intercept: float) -> Array:
-        """The share of rows with an event, within each stratum."""
+        """Return the share of rows with an event, within each stratum."""
         strata = baseline_codes(self)
-        events, rows = np.bincount(strata, self.counts * self.status), np.bincount(strata, self.counts)
+        events = np.bincount(strata, self.counts * self.status)
+        rows = np.bincount(strata, self.counts)
         return self.counts * (events / np.maximum(rows, 1e-300))[strata]
 
     def bias_factor(self, column_count: int) -> float:
-        """sqrt((n + k) / (n - k)), by simulation. Without it, 20 columns on 100 rows reject 10% of nulls at 5%."""
+        """Return sqrt((n + k) / (n - k)), which was found by simulation.
+
+        Without it, 20 columns on 100 rows reject 10% of nulls at 5%.
+        """
         return float(np.sqrt((self.total + column_count) / max(self.total - column_count, 1.0)))
 
     def with_other_tie_rule(self) -> Self | None:
@@ -208,7 +219,7 @@ class Cox(Family, Compiled, Simulated, Validated, HasEventLevel, HasSmallSampleB
         return np.column_stack([column for column in (self.start, self.y, self.status) if column is not None])
 
     def validation(self, held: Array, measure: str, grouped: bool = True) -> Validation:
-        """What the held-out rows add to the deviance of the others, per held-out event, as in glmnet 4.1."""
+        """Return what the held-out rows add to the deviance of the others, per held-out event, as in glmnet 4.1."""
         from .._kernels.losses import losses_at
 
         if measure in RANKING_MEASURES:
@@ -223,7 +234,8 @@ class Cox(Family, Compiled, Simulated, Validated, HasEventLevel, HasSmallSampleB
         size = (self.counts * (self.scores_by_row or self.status))[held].sum(keepdims=True)
 
         def errors(eta: Array) -> Array:
-            count, spare = len(eta), np.empty(3 * len(self.y))
+            count = len(eta)
+            spare = np.empty(3 * len(self.y))
             given = Predictors(count=count, etas=eta.take(self.row_order, axis=1), losses=np.empty(count), spare=spare)
             losses_at(whole, given)
             held_out = given.losses.copy()
@@ -238,7 +250,7 @@ class Cox(Family, Compiled, Simulated, Validated, HasEventLevel, HasSmallSampleB
     def draw(
         cls, rng: np.random.Generator, eta: Array, weights: Array | None, sigma: Array | float, censoring: float
     ) -> dict[str, Array]:
-        """Exponential times. `censoring` is the chance that a time at the average risk is censored."""
+        """Return exponential times. `censoring` is the chance that a time at the average risk is censored."""
         if weights is not None:
             raise InputError("weights cannot be simulated for family='cox', since a time is not a mean of draws")
         death = rng.exponential(np.exp(-eta))

@@ -17,9 +17,12 @@ from .glm import GLM
 
 
 class Gaussian(GLM, Compiled):
+    """A normal response with the identity link."""
+
     name = "gaussian"
     method = "linear regression"
-    quadratic = has_dispersion = True
+    quadratic = True
+    has_dispersion = True
     measures = ("mse", "deviance", "mae")
 
     @classmethod

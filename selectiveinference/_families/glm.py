@@ -26,11 +26,11 @@ class GLM(Family, Simulated, Validated):
 
     @abstractmethod
     def variance(self, eta: Array, mean: Array) -> Array | None:
-        """V(mu), or None for ones."""
+        """Return the variance function V(mu), or None if it is 1."""
 
     @abstractmethod
     def row_losses(self, eta: Array) -> Array:
-        """Half the deviance of each row, before weighting. `eta` has the offset, and its last axis runs over rows."""
+        """Return half of each row's unweighted deviance. `eta` has the offset, and its last axis runs over the rows."""
 
     def loss(self, eta: Array) -> float:
         losses = self.row_losses(self._with_offset(eta))
@@ -39,7 +39,8 @@ class GLM(Family, Simulated, Validated):
     def at(self, eta: Array) -> Derivatives:
         eta = self._with_offset(eta)
         mean = self.mean(eta)
-        residual, variance = self.y - mean, self.variance(eta, mean)
+        residual = self.y - mean
+        variance = self.variance(eta, mean)
         if self.weights is None:
             return Derivatives(residual, variance)
         return Derivatives(residual * self.weights, self.weights if variance is None else variance * self.weights)
@@ -53,14 +54,19 @@ class GLM(Family, Simulated, Validated):
         return Validation(lambda eta: rows._row_errors(rows._with_offset(eta), measure), rows.counts)
 
     def _row_errors(self, eta: Array, measure: str) -> Array:
+        """Return each row's error by this measure, before weighting."""
         if measure == "deviance":
             return 2 * self.row_losses(eta)
         return np.abs(self.y - self.mean(eta)) ** (2 if measure == "mse" else 1)
 
     @classmethod
     def expected(cls, eta: Array, weights: Array | None, offset: Array | None) -> Self:
-        """The score is linear in y, so fitting the true mean maximises the expected likelihood."""
+        """Return the true mean as a response.
+
+        The score is linear in y, so its fit maximises the expected likelihood.
+        """
         return cls(cls.mean(eta), weights, offset)
 
     def _average(self, values: Array | None) -> float:
+        """Return the weighted mean of a value for each row, or zero if there is none."""
         return 0.0 if values is None else float(values @ self.counts / self.total)

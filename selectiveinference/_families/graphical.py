@@ -18,15 +18,19 @@ from .._runtime.deferred import Array
 
 
 class GaussianGraph:
+    """The likelihood of a precision matrix, given the sample `covariance` of `n` rows."""
+
     quadratic = False
 
     def __init__(self, covariance: Array, n: int) -> None:
-        self.covariance, self.n = covariance, n
+        self.covariance = covariance
+        self.n = n
         self.first, self.second = np.triu_indices(len(covariance))
         self.size = len(self.first)
         self.share = np.where(self.first == self.second, 0.5, 1.0)
 
     def matrix(self, columns: Array, beta: Array) -> Array:
+        """Return the symmetric matrix whose upper triangle has `beta` at the positions `columns`."""
         theta = np.zeros_like(self.covariance)
         theta[self.first[columns], self.second[columns]] = beta
         theta[self.second[columns], self.first[columns]] = beta
@@ -37,8 +41,12 @@ class GaussianGraph:
 
 
 class _GraphPoint:
+    """The likelihood at the precision matrix `theta`. It is a `Point` of `_fitting/likelihood.py`."""
+
     def __init__(self, model: GaussianGraph, columns: Array, theta: Array) -> None:
-        self._model, self._columns, self._theta = model, columns, theta
+        self._model = model
+        self._columns = columns
+        self._theta = theta
 
     @cached_property
     def _sigma(self) -> Array:
@@ -61,9 +69,13 @@ class _GraphPoint:
         return model.n * model.share * (self._sigma - model.covariance)[model.first, model.second]
 
     def _between(self, rows: Array) -> Array:
-        model, columns = self._model, self._columns
-        sigma_i, sigma_j = self._sigma[model.first[rows]], self._sigma[model.second[rows]]
-        k, m = model.first[columns], model.second[columns]
+        """Return the information between the entries `rows` and those of this point."""
+        model = self._model
+        columns = self._columns
+        sigma_i = self._sigma[model.first[rows]]
+        sigma_j = self._sigma[model.second[rows]]
+        k = model.first[columns]
+        m = model.second[columns]
         pairs = sigma_i[:, k] * sigma_j[:, m] + sigma_i[:, m] * sigma_j[:, k]
         return model.n * np.outer(model.share[rows], model.share[columns]) * pairs
 

@@ -27,6 +27,8 @@ from .poisson import Poisson
 
 @dataclass(eq=False, kw_only=True)
 class NegativeBinomial(Poisson, HasShape, HasNonCanonicalLink):
+    """Overdispersed counts with the log link. If `is_observed`, W is the observed information."""
+
     theta: float = 1.0
     is_observed: bool = False
 
@@ -56,6 +58,7 @@ class NegativeBinomial(Poisson, HasShape, HasNonCanonicalLink):
         return replace(self, is_observed=True)
 
     def _varying_loss(self, eta: Array) -> Array:
+        """Return the part of each row's loss that depends on eta."""
         return (self.y + self.theta) * np.log1p(self.mean(eta) / self.theta) - self.y * eta
 
     @cached_property
@@ -86,12 +89,12 @@ class NegativeBinomial(Poisson, HasShape, HasNonCanonicalLink):
     def draw(
         cls, rng: np.random.Generator, eta: Array, weights: Array | None, sigma: Array | float, censoring: float
     ) -> dict[str, Array]:
-        """Theta is 1 / sigma^2."""
+        """Return gamma-Poisson counts, with theta equal to 1 / sigma^2."""
         if weights is not None:
             raise InputError("weights cannot be simulated for family='negbin', since a count is not a mean of draws")
         return {"y": 1.0 * rng.poisson(rng.gamma(1 / sigma**2, cls.mean(eta) * sigma**2))}
 
     @classmethod
     def expected(cls, eta: Array, weights: Array | None, offset: Array | None) -> None:  # type: ignore[override]
-        """The best fit of a wrong model depends on theta."""
+        """Return None, since the best fit of a wrong model depends on theta."""
         return None

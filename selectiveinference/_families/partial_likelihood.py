@@ -27,7 +27,7 @@ _MOST_LOG_RISK = 300.0
 
 
 def saturated_log_likelihood(death_weights: Array, step_counts: Array) -> float:
-    """The supremum of l, given each time's D and d. It is -sum of (D / d) log(D (1 - f)) over the steps."""
+    """Return the supremum of l, given each time's D and d. It is -sum of (D / d) log(D (1 - f)) over the steps."""
     several = step_counts > 1
     counts = step_counts[several]
     for_ties = death_weights[several] @ (gammaln(counts + 1) / counts - np.log(counts))
@@ -47,16 +47,16 @@ class PartialLikelihood:
         self.has_ties = bool((step_counts > 1).any())
         self.step_time = np.repeat(np.arange(len(step_counts)), step_counts)
         first_steps = np.cumsum(step_counts) - step_counts
-        self.step_fraction = (np.arange(len(self.step_time)) - first_steps[self.step_time]) / step_counts[
-            self.step_time
-        ]
+        steps_before = np.arange(len(self.step_time)) - first_steps[self.step_time]
+        self.step_fraction = steps_before / step_counts[self.step_time]
         self.step_weight = (self.death_weights / step_counts)[self.step_time]
 
     def sum_over_steps(self, values: Array) -> Array:
+        """Return, for each time, the sum of a value over its steps."""
         return np.bincount(self.step_time, values) if self.has_ties else values
 
     def bounded(self, eta: Array) -> Array:
-        """The linear predictor less a constant in each stratum, which changes nothing and keeps the risks finite."""
+        """Return eta less a constant in each stratum, which changes nothing and keeps the risks finite."""
         highest = eta.max()
         lowest = eta.min()
         if highest - lowest <= 2 * _MOST_LOG_RISK:
@@ -67,17 +67,16 @@ class PartialLikelihood:
         return np.clip(eta - highest_in_stratum[strata] + _MOST_LOG_RISK, -_MOST_LOG_RISK, _MOST_LOG_RISK)
 
     def denominators(self, risk: Array) -> Array:
-        """S - f E for each step."""
+        """Return S - f E for each step."""
         dying = self.risk_sets.sum_over_deaths(risk)
-        at_risk = np.maximum(
-            self.risk_sets.sum_over_risk_sets(risk), dying
-        )  # late entries are subtracted, with rounding
+        # Late entries are subtracted from a running sum, and rounding must not leave less than the deaths' own risk.
+        at_risk = np.maximum(self.risk_sets.sum_over_risk_sets(risk), dying)
         if not self.has_ties:
             return at_risk
         return at_risk[self.step_time] - self.step_fraction * dying[self.step_time]
 
     def loss(self, eta: Array) -> float:
-        """Half the deviance."""
+        """Return half the deviance."""
         eta = self.bounded(eta)
         log_denominators = np.log(self.denominators(self.weights * np.exp(eta)))
         log_likelihood = (self.weights * self.risk_sets.is_death) @ eta - self.step_weight @ log_denominators
@@ -119,12 +118,12 @@ class CoxDerivatives(Derivatives):
         return [likelihood.sum_over_steps(terms * likelihood.step_fraction**k)[:, None] for k in range(3)]
 
     def _risk_weighted_sums(self, vectors: Array) -> tuple[Array, Array]:
-        """Each time's sums of risk times these columns, over its risk set and over its deaths."""
+        """Return each time's sums of risk times these columns, over its risk set and over its deaths."""
         weighted = vectors * self._risk[:, None]
         return self._risk_sets.sum_over_risk_sets(weighted), self._risk_sets.sum_over_deaths(weighted)
 
     def _expected_means(self, at_risk: Array, dying: Array) -> Array:
-        """B v, from the `_risk_weighted_sums` of v."""
+        """Return B v, from the `_risk_weighted_sums` of v."""
         constant, linear, quadratic = self._second_moments
         exposure = self._exposure(constant * at_risk - linear * dying, linear * at_risk - quadratic * dying)
         return self._risk[:, None] * exposure
@@ -149,7 +148,7 @@ class CoxDerivatives(Derivatives):
         return self.residual[:, None] * columns - observed_means + self._expected_means(at_risk, dying)
 
     def reweighted_residuals(self, multipliers: Array) -> Array:
-        """The transpose of `score_residuals`, as a linear map, applied to the multipliers."""
+        """Return the transpose of `score_residuals`, as a linear map, applied to the multipliers."""
         totals = self._risk_sets.sum_over_deaths(self._observed[:, None] * multipliers)
         mean_multipliers = totals / self._likelihood.death_weights[:, None]
         exposure = self._exposure(
@@ -159,13 +158,14 @@ class CoxDerivatives(Derivatives):
         return self.residual[:, None] * multipliers - self._risk[:, None] * exposure + expected_means
 
     def within_baselines(self, columns: Array) -> Array:
-        """The columns less their mean in each stratum, as in a Poisson model with an intercept for each."""
+        """Return the columns less their mean in each stratum, as in a Poisson model with an intercept for each."""
         return columns - self._stratum_means(self.curvature[:, None] * columns)
 
     def less_baselines(self, residuals: Array) -> Array:
         return residuals - self.curvature[:, None] * self._stratum_means(residuals)
 
     def _stratum_means(self, weighted: Array) -> Array:
+        """Return, for each row, its stratum's total of these columns over its total curvature."""
         strata = self._risk_sets.strata
         sums = np.zeros((strata.max() + 1, weighted.shape[1]))
         for at, column in enumerate(weighted.T):

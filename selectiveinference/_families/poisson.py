@@ -21,6 +21,8 @@ from .validation import PathEnd
 
 
 class Poisson(GLM, Compiled, HoldsMeans, MayBeOverdispersed):
+    """Counts or rates with the log link."""
+
     name = "poisson"
     method = "Poisson regression"
     ratio = "rate ratio"
@@ -59,7 +61,10 @@ class Poisson(GLM, Compiled, HoldsMeans, MayBeOverdispersed):
         return ExcessVariance(1.0, 1.0)
 
     def repeats(self, frequencies: Array) -> Array:
-        """y is a rate, and the weight its exposure, if only their product is a whole number."""
+        """Return the frequencies, or ones if y is a rate.
+
+        It is one if only its product with the weight is a whole number.
+        """
         events = self.y * frequencies
         is_rate = self.weights is not None and (self.y % 1).any() and np.allclose(events, events.round(), 0, 0.01)
         return np.sign(self.counts) if is_rate else frequencies

@@ -9,6 +9,8 @@ from .binomial import Binomial
 
 
 class QuasiBinomial(Binomial):
+    """The binomial family with a dispersion."""
+
     name = "quasibinomial"
     method = "quasi-binomial logistic regression"
     has_dispersion = True
@@ -19,8 +21,9 @@ class QuasiBinomial(Binomial):
     def draw(
         cls, rng: np.random.Generator, eta: Array, weights: Array | None, sigma: Array | float, censoring: float
     ) -> dict[str, Array]:
-        """Beta-binomial shares. Sigma^2 is kept between 1 and the number of trials."""
-        trials, mean = np.ones(len(eta)) if weights is None else weights, cls.mean(eta)
+        """Return beta-binomial shares. Sigma^2 is kept between 1 and the number of trials."""
+        trials = np.ones(len(eta)) if weights is None else weights
+        mean = cls.mean(eta)
         correlation = np.clip((sigma**2 - 1) / np.maximum(trials - 1, 1), 1e-9, 0.999)
         chance = rng.beta(mean * (1 / correlation - 1), (1 - mean) * (1 / correlation - 1))
         return {"y": rng.binomial(trials.astype(int), chance) / trials}

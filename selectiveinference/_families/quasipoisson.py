@@ -9,6 +9,8 @@ from .poisson import Poisson
 
 
 class QuasiPoisson(Poisson):
+    """The Poisson family with a dispersion."""
+
     name = "quasipoisson"
     method = "quasi-Poisson regression"
     has_dispersion = True
@@ -19,6 +21,7 @@ class QuasiPoisson(Poisson):
     def draw(
         cls, rng: np.random.Generator, eta: Array, weights: Array | None, sigma: Array | float, censoring: float
     ) -> dict[str, Array]:
-        """Negative binomial counts. A sigma below 1 counts as 1."""
-        repeats, excess = 1.0 if weights is None else weights, np.maximum(sigma**2 - 1, 1e-9)
+        """Return negative binomial counts. A sigma below 1 counts as 1."""
+        repeats = 1.0 if weights is None else weights
+        excess = np.maximum(sigma**2 - 1, 1e-9)
         return {"y": rng.poisson(rng.gamma(cls.mean(eta) * repeats / excess, excess)) / repeats}

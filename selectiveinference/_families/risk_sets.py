@@ -13,6 +13,9 @@ import numpy as np
 
 from .._runtime.deferred import Array, sparse
 
+_MOST_FOR_BINCOUNT = 3000
+"""Up to this many values, summing them directly is quicker than building a sparse matrix to do it."""
+
 
 class RiskSets:
     """The risk sets of rows with these times and `strata`, which are numbered from 0."""
@@ -37,29 +40,35 @@ class RiskSets:
         self._blocks = _blocks_of_strata(stratum_of_time)
 
     def sum_over_deaths(self, values: Array) -> Array:
-        """For each time, the sum of a vector or of each column of a matrix over the rows that die then."""
+        """Return, for each time, the sum of a vector or of each column of a matrix over the rows that die then."""
         return self._sum_by_time(self._dies_at, values)
 
     def sum_over_risk_sets(self, values: Array) -> Array:
-        """For each time, the sum over the rows that are at risk then."""
+        """Return, for each time, the sum over the rows that are at risk then."""
         changes = self._sum_by_time(self._joins_at, values)
         if self._leaves_at is not None:
             changes -= self._sum_by_time(self._leaves_at, values)
         return self._cumulative(changes, direction=1)[:-1]
 
     def sum_while_at_risk(self, by_time: Array) -> Array:
-        """For each row, the sum over the times at which it is at risk."""
+        """Return, for each row, the sum over the times at which it is at risk."""
         up_to = self._cumulative(by_time, direction=-1)
         total = up_to.take(self._joins_at, axis=0)
         return total if self._leaves_at is None else total - up_to.take(self._leaves_at, axis=0)
 
     def at_own_death(self, by_time: Array) -> Array:
-        """For each row, the value at its time of death, or zero if it is censored."""
+        """Return, for each row, the value at its time of death, or zero if it is censored."""
         return _with_zero_row(by_time).take(self._dies_at, axis=0)
 
     def _sum_by_time(self, times: Array, values: Array) -> Array:
+        """Return the sum of the values of the rows at each of their `times`."""
         if values.ndim == 1:
             return np.bincount(times, values, self._time_count + 1)[:-1]
+        if values.size <= _MOST_FOR_BINCOUNT:
+            width = values.shape[1]
+            cells = times[:, None] * width + np.arange(width)
+            sums = np.bincount(cells.ravel(), values.ravel(), (self._time_count + 1) * width)
+            return sums.reshape(self._time_count + 1, width)[:-1]
         key = 0 if times is self._dies_at else 1 if times is self._joins_at else 2
         if key not in self._matrices:
             is_used = times < self._time_count
@@ -68,7 +77,7 @@ class RiskSets:
         return np.asarray(self._matrices[key] @ values)
 
     def _cumulative(self, by_time: Array, direction: int) -> Array:
-        """Cumulative sums within each stratum, forwards or backwards, followed by a row of zeros."""
+        """Return cumulative sums within each stratum, forwards or backwards, followed by a row of zeros."""
         sums = np.zeros((self._time_count + 1, *by_time.shape[1:]))
         if self._blocks is None:
             np.cumsum(by_time[::direction], axis=0, out=sums[:-1][::direction])

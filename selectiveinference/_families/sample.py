@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._numerics.linalg import over
+from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array
 from .base import Family
 from .interfaces import HasSurvivalTimes, HasTrials, HoldsMeans
@@ -27,7 +27,9 @@ class SampleSize:
     def frequencies(self) -> Array:
         """Each row's weight without any sampling weight."""
         family = self.family
-        return family.counts if family.sampling_weights is None else over(family.counts, family.sampling_weights)
+        return (
+            family.counts if family.sampling_weights is None else divide_or_zero(family.counts, family.sampling_weights)
+        )
 
     @property
     def repeats(self) -> Array:
@@ -77,4 +79,4 @@ def response_with_noise(family: Family, noise: Array) -> Array:
         return family.response_columns()
     if not family.quadratic:
         return family.y
-    return family.y - (0.0 if family.offset is None else family.offset) + over(noise, family.counts)
+    return family.y - (0.0 if family.offset is None else family.offset) + divide_or_zero(noise, family.counts)

@@ -15,7 +15,7 @@ from .._runtime.deferred import pd
 
 MISSING = frozenset({"", ".", "na", "n/a", "#n/a", "nan", "null", "<na>"})
 SPREADSHEET_ERROR = re.compile(r"#[^\s#]{3,12}[!?]|#N/?[ADV]|#{3,}|Err:\d{3}")
-"""Such as #NULL! and #DIV/0!, in any language."""
+"""The pattern of a spreadsheet's error values, such as #NULL! and #DIV/0!, in any language."""
 
 STORED_NUMBER = "e+0000"
 """The exponent that a workbook's decimals are given, so that 1.234 cannot be taken for a thousand and more."""
@@ -26,8 +26,9 @@ _NAMES = {".": "point", ",": "comma"}
 
 
 def _number_pattern(decimal: str) -> re.Pattern[str]:
-    """A number with this decimal mark, whose thousands may be grouped."""
-    mark, group = re.escape(decimal), "[" + (",", ".")[decimal == ","] + " '\u2019\u00a0\u202f]"
+    """Return the pattern of a number with this decimal mark, whose thousands may be grouped."""
+    mark = re.escape(decimal)
+    group = "[" + (",", ".")[decimal == ","] + " '\u2019\u00a0\u202f]"
     whole = rf"(?:[1-9]\d{{0,2}}(?:{group}\d{{3}})+|\d+)"
     return re.compile(rf"[-+\u2212]?(?:{whole}(?:{mark}\d*)?|{mark}\d+){_EXPONENT}", re.ASCII)
 
@@ -36,23 +37,27 @@ _NUMBER = {decimal: _number_pattern(decimal) for decimal in _NAMES}
 
 
 def trimmed(text: str) -> str:
+    """Return text without spaces or invisible characters at its ends."""
     return text.strip().strip("\u200b\ufeff")
 
 
 def as_shown(text: str) -> str:
-    """A cell as a name or a level, and so without the mark of a workbook's number."""
+    """Return a cell as a name or a level, and so without the mark of a workbook's number."""
     return text.removesuffix(STORED_NUMBER)
 
 
 def is_missing(text: str) -> bool:
+    """Return whether a cell's text stands for a missing value."""
     return text.casefold() in MISSING or (text[0] in "#E" and SPREADSHEET_ERROR.fullmatch(text) is not None)
 
 
 def looks_numeric(text: str) -> bool:
+    """Return whether text is a number with either decimal mark."""
     return any(pattern.fullmatch(text) for pattern in _NUMBER.values())
 
 
 def _value(text: str, decimal: str) -> float | str:
+    """Return a cell as a number, as NaN if it is missing, or else as its text."""
     if is_missing(text):
         return np.nan
     if not _NUMBER[decimal].fullmatch(text):
@@ -61,17 +66,18 @@ def _value(text: str, decimal: str) -> float | str:
 
 
 def proven_mark(text: str) -> str | None:
-    """The decimal mark that this cell has, if it cannot be grouping thousands."""
+    """Return the decimal mark that this cell has, if it cannot be grouping thousands."""
     readings = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)]
     return readings[0] if len(readings) == 1 and readings[0] in text else None
 
 
 def likely_mark(texts: Iterable[str]) -> str:
+    """Return the first decimal mark that these cells prove, or else a point."""
     return next(filter(None, (proven_mark(text) for text in texts if not text.isdigit())), ".")
 
 
 def decimal_mark(table: pd.DataFrame, known: dict[str, str], separator: str | None, notes: Notes) -> str:
-    """The mark that the cells prove, or an error if they disagree or could be read either way.
+    """Return the mark that the cells prove, or an error if they disagree or could be read either way.
 
     `known` says where any other column proves a mark.
     """
@@ -105,7 +111,7 @@ def decimal_mark(table: pd.DataFrame, known: dict[str, str], separator: str | No
 
 
 def parse(column: pd.Series, decimal: str) -> pd.Series:
-    """Floats if every cell is a number or missing. Otherwise objects: floats for those that are, and text."""
+    """Return floats if every cell is a number or missing. Otherwise the cells that are not stay as text."""
     if decimal == "." and _PLAIN.fullmatch("\n".join(column)):
         try:
             return column.astype(float)
@@ -117,9 +123,8 @@ def parse(column: pd.Series, decimal: str) -> pd.Series:
         return column.map(values).astype(float)
     folded = {word.casefold() for word in words}
     if folded <= {"true", "false"} and len(words) == sum(value == value for value in values.values()):
-        return column.map({text: text.casefold() == "true" if text in words else None for text in values}).astype(
-            "boolean"
-        )
+        truth = {text: text.casefold() == "true" if text in words else None for text in values}
+        return column.map(truth).astype("boolean")
     if any(folded <= set(pair) for pair in EVENT_WORDS):  # Yes, yes and YES are one level
         spelling = {word.casefold(): word for word in column[column.isin(words)].value_counts().index[::-1]}
         values |= {word: spelling[word.casefold()] for word in words}
@@ -127,7 +132,7 @@ def parse(column: pd.Series, decimal: str) -> pd.Series:
 
 
 def as_levels(column: pd.Series) -> pd.Series:
-    """The cells as a factor, in numerical order if they are all numbers."""
+    """Return the cells as a factor, in numerical order if they are all numbers."""
     levels: Collection[str] = [text for text in column.unique() if not is_missing(text)]
     numeric = all(_NUMBER["."].fullmatch(text) for text in levels)
     order = sorted(levels, key=lambda text: _value(text, ".") if numeric else (text.casefold(), text))
@@ -135,5 +140,5 @@ def as_levels(column: pd.Series) -> pd.Series:
 
 
 def spelling_key(text: str) -> str:
-    """The text without what people type inconsistently: case, spacing, width and a final full stop."""
+    """Return the text without what people type inconsistently: case, spacing, width and a final full stop."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")

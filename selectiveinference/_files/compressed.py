@@ -30,7 +30,7 @@ ZIP = b"PK\x03\x04"
 
 
 def file_bytes(path: str) -> bytes:
-    """`-` is standard input."""
+    """Return the bytes of a file, or of standard input if the path is `-`."""
     try:
         if path != "-" and os.path.isfile(path):
             limits.check_size(size=os.path.getsize(path))
@@ -43,8 +43,10 @@ def file_bytes(path: str) -> bytes:
 
 
 def _measured(stream: Any, most_held: float) -> bytes | None:
-    """The whole stream, or None if it is within the limits but has more than `most_held` bytes."""
-    held, size, cells = io.BytesIO(), 0, 0
+    """Return the whole stream, or None if it is within the limits but has more than `most_held` bytes."""
+    held = io.BytesIO()
+    size = 0
+    cells = 0
     is_wide_text = False
     while piece := stream.read(_PIECE):
         size += len(piece)
@@ -58,14 +60,17 @@ def _measured(stream: Any, most_held: float) -> bytes | None:
 
 
 def _cells_in_text(piece: bytes) -> int:
-    """With the commonest of the usual separators. Any other is counted once the text is decoded."""
+    """Return a count of cells, by the commonest usual separator. Any other is counted once the text is decoded."""
     sample = piece[:10_000]
     separator = max((b",", b";", b"\t", b"|"), key=sample.count)
     return limits.count_cells(piece, separator if separator in sample else b" ")
 
 
 def _inflated(opener: Callable[[], Any]) -> bytes:
-    """A large stream is measured before it is held, so one that is too large is refused in little memory."""
+    """Return an unpacked stream.
+
+    A large one is measured first, so one that is too large is refused in little memory.
+    """
     try:
         with opener() as stream:
             data = _measured(stream, _HELD_UNMEASURED)
@@ -87,14 +92,14 @@ def _archive(data: bytes) -> zipfile.ZipFile:
 
 
 def _members(archive: zipfile.ZipFile) -> list[str]:
-    """Without folders and the system's hidden files, and without documents if there are tables beside them."""
+    """Return an archive's files, without folders or hidden files, and without documents if it has tables too."""
     names = [name for name in archive.namelist() if name and not (name.endswith("/") or name.startswith("__MACOSX"))]
     names = [name for name in names if not name.rpartition("/")[2].startswith(".")]
     return [name for name in names if name.lower().endswith(_TABLE_ENDINGS)] or names
 
 
 def unpacked(data: bytes, sheet: str | None) -> tuple[bytes, str | None]:
-    """The innermost contents, and `sheet` unless it named a file in an archive. A workbook is left as it is."""
+    """Return the innermost contents, and `sheet` unless it named a file in an archive. A workbook is left as it is."""
     for _ in range(4):
         opener = next((opener for magic, opener in _OPENERS.items() if data.startswith(magic)), None)
         if opener is not None:
@@ -112,5 +117,6 @@ def unpacked(data: bytes, sheet: str | None) -> tuple[bytes, str | None]:
         is_named = len(members) != 1 or sheet in members
         member = pick_table(members, sheet if is_named else None, "zipped file")
         limits.check_size(size=archive.getinfo(member).file_size)
-        data, sheet = _inflated(partial(archive.open, member)), None if is_named else sheet
+        data = _inflated(partial(archive.open, member))
+        sheet = None if is_named else sheet
     raise InputError("the file is compressed several times over; unpack it first")

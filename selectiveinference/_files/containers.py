@@ -10,7 +10,7 @@ from .._messages.diagnostics import InputError, listing
 
 @contextmanager
 def damage_reported(kind: str) -> Iterator[None]:
-    """The libraries raise many unrelated types for a damaged file."""
+    """Turn any error of a library into one that says the file is damaged. They raise many unrelated types."""
     try:
         yield
     except (InputError, MemoryError):
@@ -20,6 +20,7 @@ def damage_reported(kind: str) -> Iterator[None]:
 
 
 def pick_table(available: Collection[str], wanted: str | None, kind: str) -> str:
+    """Return the name of the only table, or of the `wanted` one, or raise an error that lists them all."""
     if wanted is None and len(available) == 1:
         return next(iter(available))
     matches = [name for name in available if name == wanted]

@@ -8,6 +8,7 @@ from .._runtime.deferred import pd
 
 
 def _load(name: str) -> pd.DataFrame:
+    """Return one of the package's own CSV files."""
     here = Path(__file__).parent.parent
     installed = here / "_data" / name  # a wheel carries the repository's data folder here
     return pd.read_csv(installed if installed.exists() else here.parent / "data" / name)

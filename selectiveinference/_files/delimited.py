@@ -18,7 +18,8 @@ from .records import Records, as_record
 from .table import Table, replaced
 from .writing import Writing
 
-_CELLS_AT_ONCE, _LEAST_ROWS_AT_ONCE = 500_000, 500
+_CELLS_AT_ONCE = 500_000
+_LEAST_ROWS_AT_ONCE = 500
 _MOST_ROUNDED_EXACTLY = 200_000
 """In a table with more cells, numbers of over 15 digits take pandas' quick route, which may miss their last digits."""
 
@@ -30,9 +31,10 @@ _MISSING = sorted(
 
 
 def _whole_rows(records: Records, header: Header, notes: Notes) -> Records:
-    """The records beneath the header, all as wide as it is."""
+    """Return the records beneath the header, all as wide as it is."""
     body = records.only(np.arange(header.first, len(records.texts)))
-    width, comments = max(at for at, name in enumerate(header.names) if name) + 1, []
+    width = max(at for at, name in enumerate(header.names) if name) + 1
+    comments = []
     for at in np.flatnonzero(body.widths != len(header.names)).tolist():
         line, row = body.row(at)
         if len(row) >= width and not any(row[width:]):
@@ -41,7 +43,7 @@ def _whole_rows(records: Records, header: Header, notes: Notes) -> Records:
             comments.append(at)
         else:
             found = len(row) if len(row) < width else max(k for k, text in enumerate(row) if text) + 1
-            hint = "; a quotation mark may be out of place" * any('"' in c or body.separator in c for c in row)
+            hint = "; a quotation mark may be out of place" if any('"' in c or body.separator in c for c in row) else ""
             raise InputError(
                 f"{body.unit} {line} has {found} cells, starting {row[0][:40]!r}, "
                 f"but the header on {body.unit} {header.line} has {width}{hint}"
@@ -55,7 +57,7 @@ def _whole_rows(records: Records, header: Header, notes: Notes) -> Records:
 
 
 def _exact_numbers() -> dict[str, Any]:
-    """From 3.1 on, pandas has no quick route, and deprecates the argument that avoids it."""
+    """Return the options with which pandas reads numbers exactly. From version 3.1 on it needs none."""
     import pandas
 
     version = tuple(map(int, pandas.__version__.split(".")[:2]))
@@ -63,7 +65,9 @@ def _exact_numbers() -> dict[str, Any]:
 
 
 def _chunks(body: Records, width: int, **options: Any) -> Iterator[pd.DataFrame]:
-    step, progress = max(_CELLS_AT_ONCE // width, _LEAST_ROWS_AT_ONCE), Progress(len(body.texts), "reading")
+    """Yield the records as pandas parses them, some rows at a time."""
+    step = max(_CELLS_AT_ONCE // width, _LEAST_ROWS_AT_ONCE)
+    progress = Progress(len(body.texts), "reading")
     is_small = width * len(body.texts) <= _MOST_ROUNDED_EXACTLY
     try:
         for start in range(0, len(body.texts), step):
@@ -92,7 +96,7 @@ def _chunks(body: Records, width: int, **options: Any) -> Iterator[pd.DataFrame]
 
 
 def _as_text(body: Records, width: int, places: Sequence[int]) -> pd.DataFrame:
-    """These columns as they were written."""
+    """Return these columns as they were written."""
     parts = _chunks(body, width, usecols=list(places), dtype=object, na_filter=False)
     return pd.concat(parts, ignore_index=True)[list(places)].apply(_trimmed)
 
@@ -103,7 +107,7 @@ def _trimmed(column: pd.Series) -> pd.Series:
 
 
 def _parsed(body: Records, width: int, decimal: str) -> pd.DataFrame:
-    """A column is taken as text unless it was finite numbers in every chunk."""
+    """Return the records as a frame. A column stays text unless it was finite numbers in every chunk."""
     chunks = list(_chunks(body, width, decimal=decimal, na_values=_MISSING, keep_default_na=False))
     is_number = np.array([[dtype.kind in "iuf" for dtype in chunk.dtypes] for chunk in chunks])
     frame = pd.concat(chunks, ignore_index=True) if len(chunks) > 1 else chunks[0]
@@ -116,12 +120,15 @@ def _parsed(body: Records, width: int, decimal: str) -> pd.DataFrame:
 
 
 def table_of(records: Records, decimal: str | None, notes: Notes) -> Table:
+    """Return the table that these records hold, beneath whatever header they have."""
     head = records.head()
     header = find_header(head, records.unit, notes)
-    body, width = _whole_rows(records, header, notes), len(header.names)
+    body = _whole_rows(records, header, notes)
+    width = len(header.names)
     sample = [row for _, row in head[header.first :] if len(row) >= width]
     mark = decimal or ("." if records.separator == "," else cells.likely_mark(text for row in sample for text in row))
-    index, place = pd.Index(body.lines, name=body.unit), {name: at for at, name in enumerate(header.names)}
+    index = pd.Index(body.lines, name=body.unit)
+    place = {name: at for at, name in enumerate(header.names)}
 
     def as_text(names: Sequence[str]) -> pd.DataFrame:
         return _as_text(body, width, [place[name] for name in names]).set_axis(names, axis=1).set_axis(index)
@@ -135,5 +142,6 @@ def table_of(records: Records, decimal: str | None, notes: Notes) -> Table:
         return len(are_quoted) == width and are_quoted[place[name]] and not all(are_quoted)
 
     frame = _parsed(body, width, mark)
-    frame.index, frame.columns = index, pd.Index(header.names, dtype=object)
+    frame.index = index
+    frame.columns = pd.Index(header.names, dtype=object)
     return Table(frame, Writing(as_text, first_cells, records.separator, mark, decimal is not None, is_marked_as_text))

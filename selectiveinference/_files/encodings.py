@@ -19,6 +19,7 @@ _WINDOWS_1252 = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for
 
 
 def check_encoding(encoding: str | None) -> None:
+    """Refuse the name of an encoding that Python does not know."""
     try:
         "a".encode("utf-8" if encoding is None else encoding)
     except (LookupError, TypeError, ValueError):
@@ -26,7 +27,7 @@ def check_encoding(encoding: str | None) -> None:
 
 
 def decode(data: bytes, encoding: str | None, notes: Notes) -> str:
-    """The text, with \\n for line ends. Only names can depend on a guessed code page, and the guess is reported."""
+    """Return the text, with \\n for line ends. Only names can depend on a guessed code page, which gets a note."""
     encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data[:200].count(0) > len(data[:200]) / 4:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
@@ -50,7 +51,7 @@ def is_latin_1(encoding: str) -> bool:
 
 
 def decoded(data: bytes, encoding: str) -> str:
-    """Text that is said to be Latin-1 is read as Windows-1252, as R and web browsers read it.
+    """Return the text. If it is said to be Latin-1 it is read as Windows-1252, as R and web browsers read it.
 
     The two differ only where Latin-1 has control characters, and Windows-1252 has the euro sign, dashes and quotes.
     """

@@ -23,6 +23,7 @@ _MERGED_RANGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3
 
 
 def _text(value: Any) -> str:
+    """Return a cell's value as a text file would hold it."""
     if isinstance(value, float) and value.is_integer():
         return f"{value:.0f}"
     if isinstance(value, float):
@@ -31,7 +32,9 @@ def _text(value: Any) -> str:
 
 
 def _filled_rows(page: Any, expected: int) -> dict[int, list[str]]:
-    rows, cells = {}, 0
+    """Return the cells of each row that has any, by row number."""
+    rows = {}
+    cells = 0
     with closing(Progress(expected, "reading")) as progress:
         for line, values in enumerate(page.values, 1):
             cells += len(values) + 1
@@ -43,7 +46,7 @@ def _filled_rows(page: Any, expected: int) -> dict[int, list[str]]:
 
 
 def _merged_ranges(page: Any) -> list[str]:
-    """Such as D2:D21. openpyxl does not report them for a sheet that it reads row by row."""
+    """Return a sheet's merged ranges, such as D2:D21. openpyxl does not report them when it reads row by row."""
     found: list[bytes] = []
     overlap = b""
     with page._get_source() as xml:
@@ -54,7 +57,7 @@ def _merged_ranges(page: Any) -> list[str]:
 
 
 def _fill_merged_cells(rows: dict[int, list[str]], ranges: list[str], notes: Notes) -> None:
-    """A cell that is merged over several rows holds for each of them, but is stored only in the first."""
+    """Copy each merged cell's value into all its rows. The workbook stores it only in the first."""
     from openpyxl.utils import range_boundaries
 
     lines = list(rows)
@@ -76,7 +79,7 @@ def _fill_merged_cells(rows: dict[int, list[str]], ranges: list[str], notes: Not
 
 
 def workbook_records(data: bytes, sheet: str | None, notes: Notes) -> Records:
-    """The rows of the one sheet that has data, or of the one named. Formulas give their saved values."""
+    """Return the rows of the one sheet that has data, or of the one named. Formulas give their saved values."""
     openpyxl = optional_library("openpyxl", "excel", ".xlsx files")
     with damage_reported(".xlsx workbook"), ignoring_other_libraries():  # which warns of styles and extensions
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)

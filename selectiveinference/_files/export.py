@@ -22,12 +22,13 @@ _SETTINGS = (
 
 
 def as_csv(table: Any, separator: str = ",") -> str:
-    """A name that a spreadsheet would run as a formula gets a leading apostrophe."""
-    names = ["'" * str(name).startswith(_FORMULA_STARTS) + str(name) for name in table.index]
+    """Return a table as CSV. A name that a spreadsheet would run as a formula gets a leading apostrophe."""
+    names = [("'" if str(name).startswith(_FORMULA_STARTS) else "") + str(name) for name in table.index]
     return str(table.set_axis(names).rename_axis(table.index.name).to_csv(sep=separator, lineterminator="\n"))
 
 
 def _strict(value: Any) -> Any:
+    """Return a value in a form that strict JSON allows, which has no infinity or NaN."""
     if isinstance(value, Mapping):
         return {key: _strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -39,6 +40,7 @@ def _strict(value: Any) -> Any:
 
 
 def as_json(result: Result, table: Any, terms: Any = None, **settings: Any) -> str:
+    """Return a result as a JSON document, with its settings, its table and its diagnostics."""
     fields = result.keys()
     document = {
         "format": "selectiveinference",

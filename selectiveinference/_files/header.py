@@ -14,7 +14,7 @@ _MOST_COLUMNS_SEEN = 300
 
 
 class Header(NamedTuple):
-    """The `names` are on this `line`, and the data start at the record `first`."""
+    """The column `names`, the `line` that they are on, and the `first` record of data."""
 
     names: list[str]
     line: int
@@ -22,7 +22,7 @@ class Header(NamedTuple):
 
 
 def _words_above_numbers(row: list[str], below: list[Row]) -> list[str]:
-    """The row's words in the columns that hold numbers below it, if it has no number there."""
+    """Return the row's words in the columns that hold numbers below it, if it has no number there."""
     over_numbers = []
     for at, text in enumerate(row[:_MOST_COLUMNS_SEEN]):
         filled = [cells[at] for _, cells in below[:30] if at < len(cells) and not is_missing(cells[at])]
@@ -33,7 +33,7 @@ def _words_above_numbers(row: list[str], below: list[Row]) -> list[str]:
 
 
 def _commented_names(cells: list[str], width: int) -> list[str] | None:
-    """The names in a line such as numpy.savetxt writes, whose separator need not be that of the data."""
+    """Return the names in a line such as numpy.savetxt writes, whose separator need not be that of the data."""
     if cells[0] != "#" or len(cells) != width:  # a column may be named #
         cells = [re.sub(r"^#+(\s+|$)", "", cells[0]), *cells[1:]]
         cells = cells[1:] if len(cells) > width and not cells[0] else cells
@@ -44,7 +44,7 @@ def _commented_names(cells: list[str], width: int) -> list[str] | None:
 
 
 def _place(head: list[Row]) -> tuple[int, list[str]]:
-    """The header is the first row that is about as full as the data, or else the last comment above them."""
+    """Return the header's position and cells. It is the first row about as full as the data, or a comment above."""
     comments = next((at for at, (_, cells) in enumerate(head) if not cells[0].startswith("#")), 0)
     filled = [sum(map(bool, cells)) for _, cells in head[comments:]]
     usual = Counter(filled[len(filled) // 2 :]).most_common(1)[0][0]
@@ -59,17 +59,20 @@ def _place(head: list[Row]) -> tuple[int, list[str]]:
 
 
 def find_header(head: list[Row], unit: str, notes: Notes) -> Header:
+    """Return the header among a file's first rows, with a note on any title or row of units that is skipped."""
     if len(head) < 2:
         raise InputError("the file has no rows of data below a header")
     at, names = _place(head)
-    line, first = head[at][0], at + 1
+    line = head[at][0]
+    first = at + 1
     if at:
         notes.note("title", f"The header is on {unit} {line}; the text above it is skipped.")
     if first == len(head) or all(looks_numeric(name) for name in names if name):
         raise InputError(f"the file needs a header of column names above its data, but {unit} {line} is not one")
-    while (
-        first < min(at + 4, len(head) - 2) and len(words := _words_above_numbers(head[first][1], head[first + 1 :])) > 1
-    ):
+    while first < min(at + 4, len(head) - 2):
+        words = _words_above_numbers(head[first][1], head[first + 1 :])
+        if len(words) <= 1:
+            break
         message = f"{unit.capitalize()} {head[first][0]} holds units or further headings, such as {listing(words[:3])}"
         notes.note("units_row", f"{message}, and is skipped.")
         first += 1

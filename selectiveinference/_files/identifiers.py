@@ -28,7 +28,7 @@ def is_named_as_identifier(name: str) -> bool:
 
 
 def counter_candidates(matrix: Array, names: Sequence[str]) -> list[str]:
-    """The columns that `check_counter` need look at."""
+    """Return the columns that `check_counter` need look at."""
     with np.errstate(all="ignore"):
         span = np.fmax.reduce(matrix, axis=0) - np.fmin.reduce(matrix, axis=0)
         rises = (np.diff(matrix[:20], axis=0) > 0).all(axis=0)
@@ -40,8 +40,9 @@ def counter_candidates(matrix: Array, names: Sequence[str]) -> list[str]:
 
 
 def check_counter(column: pd.Series, notes: Notes) -> None:
-    """A whole number for each row is refused if its name or values leave no doubt. It could otherwise be a year."""
-    values, name = column.dropna().to_numpy(), str(column.name)
+    """Refuse a column of row numbers if its name or values leave no doubt, and otherwise warn. It might be a year."""
+    values = column.dropna().to_numpy()
+    name = str(column.name)
     if len(values) <= 4 or (values != np.floor(values)).any() or np.isinf(values).any():
         return
     if len(np.unique(values)) < len(values):
@@ -49,7 +50,8 @@ def check_counter(column: pd.Series, notes: Notes) -> None:
             message = f"Column {name!r} is named as an identifier, but is analysed as a number."
             notes.warn("identifier", f"{message} Leave it out with drop=, or list it under categorical=.", [name])
         return
-    is_consecutive, rises = np.ptp(values) == len(values) - 1, (np.diff(values) > 0).all()
+    is_consecutive = np.ptp(values) == len(values) - 1
+    rises = (np.diff(values) > 0).all()
     if is_named_as_identifier(name) or (is_consecutive and (_COUNTER.fullmatch(name) or (rises and values[0] == 1))):
         raise InputError(
             f"column {name!r} looks like identifiers: every row has its own whole number. "
@@ -62,7 +64,7 @@ def check_counter(column: pd.Series, notes: Notes) -> None:
 
 
 def check_repeats(table: Table, names: Iterable[str], notes: Notes) -> None:
-    """Rows that share a subject are not independent, whether or not that column is used."""
+    """Warn if a subject has several rows, which are not independent whether or not that column is used."""
     found = {}
     for name in filter(is_named_as_identifier, names):
         counts = table.frame[name].value_counts()

@@ -13,10 +13,11 @@ _CODE = re.compile(r"[A-Z]{1,5}")
 
 
 def with_level_na(frame: pd.DataFrame, writing: Writing, notes: Notes) -> dict[str, pd.Series]:
-    """The parsed columns in which NA is a level. That takes quotation marks, which R and pandas give only to text."""
+    """Return the columns in which NA is a level. That takes quotation marks, which R and pandas give only to text."""
     candidates = [name for name, column in frame.items() if _holds_codes_and_gaps(column)]
     written = writing.text(candidates) if candidates else {}
-    changed, in_doubt = {}, []
+    changed = {}
+    in_doubt = []
     for name in candidates:
         rows = (written[name] == "NA").to_numpy().nonzero()[0].tolist()
         quoted = [row for row in rows if writing.is_marked_as_text(name, row)]

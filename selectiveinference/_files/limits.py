@@ -12,7 +12,7 @@ MOST_COLUMNS = 200_000
 
 
 def check_size(*, size: int = 0, cells: int = 0, columns: int = 0) -> None:
-    """`size` is in bytes, once unpacked."""
+    """Refuse a file that passes a limit. `size` is in bytes, once unpacked."""
     for found, most, unit in (
         (size, MOST_BYTES, "bytes once unpacked"),
         (cells, MOST_CELLS, "cells"),
@@ -23,7 +23,7 @@ def check_size(*, size: int = 0, cells: int = 0, columns: int = 0) -> None:
 
 
 def count_cells(text: bytes, separator: bytes) -> int:
-    """About how many cells this piece of a text file has, whatever ends its lines. A run of spaces parts two cells."""
+    """Return roughly how many cells a piece of a text file has, whatever ends its lines. Spaces in a run count once."""
     line_ends = text.count(b"\n") + text.count(b"\r") - text.count(b"\r\n")
     if separator != b" ":
         return line_ends + text.count(separator)

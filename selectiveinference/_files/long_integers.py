@@ -14,12 +14,13 @@ _WHOLE = re.compile(r"[-+]?[0-9]{1,100}(\.0*)?")
 
 
 def columns_with_long_numbers(numbers: pd.DataFrame) -> list[str]:
+    """Return the columns that hold a number too large for a float to keep exact."""
     sizes = np.maximum(numbers.max().abs(), numbers.min().abs())
     return list(numbers.columns[(sizes >= MOST_EXACT_FLOAT).to_numpy(bool, na_value=False)])
 
 
 def exact_integers(written: pd.Series, rounded: pd.Series) -> pd.Series:
-    """The column as integers, if it was `written` as whole numbers wherever its `rounded` floats are not missing."""
+    """Return the column as integers, if it was `written` as whole numbers, and otherwise its `rounded` floats."""
     is_present = rounded.notna().to_numpy()
     texts = [str(value) for value in written[is_present]]
     if not all(_WHOLE.fullmatch(text) for text in texts):

@@ -34,11 +34,13 @@ def trim(table: Table, notes: Notes) -> None:
     frame = frame if keep.all() else frame.loc[:, keep]
     if frame.empty:
         raise InputError("the file has no rows of data, or no columns")
-    name, column = frame.columns[0], frame.iloc[:, 0]
+    name = frame.columns[0]
+    column = frame.iloc[:, 0]
     numbered = name in _ROW_NAMES and any(list(column) == list(range(k, k + len(column))) for k in (0, 1))
     if table.writing is not None and frame.shape[1] > 1 and (numbered or (not name and column.is_unique)):
         notes.note("row_names", "The first column holds row names, and is left out.")
-        frame, table.row_names = frame.iloc[:, 1:], column
+        frame = frame.iloc[:, 1:]
+        table.row_names = column
     if "" in frame.columns:
         values = frame.iloc[:, list(frame.columns).index("")]
         example = cell(values, int(_is_filled(values).argmax()))
@@ -49,11 +51,13 @@ def trim(table: Table, notes: Notes) -> None:
 
 
 def _labelled_summary(labels: pd.Series) -> int | None:
-    """The place of a summary that opens the table or is among its last rows, which each have a label of their own.
+    """Return the position of a row whose label says that it is a summary, if there is one.
 
-    Or of a total anywhere, among labels that hardly repeat.
+    It may open the table, or be among its last rows if they each have a label of their own. A total counts anywhere,
+    among labels that hardly repeat.
     """
-    counts, n = labels.value_counts(), len(labels)
+    counts = labels.value_counts()
+    n = len(labels)
 
     def is_own(at: int) -> bool:
         return isinstance(labels.iloc[at], str) and counts[labels.iloc[at]] == 1
@@ -67,8 +71,9 @@ def _labelled_summary(labels: pd.Series) -> int | None:
 
 
 def refuse_summaries(table: Table, notes: Notes) -> None:
-    """A row that is labelled as a summary, or that ends the table with the sums or means of those above it."""
-    frame, unit = table.frame, table.frame.index.name
+    """Refuse a row that is labelled as a summary, or that ends the table with the sums of those above it."""
+    frame = table.frame
+    unit = table.frame.index.name
     candidates = [frame[name] for name in of_kind(frame, "O")[:2] if frame[name].dtype == object]
     for labels in candidates if table.row_names is None else [table.row_names]:
         if (at := _labelled_summary(labels)) is not None:
@@ -80,12 +85,17 @@ def refuse_summaries(table: Table, notes: Notes) -> None:
 
 
 def _check_last_rows(numbers: pd.DataFrame, notes: Notes) -> None:
-    values, unit = numbers.to_numpy(float, na_value=np.nan), numbers.index.name
+    """Refuse a last row that holds the columns' sums, and warn of one that holds their means."""
+    values = numbers.to_numpy(float, na_value=np.nan)
+    unit = numbers.index.name
     is_known = np.isfinite(values)
     values = np.where(is_known, values, 0.0)
     for at in range(max(len(values) - 4, 10), len(values)):
-        used, above = is_known[at] & (is_known[:at].sum(axis=0) > 1), values[:at]
-        row, count, total = values[at, used], is_known[:at].sum(axis=0)[used], above.sum(axis=0)[used]
+        used = is_known[at] & (is_known[:at].sum(axis=0) > 1)
+        above = values[:at]
+        row = values[at, used]
+        count = is_known[:at].sum(axis=0)[used]
+        total = above.sum(axis=0)[used]
         with np.errstate(all="ignore"):
             sd = np.sqrt(np.einsum("ij,ij->j", above, above)[used] / count - (total / count) ** 2)
         is_sum = np.isclose(row, total, rtol=1e-3, atol=0) & (np.abs(row) > np.abs(above[:1000]).max(axis=0)[used])

@@ -25,11 +25,12 @@ _MANY_COLUMNS = 200
 
 
 def means_missing(text: str) -> bool:
+    """Return whether a label, such as "unknown" or "refused", says that a value is missing."""
     return _WORDS.fullmatch(spelling_key(text).replace("\u2019", "'")) is not None
 
 
 def is_declared(column: pd.Series, codes: Iterable[Any]) -> pd.Series:
-    """A code matches a cell with the same text, or with the same number."""
+    """Return the mask of the cells that match one of the codes, by their text or by their number."""
     keys = {spelling_key(str(code)) for code in codes}
     numbers = _numbers(keys)
     if column.dtype.kind in "iuf":
@@ -40,7 +41,7 @@ def is_declared(column: pd.Series, codes: Iterable[Any]) -> pd.Series:
 
 
 def may_hold(numbers: pd.DataFrame, codes: Iterable[Any]) -> Array:
-    """A quick look at every column of numbers: those that it rules out need not be asked `is_declared`."""
+    """Return the mask of the columns of numbers that may hold a code. It is a quick screen for `is_declared`."""
     with np.errstate(over="ignore"):
         wanted = np.array(_numbers(spelling_key(str(code)) for code in codes), np.float32)
         return np.asarray(np.isin(numbers.to_numpy(np.float32, na_value=np.nan), wanted).any(axis=0))
@@ -52,14 +53,18 @@ def _numbers(texts: Iterable[str]) -> list[float]:
 
 
 def _high_codes(values: Array, counts: Array, least_count: int) -> Array:
-    """The largest values, if they are codes and stand further from the others than those reach.
+    """Return the largest values, if they are codes and stand further from the others than those reach.
 
     One that repeats need stand only a quarter as far, unless the others are skewed, as counts are.
     """
     run = int(np.isin(values[::-1], _HIGH).cumprod().sum())
     for first in range(max(len(values) - run, 2), len(values)):
-        rest, code, count = values[:first], values[first], counts[first:].sum()
-        gap, reach, steps = code - rest[-1], rest[-1] - rest[0], np.diff(rest)
+        rest = values[:first]
+        code = values[first]
+        count = counts[first:].sum()
+        gap = code - rest[-1]
+        reach = rest[-1] - rest[0]
+        steps = np.diff(rest)
         is_spike = code > 9 and count >= 3 and gap > max(reach / 4, 1.5 * steps.max())
         is_beyond = gap > (reach if counts[:first].sum() >= 10 else np.inf) and gap > 2 * steps.max()
         if is_spike or (is_beyond and count >= (2 if code <= 9 else 1) * least_count):
@@ -68,11 +73,15 @@ def _high_codes(values: Array, counts: Array, least_count: int) -> Array:
 
 
 def _low_codes(values: Array, counts: Array, least_count: int) -> Array:
-    """The least values, if they are codes and far from the others, or the only negative ones of a measurement."""
+    """Return the least values, if they are codes that are far from the others or are the only negative ones."""
     run = int(np.isin(values, _LOW).cumprod().sum())
     for first in range(min(run, len(values) - 2), 0, -1):
-        rest, code, count = values[first:], values[first - 1], counts[:first].sum()
-        gap, reach, step = rest[0] - code, rest[-1] - rest[0], np.median(np.diff(rest))
+        rest = values[first:]
+        code = values[first - 1]
+        count = counts[:first].sum()
+        gap = rest[0] - code
+        reach = rest[-1] - rest[0]
+        step = np.median(np.diff(rest))
         is_only_negative = rest[0] >= 0 and (count >= 2 or code <= -99) and gap > 2 * step and first <= 3
         if count >= least_count and (is_only_negative or (gap > reach and gap > 3 * step)):
             return values[:first]
@@ -80,17 +89,18 @@ def _low_codes(values: Array, counts: Array, least_count: int) -> Array:
 
 
 def _other_spike(values: Array, counts: Array, end: int) -> Array:
-    """The least or largest value, if it repeats and is very far from a measurement's others. Zero need be less far."""
+    """Return the least or the largest value, if it repeats and is very far from the others. Zero need be less far."""
     rest = np.delete(values, end)
     if len(rest) < 10 or counts[end] < 2:
         return values[:0]
-    gap, reach = np.abs(rest - values[end]).min(), np.ptp(rest)
+    gap = np.abs(rest - values[end]).min()
+    reach = np.ptp(rest)
     is_zero = values[end] == 0 and gap > max(reach / 2, 3 * np.diff(rest).max())
     return values[[end]] if is_zero or gap > 10 * reach else values[:0]
 
 
 def _may_have_spikes(matrix: Array, low: Array, high: Array) -> Array:
-    """Whether the middle of the column's range is empty in the first rows, or the stretch above a zero is."""
+    """Return whether the middle of the column's range is empty in the first rows, or the stretch above a zero is."""
     with np.errstate(all="ignore"):
         share = (matrix[:2000] - low) / (high - low)
     is_low, is_middle = (((share > start) & (share < stop)).any(axis=0) for start, stop in ((0, 0.33), (0.1, 0.9)))
@@ -98,10 +108,12 @@ def _may_have_spikes(matrix: Array, low: Array, high: Array) -> Array:
 
 
 def check_codes(matrix: Array, names: Sequence[str], notes: Notes) -> None:
-    """Among very many columns some end in such a number by chance, so there it must repeat."""
-    low, high = np.fmin.reduce(matrix, axis=0).round(3), np.fmax.reduce(matrix, axis=0).round(3)
+    """Warn of columns whose extreme values look like codes. Among very many columns, a code must also repeat."""
+    low = np.fmin.reduce(matrix, axis=0).round(3)
+    high = np.fmax.reduce(matrix, axis=0).round(3)
     spiked = _may_have_spikes(matrix, low, high)
-    least_count, found = 1 if len(names) <= _MANY_COLUMNS else 2, {}
+    least_count = 1 if len(names) <= _MANY_COLUMNS else 2
+    found = {}
     for j in np.flatnonzero(np.isin(low, _LOW) | np.isin(high, _HIGH[_HIGH >= 9]) | spiked).tolist():
         values, counts = np.unique(matrix[~np.isnan(matrix[:, j]), j].round(3), return_counts=True)
         above = _high_codes(values, counts, least_count)
@@ -115,12 +127,13 @@ def check_codes(matrix: Array, names: Sequence[str], notes: Notes) -> None:
             codes = " and ".join(f"{code:.10g}" for code in (*below, *above))
             found[names[j]] = f"{names[j]!r} has {codes}, beside values from {rest[0]:g} to {rest[-1]:g}"
     if found:
-        shown = "; ".join([*found.values()][:8]) + f"; and so for {len(found) - 8} more" * (len(found) > 8)
+        shown = "; ".join([*found.values()][:8]) + (f"; and so for {len(found) - 8} more" if len(found) > 8 else "")
         message = f"Column {shown}. If such a code stands for a missing value, declare it with missing_codes=."
         notes.warn("missing_code", message, found)
 
 
 def check_levels(column: pd.Series, notes: Notes) -> None:
+    """Note a factor's levels that may stand for a missing value."""
     levels = [level for level in column.dropna().unique() if isinstance(level, str) and means_missing(level)]
     if levels:
         message = f"Column {column.name!r} has the level {listing(levels)}, which is analysed as any other."

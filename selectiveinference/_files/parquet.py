@@ -16,7 +16,7 @@ def is_parquet(data: bytes) -> bool:
 
 
 def parquet_table(data: bytes) -> Table:
-    """An index that pandas stored becomes a column if it has a name."""
+    """Return the table in a Parquet file. An index that pandas stored becomes a column if it has a name."""
     library = optional_library("pyarrow.parquet", "parquet", "Parquet files")
     with damage_reported("Parquet file"):
         file = library.ParquetFile(io.BytesIO(data))

@@ -36,7 +36,7 @@ def _is_matrix(item: RObject) -> bool:
 
 
 def _size(item: RObject) -> tuple[int, int]:
-    """Its cells and columns."""
+    """Return an object's numbers of cells and of columns."""
     if _is_frame(item):
         sizes = [_size(column) for column in item.elements()]
         return sum(cells for cells, _ in sizes), sum(columns for _, columns in sizes)
@@ -44,7 +44,7 @@ def _size(item: RObject) -> tuple[int, int]:
 
 
 def _without_declared(item: RObject, values: Array) -> Array:
-    """haven keeps SPSS's missing values as codes, with their list or range beside them."""
+    """Return the values with NaN for SPSS's missing codes, whose list or range haven keeps beside them."""
     is_missing = pd.Series(values).isin(item.attribute("na_values")).to_numpy()
     if ends := item.attribute("na_range"):
         is_missing = is_missing | ((values >= ends[0]) & (values <= ends[1]))
@@ -52,7 +52,9 @@ def _without_declared(item: RObject, values: Array) -> Array:
 
 
 def _vector(item: RObject) -> Any:
-    classes, values = item.attribute("class"), item.values()
+    """Return an atomic vector as the pandas or numpy type that suits its class."""
+    classes = item.attribute("class")
+    values = item.values()
     if "factor" in classes:
         return factor(np.nan_to_num(values).astype(int) - 1, item.attribute("levels"))
     if "integer64" in classes:  # the bits of an integer, stored as a double
@@ -66,15 +68,19 @@ def _vector(item: RObject) -> Any:
 
 
 def _columns(name: str, item: RObject, labels: dict[str, dict[Any, str]]) -> Iterator[tuple[str, Any]]:
-    """A matrix or frame inside a frame gives columns named as R prints them. A list gives None."""
-    prefix = f"{name}." * bool(name)
+    """Yield an object's columns with their names.
+
+    A nested matrix or frame is named as R prints it, and a list gives None.
+    """
+    prefix = f"{name}." if name else ""
     if _is_frame(item):
         for inner, column in zip(item.attribute("names"), item.elements(), strict=True):
             yield from _columns(f"{prefix}{(inner or '').strip()}", column, labels)
     elif _is_matrix(item):
         count = int(item.attribute("dim")[1])
         names = item.attributes["dimnames"].elements()[1].values().tolist() if "dimnames" in item.attributes else []
-        values, rows = _vector(item), int(item.attribute("dim")[0])
+        values = _vector(item)
+        rows = int(item.attribute("dim")[0])
         for j in range(count):
             own = (names[j] if names else None) or f"{'V' * (not name)}{j + 1}"
             yield name if name and count == 1 else prefix + own, values[j * rows : (j + 1) * rows]
@@ -87,7 +93,10 @@ def _columns(name: str, item: RObject, labels: dict[str, dict[Any, str]]) -> Ite
 
 
 def r_table(data: bytes, name: str | None, encoding: str | None, notes: Notes) -> Table:
-    """The table in an .rds file, or the only or named one in an .RData file or a list. Frames come before matrices."""
+    """Return the table in an .rds file, or the only or named one in a workspace or list.
+
+    Frames come before matrices.
+    """
     is_workspace = data.startswith(b"RD")
     labels: dict[str, dict[Any, str]] = {}
     with damage_reported(".rds or .RData file"), np.errstate(invalid="ignore"):

@@ -12,12 +12,16 @@ from .._runtime.deferred import Array
 from .encodings import decoded
 from .r_serialization import NA_INTEGER, Node, Text
 
-_IS_LATIN_1, _IS_UTF_8 = 1 << 2, 1 << 3
+_IS_LATIN_1 = 1 << 2
+_IS_UTF_8 = 1 << 3
 _SEQUENCES = {"compact_intseq": "INT", "compact_realseq": "REAL"}
 
 
 class Decoder:
-    """For text that R did not mark. Without a stated `encoding` it is UTF-8, or else the file's own or Windows-1252."""
+    """The decoding of R's strings.
+
+    One that R did not mark is tried as UTF-8, the file's own encoding and Windows-1252.
+    """
 
     def __init__(self, given: str | None, native: str | None) -> None:
         self._tried = [given] if given else ["utf-8", *filter(None, [native]), "latin-1"]
@@ -26,7 +30,7 @@ class Decoder:
     def __call__(self, text: Text) -> str | None:
         if text.content is None:
             return None
-        marked = ["latin-1"] if text.marks & _IS_LATIN_1 else ["utf-8"] * bool(text.marks & _IS_UTF_8)
+        marked = ["latin-1"] if text.marks & _IS_LATIN_1 else (["utf-8"] if text.marks & _IS_UTF_8 else [])
         for encoding in [*marked, *self._tried]:
             try:
                 result = decoded(text.content, encoding)
@@ -67,7 +71,7 @@ class RObject:
         return {str(self._decode(tag)): RObject(value, self._decode) for tag, value in pairs if tag is not None}
 
     def members(self) -> dict[str, RObject]:
-        """Those of a workspace."""
+        """Return the objects in a workspace, by name."""
         return self._pairs(self._node)
 
     @cached_property
@@ -75,6 +79,7 @@ class RObject:
         return self._pairs(self._attributes)
 
     def attribute(self, name: str) -> list[Any]:
+        """Return the values of an attribute, or an empty list if there is none."""
         return self.attributes[name].values().tolist() if name in self.attributes else []
 
     def __len__(self) -> int:
@@ -85,11 +90,11 @@ class RObject:
         return len(self._node.value)
 
     def elements(self) -> list[RObject]:
-        """Those of a list."""
+        """Return the elements of a list."""
         return self._inner.elements() if self._form else [RObject(node, self._decode) for node in self._node.value]
 
     def values(self) -> Array:
-        """Those of an atomic vector, with NaN or None for NA."""
+        """Return the values of an atomic vector, with NaN or None for NA."""
         if self.type not in ("LGL", "INT", "REAL", "CPLX", "STR"):
             return np.zeros(0)
         if self._form in _SEQUENCES:

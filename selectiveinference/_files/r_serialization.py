@@ -17,16 +17,28 @@ import numpy as np
 
 from .._runtime.deferred import Array
 
-_SYMBOL, _PAIRLIST, _ENVIRONMENT, _STRING, _BYTE_CODE, _POINTER, _WEAK_REFERENCE, _RAW = 1, 2, 4, 9, 21, 22, 23, 24
-_S4, _ALTREP, _REFERENCE = 25, 238, 255
+_SYMBOL = 1
+_PAIRLIST = 2
+_ENVIRONMENT = 4
+_STRING = 9
+_BYTE_CODE = 21
+_POINTER = 22
+_WEAK_REFERENCE = 23
+_RAW = 24
+_S4 = 25
+_ALTREP = 238
+_REFERENCE = 255
 _VECTORS = {10: "LGL", 13: "INT", 14: "REAL", 15: "CPLX", 16: "STR", 19: "VEC", 20: "EXPR"}
 _LINKED = (_PAIRLIST, 3, 5, 6, 17)  # also closures, promises, calls and dots
 _PRIMITIVES = (7, 8)
 _NAMED_BY_STRINGS = (247, 248, 249)  # persistent objects, packages and namespaces
 _WITHOUT_CONTENT = (241, 242, 250, 251, 252, 253, 254)  # NULL, the standard environments and two markers
-_CODE_CELLS, _CODE_CELLS_WITH_ATTRIBUTES = (_PAIRLIST, 6), (239, 240)
-_CODE_REPEAT, _CODE_DEFINITION = 243, 244
-_HAS_ATTRIBUTES, _HAS_TAG = 1 << 9, 1 << 10
+_CODE_CELLS = (_PAIRLIST, 6)
+_CODE_CELLS_WITH_ATTRIBUTES = (239, 240)
+_CODE_REPEAT = 243
+_CODE_DEFINITION = 244
+_HAS_ATTRIBUTES = 1 << 9
+_HAS_TAG = 1 << 10
 NA_INTEGER = -(2**31)
 
 _ESCAPE = re.compile(rb"\\([0-7]{1,3}|.)")
@@ -55,7 +67,7 @@ class Node:
 
 
 class _Binary:
-    """The usual form, in which numbers are big-endian."""
+    """A reader of the usual form of file, in which numbers are big-endian."""
 
     def __init__(self, data: bytes, start: int) -> None:
         self._data = memoryview(data)
@@ -85,7 +97,7 @@ class _Binary:
 
 
 class _Ascii(_Binary):
-    """The form of ascii=TRUE, with one value on each line."""
+    """A reader of the form that ascii=TRUE writes, with one value on each line."""
 
     def __init__(self, data: bytes, start: int) -> None:
         self._text = data
@@ -127,7 +139,7 @@ Reading = Generator["Reading", Any, Any]
 
 
 def unserialize(data: bytes) -> tuple[Node, str | None]:
-    """The object in an .rds file or the pairlist in a workspace, and the encoding of the R that saved it."""
+    """Return the object in an .rds file or the pairlist in a workspace, and the encoding of the R that saved it."""
     header = re.match(rb"(?:RD[XA][23]\r?\n)?([XA])\r?\n", data)
     if header is None:
         raise ValueError("its header is damaged")
@@ -152,14 +164,14 @@ def unserialize(data: bytes) -> tuple[Node, str | None]:
 
 
 class _Reader:
-    """Symbols and environments are written once, and afterwards referred to by their number."""
+    """A reader of objects. Symbols and environments are written once, and afterwards referred to by their number."""
 
     def __init__(self, source: _Binary) -> None:
         self._source = source
         self._references: list[Node] = []
 
     def item(self, flags: int | None = None) -> Reading:
-        """The next object. Its `flags`, which hold its type, may have been read already."""
+        """Read the next object. Its `flags`, which hold its type, may have been read already."""
         flags = self._source.integer() if flags is None else flags
         code = flags & 0xFF
         if code == _REFERENCE:
@@ -229,7 +241,7 @@ class _Reader:
         return Node(kind, elements)
 
     def _linked_cells(self, flags: int) -> Reading:
-        """A chain of cells, each with a value and perhaps a tag. Whatever ends the chain is its last value."""
+        """Read a chain of cells, each with a value and perhaps a tag. Whatever ends the chain is its last value."""
         node = Node("LIST" if flags & 0xFF == _PAIRLIST else "OTHER", [])
         while flags & 0xFF in _LINKED:
             if flags & _HAS_ATTRIBUTES:
@@ -243,6 +255,7 @@ class _Reader:
         return node
 
     def _skip_content(self, flags: int) -> Reading:
+        """Read past an object that can hold no table."""
         code = flags & 0xFF
         if code in (_POINTER, _WEAK_REFERENCE):
             self._remembered(Node("OTHER"))
@@ -261,14 +274,14 @@ class _Reader:
             raise ValueError(f"it has an object of the unknown type {code}")
 
     def _skip_byte_code(self) -> Reading:
-        """The instructions, and then the constants that they use."""
+        """Read past the instructions, and then the constants that they use."""
         yield self.item()
         for _ in range(self._source.integer()):
             code = self._source.integer()
             yield self._skip_byte_code() if code == _BYTE_CODE else self._skip_constant(code)
 
     def _skip_constant(self, code: int) -> Reading:
-        """Calls within byte code have a layout of their own."""
+        """Read past a constant of byte code. Calls among those have a layout of their own."""
         if code == _CODE_REPEAT:
             self._source.integer()
             return

@@ -19,7 +19,7 @@ DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 def open_table(
     path: str, notes: Notes, *, encoding: str | None, separator: str | None, decimal: str | None, sheet: str | None
 ) -> Table:
-    """`-` is standard input."""
+    """Return the table in a file of any format, or in standard input if the path is `-`."""
     mark = None if decimal is None else DECIMAL_MARKS[scalars.choice(decimal, "decimal", tuple(DECIMAL_MARKS))]
     encodings.check_encoding(encoding)
     data, sheet = compressed.unpacked(compressed.file_bytes(path), sheet)
@@ -45,7 +45,7 @@ def open_table(
 
 
 def declared_types(table: Table, categorical: list[str], numeric: list[str], codes: Mapping[Any, Any]) -> Types:
-    """The columns have been found in the table, except for the keys of `codes`."""
+    """Return what the user said of the columns. All but the keys of `codes` have already been found in the table."""
     if both := [name for name in categorical if name in numeric]:
         raise InputError(f"column {listing(both)} is listed under both categorical= and numeric=")
     found: dict[str | None, list[Any]] = {}
@@ -56,7 +56,7 @@ def declared_types(table: Table, categorical: list[str], numeric: list[str], cod
 
 
 def notes_from_reading(frame: Any) -> list[Diagnostic]:
-    """What `read_table` did to the file. Its warnings are not passed on, as their causes may since have been mended."""
+    """Return the notes that `read_table` left on a frame. Its warnings are dropped, as their causes may be mended."""
     kept = frame.attrs.get("diagnostics") if is_pandas(frame) and frame.ndim == 2 else None
     try:
         found = [Diagnostic(**item | {"variables": tuple(item["variables"])}) for item in kept or ()]
@@ -135,7 +135,8 @@ def read_table(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be the name of a file; got {type(path).__name__}")
-    notes, file = Notes(), os.path.expanduser(os.fspath(path))
+    notes = Notes()
+    file = os.path.expanduser(os.fspath(path))
     table = open_table(file, notes, encoding=encoding, separator=separator, decimal=decimal, sheet=sheet)
 
     def found(names: Any, argument: str) -> list[str]:
@@ -143,7 +144,8 @@ def read_table(
 
     codes = missing_codes if isinstance(missing_codes, Mapping) else {EVERY_COLUMN: missing_codes}
     types = declared_types(table, found(categorical, "categorical="), found(numeric, "numeric="), codes)
-    chosen, dropped = [] if columns is None else found(columns, "columns="), set(found(drop, "drop="))
+    chosen = [] if columns is None else found(columns, "columns=")
+    dropped = set(found(drop, "drop="))
     names = [name for name in (table.frame.columns if columns is None else chosen) if name not in dropped]
     frame = table.typed(names, types, notes)
     for name, check in review.checks(frame, names, chosen, (), types.categorical, notes):

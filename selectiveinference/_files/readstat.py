@@ -22,7 +22,7 @@ _PROGRAMS = {"dta": "Stata", "sav": "SPSS", "por": "SPSS", "xport": "SAS", "sas7
 
 
 def kind_of(data: bytes) -> str | None:
-    """As pyreadstat names its readers."""
+    """Return the format that these bytes are in, as pyreadstat names its readers, or None if it is not one of them."""
     is_old_stata = len(data) > 4 and 104 <= data[0] <= 115 and data[1] in (1, 2) and data[2] == 1
     if data.startswith(b"<stata_dta>") or is_old_stata:
         return "dta"
@@ -36,13 +36,13 @@ def kind_of(data: bytes) -> str | None:
 
 
 def _catalogue(path: str) -> Path | None:
-    """SAS keeps its value labels in another file."""
+    """Return the file in which SAS keeps a table's value labels, if there is one beside it."""
     beside = (Path(path).parent / f"{stem}.sas7bcat" for stem in (Path(path).stem, "formats"))
     return next((file for file in beside if file.is_file()), None)
 
 
 def _in_own_process(*arguments: Any) -> Any:
-    """`readstat_process.contents`. A Python that is embedded or frozen cannot start another, and reads for itself."""
+    """Run `readstat_process.contents` in another process. An embedded or frozen Python cannot, and runs it itself."""
     if not sys.executable or getattr(sys, "frozen", False):
         return readstat_process.contents(*arguments)
     command = [sys.executable, "-P", readstat_process.__file__]
@@ -58,6 +58,7 @@ def _in_own_process(*arguments: Any) -> Any:
 
 
 def readstat_table(data: bytes, kind: str, path: str, encoding: str | None, notes: Notes) -> Table:
+    """Return the table in a Stata, SPSS or SAS file, with its value labels."""
     program = _PROGRAMS[kind]
     optional_library("pyreadstat", "stat", f"{program} files")
     encoding = "windows-1252" if encoding and is_latin_1(encoding) else encoding

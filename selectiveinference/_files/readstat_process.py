@@ -14,7 +14,7 @@ from typing import Any
 def contents(
     data: bytes, kind: str, options: dict[str, Any], catalogue: str | None, most_cells: int, most_columns: int
 ) -> tuple[int, int, Any, dict[str, dict[Any, str]]]:
-    """The numbers of cells and columns, and if those are within the limits, the frame and its value labels."""
+    """Return the numbers of cells and columns, and if those are within the limits, the frame and its value labels."""
     import pyreadstat
 
     read = getattr(pyreadstat, f"read_{kind}")

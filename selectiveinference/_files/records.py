@@ -28,6 +28,7 @@ _SAMPLE = 1 << 21
 
 
 def as_record(cells: Iterable[str], separator: str) -> str:
+    """Return cells as one line, each between quotation marks."""
     return separator.join('"' + cell.replace('"', '""') + '"' for cell in cells)
 
 
@@ -37,7 +38,7 @@ def _cells(record: str, separator: str) -> list[str]:
 
 @dataclass(eq=False)
 class Records:
-    """Those that are not blank: their `texts`, the `lines` on which they start, and their `widths` in cells."""
+    """The records that are not blank: their `texts`, the `lines` on which they start, and their `widths` in cells."""
 
     texts: list[str]
     lines: Array
@@ -52,7 +53,7 @@ class Records:
             raise InputError(f"{self.unit} {self.lines[at]} cannot be read: {error}") from None
 
     def quoted_cells(self, at: int) -> list[bool]:
-        """Whether each cell of a record is between quotation marks."""
+        """Return whether each cell of a record is between quotation marks."""
         if '"' not in self.texts[at]:
             return [False] * self.widths[at]
         mark = re.escape(self.separator)
@@ -60,7 +61,7 @@ class Records:
         return [bool(quoted) for quoted in found]
 
     def head(self) -> list[Row]:
-        """Enough to show the layout: any comments, and then 200 rows, or fewer if they are very wide."""
+        """Return enough rows to show the layout: any comments, and then 200 rows, or fewer if they are very wide."""
         comments = next((at for at, text in enumerate(self.texts) if not text.lstrip('"').startswith("#")), 0)
         count = comments + int(np.clip(100_000 // self.widths.max(initial=1), 12, 200))
         return [self.row(at) for at in range(min(count, len(self.texts)))]
@@ -71,7 +72,7 @@ class Records:
 
 
 def _guess_separator(lines: list[str]) -> str:
-    """The one that cuts the most lines into the same number of cells. Comments have no say."""
+    """Return the separator that cuts the most lines into the same number of cells. Comments have no say."""
     sample = list(islice((line for line in lines if line and not line.startswith("#")), 200)) or lines[:200]
     sample = [line[:_SAMPLE] for line in sample]
     sample = sample[: max(12, 500_000 // max(map(len, sample), default=1) if any(sample) else 0)]
@@ -88,8 +89,10 @@ def _guess_separator(lines: list[str]) -> str:
 
 
 def _chosen_separator(lines: list[str], given: str | None) -> str:
+    """Return the separator that the user gave, or that the file declares, or else a guess."""
     if declared := re.fullmatch(r'"?sep=(.)"?[ \t,;]*', lines[0], re.IGNORECASE):  # Excel's hint
-        given, lines[0] = given or declared[1], ""
+        given = given or declared[1]
+        lines[0] = ""
     separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(given or "", given) or _guess_separator(lines)
     if len(separator) != 1 or separator in '"\r\n':
         raise InputError(f"separator= takes one character, 'tab' or 'space'; got {separator!r}")
@@ -97,7 +100,7 @@ def _chosen_separator(lines: list[str], given: str | None) -> str:
 
 
 def _literal_cells(line: str, separator: str) -> list[str]:
-    """One line, in which a quotation mark is text unless a pair of them encloses a cell."""
+    """Return the cells of one line, in which a quotation mark is text unless a pair of them encloses a cell."""
     mark = re.escape(separator)
     found = re.findall(rf' *(?:"(.*?)" *|([^{mark}]*)){mark}', line + separator)
     return [quoted.replace('""', '"') or plain for quoted, plain in found]
@@ -109,7 +112,7 @@ def _looks_like_a_row(line: str, separator: str, width: int) -> bool:
 
 
 def _record_at(lines: list[str], start: int, separator: str, width: int) -> tuple[list[str], int] | None:
-    """The cells that start on this line and how many lines they take, or None if a stray quote would swallow rows."""
+    """Return the cells that start on this line and the lines they take, or None if a stray quote would swallow rows."""
 
     def following() -> Iterator[str]:
         yield from (lines[at] + "\n" for at in range(start, len(lines)))
@@ -129,7 +132,7 @@ def _record_at(lines: list[str], start: int, separator: str, width: int) -> tupl
 
 
 def _widths(text: str, separator: str) -> Array:
-    """Each line's number of cells if its quotation marks pair off, and otherwise 0.
+    """Return each line's number of cells if its quotation marks pair off, and otherwise 0.
 
     That depends only on its separators and quotation marks, whose pattern most lines share.
     """
@@ -154,28 +157,35 @@ def _check_size_of_text(text: str, separator: str | None) -> None:
 
 
 def split(text: str, separator: str | None, notes: Notes) -> Records:
+    """Return a text file's records, with a warning of any quotation mark that is not closed."""
     _check_size_of_text(text, separator)
     lines = text.split("\n")
     separator = _chosen_separator(lines, separator)
     if not separator.isascii():  # the parser takes one byte
-        text, separator = "\n".join(lines).replace(separator, UNIT_SEPARATOR), UNIT_SEPARATOR
+        text = "\n".join(lines).replace(separator, UNIT_SEPARATOR)
+        separator = UNIT_SEPARATOR
         lines = text.split("\n")
     if separator == " ":
         lines = [re.sub(r'("[^"]*")| +', lambda m: m[1] or " ", s.strip()) if "  " in s else s.strip() for s in lines]
         text = "\n".join(lines)
-    blank, widths = separator + ' \t"\u00a0\u200b\ufeff', _widths(text, separator)
+    blank = separator + ' \t"\u00a0\u200b\ufeff'
+    widths = _widths(text, separator)
     kept = np.array([bool(line.strip(blank)) for line in lines])
     limits.check_size(cells=int(widths[kept].sum()), columns=int(widths.max()))
 
     usual = int(np.bincount(widths[kept & (widths > 1)], minlength=1).argmax())
-    stray, resume = [], 0
+    stray = []
+    resume = 0
     for at in np.flatnonzero(kept & (widths != usual)).tolist():
         if at < resume or '"' not in lines[at]:
             continue
         found = _record_at(lines, at, separator, usual)
-        stray += [at + 1] * (found is None)
+        if found is None:
+            stray.append(at + 1)
         cells, count = found or (_literal_cells(lines[at], separator), 1)
-        lines[at], widths[at], resume = as_record(cells, separator), len(cells), at + count
+        lines[at] = as_record(cells, separator)
+        widths[at] = len(cells)
+        resume = at + count
         kept[at + 1 : resume] = False
     if stray:
         message = f"A quotation mark on line {listing(stray)} is not closed, so it is read as part of its cell."

@@ -20,7 +20,8 @@ from .cells import looks_numeric, spelling_key
 from .table import of_kind
 
 _MONTH = r"(jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-zä]{0,6}\.?"
-_DAY, _GAP = r"\d\d?(st|nd|rd|th|\.)?", r"[-/ ,]*"
+_DAY = r"\d\d?(st|nd|rd|th|\.)?"
+_GAP = r"[-/ ,]*"
 _DATE_IN_WORDS = re.compile(
     rf"([a-z]{{3,9}},? )?({_DAY}{_GAP}{_MONTH}{_GAP}\d{{2,4}}|{_MONTH}{_GAP}{_DAY}[-/ ,]+\d{{2,4}}"
     rf"|\d{{4}}{_GAP}{_MONTH}{_GAP}\d\d?)([ T:].*)?",
@@ -33,7 +34,7 @@ _LIMIT = re.compile(r"(?i)[<>\u2264\u2265]=? *([-+]?[\d.,]+(e[-+]?\d+)?|[a-z]?lo
 
 
 def _refuse_spelling_variants(column: pd.Series) -> None:
-    """Levels spelt almost alike may be one level or, like the genotypes Aa and aa, two."""
+    """Refuse levels that are spelt almost alike. They may be one level or, like the genotypes Aa and aa, two."""
     seen: dict[str, str] = {}
     for at, text in column.reset_index(drop=True).drop_duplicates().items():
         if isinstance(text, str) and (first := seen.setdefault(spelling_key(text), text)) != text:
@@ -44,7 +45,7 @@ def _refuse_spelling_variants(column: pd.Series) -> None:
 
 
 def _refuse_limits_and_symbols(column: pd.Series, words: list[str], numbers: list[float]) -> None:
-    """However many of its cells they are, these do not make a column of numbers into a factor."""
+    """Refuse numbers mixed with limits of detection, or with unlike symbols. Neither makes a column a factor."""
     if numbers and all(_LIMIT.fullmatch(word) for word in words):
         cause = "It mixes numbers with limits of detection, for which you must choose values"
     elif all(map(symbols.has_symbol, words)):
@@ -58,7 +59,9 @@ def _refuse_limits_and_symbols(column: pd.Series, words: list[str], numbers: lis
 
 
 def _check_text(column: pd.Series, counts_rows: bool, notes: Notes) -> None:
-    name, values = column.name, column.dropna().unique()
+    """Refuse or warn of a column of text that was probably not meant as a factor."""
+    name = column.name
+    values = column.dropna().unique()
     words = [value for value in values if isinstance(value, str)]
     numbers = [value for value in values if isinstance(value, float)]
     if not words:
@@ -78,11 +81,10 @@ def _check_text(column: pd.Series, counts_rows: bool, notes: Notes) -> None:
     _refuse_spelling_variants(column)
     if not counts_rows:
         frames.refuse_identifiers(column, f"column {name!r}")
+    parts = symbols.without_symbol(column) if len(words) > 2 else None
     if len(words) > 2 and all(map(_PART_OF_A_DATE.fullmatch, words)):
         what = "holds dates or times"
-    elif (
-        len(words) > 2 and (parts := symbols.without_symbol(column)) is not None and not parts[1].startswith(("-", "+"))
-    ):
+    elif parts is not None and not parts[1].startswith(("-", "+")):
         what = f"holds numbers in units of {parts[1]} (for a slope, list it under numeric=)"
     elif len(numbers) > 2 or any(number % 1 for number in numbers):
         what = f"mixes numbers with {listing(words, 3)}"
@@ -93,7 +95,9 @@ def _check_text(column: pd.Series, counts_rows: bool, notes: Notes) -> None:
 
 
 def _check_compact_dates(matrix: Array, names: Sequence[str], notes: Notes) -> None:
-    low, high = np.fmin.reduce(matrix, axis=0), np.fmax.reduce(matrix, axis=0)
+    """Warn of columns of numbers that look like dates, such as 20240131."""
+    low = np.fmin.reduce(matrix, axis=0)
+    high = np.fmax.reduce(matrix, axis=0)
     for j in np.flatnonzero((low >= 1900_01_01) & (high <= 2100_00_00)).tolist():
         values = matrix[~np.isnan(matrix[:, j]), j]
         if (np.isin(values % 100, np.arange(1, 32)) & np.isin(values // 100 % 100, np.arange(1, 13))).all():
@@ -114,12 +118,13 @@ def checks(
     notes: Notes,
     counts_rows: bool = False,
 ) -> Iterator[tuple[str, Callable[[], None]]]:
-    """Each column that needs a closer look, with the check that raises an `InputError` if it cannot be a predictor.
+    """Yield each column that needs a closer look, with a check that raises an error if it cannot be a predictor.
 
     Those that were `chosen` by name may number the rows, `grouping` ones may name subjects, and those declared
     `categorical` may hold anything. If the table `counts_rows`, with weights or trials, a level may have a single row.
     """
-    numeric, is_predictor = of_kind(frame, "iuf"), set(predictors)
+    numeric = of_kind(frame, "iuf")
+    is_predictor = set(predictors)
     matrix = (frame if len(numeric) == frame.shape[1] else frame[numeric]).to_numpy(float, na_value=np.nan)
     missing_codes.check_codes(matrix, numeric, notes)
     _check_compact_dates(matrix, numeric, notes)

@@ -19,7 +19,7 @@ _CONVERSIONS = {"boolean": "boolean"} | dict.fromkeys(
 
 
 def stored_table(frame: pd.DataFrame, names: Sequence[Any], labels: Mapping[str, Mapping[Any, str]]) -> Table:
-    """Its text is tidied as a text file's would be."""
+    """Return a frame as a table, with its text tidied as a text file's would be."""
     frame = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))
     tidied: dict[Any, Any] = {}
     floats = frame[of_kind(frame, "f")]
@@ -43,6 +43,8 @@ def stored_table(frame: pd.DataFrame, names: Sequence[Any], labels: Mapping[str,
 
 
 def _as_times(column: pd.Series, kind: str) -> pd.Series:
-    """In seconds, which reach beyond the year 9999. A time of day is one on the first day of 1970."""
-    texts = [("1970-01-01 " * (kind == "time") + str(value))[:19] if pd.notna(value) else "NaT" for value in column]
+    """Return dates or times in seconds, which reach beyond the year 9999. A time of day is put on 1 January 1970."""
+    texts = [
+        (("1970-01-01 " if kind == "time" else "") + str(value))[:19] if pd.notna(value) else "NaT" for value in column
+    ]
     return pd.Series(np.array(texts, dtype="datetime64[s]"), column.index)

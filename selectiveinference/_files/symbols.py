@@ -15,18 +15,19 @@ _SYMBOL = re.compile(rf"[%‰]|{_CURRENCY}")
 
 
 def _apart(text: str) -> tuple[str, str] | None:
-    """The number and its symbol. Accountants put a negative amount in brackets."""
+    """Return the number and its symbol. Accountants put a negative amount in brackets."""
     is_bracketed = text.startswith("(") and text.endswith(")")
     found = _WRITTEN.fullmatch(text[1:-1] if is_bracketed else text)
     if found is None or (is_bracketed and not _SYMBOL.search(text)):
         return None
-    number = "-" * is_bracketed + found["sign"] + found["digits"]
+    number = ("-" if is_bracketed else "") + found["sign"] + found["digits"]
     return (number, found["before"] + found["after"]) if looks_numeric(number) else None
 
 
 def without_symbol(column: pd.Series) -> tuple[pd.Series, str] | None:
-    """If every cell is a number with the same symbol or unit, or is missing or a bare zero: the numbers, and that."""
-    numbers, symbols = {}, set()
+    """Return the numbers and their symbol or unit, if every cell has the same one, or is missing or a bare zero."""
+    numbers = {}
+    symbols = set()
     for text in column.dropna().unique():
         if not isinstance(text, str):
             return None
@@ -39,7 +40,7 @@ def without_symbol(column: pd.Series) -> tuple[pd.Series, str] | None:
 
 
 def is_symbol(text: str) -> bool:
-    """Whether it is a percent sign or a currency. A unit may belong to the levels of a factor, such as 5 mg."""
+    """Return whether text is a percent sign or a currency. A unit is not, as it may be part of a level such as 5 mg."""
     return _SYMBOL.fullmatch(text) is not None
 
 

@@ -30,12 +30,12 @@ class Types(NamedTuple):
 
 
 def of_kind(frame: pd.DataFrame, kinds: str) -> list[str]:
-    """The columns whose dtype is of one of numpy's `kinds`. Text and factors are "O"."""
+    """Return the columns whose dtype is of one of numpy's `kinds`. Text and factors are "O"."""
     return [name for name, dtype in zip(frame.columns, frame.dtypes, strict=True) if dtype.kind in kinds]
 
 
 def replaced(frame: pd.DataFrame, columns: Mapping[Any, pd.Series]) -> pd.DataFrame:
-    """A frame with these columns changed. The others are copied only if that is the quicker way."""
+    """Return a frame with these columns changed. The others are copied only if that is the quicker way."""
     if len(columns) > 50:
         return pd.concat([frame.drop(columns=list(columns)), pd.DataFrame(columns)], axis=1)[frame.columns]
     frame = frame.copy(deep=False) if columns else frame
@@ -46,7 +46,7 @@ def replaced(frame: pd.DataFrame, columns: Mapping[Any, pd.Series]) -> pd.DataFr
 
 @dataclass(eq=False)
 class Table:
-    """The `frame` is indexed by line or row, from 1. A column with `value_labels` holds its codes."""
+    """A file's table, whose `frame` is indexed by line or row, from 1. A column with `value_labels` holds its codes."""
 
     frame: pd.DataFrame
     writing: Writing | None = None
@@ -54,10 +54,11 @@ class Table:
     row_names: pd.Series | None = None
 
     def find(self, name: str, option: str) -> str:
-        """The column with this name, ignoring case, stray spaces and a leading # if that is unambiguous."""
+        """Return the column with this name, ignoring case, stray spaces and a leading # if that is unambiguous."""
         if name in self.frame.columns:
             return name
-        names, key = list(self.frame.columns), cells.spelling_key(str(name))
+        names = list(self.frame.columns)
+        key = cells.spelling_key(str(name))
         matches = [
             label for label in names if key in (cells.spelling_key(label), cells.spelling_key(label.lstrip("#")))
         ]
@@ -74,7 +75,10 @@ class Table:
         raise InputError(f"{option} {name!r} is not among the columns {listing(names, 25)}")
 
     def typed(self, names: Sequence[str], types: Types, notes: Notes) -> pd.DataFrame:
-        """Numbers, logical values, factors and text. A column that mixes numbers with words has both."""
+        """Return these columns as numbers, logical values, factors or text.
+
+        One that mixes numbers with words has both.
+        """
         frame = self.frame if list(names) == list(self.frame.columns) else self.frame[list(names)]
         wanted = set(names)
         categorical = [name for name in types.categorical if name in wanted]
@@ -94,11 +98,13 @@ class Table:
         return replaced(frame, {name: frame[name].astype("category") for name in categorical})
 
     def _with_text(self, frame: pd.DataFrame, names: Collection[str]) -> pd.DataFrame:
+        """Return the frame with these columns as they were written."""
         assert self.writing is not None
         parsed = [name for name in names if frame[name].dtype.kind != "O"]
         return replaced(frame, dict(self.writing.text(parsed).items())) if parsed else frame
 
     def _with_long_integers(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Return the frame with any whole numbers that are too long for floats read exactly."""
         assert self.writing is not None
         names = columns_with_long_numbers(frame[of_kind(frame, "f")])
         written = self.writing.text(names) if names else {}
@@ -112,8 +118,12 @@ class Table:
         names: Sequence[str] | None = None,
         is_parsed: bool = True,
     ) -> pd.DataFrame:
-        shared, changed, counts = types.missing_codes.get(EVERY_COLUMN, ()), {}, {}
-        numeric, everywhere = of_kind(frame, "iuf"), [code for codes in types.missing_codes.values() for code in codes]
+        """Return the frame with the declared missing codes made missing, and note how many there were."""
+        shared = types.missing_codes.get(EVERY_COLUMN, ())
+        changed = {}
+        counts = {}
+        numeric = of_kind(frame, "iuf")
+        everywhere = [code for codes in types.missing_codes.values() for code in codes]
         clear = {*np.array(numeric, dtype=object)[~may_hold(frame[numeric], everywhere)]} if everywhere else set()
         for name in (frame.columns if names is None else names) if everywhere else ():
             if name in clear:
@@ -121,7 +131,8 @@ class Table:
             codes = [*shared, *types.missing_codes.get(name, ())]
             if codes and (found := is_declared(frame[name], codes)).any():
                 is_unparsed = not is_parsed and pd.api.types.infer_dtype(frame[name], False) == "string"
-                changed[name], counts[name] = frame[name].mask(found, "" if is_unparsed else np.nan), int(found.sum())
+                changed[name] = frame[name].mask(found, "" if is_unparsed else np.nan)
+                counts[name] = int(found.sum())
         if counts:
             shown = ", ".join(f"{count} in {name!r}" for name, count in list(counts.items())[:30])
             notes.note(
@@ -130,7 +141,7 @@ class Table:
         return replaced(frame, changed)
 
     def _stripped(self, frame: pd.DataFrame, types: Types, notes: Notes) -> dict[str, pd.Series]:
-        """The columns of numbers with a symbol, or with a unit if they were declared numeric."""
+        """Return the columns of numbers with a symbol, or with a unit if they were declared numeric."""
         found = {}
         for name in of_kind(frame, "O"):
             is_factor = name in types.categorical or (frame[name].dtype != object and name not in types.numeric)
@@ -144,14 +155,16 @@ class Table:
         return found
 
     def _parsed(self, frame: pd.DataFrame, categorical: Sequence[str], notes: Notes) -> pd.DataFrame:
-        """Only the columns that are used have a say in the decimal mark."""
+        """Return the frame with its text parsed. Only the columns that are used have a say in the decimal mark."""
         assert self.writing is not None
-        mark, texts = self.writing.mark, [name for name in of_kind(frame, "O") if name not in categorical]
+        mark = self.writing.mark
+        texts = [name for name in of_kind(frame, "O") if name not in categorical]
         if not self.writing.is_given:
             known = self._proof(floats := of_kind(frame, "f"))
             may_differ = mark == "," or self.writing.separator == ";" or any("," in "".join(frame[n]) for n in texts)
             if may_differ and not known:
-                frame, texts = self._with_text(frame, floats), [*texts, *floats]
+                frame = self._with_text(frame, floats)
+                texts = [*texts, *floats]
             mark = cells.decimal_mark(frame[texts], known, self.writing.separator, notes)
         _note_spreadsheet_errors(frame, [*texts, *categorical], notes)
         parsed = {name: cells.parse(frame[name], mark) for name in texts}
@@ -160,6 +173,7 @@ class Table:
         )
 
     def _proof(self, floats: Sequence[str]) -> dict[str, str]:
+        """Return the decimal mark that the first cells of these columns prove, with the evidence for a message."""
         assert self.writing is not None
         for name in floats:
             for text, place in self.writing.first_cells(name):
@@ -173,6 +187,7 @@ def _as_numbers(column: pd.Series) -> pd.Series:
 
 
 def _note_spreadsheet_errors(frame: pd.DataFrame, names: Sequence[str], notes: Notes) -> None:
+    """Note the columns in which a spreadsheet's error values are read as missing."""
     found: dict[str, str] = {}
     for name in names:
         joined = "".join(frame[name])

@@ -18,7 +18,7 @@ _MOST_PARTLY_LABELLED = 12
 
 
 def tidy(text: Any) -> str | None:
-    """Stored text without stray spaces, or None if it is blank or a spreadsheet's error."""
+    """Return stored text without stray spaces, or None if it is blank or a spreadsheet's error."""
     text = "" if pd.isna(text) else unicodedata.normalize("NFC", trimmed(str(text)))
     return text if text and not SPREADSHEET_ERROR.fullmatch(text) else None
 
@@ -29,7 +29,7 @@ def tidy_text(column: pd.Series) -> pd.Series:
 
 
 def factor(codes: Array, levels: Sequence[Any]) -> pd.Categorical:
-    """Codes count from 0, with -1 for missing. Blank levels are missing, and those alike but for spaces are one."""
+    """Return a factor from codes that count from 0, with -1 for missing. Levels are tidied, which may merge them."""
     merged, names = pd.factorize(np.array([*map(tidy, levels), None], dtype=object))
     return pd.Categorical.from_codes(merged[codes], names)
 
@@ -39,7 +39,7 @@ def _shown(code: Any) -> str:
 
 
 def with_labels(column: pd.Series, labels: Mapping[Any, str], notes: Notes) -> pd.Series:
-    """A factor in the order of its codes, unless the labels only mark a few points on a scale."""
+    """Return a factor in the order of its codes, unless the labels only mark a few points on a scale."""
     codes, values = pd.factorize(column, sort=True)
     names = {value: name for value in values if (name := tidy(labels.get(value)))}
     absent = [value for value, name in names.items() if means_missing(name)]

@@ -28,35 +28,40 @@ _FOLD_TOLERANCE = 1e-9
 
 
 class Curve(NamedTuple):
+    """The `mean` validation error at each lambda, and its standard `error`."""
+
     mean: Array
     error: Array
 
     @classmethod
     def of(cls, errors: Array, weights: Array) -> Curve:
-        """From a row of mean errors for each fold."""
+        """Return the curve from a row of mean errors for each fold, and the folds' weights."""
         mean = weights @ errors / weights.sum()
         return cls(mean, np.sqrt(weights @ (errors - mean) ** 2 / weights.sum() / (len(weights) - 1)))
 
     @property
     def best(self) -> int:
+        """The position of the lambda with the least error."""
         return int(self.mean.argmin())
 
     @property
     def within_one_error(self) -> int:
+        """The position of the largest lambda whose error is within one standard error of the least."""
         return int((self.mean <= (self.mean + self.error)[self.best]).argmax())
 
 
 def curve_table(lambdas: Array, curve: Curve) -> dict[str, Array]:
-    """As a result keeps it, under cv.glmnet's names."""
+    """Return the curve as a result keeps it, under the names that cv.glmnet uses."""
     return {"lambda": np.asarray(lambdas)[: len(curve.mean)], "cvm": curve.mean, "cvsd": curve.error}
 
 
 def draw_folds(n: int, nfolds: int, seed: Any) -> Array:
-    """Fold labels from 1, as cv.glmnet draws them."""
+    """Return each row's fold, numbered from 1, as cv.glmnet draws them."""
     return as_stream(seed).sample(np.arange(n) % nfolds + 1)
 
 
 def require_events_in_training(family: Family, folds: Array) -> None:
+    """Refuse folds of which one holds every event, or every non-event."""
     for outcome in family.outcomes():
         if len(np.unique(folds[outcome * family.counts > 0])) < 2:
             raise InputError("y has too few events or non-events to cross-validate: one fold holds all of them")
@@ -82,12 +87,13 @@ def cross_validate(
     n_jobs: int | None = None,
     exact_path: bool = False,
 ) -> tuple[Path, Curve]:
-    """Each fold has its own path, which is interpolated at the lambdas of the whole data.
+    """Return the path of the whole data and its validation curve. Each fold's path is interpolated at those lambdas.
 
     The folds are solved as tightly as the curve needs, or more if `thresh` is below its default. So are the whole
     data, unless the caller will report their coefficients and asks for an `exact_path`.
     """
-    family, labels = problem.family, np.unique(folds)
+    family = problem.family
+    labels = np.unique(folds)
     require_events_in_training(family, folds)
     tolerance = float(np.clip(_FOLD_TOLERANCE * problem.thresh / THRESH, EXACT, _FOLD_TOLERANCE))
     measure, grouped, keep = scoring or Scoring()
@@ -107,9 +113,11 @@ def cross_validate(
             return _errors(prepared, fold, fit, path.lambdas, validation, by_fold, task)
 
         errors, weights = zip(*watch.run([partial(held_out_errors, label) for label in labels]), strict=True)
-    every, weight = np.vstack(errors), np.concatenate(weights)
+    every = np.vstack(errors)
+    weight = np.concatenate(weights)
     if measure in RANKING_MEASURES:
-        every, weight = every[weight > 0], weight[weight > 0]
+        every = every[weight > 0]
+        weight = weight[weight > 0]
         if len(weight) < 2:
             raise InputError(f"type_measure={measure!r} needs two folds with both events and others; use fewer folds")
     return path, Curve.of(every, weight)
@@ -118,8 +126,12 @@ def cross_validate(
 def _errors(
     prepared: PathDesign, fold: Fold, fit: Path, lambdas: Array, validation: Validation, by_fold: bool, task: Task
 ) -> tuple[Array, Array]:
-    """A row of errors, with its weight, for the fold or for each of its rows. A few lambdas are scored at a time."""
-    x, weight = prepared.design.x if validation.needs_all_rows else fold.x, validation.weights
+    """Return a row of errors with its weight, for the fold or for each of its rows.
+
+    Lambdas are scored a few at a time, to save memory.
+    """
+    x = prepared.design.x if validation.needs_all_rows else fold.x
+    weight = validation.weights
     step = max(int(max(prepared.stored_numbers / 16, LEAST_BUDGET / 2) / max(x.shape[0], fit.df.max())), 1)
     errors = []
     for first in range(0, len(lambdas), step):

@@ -16,23 +16,29 @@ from .._families.interfaces import MayBeOverdispersed, excess_variance
 from .._families.sample import SampleSize
 from .._messages.diagnostics import ConvergenceError, Notes
 from .._numerics import thresholds
-from .._numerics.linalg import over
+from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array
 from .refit import most_for_full_model, refit_independent
 from .regression import Regression
 
 
 class Dispersion(NamedTuple):
+    """An estimate of the dispersion, and the chance of one as large if the true value is 1."""
+
     estimate: float
     upper_tail: float
 
 
 def _dispersion(model: Regression) -> Dispersion:
-    fit, repeats = refit_independent(model), SampleSize(model.family).repeats
-    derivatives, excess = fit.point.derivatives, excess_variance(model.family, fit.point.eta)
+    """Return the score test of the dispersion, about the unpenalised fit of this model."""
+    fit = refit_independent(model)
+    repeats = SampleSize(model.family).repeats
+    derivatives = fit.point.derivatives
+    excess = excess_variance(model.family, fit.point.eta)
     assert derivatives.curvature is not None and excess is not None
-    per_repeat = over(1, repeats)
-    residual, variance = derivatives.residual * per_repeat, derivatives.curvature * per_repeat
+    per_repeat = divide_or_zero(1, repeats)
+    residual = derivatives.residual * per_repeat
+    variance = derivatives.curvature * per_repeat
     leverage = derivatives.leverage(fit.point.block.array(), fit.covariance)
     total = repeats @ (residual**2 - variance - excess.slope * residual) + leverage @ (variance * excess.room)
     second = repeats @ (2 * variance**2 * excess.room)
@@ -43,14 +49,18 @@ def _dispersion(model: Regression) -> Dispersion:
 
 
 def _is_off(found: Dispersion) -> bool:
-    is_large = found.estimate > thresholds.OVERDISPERSION and found.upper_tail < thresholds.DISPERSION_TEST_LEVEL
-    return is_large or (
-        found.estimate < thresholds.UNDERDISPERSION and found.upper_tail > 1 - thresholds.DISPERSION_TEST_LEVEL
-    )
+    """Return whether the dispersion is both significantly and materially different from 1."""
+    level = thresholds.DISPERSION_TEST_LEVEL
+    is_large = found.estimate > thresholds.OVERDISPERSION and found.upper_tail < level
+    is_small = found.estimate < thresholds.UNDERDISPERSION and found.upper_tail > 1 - level
+    return is_large or is_small
 
 
 def check_dispersion(model: Regression, columns: Array, notes: Notes) -> None:
-    """About the selected `columns`. Effects that they miss look like noise, so if it can the full model confirms it."""
+    """Warn if y varies more or less about the selected `columns` than its family allows.
+
+    Effects that the selection missed look like noise, so the full model must confirm it, if that can be fitted.
+    """
     family = model.family
     if not isinstance(family, MayBeOverdispersed):
         return

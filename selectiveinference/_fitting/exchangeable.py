@@ -2,7 +2,8 @@
 
     Cov(r_i, r_j) = sqrt(v_i v_j) (rho + (1 - rho) [i = j])        for rows i and j of one cluster
 
-It scales lambda and added noise, and steadies a variance from few clusters. No guarantee needs it to be right.
+It scales lambda and added noise, and is what a variance from few clusters is shrunk towards. No guarantee needs it to
+be right.
 
 Rho and the dispersion come from two sums of squares of a fit's residuals e = r / sqrt(v), which are set equal to their
 expectations. With Z the clusters' indicators and M the projection away from the fitted columns,
@@ -18,7 +19,7 @@ import numpy as np
 
 from .._messages.diagnostics import InputError
 from .._numerics.design import Design
-from .._numerics.linalg import over
+from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array, sparse
 from .clusters import Clusters
 from .noise_level import is_rounding_error
@@ -30,7 +31,7 @@ _MOST_CORRELATION = 0.99
 
 @dataclass(eq=False)
 class Exchangeable:
-    """Without `clusters` it is the diagonal matrix of each row's `variance`."""
+    """A working covariance. Without `clusters` it is the diagonal matrix of each row's `variance`."""
 
     variance: Array
     clusters: Clusters | None = None
@@ -40,20 +41,14 @@ class Exchangeable:
     def fitted(
         cls, point: RegressionPoint, variance: Array, clusters: Clusters, dispersion: float | None = None
     ) -> Exchangeable:
-        """`variance` is the family's own. Unless it has a dispersion, the estimate of one is at least 1."""
+        """Return the working covariance that fits the residuals at this point.
+
+        `variance` is the family's own. Unless the family has a dispersion, the estimate of one is at least 1.
+        """
         sd = np.sqrt(variance * variance_factors(point.model.family))
         columns = point.derivatives.within_baselines(point.block.array()) * sd[:, None]
-        errors, sizes = over(point.derivatives.residual, sd), clusters.totals(1.0 * (sd > 0))
-        sums = clusters.totals(columns)
-        inverse = np.linalg.pinv(columns.T @ columns, hermitian=True)
-        between = inverse @ sums.T @ sums
-        free, trace = max(sizes.sum() - columns.shape[1], 1.0), sizes.sum() - np.trace(between)
-        squares = sizes @ sizes - 2 * sizes @ ((sums @ inverse) * sums).sum(axis=1) + np.trace(between @ between)
-        within, across = errors @ errors, (clusters.totals(errors) ** 2).sum()
-        determinant, shared = free * squares - trace**2, 0.0
-        if determinant > 1e-6 * free * sizes.sum():
-            shared = max((free * across - trace * within) / determinant, 0.0)
-        total = shared + max((within - shared * trace) / free, 0.0)
+        errors = divide_or_zero(point.derivatives.residual, sd)
+        total, shared = _variance_components(errors, columns, clusters, clusters.totals(1.0 * (sd > 0)))
         family = point.model.family
         if dispersion is None:
             if family.has_dispersion and is_rounding_error(np.sqrt(total), family):
@@ -64,33 +59,37 @@ class Exchangeable:
         return cls(dispersion * sd**2, clusters, min(shared / (total or 1.0), _MOST_CORRELATION))
 
     def _scaled(self, vectors: Array) -> Array:
+        """Return the vectors with each row multiplied by its standard deviation."""
         return (vectors.T * np.sqrt(self.variance)).T
 
     def from_standard(self, normals: Array) -> Array:
-        """Draws with this covariance, from a vector or columns of independent standard normals."""
+        """Return draws with this covariance, from a vector or columns of independent standard normals."""
         if self.clusters is None:
             return self._scaled(normals)
-        rho, sizes = self.correlation, np.bincount(self.clusters.codes)
+        rho = self.correlation
+        sizes = np.bincount(self.clusters.codes)
         extra = (np.sqrt(1 - rho + sizes * rho) - np.sqrt(1 - rho)) / sizes
-        return self._scaled(
-            np.sqrt(1 - rho) * normals + (self.clusters.totals(normals).T * extra).T[self.clusters.codes]
-        )
+        shared = (self.clusters.totals(normals).T * extra).T
+        return self._scaled(np.sqrt(1 - rho) * normals + shared[self.clusters.codes])
 
     def times(self, vectors: Array) -> Array:
+        """Return the covariance matrix times a vector, or times each column of a matrix."""
         if self.clusters is None:
             return (vectors.T * self.variance).T
-        scaled, rho = self._scaled(vectors), self.correlation
+        scaled = self._scaled(vectors)
+        rho = self.correlation
         return self._scaled((1 - rho) * scaled + rho * self.clusters.totals(scaled)[self.clusters.codes])
 
     def _cluster_scores(self, design: Design) -> Array:
-        """Each cluster's sum of every column, weighted by the rows' standard deviations."""
+        """Return each cluster's sum of every column, weighted by the rows' standard deviations."""
         assert self.clusters is not None
         weighted = self.clusters.totals(sparse.diags(np.sqrt(self.variance)))
-        sums, level = weighted @ design.x, np.ravel(weighted.sum(axis=1))
+        sums = weighted @ design.x
+        level = np.ravel(weighted.sum(axis=1))
         return design.from_products(sums.T if design.dense else sums.T.toarray(), level).T
 
     def gram(self, design: Design) -> Array:
-        """The covariance of the scores."""
+        """Return the covariance of the scores."""
         own = design.gram(self.variance)
         if not self.correlation:
             return own
@@ -98,15 +97,35 @@ class Exchangeable:
         return (1 - self.correlation) * own + self.correlation * sums.T @ sums
 
     def squares(self, design: Design) -> Array:
-        """The variance of each score."""
+        """Return the variance of each score."""
         own = design.squares(self.variance)
         if not self.correlation:
             return own
         return (1 - self.correlation) * own + self.correlation * (self._cluster_scores(design) ** 2).sum(axis=0)
 
 
+def _variance_components(errors: Array, columns: Array, clusters: Clusters, sizes: Array) -> tuple[float, float]:
+    """Return a + b and b, by the method of moments, from the residuals e of a fit on these `columns`."""
+    cluster_sums = clusters.totals(columns)
+    inverse_gram = np.linalg.pinv(columns.T @ columns, hermitian=True)
+    between = inverse_gram @ cluster_sums.T @ cluster_sums
+    cluster_leverages = ((cluster_sums @ inverse_gram) * cluster_sums).sum(axis=1)
+    trace_m = max(sizes.sum() - columns.shape[1], 1.0)
+    trace_zmz = sizes.sum() - np.trace(between)
+    squared_norm_zmz = sizes @ sizes - 2 * sizes @ cluster_leverages + np.trace(between @ between)
+
+    row_squares = errors @ errors
+    cluster_squares = (clusters.totals(errors) ** 2).sum()
+    determinant = trace_m * squared_norm_zmz - trace_zmz**2
+    shared = 0.0
+    if determinant > 1e-6 * trace_m * sizes.sum():  # otherwise the clusters are single rows, and b is not identified
+        shared = max((trace_m * cluster_squares - trace_zmz * row_squares) / determinant, 0.0)
+    own = max((row_squares - shared * trace_zmz) / trace_m, 0.0)
+    return shared + own, shared
+
+
 def _excess_in_heavy_rows(squares: Array, variances: Array) -> float:
-    """The mean of these squared errors when weighted by the `variances`, as in a score, over their plain mean.
+    """Return the mean of these squared errors when weighted by the `variances`, as in a score, over their plain mean.
 
     It is far from 1 if the chance of being sampled depends on the size of the residual, as when extreme values of y are
     oversampled. Its logarithm is shrunk by the factor 1 - 4 / z^2, so a ratio within two standard errors of 1 is 1.

@@ -22,7 +22,7 @@ from .quadratic import Columns, face_matrix
 
 
 class Segment(NamedTuple):
-    """For t from `start` to `end`, the coefficients `active` equal value + slope * t."""
+    """One piece of the solution: for t from `start` to `end`, the `active` coefficients are value + slope * t."""
 
     start: float
     end: float
@@ -34,9 +34,12 @@ class Segment(NamedTuple):
 def follow(
     columns: Columns, u: Array, du: Array, penalty: Penalty, beta: Array, stop: float = np.inf
 ) -> Iterator[Segment]:
-    """The piecewise linear solution for u + t du, from the solution `beta` at t = 0 until t = `stop`."""
-    sign, free, l1 = penalty.signs(beta), penalty.free, penalty.l1
-    du_size, t = np.abs(du), 0.0
+    """Yield the piecewise linear solution for u + t du, from the solution `beta` at t = 0 until t = `stop`."""
+    sign = penalty.signs(beta)
+    free = penalty.free
+    l1 = penalty.l1
+    du_size = np.abs(du)
+    t = 0.0
     right_side = np.column_stack([u - l1 * sign, du])
     for _ in range(200 * len(u) + 1000):
         active = ((sign != 0) | free).nonzero()[0]
@@ -53,7 +56,9 @@ def follow(
         rounding = 1e-9 * (du_size + np.abs(block) @ np.abs(slope))
         closing = (rate if penalty.positive else np.abs(rate)) > rounding
         gap = side * l1 - score
-        gap[active], rate[active], closing[active] = -value, slope, sign[active] * slope < 0
+        gap[active] = -value
+        rate[active] = slope
+        closing[active] = sign[active] * slope < 0
         knots = np.maximum(np.divide(gap, rate, out=np.full(len(u), np.inf), where=closing), t)
 
         j = knots.argmin()
@@ -62,6 +67,7 @@ def follow(
             yield Segment(t, end, active, value, slope)
         if end == stop:
             return
-        t, sign[j] = end, 0.0 if sign[j] else side[j]
+        t = end
+        sign[j] = 0.0 if sign[j] else side[j]
         right_side[j, 0] = u[j] - l1[j] * sign[j]
     raise ConvergenceError("the lasso solution could not be followed; the columns may be almost collinear")

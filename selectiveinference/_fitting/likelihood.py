@@ -26,13 +26,15 @@ class Point(Protocol):
         """Minus the Hessian in these coefficients."""
 
     def all_scores(self) -> Array:
-        """The gradient in every coefficient."""
+        """Return the gradient in every coefficient."""
 
     def cross_information(self) -> Array:
-        """The information between every coefficient (rows) and these (columns)."""
+        """Return the information between every coefficient (rows) and these (columns)."""
 
 
 class Likelihood(Protocol):
+    """A log-likelihood in a vector of coefficients."""
+
     @property
     def size(self) -> int:
         """The number of coefficients."""
@@ -42,4 +44,4 @@ class Likelihood(Protocol):
         """Whether one Newton step is exact."""
 
     def at(self, columns: Array, beta: Array) -> Point:
-        """The point where the coefficients `columns`, in increasing order, equal `beta`."""
+        """Return the point where the coefficients `columns`, in increasing order, equal `beta`."""

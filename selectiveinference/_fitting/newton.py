@@ -29,14 +29,14 @@ Model = TypeVar("Model", bound=Likelihood)
 
 
 class Diverges(ConvergenceError):
-    """No finite solution exists. `beta` is where the others settled, and NaN for those that run away."""
+    """The error that no finite solution exists. In its `beta`, the coefficients that grow without limit are NaN."""
 
     beta: Array
 
 
 @dataclass(eq=False)
 class Problem(Generic[Model]):
-    """Minimise minus the log-likelihood, plus the penalty, minus `linear_term`'beta."""
+    """The problem of minimising minus the log-likelihood, plus the penalty, minus `linear_term`'beta."""
 
     model: Model
     penalty: Penalty
@@ -44,14 +44,16 @@ class Problem(Generic[Model]):
     linear_term: Array | None = None
 
     def label(self, columns: Array) -> list[object]:
+        """Return the names by which messages know these coefficients."""
         last = self.model.design.p if isinstance(self.model, Regression) else -1
         return ["(intercept)" if j == last else labels(self.names, [j])[0] for j in columns]
 
     def collinear(self, columns: Array, role: str = "selected") -> InputError:
+        """Return the error for columns whose coefficients cannot be told apart. `role` says why they are fitted."""
         if isinstance(self.model, Regression) and len(columns) > self.model.design.n - self.model.design.intercept:
             return InputError(
                 f"there are too many {role} coefficients for the {self.model.design.n} rows of x, so they "
-                "cannot be told apart" + "; use a larger lambda" * (role == "selected")
+                "cannot be told apart" + ("; use a larger lambda" if role == "selected" else "")
             )
         if len(columns) == 1:
             return InputError(
@@ -63,8 +65,9 @@ class Problem(Generic[Model]):
         )
 
     def solve(self, start: Array) -> Array:
-        """The solution, at which the KKT conditions of every coefficient have been checked."""
-        beta, penalty = start.copy(), self.penalty
+        """Return the solution, at which the KKT conditions of every coefficient have been checked."""
+        beta = start.copy()
+        penalty = self.penalty
         if penalty.positive:
             beta[(beta < 0) & ~penalty.free] = 0.0
         working = np.flatnonzero((beta != 0) | penalty.free)
@@ -81,6 +84,7 @@ class Problem(Generic[Model]):
         raise ConvergenceError("the lasso fit did not converge; try a larger lambda")
 
     def _descend(self, columns: Array, beta: Array) -> Array:
+        """Return the solution when only these columns may be non-zero, by Newton steps from `beta`."""
         model: Likelihood = self.model
         if isinstance(model, Regression) and isinstance(model.family, HasNonCanonicalLink):
             model = Regression(model.design, model.family.with_observed_information())
@@ -91,7 +95,7 @@ class Problem(Generic[Model]):
         step = 0.0 * beta
 
         def moving() -> Array:
-            """The coefficients whose last step was a visible share of a standard error."""
+            """Return the coefficients whose last step was a visible share of a standard error."""
             return np.flatnonzero(np.abs(step) * np.sqrt(np.abs(first_information.diagonal())) > 0.01)
 
         for count in range(200):
@@ -117,13 +121,16 @@ class Problem(Generic[Model]):
                 while (
                     decrement > 1e-4 and not trial.loss + penalty.value(proposal) - linear_term @ proposal < objective
                 ):
-                    proposal, decrement = 0.5 * (proposal + beta), 0.25 * decrement
+                    proposal = 0.5 * (proposal + beta)
+                    decrement = 0.25 * decrement
                     trial = model.at(columns, proposal)
                 information = trial.information
-            beta, point = proposal, trial
+            beta = proposal
+            point = trial
         raise self._diverges(columns, beta * np.nan, np.array([np.abs(beta).argmax()]))
 
     def _diverges(self, columns: Array, beta: Array, diverging: Array) -> Diverges:
+        """Return the error that names the `diverging` ones among these columns."""
         named = [name for name in self.label(columns[diverging]) if name != "(intercept)"] or ["(intercept)"]
         error = Diverges(
             f"the coefficient of {listing(named)} has no finite estimate, "
@@ -135,7 +142,7 @@ class Problem(Generic[Model]):
 
 
 def fit_intercept(family: Family, eta: Array | None = None) -> float:
-    """The maximum likelihood intercept, with `eta` as a further offset."""
+    """Return the maximum likelihood intercept, with `eta` as a further offset."""
     if eta is not None:
         family = replace(family, offset=eta if family.offset is None else eta + family.offset)
     model = Regression(Design(np.ones((len(family.y), 1))), family)

@@ -17,7 +17,7 @@ from .._families.sample import SampleSize
 from .._inputs.r_stream import as_stream
 from .._messages.diagnostics import InputError
 from .._numerics.design import Design
-from .._numerics.linalg import independent_columns, over, solve
+from .._numerics.linalg import divide_or_zero, independent_columns, solve
 from .._runtime.deferred import Array
 from .cross_validation import cross_validate, draw_folds
 from .path_problem import PathProblem
@@ -36,11 +36,12 @@ class NoiseLevel(NamedTuple):
 
 
 def is_rounding_error(sigma: float, family: Family) -> bool:
-    """Whether residuals of this size mean that y is fitted exactly."""
+    """Return whether residuals of this size mean that y is fitted exactly."""
     return not sigma > 1e-14 * np.abs(family.y).max()
 
 
 def sigma_from_loss(family: Family, loss: float, df: float) -> float:
+    """Return the sigma that half a sum of squares on `df` degrees of freedom implies, or refuse if it is zero."""
     sigma = float(np.sqrt(2 * loss / df)) if df > 0 else 0.0
     if is_rounding_error(sigma, family):
         raise InputError("sigma cannot be estimated, because y is constant or fitted exactly; give sigma")
@@ -48,38 +49,39 @@ def sigma_from_loss(family: Family, loss: float, df: float) -> float:
 
 
 def pearson_sigma(family: Family, eta: Array, df: float) -> float:
+    """Return the root of Pearson's statistic over its degrees of freedom."""
     found = family.at(eta)
     variance = family.counts if found.curvature is None else found.curvature
-    return sigma_from_loss(family, 0.5 * over(found.residual**2, variance).sum(), df)
+    return sigma_from_loss(family, 0.5 * divide_or_zero(found.residual**2, variance).sum(), df)
 
 
 def _allowing_for_skewness(fit: Refit, sigma: float, df: float) -> tuple[float, float]:
-    """Pearson's sigma without its bias of order 1/n, and the degrees of freedom that it is worth.
+    """Return Pearson's sigma without its bias of order 1/n, and the degrees of freedom that it is worth.
 
     A large count raises its own fitted variance V. With leverages h, the statistic so falls short by about
     sum(h V' (E r^3 - sigma^4 V V') / V^2), and overdispersion by mixing has E r^3 near 2 sigma^4 V V'. The degrees
     of freedom are Satterthwaite's, from the spread of the squared residuals.
     """
-    family, found = fit.problem.model.family, fit.point.derivatives
+    family = fit.problem.model.family
+    found = fit.point.derivatives
     if (excess := excess_variance(family, fit.point.eta)) is None:
         return sigma, df
     assert found.curvature is not None
-    relative = over(found.residual, found.curvature)
-    squares = over(found.residual * relative, SampleSize(family).repeats)
+    relative = divide_or_zero(found.residual, found.curvature)
+    repeats = SampleSize(family).repeats
+    squares = divide_or_zero(found.residual * relative, repeats)
     leverage = found.leverage(fit.point.block.array(), fit.covariance)
     shortfall = max(0.5 * float(leverage @ (excess.slope * relative * squares)), 0.0)
-    kurtosis = (
-        np.average(squares**2, weights=SampleSize(family).repeats)
-        / np.average(squares, weights=SampleSize(family).repeats) ** 2
-    )
+    kurtosis = np.average(squares**2, weights=repeats) / np.average(squares, weights=repeats) ** 2
     return float(np.sqrt(sigma**2 + shortfall / df)), df * 2 / max(float(kurtosis) - 1, 2.0)
 
 
 def least_squares_sigma(x: Any, family: Family, intercept: bool) -> tuple[float, float]:
-    """Sigma from the fit on every column, and its degrees of freedom. Collinear columns use none."""
+    """Return sigma from the fit on every column, and its degrees of freedom. Collinear columns use up none."""
     design = Design(x, intercept, x.T @ family.counts / family.total if intercept else None)
     gram = design.gram(family.weights)
-    spread, level = gram.diagonal()[: design.p], 0.0 if design.center is None else design.center**2
+    spread = gram.diagonal()[: design.p]
+    level = 0.0 if design.center is None else design.center**2
     constant = np.flatnonzero(spread <= 1e-28 * family.total * level)
     gram[constant, constant] = 0.0
     kept = independent_columns(gram)
@@ -92,13 +94,15 @@ def least_squares_sigma(x: Any, family: Family, intercept: bool) -> tuple[float,
 
 
 def lasso_sigma(
-    problem: PathProblem, seed: Any, cautious: bool = False, n_jobs: int | None = None
+    problem: PathProblem, seed: Any, conservative: bool = False, n_jobs: int | None = None
 ) -> tuple[float, int]:
-    """From the residuals of the cross-validated lasso (Reid, Tibshirani and Friedman, 2016).
+    """Return sigma from the residuals of the cross-validated lasso, and the number of coefficients that it fitted.
 
-    That is too small just when cross-validation overfits. A `cautious` one uses the one-standard-error lambda.
+    The estimate is too small just when cross-validation overfits. A `conservative` one uses the lambda of the
+    one-standard-error rule.
     """
-    family, n = problem.family, len(problem.family.y)
+    family = problem.family
+    n = len(problem.family.y)
     if n < 10:
         raise InputError(f"sigma cannot be estimated by cross-validation from {n} rows; it takes at least 10")
     stream = as_stream(seed)
@@ -107,37 +111,43 @@ def lasso_sigma(
     df = path.df + problem.intercept
     observations = SampleSize(family).repeats.sum()
     best = int(np.where(observations - df > 1, curve.mean, np.inf).argmin())
-    best = min(best, curve.within_one_error) if cautious else best
+    best = min(best, curve.within_one_error) if conservative else best
     a0, start = path.at(path.lambdas[[best]])
     level, slopes = problem.polished(path.lambdas[best], a0[0], start[:, 0])
     count = int(np.count_nonzero(slopes)) + problem.intercept
     return pearson_sigma(family, problem.x @ slopes + level, observations - count - 1), count
 
 
-def estimate_noise(model: Regression, seed: int, n_jobs: int | None = None, cautious: bool = False) -> NoiseLevel:
-    """The estimate that suits the shape of x. A `cautious` one allows for the ways in which it is too small."""
-    x, family, intercept = model.design.x, model.family, model.design.intercept
+def estimate_noise(model: Regression, seed: int, n_jobs: int | None = None, conservative: bool = False) -> NoiseLevel:
+    """Return the estimate that suits the shape of x. A `conservative` one allows for its being too small."""
+    x = model.design.x
+    family = model.family
+    intercept = model.design.intercept
     observations = float(SampleSize(family).repeats.sum())
     if 2 * x.shape[1] <= observations and x.shape[1] <= _MOST_FOR_LEAST_SQUARES:
         if family.quadratic:
             return NoiseLevel(*least_squares_sigma(x, family, intercept), "from least squares on all the columns")
         fit = refit_independent(model)
         df = observations - len(fit.beta)
-        sigma, source = pearson_sigma(family, fit.point.eta, df), "from Pearson residuals on all the columns"
-        if cautious:
+        sigma = pearson_sigma(family, fit.point.eta, df)
+        source = "from Pearson residuals on all the columns"
+        if conservative:
             return NoiseLevel(*_allowing_for_skewness(fit, sigma, df), f"{source}, allowing for their skewness")
         return NoiseLevel(sigma, df, source)
-    sigma, count = lasso_sigma(PathProblem(x, family, np.ones(x.shape[1]), intercept=intercept), seed, cautious, n_jobs)
-    source = "from estimateSigma, the residuals of a cross-validated lasso" + " at lambda.1se" * cautious
+    sigma, count = lasso_sigma(
+        PathProblem(x, family, np.ones(x.shape[1]), intercept=intercept), seed, conservative, n_jobs
+    )
+    source = "from estimateSigma, the residuals of a cross-validated lasso" + (" at lambda.1se" if conservative else "")
     return NoiseLevel(sigma, observations - count - 1, source)
 
 
 def unbiased_precision(model: Regression, seed: int, n_jobs: int | None) -> NoiseLevel:
-    """Close to a selection's limit a pivot is linear in 1 / sigma^2, so it is that which must be unbiased."""
-    sigma, df, source = estimate_noise(model, seed, n_jobs, cautious=True)
+    """Return an estimate for which 1 / sigma^2 is unbiased. Near a selection's limit, a pivot is linear in that."""
+    sigma, df, source = estimate_noise(model, seed, n_jobs, conservative=True)
     return NoiseLevel(sigma * float(np.sqrt(df / max(df - 2, 1))), df, f"{source}, with two degrees of freedom fewer")
 
 
 def require_sigma_applies(family: Family, sigma: Any) -> None:
+    """Refuse a sigma for a family that has no dispersion."""
     if sigma is not None and not family.has_dispersion:
         raise InputError(f"sigma belongs to family='gaussian' or a quasi-likelihood, but family is {family.name!r}")

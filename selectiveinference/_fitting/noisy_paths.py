@@ -20,7 +20,7 @@ from .._families.compiled import has_compiled_loss
 from .._families.gaussian import Gaussian
 from .._messages.diagnostics import ConvergenceError
 from .._numerics.design import Design
-from .._numerics.linalg import over
+from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array
 from .._runtime.progress import Task
 from .cross_validation import Curve
@@ -30,19 +30,23 @@ from .regression import Regression
 from .repeated_path import RepeatedPath
 from .theory_lambda import null_level
 
-_TOLERANCE, _FOLD_TOLERANCE = 1e-15, 1e-11
+_TOLERANCE = 1e-15
+_FOLD_TOLERANCE = 1e-11
 _MOST_FOR_GRAMS = 1 << 22
+"""The count of numbers that the folds' Gram matrices may take up, even if x is smaller."""
 _TIE = 1e-9
+"""Validation errors within this share of the least are taken as equal to it."""
 
 PenaltyFactor = Callable[[RepeatedPath], Array | float]
 """What multiplies a path's L1 penalty. It may be learnt from that path's own rows and noise."""
 
 
 def working_response(model: Regression) -> Gaussian:
-    """r / v, with the weights v."""
+    """Return the working response r / v at the null fit, as gaussian data with the weights v."""
     level = null_level(model)
-    residual, variance = model.family.at(np.full(model.design.n, level)).residual, model.family.null_variance(level)
-    return Gaussian(over(residual, variance), variance)
+    residual = model.family.at(np.full(model.design.n, level)).residual
+    variance = model.family.null_variance(level)
+    return Gaussian(divide_or_zero(residual, variance), variance)
 
 
 class _HeldOut:
@@ -51,8 +55,12 @@ class _HeldOut:
     def __init__(
         self, prepared: PathDesign, held: Array, penalty: Penalty, beside: RepeatedPath | None, widths: Array | None
     ) -> None:
-        family, design, self.rows = prepared.family, prepared.design, np.flatnonzero(held)
-        self._design, self._weights, self._y = design.rows(self.rows), family.counts[held], family.y[held]
+        family = prepared.family
+        design = prepared.design
+        self.rows = np.flatnonzero(held)
+        self._design = design.rows(self.rows)
+        self._weights = family.counts[held]
+        self._y = family.y[held]
         self.weight = float(self._weights.sum())
         share = 1 - self.weight / family.total
         self.path = RepeatedPath(prepared, Fold(held, self._design.x), penalty * share, _FOLD_TOLERANCE, beside, widths)
@@ -62,8 +70,9 @@ class _HeldOut:
         self._own_scores = self._design.scores(self._weights * self._y)
 
     def errors(self, noise: Array, all_scores: Array | None, lambdas: Array, factor: PenaltyFactor) -> Array:
-        """`all_scores` is the noise's product with the whole design, if the folds have Gram matrices."""
-        path, held_noise = self.path, noise[self.rows]
+        """Return the fold's error at each lambda. With Gram matrices, `all_scores` is X'noise over all the rows."""
+        path = self.path
+        held_noise = noise[self.rows]
         response = self._y + held_noise / self._weights
         if all_scores is None:
             path.add_to_scores(noise)
@@ -77,27 +86,35 @@ class _HeldOut:
 
 
 class NoisyPaths:
-    """`penalty` is that at lambda = 1 for the columns of `model`, and `ridge` a further one for its likelihood alone.
+    """The paths of the whole data and of each fold, which can be solved again for any noise.
 
-    It holds the solvers' memory, which is made on first use, and is not pickled or shared by a `copy.copy`.
+    `penalty` is that at lambda = 1 for the columns of `model`, and `ridge` is a further one for the whole data alone.
+    The solvers' memory is made on first use, and is not pickled or shared by `copy.copy`.
     """
 
     def __init__(
         self, model: Regression, penalty: Penalty, ridge: Array, folds: Array, widths: Array | None = None
     ) -> None:
-        self._model, self._penalty, self._ridge, self._labels = model, penalty, ridge, folds
-        self._working, self._widths = working_response(model), widths
+        self._model = model
+        self._penalty = penalty
+        self._ridge = ridge
+        self._labels = folds
+        self._working = working_response(model)
+        self._widths = widths
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in ("whole", "_folds")}
 
     def _in_units_of_x(self, penalty: Penalty, intercept: bool) -> Penalty:
+        """Return a penalty on the standardised columns as the same penalty on the columns as given."""
         design = self._model.design
         scale = np.ones(design.p) if design.factor is None else 1 / design.factor
-        l1, ridge = penalty.l1[: design.p] * scale, penalty.ridge[: design.p] * scale**2
+        l1 = penalty.l1[: design.p] * scale
+        ridge = penalty.ridge[: design.p] * scale**2
         return Penalty(np.append(l1, [0.0] * intercept), np.append(ridge, [0.0] * intercept), penalty.positive)
 
     def _prepared(self, family: Family, intercept: bool) -> PathDesign:
+        """Return the design for the path solver, as a Gram matrix if there is room for one in every fold."""
         x = self._model.design.x
         room = max(x.size, _MOST_FOR_GRAMS) / (2 * len(np.unique(self._labels)))
         may_use_gram = x.shape[1] ** 2 <= room and has_compiled_loss(family)
@@ -105,7 +122,9 @@ class NoisyPaths:
 
     @cached_property
     def whole(self) -> RepeatedPath:
-        penalty, intercept = self._penalty, self._model.design.intercept
+        """The path of all the rows."""
+        penalty = self._penalty
+        intercept = self._model.design.intercept
         with_ridge = Penalty(penalty.l1, penalty.ridge + self._ridge, penalty.positive)
         prepared = self._prepared(self._model.family, intercept)
         return RepeatedPath(
@@ -114,8 +133,11 @@ class NoisyPaths:
 
     @cached_property
     def _folds(self) -> tuple[PathDesign, list[_HeldOut]]:
-        working, intercept = self._working, self._model.has_free_level
-        prepared, penalty = self._prepared(working, intercept), self._in_units_of_x(self._penalty, intercept)
+        """The design of the working response, and a path for each fold."""
+        working = self._working
+        intercept = self._model.has_free_level
+        prepared = self._prepared(working, intercept)
+        penalty = self._in_units_of_x(self._penalty, intercept)
         folds: list[_HeldOut] = []
         for label in np.unique(self._labels[working.counts > 0]):
             held = (self._labels == label) & (working.counts > 0)
@@ -123,19 +145,26 @@ class NoisyPaths:
         return prepared, folds
 
     def solutions(self, noise: Array, lambdas: Array, factor: PenaltyFactor, most: float) -> Array:
-        """A row for each lambda. They end before any but the first that has more than `most` non-zero slopes."""
-        path, design = self.whole, self._model.design
+        """Return a row of coefficients for each lambda.
+
+        After the first, they end before any with over `most` slopes.
+        """
+        path = self.whole
+        design = self._model.design
         path.add_to_scores(noise)
         rows = path.solutions(lambdas, factor(path), most + design.intercept)
         too_large = np.flatnonzero(np.count_nonzero(rows[:, : design.p], axis=1) > most)
         return rows[: max(too_large[0], 1)] if too_large.size else rows
 
     def as_fitted(self, solution: Array) -> Array:
-        """One of `solutions`, for the columns of `model`."""
+        """Return one of the `solutions` as coefficients of the standardised columns of the model."""
         return self._model.design.fitted(*self.whole.design.original(solution))
 
     def curve(self, noise: Array, lambdas: Array, factor: PenaltyFactor) -> Curve:
-        """Errors that differ only by rounding are made equal, so that the largest lambda wins."""
+        """Return the validation curve.
+
+        Errors that differ only by rounding are made equal, so the largest lambda wins.
+        """
         prepared, folds = self._folds
         all_scores = prepared.design.scores(noise) if prepared.is_gram else None
         errors = [fold.errors(noise, all_scores, lambdas, factor) for fold in folds]

@@ -27,28 +27,30 @@ _TILE = 256
 
 @dataclass(eq=False)
 class Fold:
-    """The rows in the mask `held` are left out, and `x` holds just those. The whole data have None for both."""
+    """The rows that a fit leaves out: their mask `held`, and their part of `x`. The whole data have None for both."""
 
     held: Array | None = None
     x: Any = None
 
 
 class PathDesign:
-    """For the squared error with few columns it keeps X'WX, from which each fold takes away its held-out part.
+    """The columns of x in the form that suits the solver.
 
-    Otherwise a dense x is copied with its columns centred and contiguous, and a sparse one is read where it lies.
+    For the squared error with few columns it keeps X'WX, from which each fold takes away its held-out part. Otherwise a
+    dense x is copied with its columns centred and contiguous, and a sparse one is read where it lies.
     """
 
     def __init__(self, x: Any, family: Family, intercept: bool, may_use_gram: bool, task: Task) -> None:
-        self.family, self.intercept = family, intercept
+        self.family = family
+        self.intercept = intercept
         self.centered = family.has_free_level(intercept)
         self.mean, self.sd = column_moments(x, family.weights)
-        dense, (n, p) = isinstance(x, np.ndarray), x.shape
+        dense = isinstance(x, np.ndarray)
+        n, p = x.shape
         self.stored_numbers = n * p if dense else 1.5 * x.nnz
         may_use_gram = may_use_gram and not falls_back()  # Newton's method, which is used then, needs the rows
-        self.is_gram = (
-            may_use_gram and family.quadratic and p < n and 2.5 * p * p <= max(1.5 * self.stored_numbers, LEAST_BUDGET)
-        )
+        has_room_for_gram = 2.5 * p * p <= max(1.5 * self.stored_numbers, LEAST_BUDGET)
+        self.is_gram = may_use_gram and family.quadratic and p < n and has_room_for_gram
         center = self.mean if self.centered else None
         if center is not None and not (dense or self.is_gram):
             # Only a sparse column with no zeros can have a mean that costs digits.
@@ -61,19 +63,22 @@ class PathDesign:
             self._columns = (_dense_columns if dense else _sparse_columns)(self.design, row_order(family), task)
 
     def weights(self, fold: Fold) -> Array:
+        """Return the rows' weights, with zero for those that the fold leaves out."""
         return self.family.counts * (1.0 if fold.held is None else ~fold.held)
 
     def fold_sd(self, fold: Fold) -> Array:
-        """Each column's standard deviation in the training rows, with divisor n, and zero if it is constant there."""
+        """Return each column's standard deviation in the training rows, with divisor n. A constant one has zero."""
         if fold.held is None:
             return self.sd
-        left_out, weights = Design(fold.x, center=self.mean), self.family.counts[fold.held]
-        whole, total = self.sd**2 * self.family.total, self.family.total - weights.sum()
+        left_out = Design(fold.x, center=self.mean)
+        weights = self.family.counts[fold.held]
+        whole = self.sd**2 * self.family.total
+        total = self.family.total - weights.sum()
         squares = whole - left_out.squares(weights) - left_out.scores(weights) ** 2 / total
         return np.sqrt(np.where((squares > 1e-11 * whole) & (whole > 0), squares, 0.0) / total)
 
     def for_kernels(self, fold: Fold, loss: Loss, task: Task) -> tuple[Columns, Loss]:
-        """A squared error must have no offset."""
+        """Return the fold's columns and loss as the kernels read them. A squared error must have no offset."""
         if not self.is_gram:
             return self._columns, loss
         gram = self._gram
@@ -83,12 +88,15 @@ class PathDesign:
             np.subtract(self._gram, gram, out=gram)
         weighted = loss.weights * loss.y
         scores = self.design.scores(weighted + loss.linear_term if loss.has_linear_term else weighted)
-        loss.constant, loss.y, loss.offset = 0.5 * float(weighted @ loss.y), scores, np.zeros(len(gram))
+        loss.constant = 0.5 * float(weighted @ loss.y)
+        loss.y = scores
+        loss.offset = np.zeros(len(gram))
         norms = np.sqrt(np.abs(self._gram.diagonal()))
         return _as_dense(np.ascontiguousarray(gram), norms, is_gram=True), loss
 
 
 def _as_dense(columns: Array, norms: Array, is_gram: bool = False) -> Columns:
+    """Return the kernels' record for a matrix that has one row for each column of the design."""
     from .._kernels.dense_columns import add, cross, scores
 
     p, n = columns.shape
@@ -96,6 +104,7 @@ def _as_dense(columns: Array, norms: Array, is_gram: bool = False) -> Columns:
 
 
 def _dense_columns(design: Design, order: Array | None, task: Task) -> Columns:
+    """Return a centred copy of a dense design, with its columns contiguous and its rows in this `order`."""
     columns = np.empty((design.size, design.n))
     columns[design.p :] = 1.0
     center = np.zeros(design.p) if design.center is None else design.center
@@ -110,6 +119,7 @@ def _dense_columns(design: Design, order: Array | None, task: Task) -> Columns:
 
 
 def _sparse_columns(design: Design, order: Array | None, task: Task) -> Columns:
+    """Return the kernels' record for a sparse design, with its rows in this `order`."""
     from .._kernels.sparse_columns import add, cross, scores
 
     x = design.x

@@ -19,26 +19,30 @@ from .._kernels.layout import BFGS_MEMORY, MOST_SWEEPS, Face, Fit, Sweep, UnitPe
 from .path_design import LEAST_BUDGET, PathDesign
 
 _BEYOND_RANK = 16
+"""The active-set method has room for this many more columns than there are rows."""
 _QUICK_SWEEPS = 50
+"""Where the active-set method could take over, coordinate descent gives up after this many sweeps."""
 
 
 def methods_in_turn(
     prepared: PathDesign, penalty: UnitPenalty, fit: Fit, skip_first: bool = False
 ) -> Iterator[Face | Sweep]:
-    """The work space of each method, made when the one before it has handed the path back."""
+    """Return the work space of each method, made when the one before it has handed the path back."""
     return (make(prepared, fit) for make in islice(_makers(prepared, penalty, fit), int(skip_first), None))
 
 
 def _makers(
     prepared: PathDesign, penalty: UnitPenalty, fit: Fit
 ) -> Iterator[Callable[[PathDesign, Fit], Face | Sweep]]:
+    """Yield a function that makes each method's memory, from the method that is likely to be fastest."""
     design = prepared.design
     if prepared.is_gram:
         has_groups = (penalty.width != 1).any()
         yield partial(_new_sweep, patience=MOST_SWEEPS) if has_groups else partial(_new_face, room=design.size)
         return
     if (penalty.width == 1).all():
-        room, by_rank = min(design.size, isqrt(int(2 * _budget(prepared)))), design.n + _BEYOND_RANK
+        room = min(design.size, isqrt(int(2 * _budget(prepared))))
+        by_rank = design.n + _BEYOND_RANK
         ridged = penalty.ridge.any()
         if not design.dense:
             yield partial(_new_sweep, patience=_QUICK_SWEEPS)
@@ -52,7 +56,7 @@ def _makers(
 
 
 def _budget(prepared: PathDesign) -> float:
-    """The numbers that the factor may take. A dense x has already been copied once."""
+    """Return the count of numbers that the Cholesky factor may take. A dense x has already been copied once."""
     return max(prepared.stored_numbers * (0.55 if prepared.design.dense else 1.0), LEAST_BUDGET)
 
 
@@ -61,8 +65,9 @@ def _zeros(shape: Any, *names: str, dtype: Any = float) -> dict[str, Any]:
 
 
 def new_fit(size: int, n: int) -> Fit:
+    """Return a fit of `size` coefficients and `n` rows, with every coefficient at zero."""
     return Fit(
-        **_zeros(size, "beta", "saved", "score", "recheck", "excess"),
+        **_zeros(size, "beta", "saved", "score", "safe_until", "excess"),
         **_zeros(n, "eta", "residual", "variance", "dual"),
         **_zeros(size + 1, "active", "candidates", "seen", dtype=np.int64),
         **_zeros(size, "is_active", "is_seen", dtype=np.int8),
@@ -70,7 +75,7 @@ def new_fit(size: int, n: int) -> Fit:
 
 
 def _new_sweep(prepared: PathDesign, fit: Fit, patience: int) -> Sweep:
-    """On a Gram matrix the intercept is a coordinate like any other."""
+    """Return the memory of coordinate descent. On a Gram matrix the intercept is a coordinate like any other."""
     return Sweep(
         previous=fit.beta.copy(),
         centered=prepared.centered and not prepared.is_gram,
@@ -81,8 +86,9 @@ def _new_sweep(prepared: PathDesign, fit: Fit, patience: int) -> Sweep:
 
 
 def _new_face(prepared: PathDesign, fit: Fit, room: int) -> Face:
-    """It starts from the saved coefficients."""
-    fit.saved[:], fit.is_active[:] = fit.beta, 0
+    """Return the memory of the active-set method, which will start from the fit's current coefficients."""
+    fit.saved[:] = fit.beta
+    fit.is_active[:] = 0
     batch = 4 * min(max(int(_budget(prepared)) // (16 * len(fit.eta)), 1), 4)
     return Face(
         room=room,

@@ -22,7 +22,7 @@ from .._inputs.arrays import Names
 from .._kernels.layout import UnitPenalty
 from .._messages.diagnostics import ConvergenceError, InputError
 from .._numerics.design import standardized
-from .._numerics.linalg import over
+from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array
 from .._runtime.progress import Task, Watch
 from .newton import Problem
@@ -33,8 +33,9 @@ from .penalty import Penalty
 from .regression import Regression
 
 THRESH = 1e-13
+"""The default of glmnet's `thresh` here. It is far tighter than R's."""
 _LOOSEST = 1e-7
-"""What slow coordinate descent may settle for on a default path. It is still tighter than R's default."""
+"""The tolerance that slow coordinate descent may settle for on a default path. It is still tighter than R's default."""
 
 _ROUGH = 1e-6
 """The tolerance at the lambdas that only lead up to one that was asked for."""
@@ -42,7 +43,10 @@ _ROUGH = 1e-6
 
 @dataclass(eq=False)
 class PathProblem:
-    """The columns in the mask `excluded` stay at zero. `dfmax`, `pmax`, `fdev` and `devmax` end a path as in glmnet."""
+    """The data and options of a call of glmnet.
+
+    The columns in the mask `excluded` stay at zero. `dfmax`, `pmax`, `fdev` and `devmax` end a path as in glmnet.
+    """
 
     x: Any
     family: Family
@@ -67,7 +71,7 @@ class PathProblem:
         return self.intercept and self.family.has_intercept
 
     @property
-    def boxed(self) -> bool:
+    def has_box_constraints(self) -> bool:
         """Whether there are limits on the coefficients other than all penalised ones being non-negative."""
         lower = np.broadcast_to(self.lower, len(self.factor))
         positive = np.array_equal(lower, np.where(self.factor > 0, 0.0, -np.inf))
@@ -75,50 +79,52 @@ class PathProblem:
 
     @cached_property
     def model(self) -> Regression:
-        family, ones = self.family, self.has_intercept
-        centered = family.has_free_level(ones)
+        """The regression on the columns as glmnet standardises them."""
+        family = self.family
+        with_intercept = self.has_intercept
+        centered = family.has_free_level(with_intercept)
         design = standardized(
-            self.x, family.weights, intercept=ones, centered=centered, scaled=self.standardize, ddof=0
+            self.x, family.weights, intercept=with_intercept, centered=centered, scaled=self.standardize, ddof=0
         )
         return Regression(design, family)
 
     def unit(self, family: Family | None = None) -> Penalty:
-        """The penalty on the log-likelihood of `model` at lambda = 1, or on that of a fold's `family`."""
+        """Return the penalty on the log-likelihood of `model` at lambda = 1, or on that of a fold's `family`."""
         family = family or self.family
         factor = np.append(family.total * self.factor / self.factor.mean(), [0.0] * self.has_intercept)
         ridge = (1 - self.alpha) / (response_scale(family, self.intercept) or 1.0) if self.alpha < 1 else 0.0
         return Penalty(self.alpha * factor, ridge * factor, bool(np.any(np.equal(self.lower, 0))))
 
     def solve(self, lambdas: Array | None = None) -> Path:
-        """The path at these decreasing lambdas, or at glmnet's own."""
+        """Return the path at these decreasing lambdas, or at glmnet's own."""
         with Watch(1, "path") as watch:
             return watch.run([partial(self.whole_path, lambdas, EXACT)])[0][1]
 
     def polished(self, s: float, a0: float, slopes: Array) -> tuple[float, Array]:
-        """The intercept and slopes at `s` to rounding error, by Newton steps from nearby. It needs no compiled code."""
+        """Return the intercept and slopes at `s` to rounding error, by Newton steps from a nearby solution."""
         design = self.model.design
         penalty = (self.unit() * s).without(np.flatnonzero(self.excluded))
         solution = Problem(self.model, penalty, self.names).solve(design.fitted(slopes, a0))
         return design.original(solution)[::-1]
 
     def whole_path(self, lambdas: Array | None, tolerance: float, task: Task) -> tuple[PathDesign, Path]:
-        """The design that its folds can share, and the path of all the rows."""
+        """Return the design that its folds can share, and the path of all the rows."""
         if not self.factor.any():
             raise InputError("penalty_factor is zero for every column, so there is no path")
         if response_scale(self.family, self.intercept) == 0:
             raise InputError("y is constant, so there is nothing to fit")
         self._require_finite_solutions(lambdas)
         is_compiled = has_compiled_loss(self.family)
-        if not is_compiled and self.boxed:
+        if not is_compiled and self.has_box_constraints:
             raise InputError(f"{self.family.spelling()} has no solver for limits other than zero")
         prepared = PathDesign(self.x, self.family, self.has_intercept, is_compiled, task)
         return prepared, self.fold_path(prepared, Fold(), lambdas, tolerance, task)
 
     def _require_finite_solutions(self, lambdas: Array | None) -> None:
-        """The solver would follow an unpenalised coefficient towards infinity. Newton's method names it instead."""
+        """Refuse an unpenalised coefficient that has no finite estimate. The path solver would follow it for ever."""
         free = np.ones(len(self.factor), dtype=bool) if lambdas is not None and lambdas[-1] == 0 else self.factor == 0
         free &= ~np.asarray(self.excluded)
-        if free.any() and not self.boxed:
+        if free.any() and not self.has_box_constraints:
             penalty = Penalty.lasso(np.zeros(self.model.size)).without(np.flatnonzero(~free))
             Problem(self.model, penalty, self.names).solve(self.model.null_coefficients())
 
@@ -131,7 +137,7 @@ class PathProblem:
         task: Task,
         down_to: float = 0.0,
     ) -> Path:
-        """The path of a fold's training rows. Its own lambdas need go no further than the first below `down_to`."""
+        """Return the path of a fold's training rows. Its own lambdas may stop at the first below `down_to`."""
         penalty, per_lambda = self._fold_penalty(prepared, fold)
         solver = PathSolver(prepared, fold, penalty, task)
         largest = _largest_lambda(solver.null_scores(), penalty, per_lambda * max(self.alpha, 1e-3))
@@ -155,30 +161,36 @@ class PathProblem:
         end = validator(self.family).path_end.controlled(self.fdev, self.devmax)
         if np.any(np.equal(self.lower, 0)) or np.any(np.equal(self.upper, 0)):  # it may gain nothing for a while
             end = end._replace(least_gain=-np.inf)
-        tolerances, most = np.full(len(sequence), tolerance), min(self.dfmax, self.pmax)
+        tolerances = np.full(len(sequence), tolerance)
+        most = min(self.dfmax, self.pmax)
         path = solver.path(sequence, tolerances, end, loosest=_LOOSEST, most_active=self.pmax + self.has_intercept)
         return path if most == np.inf else path.only(_within_limits(path, self.dfmax, self.pmax))
 
     def _fold_penalty(self, prepared: PathDesign, fold: Fold) -> tuple[UnitPenalty, Array]:
-        """The penalty for columns in the units of x, and what its L1 part would be if alpha were 1."""
+        """Return the penalty for columns in the units of x, and what its L1 part would be if alpha were 1."""
         family = replace(self.family, weights=prepared.weights(fold))
-        unit, sd, ones = self.unit(family), prepared.fold_sd(fold), self.has_intercept
-        scale = np.append(np.where(sd > 0, sd, 1.0) if self.standardize else np.ones(len(sd)), [1.0] * ones)
+        unit = self.unit(family)
+        sd = prepared.fold_sd(fold)
+        with_intercept = self.has_intercept
+        scale = np.append(np.where(sd > 0, sd, 1.0) if self.standardize else np.ones(len(sd)), [1.0] * with_intercept)
         moves = ((sd > 0) | (not prepared.centered)) & ~np.asarray(self.excluded)
-        lower = np.append(np.where(moves, self.lower, 0.0), [-np.inf] * ones)
-        upper = np.append(np.where(moves, self.upper, 0.0), [np.inf] * ones)
+        lower = np.append(np.where(moves, self.lower, 0.0), [-np.inf] * with_intercept)
+        upper = np.append(np.where(moves, self.upper, 0.0), [np.inf] * with_intercept)
         width = np.ones(len(scale), dtype=np.int64)
-        lasso = family.total * np.append(self.factor / self.factor.mean(), [0.0] * ones) * scale
+        lasso = family.total * np.append(self.factor / self.factor.mean(), [0.0] * with_intercept) * scale
         penalty = UnitPenalty(l1=unit.l1 * scale, ridge=unit.ridge * scale**2, lower=lower, upper=upper, width=width)
         return penalty, lasso
 
 
 def _largest_lambda(scores: Array, penalty: UnitPenalty, l1: Array) -> float:
-    return float(over(np.abs(scores) * (penalty.lower < penalty.upper), l1).max(initial=0.0))
+    """Return the least lambda at which every penalised coefficient is zero."""
+    return float(divide_or_zero(np.abs(scores) * (penalty.lower < penalty.upper), l1).max(initial=0.0))
 
 
 def _within_limits(path: Path, dfmax: float, pmax: float) -> Array:
-    """The solutions before more than `pmax` columns have been used, and up to the first with more than `dfmax`.
+    """Return the mask of the solutions that glmnet's `dfmax` and `pmax` allow.
+
+    They end before more than `pmax` columns have been used, and with the first that has more than `dfmax`.
 
     As in glmnet, `dfmax` ends no path before its fifth solution.
     """
@@ -191,7 +203,7 @@ def _within_limits(path: Path, dfmax: float, pmax: float) -> Array:
 
 
 def _leading_up_to(lambdas: Array, largest: float) -> Array:
-    """These lambdas, with others in any long gap, since a short step from a warm start is the cheaper way down."""
+    """Return these lambdas with others in any long gap, since short steps from warm starts are cheaper."""
     steps = largest * 0.7 ** np.arange(1, 26)
     steps = steps[steps > lambdas[-1]]
     below = lambdas[np.searchsorted(-lambdas, -steps)]
@@ -199,7 +211,7 @@ def _leading_up_to(lambdas: Array, largest: float) -> Array:
 
 
 def response_scale(family: Family, intercept: bool) -> float:
-    """What glmnet divides the ridge penalty by."""
+    """Return the number by which glmnet divides the ridge penalty: the spread of a gaussian y, or else 1."""
     if not family.quadratic:
         return 1.0
     residual = family.y - (0.0 if family.offset is None else family.offset)

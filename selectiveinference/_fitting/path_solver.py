@@ -15,7 +15,7 @@ from .._families.compiled import compiled_loss, row_order
 from .._families.validation import PathEnd
 from .._kernels import layout
 from .._kernels.jit import falls_back
-from .._kernels.layout import Course, Curvature, Face, UnitPenalty
+from .._kernels.layout import Curvature, Face, Schedule, UnitPenalty
 from .._messages.diagnostics import ConvergenceError
 from .._runtime.deferred import Array
 from .._runtime.progress import Interrupted, Task
@@ -45,25 +45,32 @@ def _suits_newton(prepared: PathDesign, penalty: UnitPenalty) -> bool:
 
 
 class PathSolver:
-    """One fold's fit. It starts at the null fit, in which only the unpenalised columns move."""
+    """The solver of one fold's path. It starts at the null fit, in which only the unpenalised columns move."""
 
     def __init__(
         self, prepared: PathDesign, fold: Fold, penalty: UnitPenalty, task: Task, linear_term: Array | None = None
     ) -> None:
-        self._prepared, self._penalty, self._task = prepared, penalty, task
-        self.design, weights = prepared.design, prepared.weights(fold)
+        self._prepared = prepared
+        self._penalty = penalty
+        self._task = task
+        self.design = prepared.design
+        weights = prepared.weights(fold)
         self._family = replace(prepared.family, weights=weights)
         self._linear_term = None if linear_term is None else self._on_own_rows(linear_term)
         self._fit = new_fit(self.design.size, self.design.size if prepared.is_gram else self.design.n)
-        self._level, level = 0.0, self._family.first_intercept() if prepared.intercept else 0.0
+        self._level = 0.0
+        level = self._family.first_intercept() if prepared.intercept else 0.0
 
-        loss, order = compiled_loss(prepared.family, weights), row_order(prepared.family)
+        loss = compiled_loss(prepared.family, weights)
+        order = row_order(prepared.family)
         if loss is not None and falls_back() and _suits_newton(prepared, penalty):
             loss = None
         self._methods = iter(()) if loss is None else methods_in_turn(prepared, penalty, self._fit)
         if loss is not None:
             if self._family.quadratic:  # y is centred, so that a large mean costs no digits
-                loss.y, loss.offset, self._level = loss.y - loss.offset - level, np.zeros(loss.n), level
+                loss.y = loss.y - loss.offset - level
+                loss.offset = np.zeros(loss.n)
+                self._level = level
             if self._linear_term is not None:
                 loss.has_linear_term = True
                 loss.linear_term = self._linear_term if order is None else self._linear_term[order]
@@ -72,11 +79,15 @@ class PathSolver:
             self._stored = Curvature(diagonal=np.zeros(self._x.n), risk=risk, hazard=hazard, inverse_risk=inverse_risk)
         if prepared.intercept:
             fit = self._fit
-            fit.beta[-1], fit.seen[0], fit.is_seen[-1], fit.seen_count = level - self._level, self.design.p, 1, 1
+            fit.beta[-1] = level - self._level
+            fit.seen[0] = self.design.p
+            fit.is_seen[-1] = 1
+            fit.seen_count = 1
         self._method = next(self._methods, None)
         self._fit_null()
 
     def _on_own_rows(self, linear_term: Array) -> Array:
+        """Return the linear term with zeros in the rows that this fold leaves out."""
         weights = self._family.counts
         own = linear_term * (weights > 0)
         if not self._family.has_intercept:  # as if the columns were centred
@@ -85,15 +96,20 @@ class PathSolver:
 
     def _fit_null(self) -> None:
         """Find the null loss, with the intercept alone, and then let the unpenalised columns in."""
-        penalty, is_intercept = self._penalty, np.arange(self.design.size) == self.design.p
+        penalty = self._penalty
+        is_intercept = np.arange(self.design.size) == self.design.p
         least = 1e-300 if self._family.quadratic else 1e-8 * self._family.total
 
         def fit_only(free: Array, tolerance: float, times: int) -> float:
-            """A second time leaves the residual of the first one's last step."""
-            lower, upper = np.where(free, penalty.lower, 0.0), np.where(free, penalty.upper, 0.0)
+            """Fit the `free` columns alone, and return the loss.
+
+            Solving a second time brings the residual up to date.
+            """
+            lower = np.where(free, penalty.lower, 0.0)
+            upper = np.where(free, penalty.upper, 0.0)
             held = UnitPenalty(l1=penalty.l1, ridge=penalty.ridge, lower=lower, upper=upper, width=penalty.width)
-            course = self._course(np.ones(times), np.full(times, tolerance), _NEVER_ENDS, 100 * tolerance)
-            if self._follow(held, course).cut_short:
+            schedule = self._schedule(np.ones(times), np.full(times, tolerance), _NEVER_ENDS, 100 * tolerance)
+            if self._follow(held, schedule).cut_short:
                 raise ConvergenceError("glmnet could not fit the unpenalised columns alone")
             return max(abs(float(self._fit.loss)), least)
 
@@ -106,8 +122,9 @@ class PathSolver:
             fit_only(unpenalized, EXACT, 2)
 
     def null_scores(self) -> Array:
-        """Every column's score at the null fit, and zero where it is only rounding error."""
-        prepared, residual = self._prepared, self._fit.residual
+        """Return every column's score at the null fit, and zero where it is only rounding error."""
+        prepared = self._prepared
+        residual = self._fit.residual
         if row_order(prepared.family) is not None and self._method is not None:
             residual = np.empty(len(residual))
             residual[row_order(prepared.family)] = self._fit.residual
@@ -124,20 +141,22 @@ class PathSolver:
         loosest: float,
         most_active: float = np.inf,
     ) -> Path:
-        """The solutions at decreasing `lambdas`, each within its `tolerance`, until the rule `end` stops them.
+        """Return the solutions at decreasing `lambdas`, each within its `tolerance`, until the rule `end` stops them.
 
         Where coordinate descent is slow it may settle for the `loosest` tolerance. The path also ends with the first
         solution that has more than `most_active` non-zero entries.
         """
-        course = self._course(lambdas, tolerance, end or _NEVER_ENDS, loosest)
-        course.most_active = int(min(most_active, self.design.size))
-        self._task.share = lambda: course.step / course.count
-        return self._follow(self._penalty, course)
+        schedule = self._schedule(lambdas, tolerance, end or _NEVER_ENDS, loosest)
+        schedule.most_active = int(min(most_active, self.design.size))
+        self._task.share = lambda: schedule.step / schedule.count
+        return self._follow(self._penalty, schedule)
 
-    def _course(self, lambdas: Array, tolerance: Array, end: PathEnd, loosest: float) -> Course:
-        count, size = len(lambdas), self.design.size
+    def _schedule(self, lambdas: Array, tolerance: Array, end: PathEnd, loosest: float) -> Schedule:
+        """Return the record that tells the kernels which lambdas to solve at, and receives their solutions."""
+        count = len(lambdas)
+        size = self.design.size
         room = size + 1 + min(count * size, 1 << 14)
-        return Course(
+        return Schedule(
             count=count,
             lambdas=lambdas,
             tolerance=tolerance * self.null_loss,
@@ -152,53 +171,64 @@ class PathSolver:
             stop=self._task.stop,
         )
 
-    def _follow(self, penalty: UnitPenalty, course: Course) -> Path:
-        ends, columns, values, status = self._entries(penalty, course)
-        path = self._in_units_of_x(course.lambdas[: len(ends)], ends, columns, values)
-        path.explained, path.cut_short = 1 - course.losses[: len(ends)] / self.null_loss, status != layout.FINISHED
+    def _follow(self, penalty: UnitPenalty, schedule: Schedule) -> Path:
+        """Return the path of solutions at the schedule's lambdas."""
+        ends, columns, values, status = self._entries(penalty, schedule)
+        path = self._in_units_of_x(schedule.lambdas[: len(ends)], ends, columns, values)
+        path.explained = 1 - schedule.losses[: len(ends)] / self.null_loss
+        path.cut_short = status != layout.FINISHED
         return path
 
-    def _entries(self, penalty: UnitPenalty, course: Course) -> tuple[Array, Array, Array, int]:
-        """Where each solution ends, the columns and values of all of them, and why the course stopped."""
-        self._fit.recheck[:] = 0.0
+    def _entries(self, penalty: UnitPenalty, schedule: Schedule) -> tuple[Array, Array, Array, int]:
+        """Return where each solution ends, the columns and values of all of them, and why the schedule stopped."""
+        self._fit.safe_until[:] = 0.0
         columns: list[Array] = []
-        values, status = [], layout.OUTPUT_FULL
+        values = []
+        status = layout.OUTPUT_FULL
         while status == layout.OUTPUT_FULL:
-            first, status = course.step, self._advance(penalty, course)
-            step, stored, course.stored = course.step, course.stored, 0
-            course.ends[first:step] += sum(map(len, columns))
-            columns.append(course.columns[:stored].copy())
-            values.append(course.values[:stored].copy())
+            first = schedule.step
+            status = self._advance(penalty, schedule)
+            step = schedule.step
+            stored = schedule.stored
+            schedule.stored = 0
+            schedule.ends[first:step] += sum(map(len, columns))
+            columns.append(schedule.columns[:stored].copy())
+            values.append(schedule.values[:stored].copy())
         if status == layout.INTERRUPTED:
             raise Interrupted
-        return course.ends[:step], np.concatenate(columns), np.concatenate(values), status
+        return schedule.ends[:step], np.concatenate(columns), np.concatenate(values), status
 
     def _in_units_of_x(self, lambdas: Array, ends: Array, columns: Array, values: Array) -> Path:
-        design, starts, a0 = self.design, np.append(0, ends), np.zeros(len(lambdas))
+        """Return the kernels' output as a path, with its intercepts apart and its columns no longer centred."""
+        design = self.design
+        starts = np.append(0, ends)
+        a0 = np.zeros(len(lambdas))
         if design.intercept:
             at_intercept = np.flatnonzero(columns == design.p)
             a0[np.searchsorted(ends, at_intercept, "right")] = values[at_intercept]
             starts -= np.searchsorted(at_intercept, starts)
-            columns, values, a0 = np.delete(columns, at_intercept), np.delete(values, at_intercept), a0 + self._level
+            columns = np.delete(columns, at_intercept)
+            values = np.delete(values, at_intercept)
+            a0 = a0 + self._level
             if design.center is not None:
                 steps = np.repeat(np.arange(len(lambdas)), np.diff(starts))
                 a0 -= np.bincount(steps, design.center[columns] * values, len(lambdas))
         return Path(lambdas, a0, starts, columns, values, design.p)
 
-    def _advance(self, penalty: UnitPenalty, course: Course) -> int:
-        """Go on by the fastest method that can, and return why it stopped."""
+    def _advance(self, penalty: UnitPenalty, schedule: Schedule) -> int:
+        """Go on along the schedule by the fastest method that can, and return the reason for stopping."""
         if self._method is None:
-            return self._by_newton(penalty, course)
+            return self._by_newton(penalty, schedule)
         while True:
             shared = self._x, self._loss, penalty, self._fit, self._stored
             if isinstance(self._method, Face):
                 from .._kernels.active_set import active_set_path
 
-                status = active_set_path(*shared, self._method, course)
+                status = active_set_path(*shared, self._method, schedule)
             else:
                 from .._kernels.descent import descent_path
 
-                status = descent_path(*shared, self._method, course)
+                status = descent_path(*shared, self._method, schedule)
             if status != layout.WRONG_METHOD:
                 return status
             self._method = None  # its memory is free for the next
@@ -206,12 +236,14 @@ class PathSolver:
             if self._method is None:
                 return layout.NOT_CONVERGED
 
-    def _by_newton(self, penalty: UnitPenalty, course: Course) -> int:
-        """One more solution, for a family with no compiled loss."""
+    def _by_newton(self, penalty: UnitPenalty, schedule: Schedule) -> int:
+        """Find one more solution without compiled code, and return the reason for stopping."""
         from .._kernels.optimality import record_solution
 
-        fit, design = self._fit, self.design
-        lambda_, fixed = course.lambdas[course.step], penalty.lower == penalty.upper
+        fit = self._fit
+        design = self.design
+        lambda_ = schedule.lambdas[schedule.step]
+        fixed = penalty.lower == penalty.upper
         unit = Penalty(penalty.l1, penalty.ridge, bool((penalty.lower[~fixed] == 0).any()))
         omega = None if self._linear_term is None else design.scores(self._linear_term)
         problem = Problem(Regression(design, self._family), (unit * lambda_).without(fixed), None, omega)
@@ -220,8 +252,10 @@ class PathSolver:
             fit.beta[:] = problem.solve(fit.beta)
         except ConvergenceError:
             return layout.NOT_CONVERGED
-        eta, extra = design.predictor(fit.beta), np.zeros(design.n) if self._linear_term is None else self._linear_term
+        eta = design.predictor(fit.beta)
+        extra = np.zeros(design.n) if self._linear_term is None else self._linear_term
         fit.loss = self._family.loss(eta) - float(extra @ eta)
         fit.residual[:] = self._family.at(eta).residual + extra
-        fit.seen_count, fit.seen[: design.size] = design.size, np.arange(design.size)
-        return layout.FINISHED if record_solution(fit, course) else layout.OUTPUT_FULL
+        fit.seen_count = design.size
+        fit.seen[: design.size] = np.arange(design.size)
+        return layout.FINISHED if record_solution(fit, schedule) else layout.OUTPUT_FULL

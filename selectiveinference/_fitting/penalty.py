@@ -16,12 +16,12 @@ from .._messages.diagnostics import InputError
 from .._runtime.deferred import Array
 
 _EXCLUDED = 1e150
-"""It stands for an infinite penalty, whose product with a zero coefficient would not be zero."""
+"""This value stands for an infinite penalty, since infinity times a zero coefficient would be NaN."""
 
 
 @dataclass(frozen=True, eq=False)
 class Penalty:
-    """sum(l1 * abs(beta) + ridge * beta^2 / 2). With `positive`, penalised coefficients stay >= 0."""
+    """The penalty sum(l1 * abs(beta) + ridge * beta^2 / 2). With `positive`, penalised coefficients stay >= 0."""
 
     l1: Array
     ridge: Array
@@ -29,16 +29,17 @@ class Penalty:
 
     @classmethod
     def lasso(cls, l1: Array) -> Penalty:
+        """Return the penalty with these L1 weights and no ridge."""
         return cls(l1, np.zeros(len(l1)))
 
     @classmethod
     def elastic(cls, factor: Array, l1: float, ridge: float, positive: bool) -> Penalty:
-        """A column with an infinite factor is `excluded`."""
+        """Return the elastic net with these factors. A column whose factor is infinite is `excluded`."""
         finite = np.where(np.isinf(factor), 0.0, factor)
         return cls(l1 * finite, ridge * finite, positive).without(np.isinf(factor))
 
     def without(self, columns: Array) -> Penalty:
-        """With these coefficients, by position or as a mask, held at zero."""
+        """Return the penalty that also holds these coefficients at zero. They are given by position or as a mask."""
         l1 = self.l1.copy()
         l1[columns] = _EXCLUDED
         return Penalty(l1, self.ridge, self.positive)
@@ -60,27 +61,28 @@ class Penalty:
         return Penalty(self.l1 * factor, self.ridge * factor, self.positive)
 
     def value(self, beta: Array) -> float:
+        """Return the penalty at these coefficients."""
         return float(self.l1 @ np.abs(beta) + 0.5 * (self.ridge * beta) @ beta)
 
     def signs(self, beta: Array) -> Array:
-        """The sign of each coefficient, and zero for the unpenalised ones."""
+        """Return the sign of each coefficient, and zero for the unpenalised ones."""
         return np.sign(beta) * (self.l1 > 0)
 
     def gradient(self, beta: Array) -> Array:
-        """What the score equals at the non-zero coefficients of a solution."""
+        """Return what the score equals at the non-zero coefficients of a solution."""
         return self.l1 * np.sign(beta) + self.ridge * beta
 
     def excess(self, score: Array) -> Array:
-        """How far each score passes the level at which a zero coefficient would move."""
+        """Return how far each score passes the level at which a zero coefficient would move."""
         return (score if self.positive else np.abs(score)) - self.l1
 
     def violation(self, score: Array, beta: Array) -> Array:
-        """How far each coefficient is from its KKT condition."""
+        """Return how far each coefficient is from its KKT condition."""
         moving = (beta != 0) | self.free
         return np.where(moving, np.abs(score - self.gradient(beta)), np.maximum(self.excess(score), 0.0))
 
     def worst_violation(self, score: Array, beta: Array) -> float:
-        """The largest KKT error of a penalised coefficient, as a share of its penalty."""
+        """Return the largest KKT error of a penalised coefficient, as a share of its penalty."""
         penalized = ~self.free
         return float((self.violation(score, beta)[penalized] / self.l1[penalized]).max(initial=0.0))
 
@@ -95,7 +97,7 @@ def unit_penalty(
     l1_ratio: Any = 1,
     positive: Any = False,
 ) -> Penalty:
-    """The penalty at lambda = 1, from a user's options. The intercept comes last and is free."""
+    """Return the penalty at lambda = 1, from a user's options. The intercept comes last and is free."""
     factor = np.zeros(p + intercept)
     factor[:p] = by_column.per_column(penalty_factor, "penalty_factor", p, names, finite=False)
     factor[by_column.positions(unpenalized, "unpenalized", p, names)] = 0.0

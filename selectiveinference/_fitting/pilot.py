@@ -25,9 +25,11 @@ _MOST_ROUNDS = 20
 
 
 def pilot_columns(model: Regression, free: Array, folds: Array, n_jobs: int | None) -> Array:
-    """They include the mask `free`, and none depends on the others."""
-    design, family = model.design, model.family
-    columns, most = np.arange(design.p), most_for_full_model(model)
+    """Return the columns of the pilot fit. They include those in the mask `free`, and none depends on the others."""
+    design = model.design
+    family = model.family
+    columns = np.arange(design.p)
+    most = most_for_full_model(model)
     if design.p > most and not free.all():
         problem = PathProblem(design.x, family, 1.0 * ~free, intercept=design.intercept)
         path, curve = cross_validate(problem, folds, n_jobs=n_jobs)
@@ -37,7 +39,7 @@ def pilot_columns(model: Regression, free: Array, folds: Array, n_jobs: int | No
 
 
 def estimate_shape(pilot: Regression, free: Array) -> float:
-    """Fits of the coefficients and of the shape take turns. `free` marks the pilot's unpenalised coefficients."""
+    """Return theta, by fitting it and the coefficients in turn. `free` marks the unpenalised coefficients."""
     from scipy.optimize import minimize_scalar
 
     rescaled = at_sample_precision(pilot.family)
@@ -52,7 +54,8 @@ def estimate_shape(pilot: Regression, free: Array) -> float:
     log_shape = 0.0
     for _ in range(_MOST_ROUNDS):
         eta = refit(Regression(pilot.design, rescaled.with_shape(np.exp(log_shape))), None).point.eta
-        before, log_shape = log_shape, minimize_scalar(adjusted_loss, bounds=_LOG_SHAPES, args=(eta,)).x
+        before = log_shape
+        log_shape = minimize_scalar(adjusted_loss, bounds=_LOG_SHAPES, args=(eta,)).x
         if abs(log_shape - before) < 1e-3:
             break
     return float(np.exp(log_shape))

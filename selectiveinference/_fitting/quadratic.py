@@ -23,38 +23,42 @@ from .._runtime.deferred import Array
 from .penalty import Penalty
 
 Columns = Callable[[Array], Array]
-"""Gives the columns of Q at these positions, so that Q need never be formed."""
+"""A function that gives the columns of Q at some positions, so that Q need never be formed."""
 
 
 class Unbounded(Singular):
-    """The objective falls without limit along a direction in the `involved` coefficients."""
+    """The error that the objective falls without limit along a direction in the `involved` coefficients."""
 
 
 def dense_columns(matrix: Array) -> Columns:
+    """Return the `Columns` of a matrix that is already in memory."""
     return lambda columns: matrix[:, columns]
 
 
 def face_matrix(block: Array, active: Array, penalty: Penalty) -> Array:
+    """Return Q_AA + diag(ridge_A), from the `block` of Q's active columns."""
     gram = block[active]
     gram.flat[:: len(active) + 1] += penalty.ridge[active]
     return gram
 
 
 def strongest(excess: Array, l1: Array, count: int) -> Array:
-    """Up to `count` positions with a positive excess, the largest relative to its penalty first."""
+    """Return up to `count` positions with a positive excess, the largest relative to its penalty first."""
     found = np.flatnonzero(excess > 0)
     return found[np.argsort((-excess[found] / l1[found]).astype(np.float32), kind="stable")[:count]]
 
 
 def solve_quadratic(columns: Columns, u: Array, penalty: Penalty, start: Array | None = None) -> Array:
-    """The minimiser, with exact zeros and linearly independent active columns."""
+    """Return the minimiser, with exact zeros and linearly independent active columns."""
     beta = np.zeros(len(u)) if start is None else start.copy()
     active = np.concatenate([np.flatnonzero(penalty.free), np.flatnonzero((beta != 0) & ~penalty.free)])
-    sign, settled = penalty.signs(beta), None
+    sign = penalty.signs(beta)
+    settled = None
     for _ in range(50 * len(u) + 100):
         block = columns(active)
         kept = _minimize_on_face(face_matrix(block, active, penalty), u - penalty.l1 * sign, active, sign, beta)
-        block, active = block[:, kept], active[kept]
+        block = block[:, kept]
+        active = active[kept]
         score = u - block @ beta[active]
         noise = 1e-13 * (np.abs(u) + np.abs(block) @ np.abs(beta[active]))
         excess = penalty.excess(score) - ENTRY_MARGIN * penalty.l1 - noise
@@ -67,7 +71,8 @@ def solve_quadratic(columns: Columns, u: Array, penalty: Penalty, start: Array |
                 return beta
             break
         sign[entering] = np.sign(score[entering])
-        settled, active = active, np.concatenate([active, entering])
+        settled = active
+        active = np.concatenate([active, entering])
     raise ConvergenceError("the lasso did not converge; the columns may be almost collinear")
 
 
@@ -80,20 +85,24 @@ def _minimize_on_face(face: Array, linear: Array, active: Array, sign: Array, be
     while kept.size:
         at = active[kept]
         gram = face if len(kept) == len(active) else face[kept][:, kept]
-        b, s = beta[at], sign[at]
+        b = beta[at]
+        s = sign[at]
         slope = linear[at] - gram @ b
         factor, rank = cholesky(gram)
         if rank == len(kept):
-            move, limit = solve_factored(factor, slope), 1.0
+            move = solve_factored(factor, slope)
+            limit = 1.0
             if slope @ move < COLLINEAR * (move**2 @ gram.diagonal()):  # only rounding let it factorise
-                move, limit = main_terms(move, gram), np.inf
+                move = main_terms(move, gram)
+                limit = np.inf
         else:
             waiting = np.flatnonzero((b == 0) & (s != 0))
             if waiting.size > 1:  # too many entered at once
                 kept = np.delete(kept, waiting[max(1, np.searchsorted(waiting, rank)) :])
                 if waiting[-1] >= rank:
                     continue
-            move, limit = _downhill(null_direction(gram, rank), slope, s, linear[at]), np.inf
+            move = _downhill(null_direction(gram, rank), slope, s, linear[at])
+            limit = np.inf
         closing = s * move < 0
         to_zero = np.where(closing, -b / np.where(closing, move, 1.0), np.inf)
         first = float(to_zero.min())
@@ -107,7 +116,8 @@ def _minimize_on_face(face: Array, linear: Array, active: Array, sign: Array, be
         if first > 0 and limit == 1:  # dropping every coefficient that crosses zero often gains more
             projected = np.where(to_zero < 1, -b, move)
             if projected @ (slope - 0.5 * gram @ projected) > step @ (slope - 0.5 * gram @ step):
-                step, leaving = projected, to_zero < 1
+                step = projected
+                leaving = to_zero < 1
         beta[at] = np.where(leaving, 0.0, b + step)
         kept = kept[~leaving]
     return kept

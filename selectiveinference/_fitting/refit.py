@@ -24,12 +24,13 @@ from .regression import Regression, RegressionPoint
 from .sampling_weights import at_sample_precision
 
 _DIFFERENCE = 2e-3
+"""The step in eta by which second derivatives of the residual are found numerically."""
 _MOST_STEPS = 500
 _MOST_FOR_FULL_MODEL = 500
 
 
 class Refit(NamedTuple):
-    """`covariance` is the inverse information at `beta`, for unit dispersion."""
+    """An unpenalised fit. Its `covariance` is the inverse information at `beta`, for unit dispersion."""
 
     problem: Problem[Regression]
     beta: Array
@@ -39,20 +40,23 @@ class Refit(NamedTuple):
 
     @property
     def estimate(self) -> Array:
-        """`beta` without its overshoot."""
+        """The coefficients, divided by any factor by which the family's refits are known to exaggerate."""
         model = self.problem.model
         return self.beta / bias_factor(model.family, model.design.p)
 
 
 def refit(model: Regression, names: Names, *, less_biased: bool = False) -> Refit:
-    """By Firth's method if the likelihood has no maximum. No column may depend on others.
+    """Return the unpenalised fit of a model, none of whose columns may depend on the others.
 
-    To be `less_biased`, it is also by that method if the family prefers it.
+    It is by Firth's method if the likelihood has no maximum, or if it is to be `less_biased` and the family prefers
+    that.
     """
-    problem, every = Problem(model, Penalty.lasso(np.zeros(model.size)), names), np.arange(model.size)
+    problem = Problem(model, Penalty.lasso(np.zeros(model.size)), names)
+    every = np.arange(model.size)
     rescaled = Regression(model.design, at_sample_precision(model.family))
     try:
-        beta, is_separated = replace(problem, model=rescaled).solve(model.null_coefficients()), False
+        beta = replace(problem, model=rescaled).solve(model.null_coefficients())
+        is_separated = False
     except ConvergenceError:
         is_separated = True
     try:
@@ -72,18 +76,22 @@ def refit(model: Regression, names: Names, *, less_biased: bool = False) -> Refi
 
 
 def most_for_full_model(model: Regression) -> float:
-    """The size up to which a check or a pilot fits every column: one for two observations, and only what is quick."""
+    """Return the most columns for which a check or a pilot fits them all.
+
+    That is half the observations, if it is quick.
+    """
     return min(SampleSize(model.family).observations / 2, _MOST_FOR_FULL_MODEL)
 
 
 def refit_independent(model: Regression) -> Refit:
-    """Without any columns that depend on others, for a caller that needs only the fitted values."""
+    """Return the refit without any columns that depend on others, for a caller that needs only fitted values."""
     return refit(model.only(dependent_columns(model)[0]), None)
 
 
 def dependent_columns(model: Regression) -> tuple[Array, Array]:
-    """A largest set of columns that can be fitted together, and those whose coefficients are not identified."""
-    design, every = model.design, np.arange(model.size)
+    """Return a largest set of columns that can be fitted together, and those whose coefficients are not identified."""
+    design = model.design
+    every = np.arange(model.size)
     information = model.at(every, model.null_coefficients()).information
     informative = information.diagonal() > 0
     if design.intercept:  # it goes first, since it must stay
@@ -100,6 +108,7 @@ def dependent_columns(model: Regression) -> tuple[Array, Array]:
 
 
 def _penalized_loss(point: RegressionPoint) -> float:
+    """Return minus Firth's penalised log-likelihood."""
     try:
         return point.loss - float(np.log(factorize(point.information).diagonal()).sum())
     except Singular:
@@ -107,7 +116,9 @@ def _penalized_loss(point: RegressionPoint) -> float:
 
 
 def _adjusted_score(point: RegressionPoint, covariance: Array) -> Array:
-    family, residual = point.model.family, point.derivatives.residual
+    """Return the gradient of Firth's penalised log-likelihood."""
+    family = point.model.family
+    residual = point.derivatives.residual
     directions = point.block.predictor(np.linalg.cholesky(covariance)).T
 
     def second_difference(step: Array | float) -> Array:
@@ -126,15 +137,24 @@ def _adjusted_score(point: RegressionPoint, covariance: Array) -> Array:
 
 
 def _firth(model: Regression) -> Array:
-    """Scoring steps, each shortened to where the slope along it would vanish, or halved until the objective falls."""
-    every, beta = np.arange(model.size), model.null_coefficients()
+    """Return Firth's estimate, by Fisher scoring.
+
+    Each step is shortened to where the slope along it would vanish, and then halved until the objective falls.
+    """
+    every = np.arange(model.size)
+    beta = model.null_coefficients()
     point = model.at(every, beta)
-    objective, step, score, length = _penalized_loss(point), 0 * beta, 0 * beta, 1.0
+    objective = _penalized_loss(point)
+    step = 0 * beta
+    score = 0 * beta
+    length = 1.0
     for _ in range(_MOST_STEPS):
-        covariance, before = inverse(point.information), score @ step
+        covariance = inverse(point.information)
+        before = score @ step
         score = _adjusted_score(point, covariance)
         after = score @ step
-        length = float(np.clip(length * before / (before - after), 0.25, 1.0)) if before > max(after, 0) else 1.0
+        is_flattening = before > max(after, 0)
+        length = float(np.clip(length * before / (before - after), 0.25, 1.0)) if is_flattening else 1.0
         step = covariance @ score
         if score @ step < 1e-14:
             return beta
@@ -146,7 +166,9 @@ def _firth(model: Regression) -> Array:
             if score @ step < 1e-6:  # the step is a thousandth of a standard error, and rounding hides its gain
                 return beta
             length /= 2
-        beta, point, objective = beta + length * step, trial, value
+        beta = beta + length * step
+        point = trial
+        objective = value
     if score @ step < 1e-6:  # what is left is the rounding error of the differences
         return beta
     raise ConvergenceError("Firth's refit of the selected columns did not converge; select fewer")

@@ -14,8 +14,11 @@ from .._runtime.deferred import Array
 
 
 class RegressionPoint:
+    """A regression at the coefficients `beta` of the columns in `block`. It is a `Point` of `likelihood.py`."""
+
     def __init__(self, model: Regression, block: Design, beta: Array) -> None:
-        self.model, self.block = model, block
+        self.model = model
+        self.block = block
         self.eta = block.predictor(beta)
 
     @cached_property
@@ -43,6 +46,8 @@ class RegressionPoint:
 
 @dataclass(eq=False)
 class Regression:
+    """The likelihood of a family's response as a function of the coefficients of a design."""
+
     design: Design
     family: Family
 
@@ -71,7 +76,7 @@ class Regression:
         return RegressionPoint(self, self.design.take(columns), beta)
 
     def null_coefficients(self) -> Array:
-        """No slopes, and a good guess at the intercept."""
+        """Return a starting value, with every slope at zero and a good guess at the intercept."""
         beta = np.zeros(self.size)
         if self.design.intercept:
             beta[-1] = self.family.first_intercept()
@@ -82,7 +87,8 @@ class InformationColumns:
     """Columns of the information in all the coefficients, each computed when it is first asked for."""
 
     def __init__(self, design: Design, derivatives: Derivatives) -> None:
-        self._design, self._derivatives = design, derivatives
+        self._design = design
+        self._derivatives = derivatives
         self._slot = np.full(design.size, -1)
         self._stored = np.empty((design.size, 0), order="F")
 

@@ -10,7 +10,7 @@ import numpy as np
 from .._families.base import Family
 from .._families.interfaces import has_independent_trials
 from .._families.sample import SampleSize, are_whole_numbers
-from .._numerics.linalg import over
+from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array
 from .clusters import Clusters
 from .cross_validation import draw_folds
@@ -97,7 +97,7 @@ class SamplingDesign:
         counts = self.family.counts
         if self.clusters is None:
             repeats = self.size.repeats
-            return replace(self.family, weights=over(counts, repeats) * _multinomial(repeats, rng))
+            return replace(self.family, weights=divide_or_zero(counts, repeats) * _multinomial(repeats, rng))
         drawn = _multinomial(1.0 * self.clusters.present(counts), rng)
         return replace(self.family, weights=counts * drawn[self.clusters.codes])
 
@@ -133,7 +133,7 @@ class SamplingDesign:
         repeats = self.size.repeats
         units = np.round(repeats) if are_whole_numbers(repeats) else np.sign(counts)
         lacks_event = outcomes[0] == 0 if outcomes else 0 * counts
-        return over(counts, units) * _draw_share(units.astype(np.int64), lacks_event, share, rng)
+        return divide_or_zero(counts, units) * _draw_share(units.astype(np.int64), lacks_event, share, rng)
 
 
 def _multinomial(units: Array, rng: np.random.Generator) -> Array:

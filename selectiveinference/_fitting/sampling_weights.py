@@ -21,19 +21,19 @@ import numpy as np
 
 from .._families.base import Family
 from .._families.sample import SampleSize
-from .._numerics.linalg import over
+from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array
 from .newton import fit_intercept
 
 
 def _null_squares(family: Family) -> Array:
-    """Each row's w r^2 when only the overall level is fitted."""
+    """Return each row's w r^2 when only the overall level is fitted."""
     level = fit_intercept(family) if family.has_intercept else 0.0
-    return over(family.at(np.full(len(family.y), level)).residual ** 2, family.counts)
+    return divide_or_zero(family.at(np.full(len(family.y), level)).residual ** 2, family.counts)
 
 
 def design_effect(family: Family) -> float:
-    """The factor by which the weights make a null score more variable than its information says: E(w r^2) / E(r^2).
+    """Return E(w r^2) / E(r^2), by which the weights make a null score more variable than its information says.
 
     It is 1 for equal weights, and about the weight of a case when cases are rare and oversampled.
     """
@@ -44,7 +44,7 @@ def design_effect(family: Family) -> float:
 
 
 def at_sample_precision(family: Family) -> Family:
-    """The same data with weights so scaled that the likelihood is as sharp as the sample warrants.
+    """Return the same data with weights so scaled that the likelihood is as sharp as the sample warrants.
 
     Its maximum stays where it is. A prior or a threshold then counts for as much as it does without weights.
     """
@@ -55,20 +55,21 @@ def at_sample_precision(family: Family) -> Family:
 
 
 def _has_event(family: Family) -> Array:
+    """Return the mask of the rows with an event. For a family without events it is all of them."""
     outcomes = family.outcomes()
     return outcomes[0] > 0 if outcomes else np.ones(len(family.y), dtype=bool)
 
 
 def _class_weights(family: Family, weights: Array) -> Array:
-    """The mean weight of the rows without an event, and that of the rows with one."""
+    """Return the mean weight of the rows without an event, and that of the rows with one."""
     classes = _has_event(family).astype(int)
     totals = np.bincount(classes, weights * (family.counts > 0), minlength=2)
     sizes = np.bincount(classes, family.counts > 0, minlength=2)
-    return np.where(sizes > 0, over(totals, sizes), totals.sum() / sizes.sum())
+    return np.where(sizes > 0, divide_or_zero(totals, sizes), totals.sum() / sizes.sum())
 
 
 def variance_factors(family: Family) -> Array:
-    """For each row, Var(w r) over the w V that the weighted likelihood gives it. That is b^2 g / w."""
+    """Return each row's Var(w r), over the w V that the weighted likelihood gives it. That is b^2 g / w."""
     weights = family.sampling_weights
     if weights is None:
         return np.ones(len(family.y))
@@ -82,7 +83,7 @@ def variance_factors(family: Family) -> Array:
 
 
 def variance_in_sample(family: Family, variance: Array) -> Array:
-    """The variance of each row's outcome given that it was sampled, from its weighted `variance` w V.
+    """Return the variance of each row's outcome given that it was sampled, from its weighted `variance` w V.
 
     Sampling multiplies the odds of the rarer class by the ratio k of the classes' mean weights. With p its probability,
     which is about V, the variance becomes V k / (1 + p (k - 1))^2.
@@ -90,9 +91,9 @@ def variance_in_sample(family: Family, variance: Array) -> Array:
     weights = family.sampling_weights
     if weights is None:
         return variance
-    in_population = over(variance, weights)
+    in_population = divide_or_zero(variance, weights)
     without_event, with_event = _class_weights(family, weights)
     are_events_rarer = family.counts @ _has_event(family) <= family.total / 2
     odds_ratio = without_event / with_event if are_events_rarer else with_event / without_event
-    probability = np.minimum(over(in_population, SampleSize(family).frequencies), 0.5)
+    probability = np.minimum(divide_or_zero(in_population, SampleSize(family).frequencies), 0.5)
     return in_population * odds_ratio / (1 + probability * (odds_ratio - 1)) ** 2

@@ -27,28 +27,30 @@ from .penalty import Penalty
 from .regression import Regression
 
 _MOST_FOR_GRAM = 500
+"""With more columns than this, the scores are drawn through the rows."""
 
 
 def null_level(model: Regression) -> float:
-    """The intercept when no column is fitted."""
+    """Return the intercept when no column is fitted."""
     if not model.design.intercept:
         return 0.0
     return model.family.first_intercept() if model.quadratic else fit_intercept(model.family)
 
 
 def null_variance(model: Regression) -> Array:
-    """v: the variance of each row's residual when only the intercept is fitted."""
+    """Return v, the variance of each row's residual when only the intercept is fitted."""
     return model.family.null_variance(null_level(model))
 
 
 def _draws_by_column(
     design: Design, variance: Array, noise: Exchangeable | None, l1: Array, count: int, seed: int
 ) -> Iterator[Array]:
-    """Through the covariance matrix, in a canonical order and orientation of the columns.
+    """Yield draws of the null scores from their covariance matrix, with the columns in a canonical order and sign.
 
     Reordering, negating or rescaling columns, and reordering or repeating rows, then changes no draw.
     """
-    gram, penalized = design.gram(variance), np.flatnonzero(l1)
+    gram = design.gram(variance)
+    penalized = np.flatnonzero(l1)
     free = np.flatnonzero(l1 == 0)
     free = free[independent_columns(gram[np.ix_(free, free)])]
     link = gram[np.ix_(free, penalized)]
@@ -56,7 +58,8 @@ def _draws_by_column(
     covariance = gram[np.ix_(penalized, penalized)] - link.T @ slopes
     if noise is not None:
         projected = np.eye(design.size)[:, penalized]
-        projected[free], gram = -slopes, noise.gram(design)
+        projected[free] = -slopes
+        gram = noise.gram(design)
         covariance = projected.T @ gram @ projected
     covariance /= np.outer(l1[penalized], l1[penalized])
     size = covariance.diagonal().max()
@@ -73,7 +76,10 @@ def _draws_by_column(
 def _draws_by_row(
     design: Design, variance: Array, noise: Exchangeable, l1: Array, strata: Array, count: int, seed: int
 ) -> Iterator[Array]:
-    """Through null residuals, so that no p by p matrix is needed. Rows are taken in a canonical order."""
+    """Yield draws of the null scores from null residuals, with no p by p matrix.
+
+    Rows are taken in a canonical order.
+    """
     members = sparse.csr_matrix((np.ones(design.n), (strata, np.arange(design.n))))
     share = (variance / np.maximum(members @ variance, 1e-300)[strata])[:, None]
 
@@ -83,10 +89,12 @@ def _draws_by_row(
     free = design.take(np.flatnonzero(l1 == 0)).array()
     weighted = within_strata(free * variance[:, None])
     kept = independent_columns(free.T @ weighted * (free.std(axis=0) > 0 if design.center is not None else 1))
-    free, weighted = free[:, kept], weighted[:, kept]
+    free = free[:, kept]
+    weighted = weighted[:, kept]
     rank = np.argsort(np.argsort(design.row_squares().astype(np.float32), kind="stable"))
     unprojected_sd = np.sqrt(design.squares(noise.variance))
-    rng, batch = generator(seed, "lambda"), max(1, 2**20 // max(design.n, design.size))
+    rng = generator(seed, "lambda")
+    batch = max(1, 2**20 // max(design.n, design.size))
     for start in range(0, count, batch):
         normals = rng.standard_normal((min(batch, count - start), design.n)).T[rank]
         residual = within_strata(noise.from_standard(normals))
@@ -104,14 +112,16 @@ def theory_lambda(
     noise: Exchangeable | None = None,
     widths: Array | None = None,
 ) -> float:
-    """The value for independent rows of unit dispersion, or else for this `noise`.
+    """Return the theory lambda, for independent rows of unit dispersion or else for this `noise`.
 
     `widths` has the size of each group at its first column, and zero at the others.
     """
-    design, family = model.design, model.family
+    design = model.design
+    family = model.family
     if unit.free.all():
         raise InputError("every column is unpenalised, so there is no lambda to choose")
-    variance, strata = null_variance(model), baseline_codes(family)
+    variance = null_variance(model)
+    strata = baseline_codes(family)
     if design.p > _MOST_FOR_GRAM or family.baseline_groups is not None or widths is not None:
         draws = _draws_by_row(design, variance, noise or Exchangeable(variance), unit.l1, strata, nsim or 1000, seed)
     elif family.has_intercept:
@@ -124,6 +134,6 @@ def theory_lambda(
         draws = (np.sqrt(np.add.reduceat(scores**2, firsts)) for scores in draws)
     largest = np.concatenate([np.zeros(0), *(np.abs(scores).max(axis=0) for scores in draws)])
     if not largest.any():
-        where = " within any of the strata that have events" * (family.baseline_groups is not None)
+        where = " within any of the strata that have events" if family.baseline_groups is not None else ""
         raise InputError(f"x has no penalised column that varies{where}, so there is nothing to select")
     return float(largest.mean())

@@ -23,7 +23,7 @@ CONSTANTS: dict[str, Value | None] = {
     "Inf": Numeric(np.full(1, np.inf)),
     "NULL": None,
 }
-"""A column of the same name comes first."""
+"""The values of R's constants. A column of the same name comes first."""
 
 
 @contextmanager
@@ -37,7 +37,10 @@ def blamed_on(node: Node) -> Iterator[None]:
 
 
 class Evaluator:
-    """Evaluates trees on every row of `frame`, as R does before it drops any. `positions` finds a column by name."""
+    """An evaluator of trees on every row of `frame`, as R's is before it drops any.
+
+    `positions` finds a column by name.
+    """
 
     def __init__(self, frame: pd.DataFrame, positions: dict[str, int], rows: Rows, notes: Notes) -> None:
         self.frame = frame
@@ -55,7 +58,7 @@ class Evaluator:
         return [name for name in names_in(node) if name in self._positions]
 
     def variable(self, node: Node) -> Value:
-        """The value of a tree that must have one entry for each row."""
+        """Return the value of a tree that must have one entry for each row."""
         value = self._value(node)
         if len(value.values) != len(self.frame) or not self.columns_in(node):
             raise node.error("that must be calculated from a column, and have a value for each row")
@@ -68,6 +71,7 @@ class Evaluator:
         return value
 
     def _value_or_null(self, node: Node) -> Value | None:
+        """Return the value of a tree, or None for R's NULL."""
         if isinstance(node, Name) and self.is_column(node):
             return from_column(self.column(node.name), f"x column {node.name!r}")
         if isinstance(node, Name):
@@ -86,6 +90,7 @@ class Evaluator:
         raise node.error("the full stop can only stand among the terms, outside any function")
 
     def _operation(self, node: Operation) -> Value:
+        """Return the value of operands joined by operators, from left to right."""
         value = self._value(node.operands[0])
         for operator, operand in node.steps():
             right = self._value(operand)
@@ -95,6 +100,7 @@ class Evaluator:
         return value
 
     def _call(self, node: Call) -> Value:
+        """Return the value of a call of one of the listed functions."""
         if node.function in OUTCOMES:
             raise EvaluationError(f"{node.function}() can only be the whole response")
         if node.function in ROLES:
@@ -110,7 +116,7 @@ class Evaluator:
         return result
 
     def _warn_of_missing_values(self, node: Node, x: Value, table: Value) -> None:
-        """%in% is R's one comparison that turns an unknown value into a known one."""
+        """Warn that %in% counts missing values as false. No other comparison in R makes an unknown value known."""
         count = int(missing(x).sum())
         if count and not missing(table).any():
             message = (

@@ -31,7 +31,7 @@ from .values import (
 def factor(
     x: Value, levels: Value | None = None, labels: Value | None = None, ordered: Value | None = None, *, rows: Rows
 ) -> Factor:
-    """A value of x that is not among the `levels` is missing."""
+    """Return x as a factor, as R's function does. A value that is not among the `levels` is missing."""
     if levels is None:
         wanted = rows.learn(lambda: _levels_present(x))
         require_known_levels(as_text(x), wanted, "a factor in the new rows")
@@ -57,7 +57,7 @@ def with_levels(x: Value, levels: Sequence[str] | None = None) -> Factor:
 
 
 def _levels_present(x: Value) -> list[str]:
-    """The distinct values of x as text, in the order of its type."""
+    """Return the distinct values of x as text, in the order of its type."""
     if isinstance(x, Numeric):
         distinct = np.unique(x.values[~missing(x)])
         return list(dict.fromkeys(as_text(type(x)(distinct))))
@@ -68,7 +68,7 @@ def _levels_present(x: Value) -> list[str]:
 
 
 def _names_of(levels: Sequence[str], x: Value) -> list[str]:
-    """What these levels of x are called in the names of indicators."""
+    """Return what these levels of x are called in the names of indicators."""
     names = {}
     if isinstance(x, Factor | Logical):
         own_levels = x.levels if isinstance(x, Factor) else LOGICAL_LEVELS
@@ -83,7 +83,7 @@ def _given_labels(labels: Value, count: int) -> list[str]:
 
 
 def _labelled(codes: Array, labels: list[str], ordered: bool) -> Factor:
-    """Levels that are given the same label are merged."""
+    """Return a factor with these labels for its levels. Levels that are given the same label are merged."""
     merged, levels = pd.factorize(np.array(labels, dtype=object))
     return Factor(np.append(merged, -1)[codes], list(levels), list(levels), ordered)
 
@@ -96,6 +96,7 @@ def relevel(x: Value, ref: Value, *, rows: Rows) -> Factor:
 
 
 def _with_reference_first(x: Value, ref: Value) -> list[str]:
+    """Return the levels of x, with `ref` moved to the front."""
     if isinstance(x, Character):
         x = with_levels(x)
     if not isinstance(x, Factor):
@@ -125,7 +126,7 @@ def cut(
     *,
     rows: Rows,
 ) -> Factor | Numeric:
-    """The interval in which each number lies. A number outside all of them is missing."""
+    """Return the interval in which each number lies. A number outside all of them is missing."""
     numbers = as_numbers(x)
     ends = rows.learn(lambda: _interval_ends(numbers, breaks))
     is_closed_on_right = flag(right, "right", default=True)
@@ -149,7 +150,7 @@ def cut(
 
 
 def _interval_ends(numbers: Array, breaks: Value) -> Array:
-    """`breaks` is either the ends, or the number of equal intervals, whose outer ends move out by 0.1% of the range."""
+    """Return the ends of the intervals. If `breaks` is their number, the outer ends move out by 0.1% of the range."""
     if len(breaks.values) != 1:
         given = as_numbers(breaks)
         ends = np.sort(given[~np.isnan(given)])
@@ -167,7 +168,7 @@ def _interval_ends(numbers: Array, breaks: Value) -> Array:
 
 
 def _interval_labels(ends: Array, digits: int, is_closed_on_right: bool, closes_both_ends: bool) -> list[str]:
-    """Labels such as (20,25], with as many digits as it takes to tell the ends apart."""
+    """Return labels such as (20,25], with as many digits as it takes to tell the ends apart."""
     for precision in range(digits, 18):
         shown = [f"{end + 0.0:.{precision}g}".replace("inf", "Inf") for end in ends]
         if len(set(shown)) == len(shown):

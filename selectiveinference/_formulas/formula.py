@@ -24,7 +24,7 @@ from .specification import Specification
 
 
 class Formula:
-    """`y` is the response, `options` has those that the formula sets, and `notes` has what evaluating it found."""
+    """A formula evaluated on a frame: its response `y`, the `options` with any that it sets, and its `notes`."""
 
     def __init__(self, text: str, frame: Any, options: Options) -> None:
         frame = as_pandas(frame)
@@ -57,12 +57,12 @@ class Formula:
         self._frame = ModelFrame(self._specification, evaluator, self.notes)
 
     def gaps(self) -> pd.DataFrame:
-        """A table with NaN where a variable of the terms is missing, and a column for each cause."""
+        """Return a table with NaN where a variable of the terms is missing, and a column for each cause."""
         columns = {cause: np.where(rows, np.nan, 0.0) for cause, rows in self._frame.gaps.items()}
         return pd.DataFrame(columns, self._index)
 
     def predictors(self, complete: Array, repeats: Array | None, with_level: bool, notes: Notes) -> Predictors:
-        """The model's columns on the `complete` rows. `with_level`, the model absorbs a constant."""
+        """Return the model's columns on the `complete` rows. `with_level`, the model absorbs a constant."""
         variables = self._frame.variables(complete, repeats, notes)
         predictors = model_matrix(variables, self._specification.terms, with_level, notes)
         encoding = {
@@ -77,7 +77,7 @@ class Formula:
 
 
 def _counts(weights: Any, row_count: int) -> Array:
-    """How often each row counts towards a knot or a mean. The weights are checked later, with the other arguments."""
+    """Return how often each row counts towards a knot or a mean. The weights are checked later, with the rest."""
     if weights is None:
         return np.ones(row_count)
     if is_pandas(weights) and weights.ndim == 1:
@@ -87,5 +87,5 @@ def _counts(weights: Any, row_count: int) -> Array:
 
 
 def _is_coded_one_and_two(status: Any) -> bool:
-    """R's Surv reads 1 as censored and 2 as an event."""
+    """Return whether a status holds just 1 and 2, which R's Surv reads as censored and as an event."""
     return np.ndim(status) == 1 and set(pd.Series(status).dropna()) == {1, 2}

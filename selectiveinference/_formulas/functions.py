@@ -47,6 +47,7 @@ def _elementwise(function: Callable[[Array], Array]) -> Callable[[Value], Value]
 
 
 def _log(x: Value, base: Value | None = None) -> Value:
+    """Return the logarithm, which by default is the natural one."""
     numbers = as_numbers(x)
     if base is None:
         return Numeric(np.log(numbers))
@@ -58,7 +59,7 @@ def _log(x: Value, base: Value | None = None) -> Value:
 
 
 def _with_common_type(values: Sequence[Value]) -> tuple[type[Numeric | Character], list[Array]]:
-    """The most general type among these values, and each of them converted to it."""
+    """Return the most general type among these values, and each of them converted to it."""
     if any(isinstance(value, Character) for value in values):
         return Character, [as_text(value) for value in values]
     are_logical = all(isinstance(value, Logical) for value in values)
@@ -66,7 +67,7 @@ def _with_common_type(values: Sequence[Value]) -> tuple[type[Numeric | Character
 
 
 def concatenate(values: Sequence[Value]) -> Value:
-    """R's c()."""
+    """Return the values end to end, as R's c() does."""
     if not values:
         return Numeric(np.zeros(0))
     kind, parts = _with_common_type(values)
@@ -74,7 +75,7 @@ def concatenate(values: Sequence[Value]) -> Value:
 
 
 def _ifelse(test: Value, yes: Value, no: Value) -> Value:
-    """It is missing where the test is, but not where only the branch that is not taken is."""
+    """Return R's ifelse. It is missing where the test is, but not where only the branch that is not taken is."""
     if isinstance(yes, Factor) or isinstance(no, Factor):
         raise EvaluationError("ifelse would give the codes of a factor, not its labels; compare it with == or %in%")
     if common_length(test, yes, no) != len(test.values):
@@ -173,7 +174,7 @@ FUNCTION_NAMES = (*FUNCTIONS, "c", *OUTCOMES, *ROLES)
 def match_arguments(
     function: Callable[..., Any], keywords: Sequence[str | None], arguments: Sequence[Argument]
 ) -> dict[str, Argument]:
-    """Each argument under the name of its parameter: first by keyword, and then the rest in order."""
+    """Return each argument under the name of its parameter: first by keyword, and then the rest in order."""
     parameters = [item for item in inspect.signature(function).parameters.values() if item.name != "rows"]
     spellings = {_R_SPELLINGS.get(item.name, item.name): item.name for item in parameters}
     given = list(zip(keywords, arguments, strict=True))
@@ -197,7 +198,7 @@ def match_arguments(
 
 
 def _parameter_for(keyword: str, spellings: dict[str, str]) -> str:
-    """As in R, a keyword may be cut short, as long as only one parameter begins with it."""
+    """Return the parameter that a keyword names. As in R it may be cut short, if only one parameter begins with it."""
     keyword = _KEYWORD_SYNONYMS.get(keyword, keyword)
     if keyword in spellings:
         return spellings[keyword]
@@ -208,7 +209,7 @@ def _parameter_for(keyword: str, spellings: dict[str, str]) -> str:
 
 
 def call_function(name: str, keywords: Sequence[str | None], arguments: Sequence[Value | None], rows: Rows) -> Value:
-    """An argument that is None is R's NULL, which asks for the default."""
+    """Return the value of a listed function. An argument that is None is R's NULL, which asks for the default."""
     function = FUNCTIONS[name]
     parameters = inspect.signature(function).parameters
     matched: dict[str, Any] = match_arguments(function, keywords, arguments)

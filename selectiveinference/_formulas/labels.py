@@ -49,7 +49,7 @@ def _written(node: Node) -> Written:
 
 
 def _call(node: Call) -> str:
-    """A column that is made a factor keeps its own name."""
+    """Return the name of a call. A column that is only made a factor keeps its own name."""
     if node.function == "factor" and node.keywords == (None,) and isinstance(node.arguments[0], Name):
         return node.arguments[0].name
     arguments = []
@@ -82,7 +82,7 @@ def _joined(left: Written, operator: str, right: Written) -> Written:
 
 
 def _as_condition(node: Node) -> Written:
-    """An operand of "and", "or" or "not". A number is true unless it is zero, and the name says so."""
+    """Return an operand of "and", "or" or "not". A number is true unless it is zero, and the name says so."""
     written = _written(node)
     is_negation = isinstance(node, Prefix) and node.operator == "!"
     if is_negation or written[1] in (_COMPARISON, _OR, _AND):

@@ -36,7 +36,7 @@ class ModelFrame:
             self._add_gaps(node, self._values[position], notes)
 
     def _add_gaps(self, node: Node, value: Value, notes: Notes) -> None:
-        """A missing value is put down to a column that lacks one there, or else to the variable itself."""
+        """Record a variable's missing rows, under a column that lacks a value there or else under the variable."""
         is_missing = missing(value)
         if not is_missing.any():
             return
@@ -57,7 +57,7 @@ class ModelFrame:
         notes.warn("undefined_values", message, self._evaluator.columns_in(node), int(undefined.sum()))
 
     def variables(self, complete: Array, repeats: Array | None, notes: Notes) -> dict[int, Variable]:
-        """The variables on the `complete` rows. Row i of the data frame stands for `repeats[i]` observations."""
+        """Return the variables on the `complete` rows. Row i of the data frame stands for `repeats[i]` observations."""
         values = self._values | self._typed_text(repeats, notes)
         counts = np.ones(len(complete)) if repeats is None else repeats
         variables = {}
@@ -82,14 +82,14 @@ class ModelFrame:
         return variables
 
     def _repeats_a_factor(self, node: Node, values: dict[int, Value]) -> bool:
-        """Whether this is factor(x) beside an x that is a factor already, so that its indicators need other names."""
+        """Return whether this is factor(x) beside an x that is a factor too, so that it needs other names."""
         if not (isinstance(node, Call) and node.function == "factor"):
             return False
         itself = Name(label(node))
         return any(isinstance(values[at], Factor | Logical) and other == itself for at, other in self._nodes.items())
 
     def _typed_text(self, repeats: Array | None, notes: Notes) -> dict[int, Value]:
-        """Columns of text that are variables as they stand, read just as they are without a formula."""
+        """Return columns of text that are variables as they stand, read just as they are without a formula."""
         names = {
             position: node.name
             for position, node in self._nodes.items()
@@ -103,13 +103,13 @@ class ModelFrame:
 
 
 def _adds_a_column(node: Node) -> bool:
-    """A function of a single column, such as log(x), takes that column's place."""
+    """Return whether a variable adds a column. A function of one column, such as log(x), only takes its place."""
     is_transformation = isinstance(node, Call) and len(node.arguments) == 1 and isinstance(node.arguments[0], Name)
     return not (isinstance(node, Name) or is_transformation)
 
 
 def _with_levels_in_use(value: Factor, complete: Array, counts: Array) -> tuple[Factor, Array]:
-    """The factor on the complete rows without the levels that none of them has, and the size of each level."""
+    """Return the factor on the complete rows without the levels that none of them has, and the size of each level."""
     codes = value.values[complete]
     sizes = np.bincount(codes, counts[complete], minlength=len(value.levels))
     in_use = np.flatnonzero(sizes > 0).tolist()

@@ -33,11 +33,11 @@ class Variable:
 
     @property
     def has_levels(self) -> bool:
-        """As in R, a logical is a factor with the levels FALSE and TRUE."""
+        """Whether the variable is a factor. As in R, a logical is one, with the levels FALSE and TRUE."""
         return isinstance(self.value, Logical) or (isinstance(self.value, Factor) and len(self.value.levels) > 1)
 
     def names(self, with_first_level: bool) -> list[str]:
-        """The names of its columns. Indicators are named column_level, as they are without a formula."""
+        """Return the names of its columns. Indicators are named column_level, as they are without a formula."""
         value = self.value
         if isinstance(value, Basis):
             return [f"{self.label}[{value.first_number + at}]" for at in range(value.values.shape[1])]
@@ -57,7 +57,7 @@ Coding = dict[int, bool]
 
 
 def model_matrix(variables: dict[int, Variable], terms: list[Term], intercept: bool, notes: Notes) -> Predictors:
-    """The model's columns, without that of the intercept."""
+    """Return the model's columns, without that of the intercept."""
     codings = _codings(variables, terms, intercept)
     widths = _widths(variables, codings)
     row_count = len(next(iter(variables.values())).value.values)
@@ -109,7 +109,7 @@ def _codings(variables: dict[int, Variable], terms: list[Term], intercept: bool)
 
 
 def _is_in_model(rest: frozenset[int], earlier: dict[int, set[frozenset[int]]]) -> bool:
-    """Whether these variables are all in one earlier term. No variables at all stand for the intercept."""
+    """Return whether these variables are all in one earlier term. No variables at all stand for the intercept."""
     if not rest:
         return True
     candidates = min((earlier[position] for position in rest), key=len)
@@ -117,14 +117,14 @@ def _is_in_model(rest: frozenset[int], earlier: dict[int, set[frozenset[int]]]) 
 
 
 def _widths(variables: dict[int, Variable], codings: list[Coding]) -> list[int]:
-    """The number of columns of each term, which is known before any is made."""
+    """Return the number of columns of each term, which is known before any is made."""
     used = {item for coding in codings for item in coding.items()}
     own = {(position, with_first): len(variables[position].names(with_first)) for position, with_first in used}
     return [prod(own[item] for item in coding.items()) for coding in codings]
 
 
 def _term_columns(variables: dict[int, Variable], coding: Coding) -> Array:
-    """Every product of one column from each variable. Those of the variable that was mentioned first vary fastest."""
+    """Return every product of one column from each variable. The variable that was mentioned first varies fastest."""
     first, *others = (variables[position].columns(coding[position]) for position in sorted(coding))
     columns = first
     for factor in others:
@@ -134,7 +134,7 @@ def _term_columns(variables: dict[int, Variable], coding: Coding) -> Array:
 
 
 def _term_names(variables: dict[int, Variable], coding: Coding) -> list[str]:
-    """In the order of `_term_columns`. The parts of each name are in the order in which the term was written."""
+    """Return the names of the `_term_columns`. The parts of each are in the order in which the term was written."""
     slowest_first = sorted(coding, reverse=True)
     names = []
     for parts in product(*(variables[position].names(coding[position]) for position in slowest_first)):
@@ -144,7 +144,10 @@ def _term_names(variables: dict[int, Variable], coding: Coding) -> list[str]:
 
 
 def _term_labels(variables: dict[int, Variable], terms: list[Term]) -> list[str]:
-    """factor(x) is called x, unless the formula has x itself too. Terms that would share a name keep their text."""
+    """Return the terms' names.
+
+    factor(x) is called x, unless the formula has x itself too. Terms that would share a name keep their text.
+    """
     labels = [":".join(variables[position].label for position in term) for term in terms]
     for at in np.flatnonzero(pd.Index(labels).duplicated(keep=False)).tolist():
         labels[at] = ":".join(variables[position].text for position in terms[at])
@@ -152,7 +155,7 @@ def _term_labels(variables: dict[int, Variable], terms: list[Term]) -> list[str]
 
 
 def _references(variables: dict[int, Variable], codings: list[Coding]) -> dict[int, str]:
-    """The first level of each factor that somewhere has no indicator for it."""
+    """Return the first level of each factor that somewhere has no indicator for it."""
     contrasted = {position for coding in codings for position, with_first in coding.items() if not with_first}
     references = {}
     for position in sorted(contrasted):

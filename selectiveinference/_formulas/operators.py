@@ -42,6 +42,7 @@ def apply_prefix(operator: str, operand: Value) -> Value:
 
 
 def apply_operator(operator: str, left: Value, right: Value) -> Value:
+    """Return the value of one of R's binary operators."""
     if operator == "%in%":
         return is_in(left, right)
     if operator == ":":
@@ -59,20 +60,20 @@ def apply_operator(operator: str, left: Value, right: Value) -> Value:
 
 
 def is_in(x: Value, table: Value) -> Logical:
-    """x %in% table. It is never NA: a missing x is FALSE, unless the table holds NA too."""
+    """Return x %in% table. It is never NA: a missing x is FALSE, unless the table holds NA too."""
     items, choices = _of_one_type(x, table)
     return logical(pd.Series(items).isin(choices).to_numpy())
 
 
 def _of_one_type(left: Value, right: Value) -> tuple[Array, Array]:
-    """Numbers if both are numbers, and otherwise text. So a factor is compared by its labels."""
+    """Return numbers if both are numbers, and otherwise text. So a factor is compared by its labels."""
     if isinstance(left, Numeric) and isinstance(right, Numeric):
         return left.values, right.values
     return as_text(left), as_text(right)
 
 
 def _ranks(left: Value, right: Value) -> tuple[Array, Array]:
-    """Numbers that are in the order of the two operands."""
+    """Return numbers that are in the order of the two operands."""
     for operand in (left, right):
         if isinstance(operand, Factor) and operand.ordered:
             return _rank_among(operand, left), _rank_among(operand, right)
@@ -94,7 +95,7 @@ def _rank_among(factor: Factor, operand: Value) -> Array:
 
 
 def _logic(operator: str, left: Array, right: Array) -> Logical:
-    """One operand can settle the answer though the other is missing: NA & FALSE is FALSE, and NA | TRUE is TRUE."""
+    """Return R's & or |. One operand can settle it though the other is missing, as NA & FALSE is FALSE."""
     deciding = float(operator == "|")
     is_decided = (left == deciding) | (right == deciding)
     is_unknown = (np.isnan(left) | np.isnan(right)) & ~is_decided
@@ -102,7 +103,7 @@ def _logic(operator: str, left: Array, right: Array) -> Logical:
 
 
 def _sequence(left: Value, right: Value) -> Numeric:
-    """from:to, in steps of one."""
+    """Return R's from:to, in steps of one."""
     if len(left.values) != 1 or len(right.values) != 1:
         raise EvaluationError("inside a function a colon makes a sequence, such as 1:3; to multiply columns, use *")
     first = single_number(left, "each end of a sequence")

@@ -28,7 +28,7 @@ AnyNode = TypeVar("AnyNode", bound=Node)
 
 
 def parse_formula(text: str) -> tuple[Node, Node]:
-    """The trees on the left and on the right of the tilde."""
+    """Return the trees on the left and on the right of the tilde."""
     parser = _Parser(text)
     tildes = [at for at, token in enumerate(parser.tokens) if token.text == "~"]
     if len(tildes) != 1 or tildes[0] in (0, len(parser.tokens) - 2):
@@ -72,14 +72,14 @@ class _Parser:
         return InputError(f"the formula cannot be read: {token.text[:50]!r} is out of place after {before!r}")
 
     def _node(self, kind: type[AnyNode], start: int, *fields: Any) -> AnyNode:
-        """A node for the text from `start` to the last token that was read."""
+        """Return a node for the text from `start` to the last token that was read."""
         end = self.tokens[self._position - 1].end
         node = kind(*fields, text=self.text[start:end], start=start)
         _check_depth(node.depth)
         return node
 
     def expression(self, lowest: int = _OR) -> Node:
-        """The longest expression whose operators all have at least the precedence `lowest`."""
+        """Return the longest expression whose operators all have at least the precedence `lowest`."""
         self._nesting += 1
         _check_depth(self._nesting)
         start = self._next.start
@@ -90,7 +90,7 @@ class _Parser:
         return node
 
     def _operation(self, first: Node, start: int) -> Node:
-        """The run of operators of one precedence that follows the operand `first`."""
+        """Return the run of operators of one precedence that follows the operand `first`."""
         precedence = _PRECEDENCE[self._next.text]
         operators = []
         operands = [first]
@@ -105,6 +105,7 @@ class _Parser:
         return node
 
     def _operand(self) -> Node:
+        """Read one operand: a constant, a name, a call, a bracket, or any of those after a sign."""
         token = self._take()
         if token.kind == "number":
             return self._node(Number, token.start, float(token.text.removesuffix("L")))
@@ -122,6 +123,7 @@ class _Parser:
         raise self._out_of_place(token)
 
     def _name_or_call(self, token: Token) -> Node:
+        """Read a name, and its arguments if a bracket follows it."""
         if self._next.text == "(":
             self._take()
             function = token.text.rpartition("::")[2]
@@ -132,7 +134,7 @@ class _Parser:
         return self._node(Name, token.start, token.text)
 
     def _bracketed(self, opening: Token) -> Node:
-        """An expression between round brackets, or else a list in Python's notation, which means what c() does."""
+        """Read an expression between round brackets, or a list in Python's notation, which means what c() does."""
         is_round = opening.text == "("
         if is_round and self._next.text == ")":
             raise self._out_of_place(self._next)
@@ -142,6 +144,7 @@ class _Parser:
         return self._node(Call, opening.start, "c", keywords, items)
 
     def _arguments(self, closing: str) -> tuple[tuple[str | None, ...], tuple[Node, ...]]:
+        """Read a call's arguments, each with its keyword if it has one."""
         keywords: list[str | None] = []
         arguments = []
         while self._next.text != closing:

@@ -17,7 +17,7 @@ from .values import Numeric, as_column, as_numbers
 
 
 def per_row_arguments(specification: Specification, evaluator: Evaluator) -> dict[str, Any]:
-    """The values of `y`, and of each other argument of `infer` that the formula sets."""
+    """Return the values of `y`, and of each other argument of `infer` that the formula sets."""
     found = _response(specification.response, evaluator)
     for role, calls in specification.roles.items():
         nodes = [node for call in calls for node in _role_arguments(call)]
@@ -42,6 +42,7 @@ def _role_arguments(call: Call) -> tuple[Node, ...]:
 
 
 def _response(node: Node, evaluator: Evaluator) -> dict[str, Any]:
+    """Return y, and any other argument that the left side of the formula gives."""
     if isinstance(node, Call) and node.function == "Surv":
         with blamed_on(node):
             arguments = match_arguments(_survival, node.keywords, node.arguments)
@@ -54,7 +55,7 @@ def _response(node: Node, evaluator: Evaluator) -> dict[str, Any]:
 
 
 def _survival(time: Any, time2: Any = None, event: Any = None) -> dict[str, Any]:
-    """R's three forms: Surv(time), Surv(time, status) and Surv(start, stop, event)."""
+    """Return the times and status from one of R's forms: Surv(time), Surv(time, status) or Surv(start, stop, event)."""
     if time2 is not None and event is not None:
         return {"start": time, "y": time2, "status": event}
     status = time2 if event is None else event
@@ -69,7 +70,10 @@ def _numbers(node: Node, evaluator: Evaluator) -> pd.Series:
 
 
 def _column(node: Node, evaluator: Evaluator) -> Any:
-    """A column that is only named is passed on untouched, so that long identifiers keep all their digits."""
+    """Return a per-row argument.
+
+    A column that is only named is untouched, so long identifiers keep all their digits.
+    """
     if isinstance(node, Name) and evaluator.is_column(node):
         return evaluator.column(node.name)
     value = evaluator.variable(node)
@@ -79,7 +83,7 @@ def _column(node: Node, evaluator: Evaluator) -> Any:
 
 
 def _require_defined(node: Node, value: Numeric, evaluator: Evaluator) -> None:
-    """A value may be missing because a column's is, or because the formula says NA, but for no other reason."""
+    """Refuse a value that is missing, unless a column's is or the formula says NA."""
     undefined = np.isinf(value.values) if Name("NA") in node.walk() else ~np.isfinite(value.values)
     for name in evaluator.columns_in(node):
         undefined &= evaluator.column(name).notna().to_numpy()

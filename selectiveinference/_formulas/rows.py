@@ -37,7 +37,10 @@ class Sample:
         return Sample(self.values[inside], self.counts[inside])
 
     def quantiles(self, probabilities: Array) -> Array:
-        """R's default, which is type 7 of Hyndman and Fan (1996, The American Statistician 50, 361-365)."""
+        """Return quantiles by R's default rule.
+
+        That is type 7 of Hyndman and Fan (1996, The American Statistician 50, 361-365).
+        """
         rank = 1 + (self.size - 1) * probabilities
         below = self._order_statistic(np.floor(rank))
         above = self._order_statistic(np.ceil(rank))

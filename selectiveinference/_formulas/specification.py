@@ -59,7 +59,7 @@ class Specification:
         self.named = self._columns_in([self.response, predictors])
 
     def variables_in_terms(self) -> list[int]:
-        """Those that are in the model, and not only mentioned to be removed."""
+        """Return the variables that are in the model, and not only mentioned to be removed."""
         return sorted({position for term in self.terms for position in term})
 
     def _columns_in(self, nodes: Iterable[Node]) -> list[Any]:
@@ -67,6 +67,7 @@ class Specification:
         return [self._columns[self.positions[name]] for name in names if name in self.positions]
 
     def _check_names(self, sides: list[Node]) -> None:
+        """Refuse a name that is neither a column nor a constant, and a function that is not listed."""
         for node in (node for side in sides for node in side.walk()):
             if isinstance(node, Call) and node.function not in FUNCTION_NAMES:
                 known = ", ".join(FUNCTION_NAMES)
@@ -96,7 +97,7 @@ def _role_of(node: Node) -> str | None:
 
 
 def respelt(text: str, spelling: Callable[[str], str | None]) -> str:
-    """The formula with each name replaced by its `spelling` as a column, where it has another."""
+    """Return the formula with each name replaced by its `spelling` as a column, where it has another."""
     names = [node for side in parse_formula(text) for node in side.walk() if isinstance(node, Name)]
     pieces = []
     copied_to = 0

@@ -29,7 +29,7 @@ def bs(
     upper_bound: Value | None = None,
     rows: Rows,
 ) -> Basis:
-    """The B-spline basis. Beyond a boundary knot, the outermost polynomial piece goes on."""
+    """Return the B-spline basis. Beyond a boundary knot, the outermost polynomial piece goes on."""
     numbers = rows.numbers(x)
     piece_degree = 3 if degree is None else whole_number(degree, "degree", 1, _MOST_PIECE_DEGREE)
     keeps_first = flag(intercept, "intercept", default=False)
@@ -51,7 +51,7 @@ def ns(
     *,
     rows: Rows,
 ) -> Basis:
-    """The natural cubic spline basis: the combinations of B-splines that have no curvature at the boundary knots."""
+    """Return the natural cubic spline basis: the combinations of B-splines with no curvature at the boundary."""
     numbers = rows.numbers(x)
     keeps_first = flag(intercept, "intercept", default=False)
     boundary = rows.learn(lambda: _boundary(rows.sample(numbers), boundary_knots))
@@ -83,7 +83,7 @@ def cr(
     *,
     rows: Rows,
 ) -> Basis:
-    """The natural cubic spline whose coefficients are its values at the knots (Wood, 2017, section 5.3.1).
+    """Return the natural cubic spline whose coefficients are its values at the knots (Wood, 2017, section 5.3.1).
 
     Its columns add up to one, unless constraints="center" makes them have mean zero.
     """
@@ -118,7 +118,7 @@ def cr(
 
 
 def _boundary(sample: Sample, both: Value | None, lower: Value | None = None, upper: Value | None = None) -> Array:
-    """The two boundary knots, which are by default the range of the sample."""
+    """Return the two boundary knots, which are by default the range of the sample."""
     ends = sample.values[[0, -1]] if both is None else np.sort(as_numbers(both))
     if len(ends) != 2 or not np.isfinite(ends).all():
         raise EvaluationError("Boundary.knots must be two numbers")
@@ -142,7 +142,7 @@ def _given_knots(knots: Value) -> Array:
 def _inner_knots(
     sample: Sample, boundary: Array, df: Value | None, knots: Value | None, df_without_knots: int
 ) -> Array:
-    """The knots that are given, or else as many equally spaced quantiles as make up `df` columns."""
+    """Return the knots that are given, or else as many equally spaced quantiles as make up `df` columns."""
     if knots is not None:
         given = _given_knots(knots)
         if ((boundary[1] < given) & (boundary[1] < sample.values[-1])).any():
@@ -162,7 +162,7 @@ def _inner_knots(
 
 
 def _b_splines(points: Array, inner: Array, boundary: Array, degree: int, derivative: int = 0) -> Array:
-    """Every B-spline on these knots, or its derivative, with a row for each point.
+    """Return every B-spline on these knots, or its derivative, with a row for each point.
 
     An inner knot that is not strictly between the boundary knots adds a B-spline that is zero between them.
     """

@@ -36,6 +36,7 @@ class ExpandedTerms:
         self.variables = list(self._positions)
 
     def _expand(self, node: Node) -> TermSet:
+        """Return the terms that a tree stands for."""
         if isinstance(node, Name | Call):
             return self._main_effects([node])
         if isinstance(node, Dot):
@@ -56,6 +57,7 @@ class ExpandedTerms:
         return _distinct((position,) for position in positions)
 
     def _expand_operation(self, node: Operation) -> TermSet:
+        """Return the terms of operands joined by the operators of a formula."""
         terms = self._expand(node.operands[0])
         for operator, operand in node.steps():
             if operator in ("+", "-"):
@@ -69,7 +71,7 @@ class ExpandedTerms:
         return terms
 
     def _add_or_remove(self, terms: TermSet, operator: str, operand: Node) -> TermSet:
-        """`terms` is changed in place, so that a long sum takes linear time."""
+        """Add terms to `terms` or remove them, in place, so that a long sum takes linear time."""
         if operator == "+":
             for variables, term in self._expand(operand).items():
                 terms.setdefault(variables, term)
@@ -99,7 +101,7 @@ def _products(left: TermSet, right: TermSet) -> TermSet:
 
 
 def _combine(left: TermSet, operator: str, right: TermSet, node: Node) -> TermSet:
-    """Interaction (:), crossing (*) and nesting (/ and %in%)."""
+    """Return the terms of an interaction (:), a crossing (*) or a nesting (/ and %in%)."""
     if not left or not right:
         raise node.error(f"one side of {operator} has no terms; to multiply by a number, use I()")
     if operator == "%in%":
@@ -116,7 +118,7 @@ def _combine(left: TermSet, operator: str, right: TermSet, node: Node) -> TermSe
 
 
 def _power(terms: TermSet, exponent: Node, node: Node) -> TermSet:
-    """Every product of up to `exponent` of the terms."""
+    """Return every product of up to `exponent` of the terms."""
     if not isinstance(exponent, Number) or not 1 <= exponent.value <= MOST_DEGREE or exponent.value % 1:
         raise node.error(f"a power of terms must be a whole number from 1 to the limit of {MOST_DEGREE}")
     variable_count = len(_variables_of(terms))
@@ -137,7 +139,7 @@ def _check_count(count: int, node: Node) -> None:
 
 
 def subsets_among(sets: Sequence[frozenset[int]]) -> list[list[int]]:
-    """For each of these sets, the positions of the others that it contains."""
+    """Return, for each of these sets, the positions of the others that it contains."""
     positions = defaultdict(list)
     for position, members in enumerate(sets):
         positions[members].append(position)

@@ -23,7 +23,7 @@ _ESCAPED = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "'": "'", "`"
 
 
 class Token(NamedTuple):
-    """`kind` is the name of a group in the pattern above, or "end" after the last token."""
+    """A word or sign of a formula. `kind` is the name of a group in the pattern above, or "end" after the last one."""
 
     kind: str
     text: str
@@ -35,6 +35,7 @@ class Token(NamedTuple):
 
 
 def tokenize(formula: str) -> list[Token]:
+    """Return a formula's tokens, or refuse a character that belongs to none."""
     tokens = []
     position = 0
     while position < len(formula):
@@ -54,7 +55,7 @@ def _stray_character(character: str) -> InputError:
 
 
 def unquoted(text: str) -> str:
-    """What stands between the quotation marks, with each escape replaced by its character."""
+    """Return what stands between the quotation marks, with each escape replaced by its character."""
     return _ESCAPE.sub(_escaped_character, text[1:-1])
 
 

@@ -24,13 +24,13 @@ class Node:
         return 1 + max((child.depth for child in self.children()), default=0)
 
     def walk(self) -> Iterator[Node]:
-        """This node and all those inside it, in the order of the text."""
+        """Yield this node and all those inside it, in the order of the text."""
         yield self
         for child in self.children():
             yield from child.walk()
 
     def error(self, cause: str) -> InputError:
-        """An error that quotes this part of the formula."""
+        """Return an error that quotes this part of the formula."""
         shown = self.text if len(self.text) <= 200 else f"{self.text[:200]}..."
         return InputError(f"the formula has {shown}, but {cause}")
 
@@ -86,7 +86,7 @@ class Operation(Node):
         return self.operands
 
     def steps(self) -> Iterator[tuple[str, Node]]:
-        """Each operator with the operand to its right."""
+        """Return each operator with the operand to its right."""
         return zip(self.operators, self.operands[1:], strict=True)
 
 
@@ -103,5 +103,5 @@ class Call(Node):
 
 
 def names_in(node: Node) -> list[str]:
-    """The distinct names that a node mentions, in order."""
+    """Return the distinct names that a node mentions, in order."""
     return list(dict.fromkeys(part.name for part in node.walk() if isinstance(part, Name)))

@@ -17,7 +17,7 @@ LOGICAL_LEVELS = ["FALSE", "TRUE"]
 
 
 class EvaluationError(Exception):
-    """Why a function or operator cannot use its arguments. The evaluator adds where in the formula that was."""
+    """The error that a function or operator cannot use its arguments. The evaluator adds where that happened."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,10 @@ class Numeric:
 
 @dataclass(frozen=True, eq=False)
 class Logical(Numeric):
-    """1 for TRUE, 0 for FALSE and NaN for NA. As a factor, its indicators are named after `level_names`."""
+    """Truth values: 1 for TRUE, 0 for FALSE and NaN for NA.
+
+    As a factor, its indicators are named after `level_names`.
+    """
 
     level_names: Sequence[str] = ("False", "True")
 
@@ -44,7 +47,7 @@ class Character:
 
 @dataclass(frozen=True, eq=False)
 class Factor:
-    """`values` are positions among the `levels`, or -1 if missing. Indicators are named after `level_names`."""
+    """A factor, whose `values` are positions among the `levels`, or -1. Indicators are named after `level_names`."""
 
     values: Array
     levels: Sequence[str]
@@ -64,7 +67,7 @@ Value = Numeric | Character | Factor | Basis
 
 
 def from_column(column: pd.Series, name: str) -> Value:
-    """A column of the data frame, with the type that it would have in R."""
+    """Return a column of the data frame, with the type that it would have in R."""
     if _holds_long_integers(column):
         return _as_character(column)
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf":
@@ -81,7 +84,7 @@ def from_column(column: pd.Series, name: str) -> Value:
 
 
 def _holds_long_integers(column: pd.Series) -> bool:
-    """Such a column is held as text, which keeps its labels apart and still gives numbers to calculate with."""
+    """Return whether a column has integers too long for floats. It is then held as text, which keeps them apart."""
     if column.dtype.kind not in "iuO" or pd.api.types.infer_dtype(column, skipna=True) != "integer":
         return False
     return bool((column.dropna().abs() >= frames.MOST_EXACT_FLOAT).any())
@@ -93,7 +96,7 @@ def _as_character(column: pd.Series) -> Character:
 
 
 def as_column(value: Value, index: pd.Index) -> pd.Series | Array:
-    """A value as the rest of the package takes it: a series, or a matrix if it has several columns."""
+    """Return a value as the rest of the package takes it: a series, or a matrix if it has several columns."""
     if isinstance(value, Basis):
         return value.values
     if isinstance(value, Factor):
@@ -104,7 +107,7 @@ def as_column(value: Value, index: pd.Index) -> pd.Series | Array:
 
 
 def missing(value: Value) -> Array:
-    """The mask of the entries that are NA."""
+    """Return the mask of the entries that are NA."""
     if isinstance(value, Factor):
         return value.values < 0
     if isinstance(value, Basis):
@@ -117,7 +120,7 @@ def logical(truth: Array, unknown: Array | bool = False) -> Logical:
 
 
 def number_text(number: float) -> str:
-    """A number as a label. As in R, two numbers that agree to 15 digits have the same one."""
+    """Return a number as a label. As in R, two numbers that agree to 15 digits have the same one."""
     if np.isinf(number):
         return "Inf" if number > 0 else "-Inf"
     return str(int(number)) if number % 1 == 0 and abs(number) < 2**53 else f"{number:.15g}"
@@ -130,7 +133,7 @@ def _level_text(level: object) -> str:
 
 
 def as_numbers(value: Value) -> Array:
-    """For arithmetic. TRUE is 1, and a column of text will do if it holds only numbers."""
+    """Return a value as numbers, for arithmetic. TRUE is 1, and a column of text will do if it holds only numbers."""
     if isinstance(value, Numeric):
         return value.values
     if isinstance(value, Character) and value.column is not None:
@@ -141,13 +144,14 @@ def as_numbers(value: Value) -> Array:
 
 
 def as_text(value: Value) -> Array:
-    """R's as.character: a factor gives its labels."""
+    """Return a value as text, as R's as.character does. A factor gives its labels."""
     if isinstance(value, Character):
         return value.values
     if isinstance(value, Basis):
         raise EvaluationError("that needs a single column, and is given a spline or polynomial")
     if isinstance(value, Factor):
-        codes, labels = value.values, value.levels
+        codes = value.values
+        labels = value.levels
     else:
         codes, distinct = pd.factorize(value.values)
         is_logical = isinstance(value, Logical)
@@ -156,7 +160,7 @@ def as_text(value: Value) -> Array:
 
 
 def as_truth(value: Value) -> Array:
-    """For logic: 0 for a zero, 1 for any other number, and NaN for NA."""
+    """Return a value as truth values: 0 for a zero, 1 for any other number, and NaN for NA."""
     numbers = as_numbers(value)
     return np.where(np.isnan(numbers), np.nan, numbers != 0)
 
@@ -184,7 +188,7 @@ def flag(value: Value | None, argument: str, default: bool) -> bool:
 
 
 def common_length(*values: Value) -> int:
-    """The length to which constants are repeated. R would recycle other lengths too, which is rarely what is meant."""
+    """Return the length to which constants are repeated. R would recycle other lengths too, which is rarely meant."""
     lengths = {len(value.values) for value in values} - {1}
     if len(lengths) > 1:
         raise EvaluationError(

@@ -16,12 +16,12 @@ Names = Sequence[Any] | None
 
 
 def labels(names: Names, positions: Iterable[int]) -> list[Any]:
-    """The names of these columns, or their positions if the columns have no names."""
+    """Return the names of these columns, or their positions if the columns have no names."""
     return [position(j) if names is None else names[j] for j in positions]
 
 
 def as_floats(value: Any, name: str) -> Array:
-    """A float64 array with NaN for every kind of missing value. It may share memory with `value`."""
+    """Return a float64 array with NaN for every kind of missing value. It may share memory with `value`."""
     if type(value) is np.ndarray and value.dtype == np.float64:
         return value
     if value is None:
@@ -49,12 +49,13 @@ def as_floats(value: Any, name: str) -> Array:
 
 
 def _is_survival_record(value: Any) -> bool:
-    """Whether it has one boolean field and one numeric, as scikit-survival holds a status and a time."""
+    """Return whether a value has one boolean and one numeric field, as scikit-survival's status and time do."""
     fields = value.dtype.names or () if isinstance(value, np.ndarray) else ()
     return "".join(sorted(value.dtype[field].kind for field in fields)) in ("bf", "bi", "bu")
 
 
 def shape_of(value: Any, name: str) -> tuple[int, ...]:
+    """Return the shape of an argument, or refuse it if it is ragged."""
     try:
         return tuple(np.shape(value))
     except ValueError:
@@ -62,11 +63,13 @@ def shape_of(value: Any, name: str) -> tuple[int, ...]:
 
 
 def holds_numbers(column: Any) -> bool:
+    """Return whether every value that is present in a column is a number, whatever its declared type."""
     kinds = ("integer", "floating", "mixed-integer-float", "boolean", "decimal", "empty")
     return column.ndim == 1 and pd.api.types.infer_dtype(column, skipna=True) in kinds
 
 
 def require_finite(array: Any, name: str, names: Names = None) -> None:
+    """Refuse an array with a missing or infinite value, and say where the first one is."""
     values = array.data if is_sparse(array) else array
     with np.errstate(all="ignore"):
         if np.isfinite(values.sum()) or np.isfinite(values).all():
@@ -75,7 +78,8 @@ def require_finite(array: Any, name: str, names: Names = None) -> None:
     if is_sparse(array):
         entries = array.tocoo()
         first = int(np.isfinite(entries.data).argmin())
-        place, found = (entries.row[first], entries.col[first]), entries.data[first]
+        place = (entries.row[first], entries.col[first])
+        found = entries.data[first]
     else:
         place = np.unravel_index(bad.argmax(), bad.shape)
         found = values[place]
@@ -86,6 +90,7 @@ def require_finite(array: Any, name: str, names: Names = None) -> None:
 
 
 def column_names(x: Any, name: str = "x") -> Names:
+    """Return a data frame's column names, which must differ, or None for anything else."""
     x = as_pandas(x)
     if not (is_pandas(x) and x.ndim == 2):
         return None
@@ -95,7 +100,7 @@ def column_names(x: Any, name: str = "x") -> Names:
 
 
 def matrix(value: Any, name: str, *, finite: bool = True, keep_sparse: bool = False) -> tuple[Any, Names]:
-    """A matrix with at least one row and one column, and its column names if it has any."""
+    """Return a matrix with at least one row and one column, and its column names if it has any."""
     value = as_pandas(value)
     names = column_names(value, name)
     if keep_sparse and is_sparse(value):
@@ -113,7 +118,7 @@ def matrix(value: Any, name: str, *, finite: bool = True, keep_sparse: bool = Fa
 
 
 def vector(value: Any, name: str, length: int | None = None, per: str = "row of x", finite: bool = True) -> Array:
-    """A fresh one-dimensional array. A single column or row counts as a vector."""
+    """Return a fresh one-dimensional array. A single column or row counts as a vector."""
     array = as_floats(value, name)
     if array.ndim > 2 or (array.ndim == 2 and 1 not in array.shape):
         raise InputError(f"{name} must be a vector; got shape {array.shape}")
@@ -126,13 +131,14 @@ def vector(value: Any, name: str, length: int | None = None, per: str = "row of 
 
 
 def require(holds: Array, values: Array, name: str, rule: str, advice: str = "") -> None:
+    """Refuse an argument unless its `rule` `holds` in every row, and name the first row in which it fails."""
     if not holds.all():
         at = int(holds.argmin())
         raise InputError(f"{name} must be {rule}, but is {values[at]:g} at row {position(at)}{advice}")
 
 
 def require_aligned(**arguments: Any) -> None:
-    """Rows are paired by position, so pandas objects must agree on what each position is."""
+    """Refuse pandas objects whose indexes differ, since rows are paired by position."""
     indexed = [(name, value.index) for name, value in arguments.items() if is_pandas(value)]
     for name, index in indexed[1:]:
         if len(index) == len(indexed[0][1]) and not index.equals(indexed[0][1]):
@@ -143,5 +149,6 @@ def require_aligned(**arguments: Any) -> None:
 
 
 def two_columns(y: Any, name: str = "y") -> bool:
+    """Return whether a response has two columns, such as a time and a status."""
     shape = shape_of(y, name)
     return (len(shape) == 2 and shape[1] == 2) or _is_survival_record(y)

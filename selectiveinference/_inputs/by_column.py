@@ -15,19 +15,21 @@ from .other_frames import as_pandas
 
 
 def as_list(value: Any) -> list[Any]:
-    single = isinstance(value, str) or not isinstance(value, Iterable)
-    return [value] if single else np.ravel(value).tolist() if isinstance(value, np.ndarray) else list(value)
+    """Return a single value or a collection as a list. Text is a single value."""
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return [value]
+    return np.ravel(value).tolist() if isinstance(value, np.ndarray) else list(value)
 
 
 def is_mapping(value: Any, names: Names = None) -> bool:
-    """Whether this gives values by name: a dictionary, or a series indexed by text or by some of these `names`."""
+    """Return whether a value is keyed by name: a dictionary, or a series indexed by text or by these `names`."""
     if not (is_pandas(value) and value.ndim == 1):
         return isinstance(value, dict)
     return value.index.dtype.kind == "O" or (names is not None and bool(value.index.isin(names).all()))
 
 
 def in_column_order(value: Any, name: str, count: int, names: Names) -> Any:
-    """Values for every column, put in the order of x if they have labels. Without names, x has its positions.
+    """Return values for every column, in the order of x if they have labels. An unnamed x has positions for labels.
 
     One more value, under any other label, is an intercept and goes first.
     """
@@ -48,12 +50,12 @@ def in_column_order(value: Any, name: str, count: int, names: Names) -> Any:
 
 
 def column_vector(value: Any, name: str, count: int, names: Names, finite: bool = True) -> Array:
-    """One number for each column of x."""
+    """Return one number for each column of x."""
     return vector(in_column_order(value, name, count, names), name, count, "column of x", finite)
 
 
 def positions(value: Any, name: str, count: int, names: Names = None) -> Array:
-    """Columns given by name, by position from 0, or as a boolean mask, in the order given."""
+    """Return columns given by name, by position from 0, or as a boolean mask, in the order given."""
     if value is None:
         return np.zeros(0, dtype=int)
     if is_pandas(value) and value.ndim == 1 and value.dtype.kind == "b":
@@ -71,13 +73,14 @@ def positions(value: Any, name: str, count: int, names: Names = None) -> Array:
             found.append(int(item))
         else:
             known = "" if names is None else f" or one of the names {listing(names)}"
-            shown, ends = listing([item + position(0) if numeric else item]), f"{position(0)} to {position(count - 1)}"
+            shown = listing([item + position(0) if numeric else item])
+            ends = f"{position(0)} to {position(count - 1)}"
             raise InputError(f"{name} holds {shown}, which is not a position from {ends}{known}")
     return np.array(found, dtype=int)
 
 
 def per_column(value: Any, name: str, count: int, names: Names = None, finite: bool = True) -> Array:
-    """One non-negative number per column, from a number, a vector, or a mapping from column names. By default 1."""
+    """Return a non-negative number for each column, from a number, a vector or a mapping. The default is 1."""
     result = np.ones(count)
     if value is None:
         return result
@@ -94,7 +97,7 @@ def per_column(value: Any, name: str, count: int, names: Names = None, finite: b
 
 
 def new_rows(newx: Any, count: int, names: Names) -> Any:
-    """Rows to predict at, with the training columns. A vector is one row; a frame is matched by name."""
+    """Return rows to predict at, with the training columns. A vector is one row; a frame is matched by name."""
     newx = as_pandas(newx)
     if names is not None and column_names(newx, "newx") is not None:
         absent = [label for label in names if label not in newx.columns]
@@ -110,7 +113,7 @@ def new_rows(newx: Any, count: int, names: Names) -> Any:
 
 
 def in_model_order(x: Any, known: Names) -> Any:
-    """A frame with the columns that a model `known` by name, in that order. Anything else is left as it is."""
+    """Return a frame with its columns in the order `known` to a model. Anything else is returned as it is."""
     names = column_names(x)
     if known is None or names is None or list(known) == names or set(known) != set(names):
         return x
@@ -118,7 +121,7 @@ def in_model_order(x: Any, known: Names) -> Any:
 
 
 def named(x: Any, argument: str, label: str) -> Any:
-    """The column of x that an argument names."""
+    """Return the column of x that an argument names."""
     names = column_names(x) or ()
     if label not in names:
         known = f"its columns are {listing(names)}" if names else "x is not a data frame"

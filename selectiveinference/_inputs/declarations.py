@@ -11,7 +11,8 @@ from functools import cache
 from typing import Any, ClassVar, NamedTuple, Self
 
 Check = Callable[[Any, str], Any]
-"""From a value and the argument's name to the value as it will be used, or an `InputError`."""
+"""A function that takes a value and its argument's name, and returns the value as it will be used or raises an
+`InputError`."""
 
 
 class Unstated(str):
@@ -35,9 +36,10 @@ class Flag(NamedTuple):
 
 
 class Declaration(NamedTuple):
-    """`about` is the entry in `help(infer)`. `after_fit` says that `infer_from` takes the option too.
+    """All that is declared about one option.
 
-    A `per_row` option has a value for each row of x: numbers, or with `labels` the names of groups.
+    `about` is its entry in `help(infer)`, and `after_fit` says that `infer_from` takes it too. A `per_row` option has a
+    value for each row of x: numbers, or with `labels` the names of groups.
     """
 
     default: Any
@@ -49,22 +51,23 @@ class Declaration(NamedTuple):
     labels: bool = False
 
     def is_default(self, value: Any) -> bool:
+        """Return whether this value is the option's default."""
         return value is self.default or (isinstance(value, str) and value == self.default)
 
 
 def option(default: Any, about: str, flag: Flag, check: Check | None = None, **more: bool) -> Any:
-    """A field of `Options`. Without a `check`, whatever uses the value checks it."""
+    """Return a field of `Options`. Without a `check`, whatever uses the value checks it."""
     return field(default=default, metadata={Declaration: Declaration(default, about, flag, check, **more)})
 
 
 def column(about: str, help: str, *, labels: bool = False, after_fit: bool = False) -> Any:
-    """A field of `Options` that is a vector with one value per row, or the name of a column of x."""
+    """Return a field of `Options` that is a vector with one value per row, or the name of a column of x."""
     flag = Flag("columns", help, "COLUMN", columns=labels)
     return option(None, about, flag, per_row=True, labels=labels, after_fit=after_fit)
 
 
 def require_known(function: str, given: Iterable[str], allowed: Collection[str]) -> None:
-    """Python's usual error for a keyword argument, with the likely spelling."""
+    """Raise Python's usual error for a keyword argument that is not `allowed`, with its likely spelling."""
     for name in given:
         if name not in allowed:
             hint = "".join(f". Did you mean {other!r}?" for other in get_close_matches(name, allowed, 1, 0.75))
@@ -84,26 +87,27 @@ class Declared:
     @classmethod
     @cache
     def declarations(cls) -> dict[str, Declaration]:
+        """Return the declaration of each option, by name."""
         return {item.name: item.metadata[Declaration] for item in fields(cls)}
 
     @classmethod
     def from_call(cls, function: str, given: Mapping[str, Any], allowed: Collection[str] | None = None) -> Self:
-        """From a function's keyword arguments, with Python's usual error for one that it does not take."""
+        """Return the options from a function's keyword arguments, with Python's usual error for an unknown one."""
         require_known(function, given, cls.declarations() if allowed is None else allowed)
         return cls(**given)
 
     def changed(self) -> dict[str, Any]:
-        """The options that differ from their defaults."""
+        """Return the options that differ from their defaults."""
         values = ((name, getattr(self, name), declared) for name, declared in self.declarations().items())
         return {name: value for name, value, declared in values if not declared.is_default(value)}
 
     def per_row(self) -> dict[str, Any]:
-        """The per-row options that were given."""
+        """Return the per-row options that were given."""
         return {name: value for name, value in self.changed().items() if self.declarations()[name].per_row}
 
     @classmethod
     def signature(cls, function: Callable[..., Any], names: Collection[str]) -> inspect.Signature:
-        """The function's signature, with these options in place of its `**options`."""
+        """Return the function's signature, with these options in place of its `**options`."""
         own = inspect.signature(function)
         explicit = [item for item in own.parameters.values() if item.kind is not item.VAR_KEYWORD]
         declared = [
@@ -115,6 +119,6 @@ class Declared:
 
 
 def parameter_entry(parameter: inspect.Parameter, kind: str, text: str) -> str:
-    """One entry of a docstring's Parameters section."""
+    """Return one entry of a docstring's Parameters section."""
     default = "optional" if parameter.default is None else f"default {parameter.default!r}".replace("'", '"')
     return f"{parameter.name} : {kind}, {default}\n{textwrap.indent(textwrap.fill(text, 110), '    ')}"

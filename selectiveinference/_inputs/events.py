@@ -27,7 +27,7 @@ EVENT_WORDS = (
 
 
 def events(column: pd.Series, name: str, event: Any, notes: Notes) -> Array:
-    """An outcome as numbers. Levels become 1 for the event and 0 otherwise, with a note of which is which."""
+    """Return an outcome as numbers. Levels become 1 for the event and 0 otherwise, with a note of which is which."""
     numbers = None if column.dtype.kind == "b" else as_numbers(column, name)
     if event is None and (numbers is not None or column.dtype.kind == "b"):
         return arrays.as_floats(column, name) if numbers is None else numbers
@@ -52,6 +52,7 @@ def events(column: pd.Series, name: str, event: Any, notes: Notes) -> Array:
 
 
 def _level_key(level: Any) -> str:
+    """Return a form of a level in which case, spaces and the way that a number is written make no difference."""
     text = str(level).strip().casefold()
     try:
         return f"{float(text):.15g}"

@@ -16,8 +16,9 @@ from .places import cell
 
 MOST_LEVELS = 1000
 MOST_EXACT_FLOAT = 2**53
-"""From here on, floats cannot tell one whole number from the next."""
+"""From this number on, floats cannot tell one whole number from the next."""
 _MOST_CODES = 20
+"""Text with no more than this many distinct whole numbers may be codes rather than amounts."""
 _DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?([ T].*)?|\d\d?[-/.]\d\d?[-/.]\d{2,4}([ T].*)?")
 
 
@@ -26,7 +27,7 @@ def is_categorical(column: pd.Series) -> bool:
 
 
 def as_factor(column: pd.Series, name: str) -> pd.Categorical:
-    """A categorical keeps its order of levels, and text gets them sorted."""
+    """Return a column as a factor. A categorical keeps its order of levels, and text has them sorted."""
     if is_categorical(column):
         factor = column.array
     else:
@@ -37,21 +38,23 @@ def as_factor(column: pd.Series, name: str) -> pd.Categorical:
 
 
 def sorted_levels(levels: Iterable[str]) -> list[str]:
-    """In alphabetical order, whatever their case."""
+    """Return the levels in alphabetical order, whatever their case."""
     return sorted(levels, key=lambda level: (level.casefold(), level))
 
 
 def check_level_count(count: int, name: str) -> None:
+    """Refuse a factor with too many levels."""
     if count > MOST_LEVELS:
         raise InputError(f"{name} has {count} levels, and the limit is {MOST_LEVELS}; drop or group it")
 
 
 def holds_times(column: pd.Series) -> bool:
+    """Return whether a column holds dates, durations, periods or intervals."""
     return column.dtype.kind in "mM" or isinstance(column.dtype, pd.PeriodDtype | pd.IntervalDtype)
 
 
 def as_numbers(column: pd.Series, name: str, required: bool = False) -> Array | None:
-    """The column as floats, or None if it is a factor. Numbers mixed with words are an error."""
+    """Return the column as floats, or None if it is a factor. Numbers mixed with words are an error."""
     if holds_times(column) or column.dtype.kind == "c":
         raise InputError(f"{name} holds {column.dtype} values; convert it to numbers, or drop it")
     if column.dtype.kind in "biuf":
@@ -72,14 +75,16 @@ def as_numbers(column: pd.Series, name: str, required: bool = False) -> Array | 
 
 
 def typed(frame: pd.DataFrame, notes: Notes, repeats: Array | None = None) -> pd.DataFrame:
-    """Every column as floats or as a categorical. Digits in text are numbers, unless some have a leading zero.
+    """Return every column as floats or as a categorical. Digits in text are numbers, unless some have a leading zero.
 
     Row i stands for `repeats[i]` observations, if they are given.
     """
-    columns, padded = {}, []
+    columns = {}
+    padded = []
     are_like_codes: dict[Any, bool] = {}
     for label in arrays.column_names(frame) or ():
-        column, name = frame[label], f"x column {label!r}"
+        column = frame[label]
+        name = f"x column {label!r}"
         numbers = as_numbers(column, name)
         if numbers is not None and column.dtype.kind not in "biuf":
             texts = [value.strip() for value in column.dropna().unique() if isinstance(value, str)]
@@ -121,7 +126,7 @@ def refuse_identifiers(column: pd.Series, name: str, repeats: Array | None = Non
 
 
 def warn_of_rounded_labels(labels: Any, name: str, notes: Notes) -> None:
-    """pandas reads a column of long identifiers as floats if it has a gap, and different ones may then be equal."""
+    """Warn of labels that floats may have merged. pandas reads identifiers as floats if there is a gap."""
     numbers = pd.DataFrame(as_pandas(labels)).select_dtypes("floating")
     if (numbers.abs() >= MOST_EXACT_FLOAT).any(axis=None):
         message = (
@@ -132,7 +137,7 @@ def warn_of_rounded_labels(labels: Any, name: str, notes: Notes) -> None:
 
 
 def label_codes(labels: Any, name: str, n: int) -> Array:
-    """A number for each row's label, or combination of labels, and NaN where one is missing."""
+    """Return a number for each row's label, or combination of labels, and NaN where one is missing."""
     table = pd.DataFrame(as_pandas(labels) if arrays.shape_of(labels, name) else [labels])
     if len(table) != n:
         raise InputError(f"{name} has length {len(table)}, but needs one label per row of x ({n})")

@@ -9,12 +9,12 @@ from .._messages.diagnostics import Notes
 from .._runtime.deferred import is_pandas
 
 _OF_A_PROGRAM = re.compile(r"(X?\.|_)imp|_mi_m|_mj|_?imputation_", re.IGNORECASE)
-"""The column that numbers the copies in mice, Stata, SAS and SPSS."""
+"""The name of the column that numbers the copies in mice, Stata, SAS and SPSS."""
 _OF_A_USER = re.compile(r"(imp|imputation|mi)([ ._]?(id|no|nr|num|number|index|set))?", re.IGNORECASE)
 
 
 def warn_of_stacked_imputations(frame: Any, notes: Notes) -> None:
-    """Whether or not the analysis uses the column that numbers the copies."""
+    """Warn if a column seems to number imputed copies, whether or not the analysis uses that column."""
     if not is_pandas(frame) or frame.ndim != 2:
         return
     labelled = [(name, frame.iloc[:, at]) for at, name in enumerate(frame.columns) if _may_number_copies(name)]

@@ -12,7 +12,7 @@ from . import arrays
 
 
 def _missing_by_column(x: Any, names: arrays.Names) -> tuple[Array, dict[Any, int]]:
-    """Which rows of x lack a value, and how many values each column lacks."""
+    """Return which rows of x lack a value, and how many values each column lacks."""
     if is_sparse(x):
         lacking = x.copy()
         lacking.data = np.isnan(lacking.data).astype(float)
@@ -27,15 +27,16 @@ def _missing_by_column(x: Any, names: arrays.Names) -> tuple[Array, dict[Any, in
 
 
 def complete_rows(x: Any, names: arrays.Names, others: dict[str, Array], missing: str, notes: Notes) -> Array:
-    """The mask of rows with no missing value in x or `others`. Unless `missing` is "drop", all must be."""
+    """Return the mask of rows with no missing value in x or `others`. Unless `missing` is "drop", all must be."""
     incomplete, by_column = _missing_by_column(x, names)
     counts = [f"{count} in column {listing([label])}" for label, count in by_column.items()]
     for name, values in others.items():
         lacking = np.isnan(values).reshape(len(incomplete), -1).any(axis=1)
         incomplete |= lacking
-        counts += [f"{lacking.sum()} in {name}"] * bool(lacking.any())
+        if lacking.any():
+            counts.append(f"{lacking.sum()} in {name}")
     if counts:
-        where = ", ".join(counts[:30]) + ", ..." * (len(counts) > 30)
+        where = ", ".join(counts[:30]) + (", ..." if len(counts) > 30 else "")
         found = f"{incomplete.sum()} of {len(incomplete)} rows have missing values ({where})"
         if missing == "raise" or incomplete.all():
             raise InputError(found + ("" if incomplete.all() else "; pass missing='drop' to use the complete rows"))

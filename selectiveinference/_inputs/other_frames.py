@@ -8,8 +8,9 @@ from .._runtime.deferred import pd
 
 
 def as_pandas(value: Any) -> Any:
-    """Anything else is returned as it is. They have no index, so the rows are numbered from 0."""
-    library, kind = type(value).__module__.partition(".")[0], type(value).__name__
+    """Return a polars or Arrow table as a pandas one, with its rows numbered from 0. Anything else is unchanged."""
+    library = type(value).__module__.partition(".")[0]
+    kind = type(value).__name__
     if library == "pyarrow" and hasattr(value, "to_pandas"):
         return value.to_pandas()
     if library != "polars":
@@ -22,7 +23,7 @@ def as_pandas(value: Any) -> Any:
 
 
 def _polars_column(column: Any) -> pd.Series:
-    """Without `to_pandas`, which needs pyarrow. Only an Enum has an order of levels of its own."""
+    """Return a polars column as a series, without needing pyarrow. Only an Enum has its own order of levels."""
     kind = type(column.dtype).__name__
     if kind == "Enum":
         return pd.Series(pd.Categorical(column.to_list(), column.dtype.categories.to_list()), name=column.name)

@@ -24,7 +24,7 @@ class Part:
 
     @classmethod
     def spelling(cls) -> str:
-        """How messages and the manual refer to it."""
+        """Return the words by which messages and the manual refer to the part."""
         return f"{cls.argument}={cls.name!r}"
 
 

@@ -16,9 +16,10 @@ from .other_frames import as_pandas
 
 
 class Terms(NamedTuple):
-    """Column j belongs to the term `names[source[j]]`. An interaction's `margins` are the terms that it contains.
+    """The terms behind the columns. Column j belongs to the term `names[source[j]]`.
 
-    `references` has the reference level of each term that is a factor with one, in the words of a message.
+    An interaction's `margins` are the terms that it contains. `references` has the reference level of each term that is
+    a factor with one, in the words of a message.
     """
 
     source: Array
@@ -45,26 +46,26 @@ class Predictors:
     """What it takes to make the same columns from new rows of a table with factors, or by a formula."""
 
     def terms(self) -> Terms | None:
-        """None if every column is a term of the same name, and contains no other."""
-        return (
-            None
-            if self.names == self.given and not self.margins
-            else Terms(self.source, list(self.given or ()), self.margins, self.references)
-        )
+        """Return the terms, or None if every column is a term of the same name and contains no other."""
+        if self.names == self.given and not self.margins:
+            return None
+        return Terms(self.source, list(self.given or ()), self.margins, self.references)
 
     def columns(self, value: Any, argument: str) -> Array:
-        """The columns meant by names or positions in the user's x. A factor stands for all its indicators."""
+        """Return the columns meant by names or positions in the user's x. A factor stands for all its indicators."""
         if is_pandas(value) and value.ndim == 1 and value.dtype.kind == "b":
             return np.flatnonzero(np.isin(self.source, by_column.positions(value, argument, self.count, self.given)))
         if self.names == self.given or value is None:
             return by_column.positions(value, argument, self.count, self.given)
-        items, given, made = by_column.as_list(value), self.given or (), list(self.names or ())
+        items = by_column.as_list(value)
+        given = self.given or ()
+        made = list(self.names or ())
         own = [item for item in items if isinstance(item, str) and item in made and item not in given]
         whole = by_column.positions([item for item in items if item not in own], argument, self.count, given)
         return np.union1d(np.flatnonzero(np.isin(self.source, whole)), [made.index(item) for item in own]).astype(int)
 
     def penalty_factors(self, value: Any) -> Array:
-        """One per column, from one per column of the user's x or a mapping from names."""
+        """Return each column's penalty factor, from one for each column of the user's x or a mapping from names."""
         argument = "penalty_factor"
         if not by_column.is_mapping(value, self.given):
             return by_column.per_column(value, argument, self.count, self.given, finite=False)[self.source]
@@ -77,17 +78,22 @@ class Predictors:
 
 
 def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes, repeats: Array | None = None) -> Predictors:
-    """Indicators named column_level for each level but the first of a `typed` frame's factors.
+    """Return a `typed` frame as numbers, with an indicator named column_level for each level but a factor's first.
 
     Row i stands for `repeats[i]` observations, and a level that has none is left out.
     """
-    names, source, blocks, lone = [], [], [], []
+    names = []
+    source = []
+    blocks = []
+    lone = []
     references = {}
     factors: dict[Any, Any] = dict.fromkeys(frame.columns)
     for j, (label, column) in enumerate(frame.items()):
-        made, values = [label], column.to_numpy()[:, None]
+        made = [label]
+        values = column.to_numpy()[:, None]
         if is_categorical(column):
-            levels, codes = column.cat.categories, column.cat.codes.to_numpy()
+            levels = column.cat.categories
+            codes = column.cat.codes.to_numpy()
             sizes = np.bincount(codes, repeats, minlength=len(levels))
             indicated = np.flatnonzero(sizes > 0)
             if not keep_first_level and len(indicated) > 1:
@@ -150,11 +156,13 @@ def require_known_levels(text: Array, levels: list[str], name: str) -> None:
 
 
 def note_lone_levels(levels: list[str], notes: Notes) -> None:
+    """Note any levels that occur only once."""
     if levels:
         notes.note("lone_levels", f"These levels occur in one row only, and may be typing errors: {listing(levels)}.")
 
 
 def note_reference_levels(levels: list[str], notes: Notes) -> None:
+    """Note the level with which each factor's others are compared."""
     if levels:
-        shown = ", ".join(levels[:20]) + ", ..." * (len(levels) > 20)
+        shown = ", ".join(levels[:20]) + (", ..." if len(levels) > 20 else "")
         notes.note("reference_levels", f"Indicators are relative to {shown}.")

@@ -82,11 +82,14 @@ class RStream:
         return mean + sd * ndtri((np.floor(2**27 * coarse) + fine) / 2**27)
 
     def _indices(self, counts: Iterable[int]) -> list[int]:
-        """A uniform index below each count: enough 16-bit draws are joined, and drawn again until they fit."""
-        state, used, indices = self._bits.state, 0, []
+        """Return a uniform index below each count: enough 16-bit draws are joined, and drawn again until they fit."""
+        state = self._bits.state
+        used = 0
+        indices = []
         draws = chain.from_iterable((self._bits.random_raw(1024) >> 16).tolist() for _ in repeat(None))
         for count in counts:
-            bits, value = (count - 1).bit_length(), count
+            bits = (count - 1).bit_length()
+            value = count
             while value >= count:
                 value = next(draws)
                 for _ in range(bits >> 4):
@@ -121,7 +124,8 @@ class RStream:
             raise InputError(f"size is {size}, but x has only {len(items)} items to draw from")
         if replace:
             return items[self._indices(repeat(len(items), size))]
-        left, chosen = list(range(len(items))), []
+        left = list(range(len(items)))
+        chosen = []
         for at in self._indices(range(len(items), len(items) - size, -1)):
             chosen.append(left[at])
             left[at] = left[-1]
@@ -133,6 +137,7 @@ RStream.__module__ = "selectiveinference"
 
 
 def as_stream(seed: Any) -> RStream:
+    """Return R's generator for a seed, or the generator itself if one is given."""
     if isinstance(seed, RStream):
         return seed
     return RStream(seed if isinstance(seed, int) else scalars.seed_value(seed))

@@ -13,13 +13,13 @@ from pathlib import Path
 
 @cache
 def sources_digest() -> str:
-    """A name for this version of the kernels. numba itself notices changes only to a function's own file."""
+    """Return a name for this version of the kernels. numba itself notices changes only to a function's own file."""
     sources = sorted(Path(__file__).parent.glob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
 def folders_to_try(chosen: str) -> Iterator[str]:
-    """The folder that was `chosen` by NUMBA_CACHE_DIR or else the user's cache folder, and then a temporary one.
+    """Yield the folder that was `chosen` by NUMBA_CACHE_DIR or else the user's cache folder, and then a temporary one.
 
     numba would start with the package's own folder. pip would leave those files when it uninstalls, and the folder
     would then hide an editable installation.
@@ -30,7 +30,7 @@ def folders_to_try(chosen: str) -> Iterator[str]:
 
 
 def _private_temporary_folder() -> str | None:
-    """A folder that only this user can write to, since whatever is found there will be run."""
+    """Return a folder that only this user can write to, since whatever is found there will be run."""
     user = os.getuid() if hasattr(os, "getuid") else None
     try:
         folder = os.path.join(tempfile.gettempdir(), f"selectiveinference-{user}")
@@ -43,5 +43,5 @@ def _private_temporary_folder() -> str | None:
 
 
 def damaged_files(folder: str, function_name: str) -> list[Path]:
-    """The cached files of a function that could not be loaded. A crash or a full disk can cut them short."""
+    """Return the cached files of a function that could not be loaded. A crash or a full disk can cut them short."""
     return list(Path(folder).glob(f"*/*.{function_name}-*.nb[ci]")) if folder else []

@@ -18,12 +18,14 @@ from .optimality import mark_active
 from .structs import after
 
 _TRACE = 1e-12
+"""The ridge that keeps H invertible, as a share of its diagonal."""
 _DEPENDENT = 1e-9
+"""A column depends on the active ones if they leave less than this share of its information."""
 
 
 @kernel
 def _row(face: Face, i: int) -> Array:
-    """Row i of U, from its diagonal entry on."""
+    """Return row i of U, from its diagonal entry on."""
     return after(face.factor, i * face.room - (i * (i - 1) >> 1))
 
 
@@ -36,15 +38,21 @@ def _forward(face: Face, size: int, vectors: Array, many: int) -> None:
         for v in range(many):
             vector = after(vectors, v * face.room)
             for i in range(first, stop):
-                row, k = _row(face, i), i + 1
+                row = _row(face, i)
+                k = i + 1
                 vector[i] /= row[0]
                 while k < stop:
                     vector[k] -= vector[i] * row[k - i]
                     k += 1
             if stop < size:
-                a, b = after(_row(face, first), 4), after(_row(face, first + 1), 3)
-                c, d = after(_row(face, first + 2), 2), after(_row(face, first + 3), 1)
-                by_a, by_b, by_c, by_d = vector[first], vector[first + 1], vector[first + 2], vector[first + 3]
+                a = after(_row(face, first), 4)
+                b = after(_row(face, first + 1), 3)
+                c = after(_row(face, first + 2), 2)
+                d = after(_row(face, first + 3), 1)
+                by_a = vector[first]
+                by_b = vector[first + 1]
+                by_c = vector[first + 2]
+                by_d = vector[first + 3]
                 rest = after(vector, stop)
                 for k in range(size - stop):
                     rest[k] -= by_a * a[k] + by_b * b[k] + by_c * c[k] + by_d * d[k]
@@ -63,10 +71,13 @@ def solve(face: Face, size: int, vector: Array) -> None:
 
 @kernel
 def queued_information(x: Columns, loss: Loss, fit: Fit, stored: Curvature, face: Face, many: int) -> None:
-    """The `many` columns that follow the active ones in `fit.active` are queued. Give each a row of `face.block`,
-    with its information with every active and queued column."""
+    """Fill a row of `face.block` for each queued column, with its information with all the listed ones.
+
+    The queued columns are the `many` that follow the active ones in `fit.active`.
+    """
     for v in range(many):
-        j, vector = fit.active[fit.size + v], after(face.weighted, v * x.n)
+        j = fit.active[fit.size + v]
+        vector = after(face.weighted, v * x.n)
         if x.is_gram:
             for at in range(fit.size + many):
                 face.block[v * face.room + at] = dense_column(x, j)[fit.active[at]]
@@ -81,18 +92,19 @@ def queued_information(x: Columns, loss: Loss, fit: Fit, stored: Curvature, face
 
 @kernel
 def append(
-    x: Columns, penalty: UnitPenalty, lambda_: float, fit: Fit, stored: Curvature, face: Face, many: int, sure: int
+    x: Columns, penalty: UnitPenalty, lambda_: float, fit: Fit, stored: Curvature, face: Face, many: int, forced: int
 ) -> None:
-    """Add the queued columns to U. But for the first `sure`, one that depends on the active ones is left out."""
+    """Add the queued columns to U. After the first `forced`, any that depends on the active columns is left out."""
     size = end = fit.size
     _forward(face, size, face.block, many)
     for v in range(many):
-        j, new = fit.active[size + v], after(face.block, v * face.room)
+        j = fit.active[size + v]
+        new = after(face.block, v * face.room)
         diagonal = new[size + v] + lambda_ * penalty.ridge[j]
         trace = _TRACE * (abs(diagonal) + 0.01 * stored.mean * x.norms[j] * x.norms[j])
         pivot = diagonal - dot(new, new, end)
         face.is_dependent[j] = pivot <= _DEPENDENT * diagonal + trace
-        if v < sure or not face.is_dependent[j]:
+        if v < forced or not face.is_dependent[j]:
             root = sqrt(trace + (pivot if pivot > 0 else 0.0))
             for later in range(v + 1, many):
                 other = after(face.block, later * face.room)
@@ -100,7 +112,8 @@ def append(
             new[end] = root
             for i in range(end + 1):
                 _row(face, i)[end - i] = new[i]
-            fit.active[end], face.sign[end] = j, face.sign[size + v]
+            fit.active[end] = j
+            face.sign[end] = face.sign[size + v]
             mark_active(fit, j)
             end += 1
     fit.size = end
@@ -117,9 +130,15 @@ def remove(fit: Fit, face: Face, place: int) -> None:
         for at in range(size - place):
             target[at] = source[at + 1]
     for i in range(place, size):
-        fit.active[i], face.sign[i], face.gradient[i] = fit.active[i + 1], face.sign[i + 1], face.gradient[i + 1]
-        row, below, rest = _row(face, i), _row(face, i + 1), after(face.block, i - place)
+        fit.active[i] = fit.active[i + 1]
+        face.sign[i] = face.sign[i + 1]
+        face.gradient[i] = face.gradient[i + 1]
+        row = _row(face, i)
+        below = _row(face, i + 1)
+        rest = after(face.block, i - place)
         length = sqrt(below[0] * below[0] + rest[0] * rest[0])
-        cos, sin = below[0] / length, rest[0] / length
+        cos = below[0] / length
+        sin = rest[0] / length
         for at in range(size - i):
-            row[at], rest[at] = cos * below[at] + sin * rest[at], cos * rest[at] - sin * below[at]
+            row[at] = cos * below[at] + sin * rest[at]
+            rest[at] = cos * rest[at] - sin * below[at]

@@ -15,9 +15,13 @@ def store_curvature(loss: Loss, variance: Array, into: Curvature) -> None:
         for i in range(loss.n):
             at_risk += variance[i]
             died += loss.weights[i] * loss.y[i]
-            into.risk[i], into.hazard[i], into.inverse_risk[i] = variance[i], 0.0, 0.0
+            into.risk[i] = variance[i]
+            into.hazard[i] = 0.0
+            into.inverse_risk[i] = 0.0
             if loss.boundary[i] != TIME_CONTINUES and died > 0:
-                into.hazard[i], into.inverse_risk[i], died = died / at_risk, 1 / at_risk, 0.0
+                into.hazard[i] = died / at_risk
+                into.inverse_risk[i] = 1 / at_risk
+                died = 0.0
             at_risk = 0.0 if loss.boundary[i] == STRATUM_ENDS else at_risk
     diagonal = into.diagonal
     for back in range(loss.n):
@@ -33,12 +37,16 @@ def store_curvature(loss: Loss, variance: Array, into: Curvature) -> None:
 @kernel
 def apply_curvature(loss: Loss, stored: Curvature, vector: Array, spare: Array) -> None:
     """Multiply `vector` by the stored W in place. For Cox, each risk set takes away its own weighted mean."""
-    diagonal, risk, boundary, running = stored.diagonal, stored.risk, loss.boundary, 0.0
+    diagonal = stored.diagonal
+    risk = stored.risk
+    boundary = loss.boundary
+    running = 0.0
     if not loss.has_risk_sets:
         for i in range(loss.n):
             vector[i] *= diagonal[i]
         return
-    hazard, inverse_risk = stored.hazard, stored.inverse_risk
+    hazard = stored.hazard
+    inverse_risk = stored.inverse_risk
     for i in range(loss.n):
         running += risk[i] * vector[i]
         spare[i] = running * inverse_risk[i] * hazard[i]

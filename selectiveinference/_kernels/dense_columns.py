@@ -16,16 +16,21 @@ _ROW_BLOCK = 256
 
 @kernel
 def _four(which: Integers, at: int, last: int) -> tuple[int, int, int, int]:
-    third, fourth = at + 2 if at + 2 < last else last, at + 3 if at + 3 < last else last
+    """Return the four columns from place `at` in the list, repeating the last one if there are fewer."""
+    third = at + 2 if at + 2 < last else last
+    fourth = at + 3 if at + 3 < last else last
     return which[at], which[at + (at < last)], which[third], which[fourth]
 
 
 @method
 def scores(x: Columns, which: Integers, count: int, residual: Floats, score: Floats) -> None:
-    """score[j] = x_j'residual."""
+    """Set score[j] to x_j'residual, for each listed column j."""
     for four in range((count + 3) >> 2):
         j, k, m, r = _four(which, 4 * four, count - 1)
-        a, b, c, d = dense_column(x, j), dense_column(x, k), dense_column(x, m), dense_column(x, r)
+        a = dense_column(x, j)
+        b = dense_column(x, k)
+        c = dense_column(x, m)
+        d = dense_column(x, r)
         sum_a = sum_b = sum_c = sum_d = 0.0
         for i in range(x.n):
             value = residual[i]
@@ -33,24 +38,34 @@ def scores(x: Columns, which: Integers, count: int, residual: Floats, score: Flo
             sum_b += b[i] * value
             sum_c += c[i] * value
             sum_d += d[i] * value
-        score[j], score[k], score[m], score[r] = sum_a, sum_b, sum_c, sum_d
+        score[j] = sum_a
+        score[k] = sum_b
+        score[m] = sum_c
+        score[r] = sum_d
 
 
 @method
 def add(x: Columns, which: Integers, count: int, beta: Floats, eta: Floats) -> None:
-    """eta += sum(beta[j] * x_j)."""
+    """Add beta[j] * x_j to eta, for each listed column j."""
     for four in range((count + 3) >> 2):
         j, k, m, r = _four(which, 4 * four, count - 1)
-        a, b, c, d = dense_column(x, j), dense_column(x, k), dense_column(x, m), dense_column(x, r)
-        by_a, by_b, by_c, by_d = beta[j], beta[k] * (k != j), beta[m] * (m != k), beta[r] * (r != m)
+        a = dense_column(x, j)
+        b = dense_column(x, k)
+        c = dense_column(x, m)
+        d = dense_column(x, r)
+        by_a = beta[j]
+        by_b = beta[k] * (k != j)
+        by_c = beta[m] * (m != k)
+        by_d = beta[r] * (r != m)
         for i in range(x.n):
             eta[i] += by_a * a[i] + by_b * b[i] + by_c * c[i] + by_d * d[i]
 
 
 @method
 def cross(x: Columns, which: Integers, count: int, vectors: Floats, many: int, out: Floats, stride: int) -> None:
-    """out[v * stride + at] = x_j'vector v, for `many` vectors that lie end to end and j = which[at]."""
-    n, paired = x.n, count - (count & 1) if many > 1 else 0
+    """Set out[v * stride + at] to the product of column which[at] with the v-th of `many` consecutive vectors."""
+    n = x.n
+    paired = count - (count & 1) if many > 1 else 0
     for v in range(many):
         for at in range(count):
             out[v * stride + at] = 0.0 if at < paired else dot(dense_column(x, which[at]), after(vectors, v * n), n)
@@ -66,10 +81,20 @@ def cross(x: Columns, which: Integers, count: int, vectors: Floats, many: int, o
                 vector = after(vectors, 4 * four * n + start)
                 a1 = b1 = c1 = d1 = a2 = b2 = c2 = d2 = 0.0
                 for i in range(length):
-                    a, b, c, d = vector[i], vector[n + i], vector[2 * n + i], vector[3 * n + i]
-                    one, two = first[i], second[i]
-                    a1, b1, c1, d1 = a1 + one * a, b1 + one * b, c1 + one * c, d1 + one * d
-                    a2, b2, c2, d2 = a2 + two * a, b2 + two * b, c2 + two * c, d2 + two * d
+                    a = vector[i]
+                    b = vector[n + i]
+                    c = vector[2 * n + i]
+                    d = vector[3 * n + i]
+                    one = first[i]
+                    two = second[i]
+                    a1 = a1 + one * a
+                    b1 = b1 + one * b
+                    c1 = c1 + one * c
+                    d1 = d1 + one * d
+                    a2 = a2 + two * a
+                    b2 = b2 + two * b
+                    c2 = c2 + two * c
+                    d2 = d2 + two * d
                 into = after(out, 4 * four * stride + 2 * pair)
                 into[0] += a1
                 into[1] += a2

@@ -27,10 +27,10 @@ from .layout import (
     OUTPUT_FULL,
     WRONG_METHOD,
     Columns,
-    Course,
     Curvature,
     Fit,
     Loss,
+    Schedule,
     Sweep,
     UnitPenalty,
 )
@@ -45,30 +45,37 @@ from .optimality import (
 )
 
 _SWEEPS_BEFORE_EASING = 30
+"""After this many sweeps at one lambda the tolerance is eased, as far as the schedule allows."""
 _BLOCKS_PER_TOLERANCE = 10
 """A sweep's fall is a sum over its blocks, so the tolerance grows with their number."""
 
 
 @kernel
 def _add_weighted_column(x: Columns, j: int, multiple: float, weights: Array, target: Array) -> None:
+    """Add a multiple of column j, times the rows' weights, to `target`."""
     if j >= x.sparse:
         column = dense_column(x, j)
         for i in range(x.n):
             target[i] += multiple * weights[i] * column[i]
     else:
-        values, rows = x.values, x.rows
+        values = x.values
+        rows = x.rows
         for at in range(x.starts[j], x.starts[j + 1]):
             target[rows[at]] += multiple * weights[rows[at]] * values[at]
 
 
 @kernel
 def _score(x: Columns, j: int, residual: Array) -> float:
+    """Return column j's score, which on a Gram matrix is already in `residual`."""
     return residual[j] if x.is_gram else column_dot(x, j, residual)
 
 
 @kernel
 def _centered_squares(x: Columns, j: int, weights: Array, sweep: Sweep) -> float:
-    """Column j's weighted sum of squares about its mean, or zero if it is constant. Its total goes to `sweep`."""
+    """Return column j's weighted sum of squares about its mean, or zero if it is constant.
+
+    Its weighted total is stored in `sweep`.
+    """
     if x.is_gram:  # a fold's matrix is a difference, which leaves rounding error where it should be zero
         diagonal = dense_column(x, j)[j]
         return diagonal if diagonal > 1e-12 * x.norms[j] * x.norms[j] else 0.0
@@ -79,11 +86,13 @@ def _centered_squares(x: Columns, j: int, weights: Array, sweep: Sweep) -> float
             total += weights[i] * column[i]
             squares += weights[i] * column[i] * column[i]
     else:
-        values, rows = x.values, x.rows
+        values = x.values
+        rows = x.rows
         for at in range(x.starts[j], x.starts[j + 1]):
             total += weights[rows[at]] * values[at]
             squares += weights[rows[at]] * values[at] * values[at]
-    sweep.totals[j], spread = total, squares - total * total / sweep.total
+    sweep.totals[j] = total
+    spread = squares - total * total / sweep.total
     return spread if spread > 1e-12 * squares else 0.0
 
 
@@ -92,10 +101,13 @@ def _approximate(x: Columns, loss: Loss, penalty: UnitPenalty, fit: Fit, stored:
     """Set up the weighted least-squares approximation at the point last evaluated."""
     if x.is_gram:
         for j in range(x.p):
-            fit.residual[j], stored.diagonal[j] = fit.score[j], 1.0
+            fit.residual[j] = fit.score[j]
+            stored.diagonal[j] = 1.0
     else:
         store_curvature(loss, fit.variance, stored)
-    sweep.total, residual, residual_total = x.n * stored.mean if sweep.centered else inf, fit.residual, 0.0
+    sweep.total = x.n * stored.mean if sweep.centered else inf
+    residual = fit.residual
+    residual_total = 0.0
     for i in range(x.n):
         residual_total += residual[i]
     sweep.level = residual_total / sweep.total
@@ -112,16 +124,23 @@ def _approximate(x: Columns, loss: Loss, penalty: UnitPenalty, fit: Fit, stored:
 @kernel
 def _sweep(x: Columns, penalty: UnitPenalty, fit: Fit, weights: Array, sweep: Sweep, lambda_: float) -> float:
     """Update each active block in turn, and return the fall in the approximation."""
-    beta, score, residual, totals, fall = fit.beta, fit.score, fit.residual, sweep.totals, 0.0
+    beta = fit.beta
+    score = fit.score
+    residual = fit.residual
+    totals = sweep.totals
+    fall = 0.0
     for at in range(fit.size):
         first = fit.active[at]
-        stop, bound, norm = first + penalty.width[first], sweep.squares[first], 0.0
+        stop = first + penalty.width[first]
+        bound = sweep.squares[first]
+        norm = 0.0
         if bound == 0:
             continue
         for j in range(first, stop):
             score[j] = _score(x, j, residual) - sweep.level * totals[j]
             norm += (bound * beta[j] + score[j]) * (bound * beta[j] + score[j])
-        l1, norm = lambda_ * penalty.l1[first], sqrt(norm)
+        l1 = lambda_ * penalty.l1[first]
+        norm = sqrt(norm)
         shrink = 1 - l1 / norm if norm > l1 * (1 + ENTRY_MARGIN) else 0.0
         moved = curvature = 0.0
         for j in range(first, stop):
@@ -131,7 +150,8 @@ def _sweep(x: Columns, penalty: UnitPenalty, fit: Fit, weights: Array, sweep: Sw
             if change != 0:
                 _add_weighted_column(x, j, -change, weights, residual)
                 sweep.level -= change * totals[j] / sweep.total
-                beta[j], moved = new, moved + change * change
+                beta[j] = new
+                moved = moved + change * change
         if stop > first + 1 and moved > 0:  # raise a group's bound to the curvature that this move met
             for j in range(first, stop):
                 score_after = _score(x, j, residual) - sweep.level * totals[j]
@@ -143,14 +163,17 @@ def _sweep(x: Columns, penalty: UnitPenalty, fit: Fit, weights: Array, sweep: Sw
 
 
 @kernel
-def _extrapolate(x: Columns, penalty: UnitPenalty, fit: Fit, sweep: Sweep, course: Course) -> None:
+def _extrapolate(x: Columns, penalty: UnitPenalty, fit: Fit, sweep: Sweep, schedule: Schedule) -> None:
     """Start along the path's last direction, with the groups and the non-zero coefficients as the active set."""
-    step, lambdas, share = course.step, course.lambdas, 0.0
+    step = schedule.step
+    lambdas = schedule.lambdas
+    share = 0.0
     if step >= 2 and lambdas[step - 2] > lambdas[step - 1]:
         share = (lambdas[step - 1] - lambdas[step]) / (lambdas[step - 2] - lambdas[step - 1])
     fit.size = 0
     for j in range(x.p):
-        beta, fit.is_active[j] = fit.beta[j], 0
+        beta = fit.beta[j]
+        fit.is_active[j] = 0
         if beta != 0 or penalty.width[j] != 1:
             mark_active(fit, j)
             fit.active[fit.size] = j
@@ -163,27 +186,30 @@ def _extrapolate(x: Columns, penalty: UnitPenalty, fit: Fit, sweep: Sweep, cours
 
 @entry
 def descent_path(
-    x: Columns, loss: Loss, penalty: UnitPenalty, fit: Fit, stored: Curvature, sweep: Sweep, course: Course
+    x: Columns, loss: Loss, penalty: UnitPenalty, fit: Fit, stored: Curvature, sweep: Sweep, schedule: Schedule
 ) -> int:
-    """Go on along the course, and return why it stopped."""
-    sweeps, objective, tolerance, settled = 0, inf, 0.0, False
-    while not course.stop[0]:
-        lambda_ = course.lambdas[course.step]
+    """Solve at each remaining lambda of the schedule, and return the reason for stopping."""
+    sweeps = 0
+    objective = inf
+    tolerance = 0.0
+    settled = False
+    while not schedule.stop[0]:
+        lambda_ = schedule.lambdas[schedule.step]
         if sweeps == 0:
-            objective = fit.loss + penalty_value(penalty, fit, lambda_) if course.step else inf
+            objective = fit.loss + penalty_value(penalty, fit, lambda_) if schedule.step else inf
             settled = False
             save_beta(fit)
-            _extrapolate(x, penalty, fit, sweep, course)
-            tolerance = course.tolerance[course.step]
-            if sweep.patience >= MOST_SWEEPS and tolerance < 0.01 * course.loosest:
-                tolerance = 0.01 * course.loosest
+            _extrapolate(x, penalty, fit, sweep, schedule)
+            tolerance = schedule.tolerance[schedule.step]
+            if sweep.patience >= MOST_SWEEPS and tolerance < 0.01 * schedule.loosest:
+                tolerance = 0.01 * schedule.loosest
             tolerance *= 1 + fit.size / _BLOCKS_PER_TOLERANCE
         evaluate(x, loss, fit)
         sweeps += 1
         if sweeps > MOST_SWEEPS:
             return NOT_CONVERGED
         value = fit.loss + penalty_value(penalty, fit, lambda_)
-        if has_risen(value, objective, loss, course):
+        if has_risen(value, objective, loss, schedule):
             for at in range(fit.seen_count):  # halve the step
                 fit.beta[fit.seen[at]] = 0.5 * (fit.beta[fit.seen[at]] + fit.saved[fit.seen[at]])
             settled = False
@@ -207,19 +233,21 @@ def descent_path(
             for_level = 0.5 * sweep.level * sweep.level * sweep.total if sweep.centered else 0.0
             fall = first_fall = for_level + _sweep(x, penalty, fit, stored.diagonal, sweep, lambda_)
             enough = 0.0 if loss.quadratic else 0.01 * fall  # an approximation is not worth solving exactly
-            while not course.stop[0]:
-                if sweeps > _SWEEPS_BEFORE_EASING and sweep.patience >= MOST_SWEEPS and tolerance < course.loosest:
+            while not schedule.stop[0]:
+                if sweeps > _SWEEPS_BEFORE_EASING and sweep.patience >= MOST_SWEEPS and tolerance < schedule.loosest:
                     tolerance *= 1.25
                 settled = fall <= tolerance
                 if settled or fall <= enough or sweeps > sweep.patience:
                     break
-                fall, sweeps = _sweep(x, penalty, fit, stored.diagonal, sweep, lambda_), sweeps + 1
+                fall = _sweep(x, penalty, fit, stored.diagonal, sweep, lambda_)
+                sweeps = sweeps + 1
             if sweep.intercept >= 0:
                 fit.beta[sweep.intercept] += sweep.level
         if first_fall <= tolerance:
-            fit.loss, sweeps = objective - first_fall - penalty_value(penalty, fit, lambda_), 0
-            if record_solution(fit, course):
+            fit.loss = objective - first_fall - penalty_value(penalty, fit, lambda_)
+            sweeps = 0
+            if record_solution(fit, schedule):
                 return FINISHED
-            if course.stored + x.p >= course.room:
+            if schedule.stored + x.p >= schedule.room:
                 return OUTPUT_FULL
     return INTERRUPTED

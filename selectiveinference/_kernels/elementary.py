@@ -13,7 +13,7 @@ _LOG_2 = log(2)
 
 @kernel
 def exponential(x: float) -> float:
-    """exp(x) = 2^k exp(r), with abs(r) <= log(2) / 2. Beyond -700 and 300 it is constant."""
+    """Return exp(x) as 2^k exp(r), with abs(r) <= log(2) / 2. It is constant below -700 and above 300."""
     x = -700.0 if x < -700 else 300.0 if x > 300 else x
     k = np.int32(x * (1 / _LOG_2) + 1023.5)  # with the bias of a float's exponent
     r = x - (k - 1023.0) * _LOG_2
@@ -26,7 +26,10 @@ def exponential(x: float) -> float:
 
 @kernel
 def log_one_plus(x: float) -> float:
-    """For x from 0 to 1: log(1 + x) = log(sqrt(2)) + 2 atanh(s), with s = (1 + x - sqrt(2)) / (1 + x + sqrt(2))."""
+    """Return log(1 + x), for x from 0 to 1.
+
+    It is log(sqrt(2)) + 2 atanh(s), with s = (1 + x - sqrt(2)) / (1 + x + sqrt(2)).
+    """
     s = (x + (1 - 2**0.5)) / (x + (1 + 2**0.5))
     s2 = s * s
     tail = 1 / 11 + s2 * (1 / 13 + s2 * (1 / 15 + s2 * (1 / 17 + s2 * (1 / 19))))

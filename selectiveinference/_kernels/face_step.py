@@ -17,6 +17,7 @@ from .structs import after
 
 @kernel
 def penalty_slope(penalty: UnitPenalty, fit: Fit, face: Face, at: int) -> float:
+    """Return the derivative of the unit penalty in the active coefficient at this place."""
     j = fit.active[at]
     return penalty.l1[j] * face.sign[at] + penalty.ridge[j] * fit.beta[j]
 
@@ -27,8 +28,12 @@ def update_gradient(x: Columns, penalty: UnitPenalty, fit: Fit, face: Face, lamb
 
     With `learn`, the last step and the change that it made in the gradient join the BFGS memory.
     """
-    slot, worst, promised, curvature = face.pairs % BFGS_MEMORY, 0.0, 0.0, 0.0
-    step, change = after(face.steps, slot * face.room), after(face.changes, slot * face.room)
+    slot = face.pairs % BFGS_MEMORY
+    worst = 0.0
+    promised = 0.0
+    curvature = 0.0
+    step = after(face.steps, slot * face.room)
+    change = after(face.changes, slot * face.room)
     for at in range(fit.size):
         j = fit.active[at]
         gradient = fit.score[j] - lambda_ * penalty_slope(penalty, fit, face, at)
@@ -51,32 +56,41 @@ def update_gradient(x: Columns, penalty: UnitPenalty, fit: Fit, face: Face, lamb
 @kernel
 def take_step(penalty: UnitPenalty, fit: Fit, face: Face) -> float:
     """Move to the least value of the quadratic model, on this face or a smaller one. Return the fall promised."""
-    direction, gradient, fall = face.direction, face.gradient, 0.0
+    direction = face.direction
+    gradient = face.gradient
+    fall = 0.0
     while True:
-        size, remembered = fit.size, face.pairs if face.pairs < BFGS_MEMORY else BFGS_MEMORY
+        size = fit.size
+        remembered = face.pairs if face.pairs < BFGS_MEMORY else BFGS_MEMORY
         for at in range(size):
             direction[at] = gradient[at]
         for age in range(remembered):
             slot = (face.pairs - 1 - age) % BFGS_MEMORY
-            step, change = after(face.steps, slot * face.room), after(face.changes, slot * face.room)
+            step = after(face.steps, slot * face.room)
+            change = after(face.changes, slot * face.room)
             face.projections[slot] = face.inverse_curvatures[slot] * dot(step, direction, size)
             add_multiple(direction, -face.projections[slot], change, size)
         solve(face, size, direction)
         add_multiple(direction, face.step_scale - 1, direction, size)
         for pair in range(face.pairs - remembered, face.pairs):
             slot = pair % BFGS_MEMORY
-            step, change = after(face.steps, slot * face.room), after(face.changes, slot * face.room)
+            step = after(face.steps, slot * face.room)
+            change = after(face.changes, slot * face.room)
             explained = face.inverse_curvatures[slot] * dot(change, direction, size)
             add_multiple(direction, face.projections[slot] - explained, step, size)
 
-        share, blocked, limit = 1.0, -1, 0.0
+        share = 1.0
+        blocked = -1
+        limit = 0.0
         for at in range(size):
             j = fit.active[at]
             end = penalty.upper[j] if direction[at] > 0 else penalty.lower[j]
             if face.sign[at] * direction[at] < 0:
                 end = 0.0
             if abs(end - fit.beta[j]) < share * abs(direction[at]):
-                share, blocked, limit = abs((end - fit.beta[j]) / direction[at]), at, end
+                share = abs((end - fit.beta[j]) / direction[at])
+                blocked = at
+                limit = end
         step = after(face.steps, face.pairs % BFGS_MEMORY * face.room)
         for at in range(size):
             fit.beta[fit.active[at]] += share * direction[at]
@@ -85,5 +99,6 @@ def take_step(penalty: UnitPenalty, fit: Fit, face: Face) -> float:
             gradient[at] *= 1 - share if blocked >= 0 else 1.0
         if blocked < 0:
             return fall
-        fit.beta[fit.active[blocked]], face.pairs = limit, 0
+        fit.beta[fit.active[blocked]] = limit
+        face.pairs = 0
         remove(fit, face, blocked)

@@ -34,6 +34,7 @@ class _Compiler:
         return self.failure is None and not self.is_switched_off
 
     def compile(self, target: _Compiled) -> None:
+        """Compile one function, and record any failure instead of raising it."""
         with self._lock:
             was_collecting = gc.isenabled()
             gc.disable()  # collecting would take a tenth of the time
@@ -70,13 +71,14 @@ class _Compiled:
         self.compiled: Any = None
 
     def machine_code(self) -> Any:
-        """The compiled function, or None if the kernels are to be run as Python."""
+        """Return the compiled function, or None if the kernels are to be run as Python."""
         if self.compiled is None and _COMPILER.is_in_use:
             on_main_thread(lambda: _COMPILER.compile(self))
         return self.compiled if _COMPILER.is_in_use else None
 
     @property
     def address(self) -> int:
+        """The address at which kernels call the machine code, or 0 if there is none."""
         compiled = self.machine_code()
         return 0 if compiled is None else int(compiled.address)
 
@@ -105,7 +107,7 @@ def method(function: _Function) -> _Function:
 
 
 def falls_back() -> bool:
-    """Whether compiling has failed, so that the caller must do without compiled code."""
+    """Return whether compiling has failed, so that the caller must do without compiled code."""
     has_failed = _COMPILER.failure is not None
     _COMPILER.fallbacks += has_failed
     return has_failed

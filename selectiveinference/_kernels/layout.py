@@ -72,7 +72,7 @@ class Loss(Struct):
 
 
 class UnitPenalty(Struct):
-    """At lambda = 1, sum(l1 * norm(block)) + sum(ridge * beta^2) / 2, for lower <= beta <= upper.
+    """The penalty at lambda = 1: sum(l1 * norm(block)) + sum(ridge * beta^2) / 2, for lower <= beta <= upper.
 
     A block is `width[j]` columns from j, and the width of its other members is zero.
     """
@@ -85,16 +85,17 @@ class UnitPenalty(Struct):
 
 
 class Fit(Struct):
-    """The state of a path.
+    """The coefficients of a path at its current lambda, with the vectors that the solvers work in.
 
     `active[:size]` lists the columns that are being moved and `seen[:seen_count]` all that ever were, each with a
-    mask. A column's score need not be computed again until `travel` passes its `recheck`.
+    mask. A column's score need not be computed again until the residual over lambda has moved so far that
+    `dual_distance` passes the column's `safe_until`.
     """
 
     beta: Floats
     saved: Floats
     score: Floats
-    recheck: Floats
+    safe_until: Floats
     excess: Floats
     active: Integers
     seen: Integers
@@ -109,11 +110,11 @@ class Fit(Struct):
     seen_count: int = 0
     evaluations: int = 0
     loss: float = 0.0
-    travel: float = 0.0
+    dual_distance: float = 0.0
 
 
 class Curvature(Struct):
-    """W, as it was when last stored: its diagonal, and for the partial likelihood each risk set's part."""
+    """The matrix W as it was last stored: its diagonal, and for the partial likelihood each risk set's part."""
 
     diagonal: Floats
     risk: Floats
@@ -123,7 +124,7 @@ class Curvature(Struct):
 
 
 class Face(Struct):
-    """For the active-set method: up to `room` active columns, their signs, and the factor of their information.
+    """The memory of the active-set method: up to `room` columns, their signs, and their Cholesky factor.
 
     `weighted` and `block` have a row for each of a `batch` of entering columns. `steps` and `changes` hold the last
     few of `pairs` for the BFGS recursion. `staleness` counts the evaluations that a fresh factor would have saved.
@@ -149,7 +150,7 @@ class Face(Struct):
 
 
 class Sweep(Struct):
-    """For coordinate descent: each column's weighted sum and centred sum of squares, and the previous solution.
+    """The memory of coordinate descent: each column's weighted sums, and the previous solution.
 
     Columns are `centered` unless the model has no level of its own, and `intercept` is that column's place or -1.
     `total` is the sum of the weights, and `level` the change in the intercept that the residual leaves out. A lambda
@@ -166,7 +167,7 @@ class Sweep(Struct):
     level: float = 0.0
 
 
-class Course(Struct):
+class Schedule(Struct):
     """The `count` lambdas to solve at, of which `step` is next, and where the solutions go.
 
     Each is solved to within its `tolerance` of the least objective, which descent may ease as far as `loosest` if it
@@ -196,7 +197,7 @@ class Course(Struct):
 
 
 class Predictors(Struct):
-    """`count` linear predictors end to end, without the offset, and room for their losses and three more vectors."""
+    """Several linear predictors end to end, without the offset, and room for their losses and three vectors."""
 
     count: int
     etas: Floats

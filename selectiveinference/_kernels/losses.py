@@ -15,19 +15,29 @@ from .structs import Floats, after
 
 @method
 def squared_error(loss: Loss, eta: Floats, residual: Floats, variance: Floats) -> float:
-    y, weights, total = loss.y, loss.weights, 0.0
+    """Return half the weighted residual sum of squares."""
+    y = loss.y
+    weights = loss.weights
+    total = 0.0
     for i in range(loss.n):
-        w, error = weights[i], y[i] - eta[i]
-        residual[i], variance[i] = w * error, w
+        w = weights[i]
+        error = y[i] - eta[i]
+        residual[i] = w * error
+        variance[i] = w
         total += 0.5 * w * error * error
     return total
 
 
 @method
 def logistic(loss: Loss, eta: Floats, residual: Floats, variance: Floats) -> float:
-    y, weights, total = loss.y, loss.weights, 0.0
+    """Return minus the binomial log-likelihood."""
+    y = loss.y
+    weights = loss.weights
+    total = 0.0
     for i in range(loss.n):
-        w, outcome, logit = weights[i], y[i], eta[i]
+        w = weights[i]
+        outcome = y[i]
+        logit = eta[i]
         odds = exponential(-abs(logit))  # of the less likely outcome
         likely = 1 / (1 + odds)
         unlikely = odds * likely
@@ -39,17 +49,26 @@ def logistic(loss: Loss, eta: Floats, residual: Floats, variance: Floats) -> flo
 
 @method
 def log_linear(loss: Loss, eta: Floats, residual: Floats, variance: Floats) -> float:
-    y, weights, total = loss.y, loss.weights, 0.0
+    """Return minus the Poisson log-likelihood."""
+    y = loss.y
+    weights = loss.weights
+    total = 0.0
     for i in range(loss.n):
-        observed, expected = weights[i] * y[i], weights[i] * exponential(eta[i])
+        observed = weights[i] * y[i]
+        expected = weights[i] * exponential(eta[i])
         total += expected - observed * eta[i]
-        residual[i], variance[i] = observed - expected, expected
+        residual[i] = observed - expected
+        variance[i] = expected
     return total
 
 
 @method
 def negative_binomial(loss: Loss, eta: Floats, residual: Floats, variance: Floats) -> float:
-    y, weights, theta, total = loss.y, loss.weights, loss.shape, 0.0
+    """Return minus the negative binomial log-likelihood. `variance` gets the observed information."""
+    y = loss.y
+    weights = loss.weights
+    theta = loss.shape
+    total = 0.0
     for i in range(loss.n):
         mean = exponential(eta[i])
         share = theta / (theta + mean)
@@ -61,18 +80,26 @@ def negative_binomial(loss: Loss, eta: Floats, residual: Floats, variance: Float
 
 @method
 def partial_likelihood(loss: Loss, eta: Floats, residual: Floats, risk: Floats) -> float:
-    """In place of a variance, `risk` gets each row's w exp(eta), up to a common factor.
+    """Return minus Cox's partial log-likelihood.
 
-    With start times it gets the expected number of events, as a diagonal stand-in for W.
+    In place of a variance, `risk` gets each row's w exp(eta), up to a common factor. With start times it gets the
+    expected number of events, as a diagonal stand-in for W.
     """
-    status, weights, boundary, deaths, top, total = loss.y, loss.weights, loss.boundary, loss.deaths, -inf, 0.0
+    status = loss.y
+    weights = loss.weights
+    boundary = loss.boundary
+    deaths = loss.deaths
+    top = -inf
+    total = 0.0
     for i in range(loss.n):
         if eta[i] > top and weights[i] > 0:
             top = eta[i]
     for i in range(loss.n):
         risk[i] = weights[i] * exponential(eta[i] - top)
         total -= weights[i] * status[i] * (eta[i] - top)
-    has_starts, last, leaving = loss.has_starts, loss.last_at_risk, loss.spare
+    has_starts = loss.has_starts
+    last = loss.last_at_risk
+    leaving = loss.spare
     for i in range(loss.n * has_starts):
         leaving[i] = 0.0
     for i in range(loss.n * has_starts):
@@ -90,17 +117,22 @@ def partial_likelihood(loss: Loss, eta: Floats, residual: Floats, risk: Floats) 
         count += deaths[i]
         if boundary[i] != TIME_CONTINUES:
             hazard = lowered = 0.0
-            ties, tie = count if count > 1 else 1.0, 0.0
+            ties = count if count > 1 else 1.0
+            tie = 0.0
             while tie < ties and died > 0:
                 left = at_risk - tie / ties * dying if tie else at_risk
                 if died == ties and 1e-90 < product * left < 1e90:
                     product *= left
                 else:
                     loss.out_of_range |= left < 1e-280
-                    total, product = total + died / ties * log(left) + log(product), 1.0
+                    total = total + died / ties * log(left) + log(product)
+                    product = 1.0
                 increment = died / (ties * left)
-                hazard, lowered, tie = hazard + increment, lowered + increment * tie, tie + 1
-            eta[i], residual[i] = hazard, lowered / ties
+                hazard = hazard + increment
+                lowered = lowered + increment * tie
+                tie = tie + 1
+            eta[i] = hazard
+            residual[i] = lowered / ties
             at_risk = 0.0 if boundary[i] == STRATUM_ENDS else at_risk - leaving[i] if has_starts else at_risk
             dying = died = count = 0.0
 
@@ -110,7 +142,8 @@ def partial_likelihood(loss: Loss, eta: Floats, residual: Floats, risk: Floats) 
         i = loss.n - 1 - back
         if boundary[i] != TIME_CONTINUES:
             before = 0.0 if boundary[i] == STRATUM_ENDS else cumulative
-            cumulative, lowered = eta[i] + before, residual[i]
+            cumulative = eta[i] + before
+            lowered = residual[i]
         expected = risk[i] * (cumulative - lowered * status[i])
         if has_starts:
             earlier[i] = before
@@ -121,7 +154,9 @@ def partial_likelihood(loss: Loss, eta: Floats, residual: Floats, risk: Floats) 
 
 @entry
 def losses_at(loss: Loss, given: Predictors) -> None:
-    eta, n = given.spare, loss.n
+    """Fill `given.losses` with the loss at each of its linear predictors."""
+    eta = given.spare
+    n = loss.n
     for k in range(given.count):
         for i in range(n):
             eta[i] = given.etas[k * n + i] + loss.offset[i]

@@ -35,9 +35,11 @@ class StructType(types.Type):
         super().__init__(name=kind.__name__)
 
     def member(self, name: str) -> Any:
+        """Return numba's type for one field."""
         return numba_type(_annotations(self.kind)[name])
 
     def place(self, context: Any, builder: Any, address: Any, name: str) -> Any:
+        """Return the compiled pointer to one field of the struct at this address."""
         start = builder.gep(address, [context.get_constant(types.int64, 8 * list(self.kind.kinds).index(name))])
         return builder.bitcast(start, context.get_value_type(self.member(name)).as_pointer())
 
@@ -48,6 +50,7 @@ def _annotations(annotated: Any) -> dict[str, Any]:
 
 
 def numba_type(annotation: Any) -> Any:
+    """Return numba's type for one of the annotations that kernels use."""
     if get_origin(annotation) is Annotated:
         return types.CPointer(numba.from_dtype(np.dtype(get_args(annotation)[1])))
     if get_origin(annotation) is Callable:
@@ -61,6 +64,7 @@ def numba_type(annotation: Any) -> Any:
 
 
 def signature(function: Callable[..., Any]) -> Any:
+    """Return numba's signature for a kernel, from its annotations."""
     *arguments, result = map(numba_type, _annotations(function).values())
     return result(*arguments)
 
@@ -70,6 +74,8 @@ extending.register_model(StructType)(extending.models.OpaqueModel)
 
 @extending.infer_getattr
 class _Members(AttributeTemplate):
+    """The rule by which numba finds the type of a struct's field."""
+
     key = StructType
 
     def generic_resolve(self, struct: StructType, name: str) -> Any:
@@ -104,22 +110,23 @@ def _after(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
 
 
 def is_switched_off() -> bool:
-    """Whether NUMBA_DISABLE_JIT asks for the kernels to be run as Python, as it does for debugging."""
+    """Return whether NUMBA_DISABLE_JIT asks for the kernels to be run as Python, as it does for debugging."""
     return bool(numba.config.DISABLE_JIT)
 
 
 def allow_in_kernels(function: Callable[..., Any]) -> None:
+    """Let compiled code call this function."""
     extending.register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
 def compile_entry(function: Callable[..., Any]) -> Callable[..., Any]:
-    """The machine code of a function that Python calls, without numba's look at the types of its arguments."""
+    """Return the machine code of a function that Python calls, without numba's look at the types of its arguments."""
     dispatcher = _compile(function, partial(numba.njit, nogil=True, no_cfunc_wrapper=True))
     return dispatcher.get_overload(dispatcher.signatures[0])
 
 
 def compile_method(function: Callable[..., Any]) -> Any:
-    """A function that kernels call at its `address`."""
+    """Return a function that kernels call at its `address`."""
     return _compile(function, numba.cfunc)
 
 
@@ -127,7 +134,7 @@ _KEPT_ALIVE: list[Any] = []
 
 
 def _compile(function: Callable[..., Any], compiler: Callable[..., Any]) -> Any:
-    """The function is cached in the first folder that works. If none does, every process compiles for itself."""
+    """Compile a function, and cache it in the first folder that works. If none does, it is not cached."""
 
     def build(is_cached: bool) -> Any:
         compiled = compiler(signature(function), cache=is_cached, **_OPTIONS)(function)

@@ -13,15 +13,18 @@ from math import inf, sqrt
 
 from .columns import add_multiple, dot
 from .jit import kernel
-from .layout import ENTRY_MARGIN, Columns, Course, Fit, Loss, UnitPenalty
+from .layout import ENTRY_MARGIN, Columns, Fit, Loss, Schedule, UnitPenalty
 
 _FEWEST_STEPS = 5
+"""As in glmnet, a path has this many solutions before it may end early."""
 
 
 @kernel
 def evaluate(x: Columns, loss: Loss, fit: Fit) -> None:
     """Find the loss at `fit.beta`, with the residual and the variance there."""
-    eta, offset, count = fit.eta, loss.offset, 0
+    eta = fit.eta
+    offset = loss.offset
+    count = 0
     for at in range(fit.seen_count):
         fit.candidates[count] = fit.seen[at]
         count += fit.beta[fit.seen[at]] != 0
@@ -43,9 +46,12 @@ def evaluate(x: Columns, loss: Loss, fit: Fit) -> None:
 
 @kernel
 def penalty_value(penalty: UnitPenalty, fit: Fit, lambda_: float) -> float:
+    """Return the penalty at `fit.beta`."""
     total = 0.0
     for at in range(fit.seen_count):
-        j, squares, member = fit.seen[at], 0.0, fit.seen[at]
+        j = fit.seen[at]
+        squares = 0.0
+        member = fit.seen[at]
         while member < j + penalty.width[j]:
             squares += fit.beta[member] * fit.beta[member]
             member += 1
@@ -54,21 +60,25 @@ def penalty_value(penalty: UnitPenalty, fit: Fit, lambda_: float) -> float:
 
 
 @kernel
-def has_risen(value: float, before: float, loss: Loss, course: Course) -> bool:
-    """Whether the objective is NaN, or higher than before by more than could be rounding error."""
-    return not value <= before + 1e-8 * course.null_loss + 1e-12 * (abs(before) + abs(loss.constant))
+def has_risen(value: float, before: float, loss: Loss, schedule: Schedule) -> bool:
+    """Return whether the objective is NaN, or higher than before by more than could be rounding error."""
+    return not value <= before + 1e-8 * schedule.null_loss + 1e-12 * (abs(before) + abs(loss.constant))
 
 
 @kernel
 def mark_active(fit: Fit, j: int) -> None:
-    fit.is_active[j], fit.recheck[j] = 1, 0.0
+    """Record that column j is active, and list it among those that have ever been."""
+    fit.is_active[j] = 1
+    fit.safe_until[j] = 0.0
     if not fit.is_seen[j]:
-        fit.is_seen[j], fit.seen[fit.seen_count] = 1, j
+        fit.is_seen[j] = 1
+        fit.seen[fit.seen_count] = j
         fit.seen_count += 1
 
 
 @kernel
 def save_beta(fit: Fit) -> None:
+    """Keep a copy of the coefficients, so that a bad step can be taken back."""
     for at in range(fit.seen_count):
         fit.saved[fit.seen[at]] = fit.beta[fit.seen[at]]
 
@@ -79,49 +89,59 @@ def find_violations(x: Columns, penalty: UnitPenalty, fit: Fit, lambda_: float) 
 
     `excess` has the objective's slope along each, per unit length, with the sign of the move.
     """
-    candidates, recheck, is_active, travel = fit.candidates, fit.recheck, fit.is_active, inf
+    candidates = fit.candidates
+    safe_until = fit.safe_until
+    is_active = fit.is_active
+    dual_distance = inf
     if not x.is_gram and lambda_ > 0:
-        residual, dual, inverse, squares = fit.residual, fit.dual, 1 / lambda_, 0.0
+        residual = fit.residual
+        dual = fit.dual
+        inverse = 1 / lambda_
+        squares = 0.0
         for i in range(x.n):
             theta = residual[i] * inverse
             squares += (theta - dual[i]) * (theta - dual[i])
             dual[i] = theta
-        travel = fit.travel = fit.travel + sqrt(squares)
+        dual_distance = fit.dual_distance = fit.dual_distance + sqrt(squares)
     count = found = 0
     for j in range(x.p):
         candidates[count] = j
-        count += (recheck[j] <= travel) & (is_active[j] == 0)
+        count += (safe_until[j] <= dual_distance) & (is_active[j] == 0)
     if not x.is_gram:
         x.scores(x, candidates, count, fit.residual, fit.score)
     for at in range(count):
         j = candidates[at]
-        beta, l1 = fit.beta[j], lambda_ * penalty.l1[j]
+        beta = fit.beta[j]
+        l1 = lambda_ * penalty.l1[j]
         score = fit.score[j] - lambda_ * penalty.ridge[j] * beta
         up = score - (l1 if beta >= 0 else -l1) if beta < penalty.upper[j] else -inf
         down = -score - (l1 if beta <= 0 else -l1) if beta > penalty.lower[j] else -inf
         excess = up if up > down else down
         if excess > ENTRY_MARGIN * l1:
-            candidates[found], fit.excess[found] = j, (up if up > down else -down) / x.norms[j]
+            candidates[found] = j
+            fit.excess[found] = (up if up > down else -down) / x.norms[j]
             found += 1
-        elif travel < inf and beta == 0:
-            recheck[j] = travel - excess / (lambda_ * x.norms[j]) if x.norms[j] > 0 else inf
+        elif dual_distance < inf and beta == 0:
+            safe_until[j] = dual_distance - excess / (lambda_ * x.norms[j]) if x.norms[j] > 0 else inf
     return found
 
 
 @kernel
-def record_solution(fit: Fit, course: Course) -> bool:
+def record_solution(fit: Fit, schedule: Schedule) -> bool:
     """Write out the solution and move to the next lambda. Return whether the path ends here."""
-    before = course.stored
+    before = schedule.stored
     for at in range(fit.seen_count):
-        course.columns[course.stored], course.values[course.stored] = fit.seen[at], fit.beta[fit.seen[at]]
-        course.stored += fit.beta[fit.seen[at]] != 0
-    course.ends[course.step], course.losses[course.step] = course.stored, fit.loss
-    course.step += 1
-    if course.stored - before > course.most_active:
+        schedule.columns[schedule.stored] = fit.seen[at]
+        schedule.values[schedule.stored] = fit.beta[fit.seen[at]]
+        schedule.stored += fit.beta[fit.seen[at]] != 0
+    schedule.ends[schedule.step] = schedule.stored
+    schedule.losses[schedule.step] = fit.loss
+    schedule.step += 1
+    if schedule.stored - before > schedule.most_active:
         return True
-    if course.step < _FEWEST_STEPS or not course.window:
-        return course.step == course.count
-    explained = 1 - fit.loss / course.null_loss
-    gain = (course.losses[course.step - 1 - course.window] - fit.loss) / course.null_loss
-    negligible = gain < course.least_gain + course.least_relative_gain * explained
-    return negligible or explained > course.most_explained or course.step == course.count
+    if schedule.step < _FEWEST_STEPS or not schedule.window:
+        return schedule.step == schedule.count
+    explained = 1 - fit.loss / schedule.null_loss
+    gain = (schedule.losses[schedule.step - 1 - schedule.window] - fit.loss) / schedule.null_loss
+    negligible = gain < schedule.least_gain + schedule.least_relative_gain * explained
+    return negligible or explained > schedule.most_explained or schedule.step == schedule.count

@@ -24,7 +24,7 @@ _ARRAYS = {"Floats": np.float64, "Integers": np.int64, "Indices": np.int32, "Fla
 
 
 def after(array: Array, count: int) -> Array:
-    """The array without its first `count` entries. In compiled code it is pointer arithmetic."""
+    """Return the array without its first `count` entries. In compiled code it is pointer arithmetic."""
     return array[count:]
 
 
@@ -52,7 +52,7 @@ class Struct:
         vars(self).update(record=record, address=record.ctypes.data)
 
     def _stored(self, name: str, value: Any) -> Any:
-        """What the struct holds for this value. Python's own view of it is kept, and keeps its memory alive."""
+        """Return what the struct holds for this value. Python's own view of it is kept, and keeps its memory alive."""
         kind = self.kinds[name]
         if kind in _SCALARS:
             return value
@@ -65,7 +65,7 @@ class Struct:
         return value.ctypes.data
 
     def saved_numbers(self) -> Callable[[], None]:
-        """A function that puts the fields that are numbers back as they are now."""
+        """Return a function that puts the fields that are numbers back as they are now."""
         words = self.record.view(np.int64)
         return partial(np.copyto, words, words.copy())
 

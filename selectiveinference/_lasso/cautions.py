@@ -14,7 +14,7 @@ from .._runtime.deferred import Array
 
 
 def check_events(family: Family, tested: int, notes: Notes) -> None:
-    """Outside the gaussian family the method rests on a normal approximation, which needs events."""
+    """Remark on too few events for the normal approximation, on which every family but the gaussian rests."""
     events = SampleSize(family).events
     if tested and events < max(thresholds.FEW_EVENTS, thresholds.FEW_EVENTS_PER_COEFFICIENT * tested):
         message = (
@@ -25,15 +25,16 @@ def check_events(family: Family, tested: int, notes: Notes) -> None:
 
 
 def selection_change(problem: Problem[Regression], before: Array, after: Array) -> tuple[list[object], str]:
-    """The penalised variables whose sign differs between two solutions, and a phrase that lists them."""
-    old, new = problem.penalty.signs(before), problem.penalty.signs(after)
+    """Return the penalised variables whose sign differs between two solutions, and a phrase that lists them."""
+    old = problem.penalty.signs(before)
+    new = problem.penalty.signs(after)
     kinds = {"added": (old == 0) & (new != 0), "dropped": (old != 0) & (new == 0), "changed the sign of": old * new < 0}
     phrases = [f"{verb} {listing(problem.label(np.flatnonzero(at)))}" for verb, at in kinds.items() if at.any()]
     return problem.label(np.flatnonzero(old != new)), " and ".join(phrases)
 
 
 def note_kept_columns(problem: Problem[Regression], columns: Array, notes: Notes) -> None:
-    """A column that the user kept in is often a treatment, and the lasso drops confounders that barely predict y."""
+    """Note that an unpenalised column's estimate is not causal, since the lasso may have dropped a confounder."""
     kept = problem.label(columns[problem.penalty.free[columns]])
     if kept and len(columns) < problem.model.design.p:
         message = (
@@ -44,7 +45,7 @@ def note_kept_columns(problem: Problem[Regression], columns: Array, notes: Notes
 
 
 def note_learnt_factors(factor: Array, notes: Notes) -> None:
-    """Nothing can show where penalty factors came from. Those of the adaptive lasso reject twice as many nulls."""
+    """Note that penalty factors are taken as fixed. Those of an adaptive lasso would reject twice as many nulls."""
     if len(np.unique(factor[(factor > 0) & np.isfinite(factor)])) > 1:
         message = (
             "The guarantee takes penalty_factor as fixed in advance. To learn it from y, "

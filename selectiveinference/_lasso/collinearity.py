@@ -25,7 +25,10 @@ _EXACT = 1e-8
 """The share of a column's variance that may be left, as by rounding in a file, if it is a combination of others."""
 
 _NEAR = 0.02
-_PROBES, _MOST_SUSPECTS, _MOST_FOR_GRAM = 3, 200, 1000
+"""A column is a near copy of another if they leave less than this share of its variance: a correlation of 0.99."""
+_PROBES = 3
+_MOST_SUSPECTS = 200
+_MOST_FOR_GRAM = 1000
 _MOST_ENTRIES = 1 << 21
 
 
@@ -38,26 +41,31 @@ class StandIn(NamedTuple):
 
 
 class _Span:
-    """That of the selected columns, with a constant if the model has a free level."""
+    """The space that the selected columns span, with a constant if the model has a free level."""
 
     def __init__(self, model: Regression, columns: Array) -> None:
-        self.design, self._weights = model.design, model.family.counts
+        self.design = model.design
+        self._weights = model.family.counts
         self._is_centered = model.has_free_level
         block = self.centered(model.design.take(columns).array())
         gram = block.T * self._weights @ block
         kept = independent_columns(gram)
-        self.columns, self._block, self._gram = columns[kept], block[:, kept], gram[np.ix_(kept, kept)]
+        self.columns = columns[kept]
+        self._block = block[:, kept]
+        self._gram = gram[np.ix_(kept, kept)]
         self.room = np.count_nonzero(self._weights) - len(kept) - self._is_centered
 
     def centered(self, vectors: Array) -> Array:
+        """Return the vectors less their weighted means, if the model has a free level."""
         return vectors - self._weights @ vectors / self._weights.sum() if self._is_centered else vectors
 
     def regress(self, vectors: Array) -> tuple[Array, Array]:
-        """Coefficients and residuals, for centred vectors."""
+        """Return the coefficients and residuals of centred vectors, regressed on the selected columns."""
         coefficients = solve(self._gram, self._block.T @ (self._weights[:, None] * vectors))
         return coefficients, vectors - self._block @ coefficients
 
     def suspects(self, sd: Array) -> Array:
+        """Return the unselected columns that may lie in the span, as they are nearly orthogonal to random residuals."""
         probes = generator(0, "probes").standard_normal((self.design.n, _PROBES))
         probes = self._weights[:, None] * self.regress(self.centered(probes))[1]
         left = (self.design.scores(probes)[: self.design.p] ** 2).sum(axis=1) / (sd**2 * (probes**2).sum())
@@ -66,13 +74,15 @@ class _Span:
         return np.sort(least[left[least] < 10 * _NEAR])
 
     def stand_ins(self, suspects: Array) -> list[StandIn]:
-        """Those that are a combination of the selected columns, or nearly a copy of one."""
+        """Return the suspects that are a combination of the selected columns, or nearly a copy of one."""
         if not (suspects.size and self.columns.size):
             return []
         given = self.centered(self.design.take(suspects).array())
         coefficients, residuals = self.regress(given)
-        squares, lengths = np.maximum(self._weights @ given**2, 1e-300), np.sqrt(self._gram.diagonal())[:, None]
-        left, terms = self._weights @ residuals**2 / squares, np.abs(coefficients) * lengths / np.sqrt(squares)
+        squares = np.maximum(self._weights @ given**2, 1e-300)
+        lengths = np.sqrt(self._gram.diagonal())[:, None]
+        left = self._weights @ residuals**2 / squares
+        terms = np.abs(coefficients) * lengths / np.sqrt(squares)
         left_by_one = 1 - (self._block.T * self._weights @ given / lengths) ** 2 / squares
         found = []
         for at, column in enumerate(suspects):
@@ -85,13 +95,14 @@ class _Span:
 
 
 def _named(problem: Problem[Regression], found: list[StandIn]) -> str:
+    """Return a phrase that names the first few dependent sets of columns."""
     groups = (problem.label(np.append(item.parts, item.column)) for item in found[:5])
-    return "; ".join(f"{listing(names[:-1])} and {listing(names[-1:])}" for names in groups) + "; ..." * (
-        len(found) > 5
-    )
+    phrases = [f"{listing(names[:-1])} and {listing(names[-1:])}" for names in groups]
+    return "; ".join([*phrases, "..."] if len(found) > 5 else phrases)
 
 
 def _parts(problem: Problem[Regression], found: list[StandIn]) -> list[object]:
+    """Return the names of the selected columns that are involved."""
     return problem.label(np.unique(np.concatenate([item.parts for item in found])))
 
 
@@ -114,9 +125,8 @@ def check_identified(problem: Problem[Regression], columns: Array, sd: Array, no
             f"These columns are nearly duplicates, with a correlation above 0.99: {_named(problem, near)}. "
             "The data can hardly tell which of a pair has the effect."
         )
-        (notes.warn if min(item.left for item in near) < 1e-4 else notes.note)(
-            "near_copies", message, _parts(problem, near)
-        )
+        is_serious = min(item.left for item in near) < 1e-4
+        (notes.warn if is_serious else notes.note)("near_copies", message, _parts(problem, near))
 
 
 def _warn_collinear(named: str, variables: list[object], notes: Notes) -> None:
@@ -128,8 +138,9 @@ def _warn_collinear(named: str, variables: list[object], notes: Notes) -> None:
 
 
 def _check_unpenalized(problem: Problem[Regression], notes: Notes) -> None:
-    """A column that was kept for its own sake has no effect of its own if the others make it up, selected or not."""
-    model, free = problem.model, np.flatnonzero(problem.penalty.free[: problem.model.design.p])
+    """Warn if other columns, selected or not, make up an unpenalised one. It then has no effect of its own."""
+    model = problem.model
+    free = np.flatnonzero(problem.penalty.free[: problem.model.design.p])
     if free.size and model.size < min(SampleSize(model.family).observations / 2, _MOST_FOR_GRAM):
         dependent = dependent_columns(model)[1]
         if own := problem.label(np.intersect1d(dependent, free)):
@@ -141,7 +152,9 @@ def require_unique(fit: OneStep, notes: Notes) -> None:
 
     A column that could enter at no cost has a score as large as its penalty.
     """
-    chosen, l1, model = fit.columns[fit.sign != 0], fit.problem.penalty.l1, fit.problem.model
+    chosen = fit.columns[fit.sign != 0]
+    l1 = fit.problem.penalty.l1
+    model = fit.problem.model
     if not chosen.size:
         return
     least_share = min(1.0, (np.abs(fit.scores[chosen]) / l1[chosen]).min())

@@ -29,11 +29,12 @@ from .targets import Targets
 
 
 def default_bound(p: int, nsample: int) -> float:
+    """Return Javanmard and Montanari's first bound, as R's selectiveInference sets it."""
     return float(-ndtri(0.1 / p**2) / np.sqrt(nsample))
 
 
 @dataclass(frozen=True)
-class LineSearch:
+class BoundSearch:
     """The bounds `bound / factor ** i`, tried in turn until a row is dense enough or has no solution."""
 
     bound: float
@@ -42,14 +43,16 @@ class LineSearch:
     factor: float = 1.5
 
     @classmethod
-    def default(cls, p: int, nsample: int, max_try: int = 10) -> LineSearch:
+    def default(cls, p: int, nsample: int, max_try: int = 10) -> BoundSearch:
+        """Return the search that R's selectiveInference makes for p columns and `nsample` rows."""
         return cls(default_bound(p, nsample), max(50, int(0.3 * nsample)), max(max_try - 1, 1))
 
     def rows(self, columns: Columns, p: int, wanted: Iterable[int], exact: Array | None = None) -> Array:
-        """Rows for the matrix behind `columns`. Its `exact` inverse, if it has one, saves work."""
+        """Return theta_j for each `wanted` j. `columns` gives S, and its `exact` inverse saves work if there is one."""
         return np.reshape([self._row(columns, p, j, exact) for j in wanted], (-1, p))
 
     def _row(self, columns: Columns, p: int, j: int, exact: Array | None) -> Array:
+        """Return theta_j at the least bound that the search reaches."""
         unit = (np.arange(p) == j).astype(float)
 
         def solved(step: int, start: Array | None) -> Array | None:
@@ -81,6 +84,7 @@ class LineSearch:
 
 
 def inverse_if_any(gram: Array) -> Array | None:
+    """Return the inverse of a Gram matrix, or None if it is singular."""
     try:
         return inverse(gram)
     except Singular:
@@ -88,19 +92,22 @@ def inverse_if_any(gram: Array) -> Array | None:
 
 
 def gram_columns(x: Array) -> Columns:
+    """Return a function that gives columns of x'x, without forming that matrix."""
     return InformationColumns(Design(x), Derivatives(np.zeros(len(x)), None))
 
 
 def debiased_targets(fit: OneStep, columns: Array, y: Array, sigma: float, max_try: int) -> tuple[Targets, Array]:
-    """Full-model gaussian targets for p > n, and the contrasts in y that give them."""
+    """Return the gaussian full-model targets for p > n, and the contrasts in y that give them."""
     design = fit.problem.model.design
-    x, block = design.x - design.x.mean(axis=0) * design.intercept, design.take(fit.columns).array()
-    theta = LineSearch.default(design.size, design.n, max_try).rows(gram_columns(x), design.p, columns)
-    pseudo_inverse, correction = fit.covariance @ block.T, theta @ x.T
+    x = design.x - design.x.mean(axis=0) * design.intercept
+    block = design.take(fit.columns).array()
+    theta = BoundSearch.default(design.size, design.n, max_try).rows(gram_columns(x), design.p, columns)
+    pseudo_inverse = fit.covariance @ block.T
+    correction = theta @ x.T
     # Least squares on the selected columns, plus theta times the score that it leaves.
     least_squares = pseudo_inverse[np.searchsorted(fit.columns, columns)]
     contrasts = least_squares + correction - correction @ block @ pseudo_inverse
-    variance, with_scores = sigma**2 * (contrasts**2).sum(axis=1), sigma**2 * design.scores(contrasts.T)
-    return Targets.from_covariance(
-        fit, contrasts @ y, variance, sigma**2 * contrasts @ contrasts.T, with_scores
-    ), contrasts
+    variance = sigma**2 * (contrasts**2).sum(axis=1)
+    with_scores = sigma**2 * design.scores(contrasts.T)
+    covariance = sigma**2 * contrasts @ contrasts.T
+    return Targets.from_covariance(fit, contrasts @ y, variance, covariance, with_scores), contrasts

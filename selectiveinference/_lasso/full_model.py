@@ -22,7 +22,7 @@ from .._numerics.design import Design
 from .._numerics.linalg import Singular, inverse
 from .._pivots.normal import TruncatedNormal
 from .._runtime.deferred import Array
-from .debiased import LineSearch, inverse_if_any
+from .debiased import BoundSearch, inverse_if_any
 
 _NEAR_COPY = 0.45
 """The weight, relative to its own, that a debiased estimate may put on another standardised column."""
@@ -40,9 +40,11 @@ class Gaps:
 
     @property
     def inside(self) -> Array:
+        """The mask of the estimates that lie in their gap by more than rounding, as none of a true solution can."""
         return (self.estimate - self.lower > 1e-7 * self.sd) & (self.upper - self.estimate > 1e-7 * self.sd)
 
     def law(self) -> TruncatedNormal:
+        """Return the normal law truncated to the outside of each gap."""
         sets = []
         offsets = (np.column_stack([self.lower, self.upper]) - self.estimate[:, None]) / self.sd[:, None]
         for low, high in offsets:
@@ -57,7 +59,7 @@ class Gaps:
 
 
 def _pseudo_inverse_rows(design: Design, derivatives: Derivatives, wanted: Array) -> Array:
-    """Boot and Nibbering's rows: those of the pseudo-inverse, scaled to give each target weight one."""
+    """Return Boot and Nibbering's rows: those of the pseudo-inverse, scaled to give each target weight one."""
     root = design.array() * (1.0 if derivatives.curvature is None else np.sqrt(derivatives.curvature)[:, None])
     _, values, right = np.linalg.svd(root, full_matrices=False)
     kept = values > 1e-9 * values[0]
@@ -68,7 +70,7 @@ def _pseudo_inverse_rows(design: Design, derivatives: Derivatives, wanted: Array
 def _inverse_rows(
     problem: Problem[Regression], derivatives: Derivatives, wanted: Array, method: str
 ) -> tuple[Columns, Array]:
-    """The information, and for each target a row that stands for that row of its inverse."""
+    """Return the information, and for each target a row that stands for that row of its inverse."""
     design = problem.model.design
     columns: Columns = InformationColumns(design, derivatives)
     exact = None
@@ -80,7 +82,7 @@ def _inverse_rows(
         except Singular as fault:
             raise problem.collinear(fault.involved, "full-model") from None
     if method == "JM":
-        rows = LineSearch.default(design.size, design.n).rows(columns, design.size, wanted, exact)
+        rows = BoundSearch.default(design.size, design.n).rows(columns, design.size, wanted, exact)
         weight = np.einsum("ji,ij->j", rows, columns(wanted))
         if not weight.all():
             empty = listing(problem.label(wanted[weight == 0]))
@@ -94,7 +96,7 @@ def _inverse_rows(
 def _apart_from_near_copies(
     design: Design, derivatives: Derivatives, rows: Array, wanted: Array
 ) -> tuple[Array, list[Array]]:
-    """Rows that put no weight on a near copy of their target, and for each target itself and any exact duplicates.
+    """Return rows that put no weight on a near copy of their target, and each target with its exact duplicates.
 
     A pseudo-inverse cannot tell a column from its near copy, so the estimate would be nearly the sum of the two.
     """
@@ -102,16 +104,18 @@ def _apart_from_near_copies(
     def weights_of(rows: Array) -> Array:
         return design.scores(derivatives.apply(design.predictor(rows.T))).T
 
-    length, rows, twins = np.sqrt(design.squares(derivatives.curvature)), rows.copy(), []
+    length = np.sqrt(design.squares(derivatives.curvature))
+    rows = rows.copy()
+    duplicates = []
     for place, (j, weights) in enumerate(zip(wanted, weights_of(rows), strict=True)):
         near = np.flatnonzero(np.abs(weights) * length[j] > _NEAR_COPY * length)
         correlation = weights_of(np.eye(1, design.size, j))[0, near] / (length[j] * length[near])
-        twins.append(near[np.abs(correlation) > 1 - 1e-9])
-        block = np.union1d(np.setdiff1d(near, twins[-1]), [j])
+        duplicates.append(near[np.abs(correlation) > 1 - 1e-9])
+        block = np.union1d(np.setdiff1d(near, duplicates[-1]), [j])
         if len(block) > 1:
             own = _pseudo_inverse_rows(design, derivatives, block)
             rows[place] = np.linalg.lstsq(weights_of(own)[:, block].T, 1.0 * (block == j), rcond=1e-12)[0] @ own
-    return rows, twins
+    return rows, duplicates
 
 
 def selection_gaps(
@@ -123,40 +127,45 @@ def selection_gaps(
     *,
     centre: Array | None = None,
     allow_for_copies: bool = False,
-    widening: float = 1.0,
+    inflation: float = 1.0,
 ) -> Gaps:
-    """`method` is "exact", "JM" or "BN". The last is exact too whenever the information has an inverse.
+    """Return the full-model estimates of the `wanted` columns, with the gap that each had to avoid to be selected.
 
-    The estimates are one Newton step from `centre`, which by default is the solution `beta`. Their standard errors
-    are multiplied by `widening`.
+    `method` is "exact", "JM" or "BN". The last is exact too whenever the information has an inverse. The estimates are
+    one Newton step from `centre`, which by default is the solution `beta`. Their standard errors are multiplied by
+    `inflation`.
     """
-    design, penalty, family = problem.model.design, problem.penalty, problem.model.family
+    design = problem.model.design
+    penalty = problem.penalty
+    family = problem.model.family
     if not wanted.size:
         return Gaps(np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0), np.zeros((0, 0)))
     centre = beta if centre is None else centre
     derivatives = family.at(design.predictor(centre))
     columns, rows = _inverse_rows(problem, derivatives, wanted, method)
-    twins = list(wanted[:, None])
+    duplicates = list(wanted[:, None])
     if allow_for_copies:
-        rows, twins = _apart_from_near_copies(design, derivatives, rows, wanted)
+        rows, duplicates = _apart_from_near_copies(design, derivatives, rows, wanted)
     estimate = centre[wanted] + rows @ design.scores(derivatives.residual)
     contrasts = design.predictor(rows.T)
-    covariance = contrasts.T @ derivatives.apply(contrasts) * widening**2
+    covariance = contrasts.T @ derivatives.apply(contrasts) * inflation**2
     variance = covariance.diagonal()
     if not np.array_equal(centre, beta):  # the gap is that of the lasso's own linearisation
         derivatives = family.at(design.predictor(beta))
         columns = InformationColumns(design, derivatives)
-    score, active = design.scores(derivatives.residual), np.flatnonzero(beta)
+    score = design.scores(derivatives.residual)
+    active = np.flatnonzero(beta)
     u = columns(active) @ beta[active] + score
     score_without = np.zeros(len(wanted))
     for place, j in enumerate(wanted):
-        start = np.where(np.isin(np.arange(len(beta)), twins[place]), 0.0, beta)
+        start = np.where(np.isin(np.arange(len(beta)), duplicates[place]), 0.0, beta)
         try:
-            others = solve_quadratic(columns, u, penalty.without(twins[place]), start)
+            others = solve_quadratic(columns, u, penalty.without(duplicates[place]), start)
         except Singular as fault:
             raise problem.collinear(fault.involved, "unpenalised") from None
         score_without[place] = u[j] - columns(np.array([j]))[:, 0] @ others
     threshold = penalty.l1[wanted]
-    lower, upper = estimate - variance * (score_without + threshold), estimate - variance * (score_without - threshold)
+    lower = estimate - variance * (score_without + threshold)
+    upper = estimate - variance * (score_without - threshold)
     lower = np.where(penalty.positive & (threshold > 0), -np.inf, lower)
     return Gaps(estimate, np.sqrt(dispersion * variance), lower, upper, dispersion * covariance)

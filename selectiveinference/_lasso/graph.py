@@ -27,7 +27,7 @@ _FEW_VARIABLES = 30
 
 
 def _start(model: GaussianGraph, rho: float, columns: Array) -> Array:
-    """scikit-learn's solution where the problem is big enough to repay it, and otherwise the empty graph."""
+    """Return a starting value: scikit-learn's solution if the problem is big enough to repay it, or else no edges."""
     theta = np.diag(1 / model.covariance.diagonal())
     if len(theta) > _FEW_VARIABLES:
         from sklearn.covariance import graphical_lasso
@@ -52,12 +52,17 @@ class Graph(NamedTuple):
 
 
 def edge_names(names: Names, edges: Array) -> list[str]:
+    """Return a name of the form "a -- b" for each edge."""
     return ["{} -- {}".format(*labels(names, edge)) for edge in edges]
 
 
 def select_graph(centered: Array, scale: Array, rho: float, names: Names) -> Graph:
-    """`rho` applies to the `centered` columns divided by `scale`. The answer is for the undivided columns."""
-    n, scaled = len(centered), centered / scale
+    """Return the graph that the penalty `rho` selects, with the law of its estimates.
+
+    The penalty applies to the `centered` columns divided by `scale`, but the answer is for the undivided columns.
+    """
+    n = len(centered)
+    scaled = centered / scale
     model = GaussianGraph(scaled.T @ scaled / n, n)
     pairs = np.column_stack([model.first, model.second])
     problem = Problem(model, Penalty.lasso(n * rho * (model.first != model.second)), edge_names(names, pairs))

@@ -22,6 +22,7 @@ from .._runtime.deferred import Array
 
 
 def inverse_information(problem: Problem[Any], columns: Array, point: Point, role: str = "selected") -> Array:
+    """Return the inverse of the information at a point, or raise an error that names the collinear columns."""
     try:
         return inverse(point.information)
     except Singular as fault:
@@ -44,41 +45,49 @@ class OneStep:
 
     @classmethod
     def at(cls, problem: Problem[Any], solution: Array) -> OneStep:
+        """Return the one-step estimator in the model that this solution selects."""
         return cls.on(problem, np.flatnonzero((solution != 0) | problem.penalty.free), solution)
 
     @classmethod
     def on(cls, problem: Problem[Any], columns: Array, solution: Array) -> OneStep:
+        """Return the one-step estimator from this solution, in the model with these columns."""
         point = problem.model.at(columns, solution[columns])
         covariance = inverse_information(problem, columns, point)
         return cls(problem, columns, solution[columns], point, covariance, point.all_scores())
 
     @cached_property
     def penalty(self) -> Penalty:
+        """The penalty on the model's own columns."""
         return self.problem.penalty[self.columns]
 
     @cached_property
     def sign(self) -> Array:
+        """The sign of each of the model's coefficients, or zero if it is unpenalised."""
         return self.penalty.signs(self.beta)
 
     @property
     def estimate(self) -> Array:
+        """The one-step estimate."""
         return self.beta + self.covariance @ self.scores[self.columns]
 
     @cached_property
     def unselected(self) -> Array:
+        """The positions of the columns outside the model."""
         return np.delete(np.arange(len(self.scores)), self.columns)
 
     @cached_property
     def cross_information(self) -> Array:
+        """The information between every column (rows) and those of the model (columns)."""
         return self.point.cross_information()
 
     def solution(self) -> Array:
+        """Return the lasso's coefficients of every column."""
         beta = np.zeros(len(self.scores))
         beta[self.columns] = self.beta
         return beta
 
     def solution_change(self, score_change: Array) -> Array:
-        """How the solution moves, signs fixed, when the scores of its columns move by `score_change`."""
+        """Return how the solution moves, signs fixed, when the scores of its columns move by `score_change`."""
         if not self.penalty.ridge.any():
             return self.covariance @ score_change
         return solve(self.point.information + np.diag(self.penalty.ridge), score_change)

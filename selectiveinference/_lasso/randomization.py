@@ -24,11 +24,12 @@ from .one_step import OneStep
 def randomized_pivot(
     fit: OneStep, cross_information: Array, omega: Array, tau: Array, estimate: Array, sd: Array, cov_score: Array
 ) -> SoftTruncatedNormal:
-    """`cov_score` is the covariance of every score with each estimate divided by its `sd`."""
+    """Return the law of the estimates. `cov_score` is every score's covariance with each estimate over its `sd`."""
     b = cross_information.copy()
     b[fit.columns, np.arange(len(fit.columns))] += fit.penalty.ridge
     basis, triangle = np.linalg.qr(b / tau[:, None])
-    gamma, standard_omega = -cov_score / tau[:, None], omega / tau
+    gamma = -cov_score / tau[:, None]
+    standard_omega = omega / tau
     parallel = basis.T @ gamma
     perpendicular = gamma - basis @ parallel
     parallel_length = np.linalg.norm(parallel, axis=0)

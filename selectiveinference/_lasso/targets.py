@@ -52,7 +52,7 @@ class Targets:
         return cls(estimate, sd, covariance, cov_estimate, drop_rounding(cov_score - explained, terms))
 
     def cov_score(self, fit: OneStep) -> Array:
-        """The covariance of every score, at fixed coefficients, with each standardised target."""
+        """Return the covariance of every score, at fixed coefficients, with each standardised target."""
         explained = fit.cross_information @ self.cov_estimate
         return explained if self.cov_residual_score is None else explained + self.cov_residual_score
 
@@ -73,10 +73,12 @@ class TestedModel:
 
     @classmethod
     def selected(cls, fit: OneStep) -> TestedModel:
+        """Return the selected model itself."""
         return cls(fit, fit.columns, fit.beta, fit.point, fit.covariance, fit.estimate)
 
     @classmethod
     def widened(cls, fit: OneStep, extra: Array) -> TestedModel:
+        """Return the selected model with these `extra` columns too."""
         columns = np.union1d(fit.columns, extra)
         if len(columns) == len(fit.columns):
             return cls.selected(fit)

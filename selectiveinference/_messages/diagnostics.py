@@ -81,6 +81,7 @@ Diagnostic.__module__ = "selectiveinference"  # pickles must not name a private 
 
 
 def in_words(item: Diagnostic) -> str:
+    """Return a diagnostic as a printout shows it."""
     return f"{'Warning' if item.warned else 'Note'}: {item.message}"
 
 
@@ -88,6 +89,7 @@ class Notes(list[Diagnostic]):
     """The diagnostics gathered during one call."""
 
     def note(self, code: str, message: str, variables: Iterable[Any] = (), value: float | None = None) -> None:
+        """Record something that the user should know, without a warning."""
         self.append(Diagnostic(code, message, tuple(variables), value))
 
     def warn(
@@ -98,24 +100,26 @@ class Notes(list[Diagnostic]):
         value: float | None = None,
         category: type[Warning] = SelectiveInferenceWarning,
     ) -> None:
+        """Record something that puts a result in doubt, and raise it as a warning too."""
         self.append(Diagnostic(code, message, tuple(variables), value, warned=True))
         if not _QUIET.get():
             warnings.warn(message, category, stacklevel=_caller_depth())
 
 
 def _caller_depth() -> int:
-    """The stack level of the first frame outside the package."""
+    """Return the stack level of the first frame outside the package."""
     home = os.path.dirname(os.path.dirname(__file__)) + os.sep
     frame: FrameType | None = sys._getframe(1)
     depth = 1
     while frame is not None and frame.f_code.co_filename.startswith(home):
-        frame, depth = frame.f_back, depth + 1
+        frame = frame.f_back
+        depth = depth + 1
     return depth
 
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """Without the package's warnings, for a caller that reads the diagnostics instead."""
+    """Silence the package's warnings in this thread, for a caller that reads the diagnostics instead."""
     token = _QUIET.set(True)
     try:
         yield
@@ -125,13 +129,13 @@ def quietly() -> Iterator[None]:
 
 @contextmanager
 def ignoring_other_libraries() -> Iterator[None]:
-    """Without their warnings. That does change the shared filters, so only one thread may do it at a time."""
+    """Silence other libraries' warnings. That changes the shared filters, so one thread does it at a time."""
     with _FILTERS, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         yield
 
 
 def listing(items: Iterable[Any], most: int = 8) -> str:
-    """Items for a message, with text quoted and a long list cut short."""
+    """Return items for a message, with text quoted and a long list cut short."""
     shown = [repr(str(item)) if isinstance(item, str) else str(item) for item in items]
     return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")

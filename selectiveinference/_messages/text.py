@@ -11,12 +11,15 @@ _UNPRINTABLE = r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2
 
 
 def printable(text: object, keep_lines: bool = False) -> str:
-    """With each control character spelt out, as Python would write it."""
-    return re.sub(_UNPRINTABLE + r"|\n" * (not keep_lines), lambda found: ascii(found[0])[1:-1], str(text))
+    """Return the text with each control character spelt out, as Python would write it."""
+    return re.sub(_UNPRINTABLE + (r"|\n" if not keep_lines else ""), lambda found: ascii(found[0])[1:-1], str(text))
 
 
 def screen_width(text: str) -> int:
-    """A Chinese or Japanese letter takes two places, and a combining accent none."""
+    """Return the width of text on screen.
+
+    A Chinese or Japanese letter takes two places, and a combining accent none.
+    """
     if text.isascii():
         return len(text)
     spacing = (letter for letter in text if unicodedata.category(letter) not in ("Mn", "Me", "Cf"))
@@ -24,22 +27,23 @@ def screen_width(text: str) -> int:
 
 
 def padding(text: str, width: int) -> str:
+    """Return the spaces that fill out text to this width on screen."""
     return " " * (width - screen_width(text))
 
 
 FIRST_POSITION = ContextVar("first_position", default=0)
-"""From which number the user counts rows and columns. It is 1 during a call from R."""
+"""The number from which the user counts rows and columns. It is 1 during a call from R."""
 
 
 def position(at: Any) -> int:
-    """A row or column, as a message or a table shows it."""
+    """Return the number of a row or column, counted as the user counts."""
     return int(at) + FIRST_POSITION.get()
 
 
 QUOTED = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")(?!\w)"""
-"""In a message such text is the user's, and is never respelt."""
+"""The pattern of quoted text. In a message such text is the user's, and is never respelt."""
 
 
 def level_text(level: object) -> str:
-    """A level in a message. It is quoted if it could be taken for the name of an argument."""
+    """Return a level in a message. It is quoted if it could be taken for the name of an argument."""
     return repr(str(level)) if re.search("[=_]", str(level)) else str(level)

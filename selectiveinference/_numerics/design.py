@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._runtime.deferred import Array
-from .linalg import over
+from .linalg import divide_or_zero
 
 _BLOCK_ENTRIES = 1 << 18
 _WIDEST_BLOCK = 1024
@@ -31,25 +31,30 @@ class Design:
 
     @property
     def n(self) -> int:
+        """The number of rows."""
         return int(self.x.shape[0])
 
     @property
     def p(self) -> int:
+        """The number of columns of x."""
         return int(self.x.shape[1])
 
     @property
     def size(self) -> int:
+        """The number of columns, with any intercept."""
         return self.p + self.intercept
 
     @property
     def dense(self) -> bool:
+        """Whether x is a dense array."""
         return isinstance(self.x, np.ndarray)
 
     def rows(self, index: Array | slice) -> Design:
+        """Return the design of these rows, centred and scaled as before."""
         return replace(self, x=self.x[index])
 
     def only(self, columns: Array) -> Design:
-        """The model with just these columns of x, and the intercept if there is one."""
+        """Return the model with just these columns of x, and the intercept if there is one."""
         center, factor = (None if v is None else v[columns] for v in (self.center, self.factor))
         return Design(self.x[:, columns], self.intercept, center, factor)
 
@@ -76,6 +81,7 @@ class Design:
         return Design(block)
 
     def _gather(self, columns: Array) -> Array:
+        """Return a copy of these columns of a dense x, with ones for the intercept."""
         if not self.p:
             return np.ones((self.n, len(columns)))
         within = np.minimum(columns, self.p - 1)
@@ -85,7 +91,7 @@ class Design:
         return block
 
     def centered_on(self, columns: Array) -> Design:
-        """The same model with just these columns centred, which costs no pass over the others."""
+        """Return the same model with just these columns centred, which costs no pass over the others."""
         block = self._copy_of(columns)
         means = block.scores(np.full(self.n, 1 / self.n))
         means[columns == self.p] = 0.0
@@ -98,7 +104,7 @@ class Design:
         return centered
 
     def array(self) -> Array:
-        """Every column as a dense array, which may be x itself."""
+        """Return every column as a dense array, which may be x itself."""
         if self.dense and not self.intercept and self.center is None and self.factor is None:
             return self.x
         x = self.x if self.dense else self.x.toarray()
@@ -110,7 +116,7 @@ class Design:
         return block
 
     def predictor(self, beta: Array) -> Array:
-        """The design times a vector, or times each column of a matrix."""
+        """Return the design times a vector, or times each column of a matrix."""
         slopes = beta[: self.p] if self.factor is None else (beta[: self.p].T * self.factor).T
         eta = self.x @ slopes
         if self.center is not None:
@@ -118,14 +124,14 @@ class Design:
         return eta + beta[-1] if self.intercept else eta
 
     def scores(self, residual: Array) -> Array:
-        """The transposed design times a vector, or times each column of a matrix."""
+        """Return the transposed design times a vector, or times each column of a matrix."""
         product = self.x.T @ residual
         if self.center is None and not self.intercept:
             return self.from_products(product, None)
         return self.from_products(product, residual.sum(axis=0))
 
     def from_products(self, product: Array, totals: Any) -> Array:
-        """From x'V and the column sums of V to the transposed design times V."""
+        """Return the transposed design times V, given x'V and the column sums of V."""
         if self.center is not None:
             product = product - np.multiply.outer(self.center, totals)
         if self.factor is not None:
@@ -133,17 +139,18 @@ class Design:
         return np.concatenate([product, [totals]]) if self.intercept else product
 
     def row_blocks(self) -> Iterator[slice]:
+        """Return slices of rows that are each small enough to copy."""
         step = max(_BLOCK_ENTRIES // max(self.size, 1), 256)
         return (slice(start, start + step) for start in range(0, self.n, step))
 
     def _column_blocks(self) -> Iterator[slice]:
-        """For a sparse x, runs of columns that each hold about an eighth of its entries, or a small block."""
+        """Return slices of a sparse x's columns that each hold about an eighth of its entries, or a small block."""
         step = max(self.x.nnz // 8, _BLOCK_ENTRIES // 4)
         ends = np.unique([0, *np.searchsorted(self.x.indptr, np.arange(step, self.x.nnz, step)), self.p])
         return (slice(first, stop) for first, stop in pairwise(ends.tolist()))
 
     def gram(self, weights: Array | None = None, check: Callable[[], None] | None = None) -> Array:
-        """The weighted cross-products of all the columns. `check` is called between blocks of rows."""
+        """Return the weighted cross-products of all the columns. `check` is called between blocks of rows."""
         if not self.dense:
             weights = np.ones(self.n) if weights is None else weights
             raw = np.empty((self.p, self.p))
@@ -165,7 +172,7 @@ class Design:
         return total
 
     def squares(self, weights: Array | None = None) -> Array:
-        """The weighted sum of squares of each column."""
+        """Return the weighted sum of squares of each column."""
         weights = np.ones(self.n) if weights is None else weights
         if self.dense:
             total = np.zeros(self.size)
@@ -174,11 +181,14 @@ class Design:
                 for rows in part.row_blocks():
                     total[: self.p][some] += weights[rows] @ part.rows(rows).array() ** 2
         else:
-            total, center = np.zeros(self.size), np.zeros(self.p) if self.center is None else self.center
+            total = np.zeros(self.size)
+            center = np.zeros(self.p) if self.center is None else self.center
             for some in self._column_blocks():
                 starts = self.x.indptr[some.start : some.stop + 1]
-                entries, count = slice(starts[0], starts[-1]), len(starts) - 1
-                column, stored = np.repeat(np.arange(count), np.diff(starts)), weights[self.x.indices[entries]]
+                entries = slice(starts[0], starts[-1])
+                count = len(starts) - 1
+                column = np.repeat(np.arange(count), np.diff(starts))
+                stored = weights[self.x.indices[entries]]
                 non_zeros = np.bincount(column, stored * (self.x.data[entries] - center[some][column]) ** 2, count)
                 zeros = np.maximum(weights.sum() - np.bincount(column, stored, count), 0.0) * center[some] ** 2
                 total[some] = non_zeros + zeros
@@ -187,7 +197,7 @@ class Design:
         return total
 
     def row_squares(self) -> Array:
-        """The sum of squares of each row."""
+        """Return the sum of squares of each row."""
         if self.dense:
             return np.concatenate([(self.rows(rows).array() ** 2).sum(axis=1) for rows in self.row_blocks()])
         center = np.zeros(self.p) if self.center is None else self.center
@@ -195,15 +205,15 @@ class Design:
         return self.x.power(2) @ weight - 2 * (self.x @ (center * weight)) + center**2 @ weight + self.intercept
 
     def original(self, beta: Array) -> tuple[Array, float]:
-        """The slopes and the intercept for x as given."""
+        """Return the slopes and the intercept for x as given."""
         slopes = beta[: self.p] * (1.0 if self.factor is None else self.factor)
         if not self.intercept:
             return slopes, 0.0
         return slopes, float(beta[-1] - (0.0 if self.center is None else self.center @ slopes))
 
     def fitted(self, slopes: Array, intercept: float) -> Array:
-        """The inverse of `original`."""
-        beta = slopes if self.factor is None else over(slopes, self.factor)
+        """Return the design's coefficients, from the slopes and the intercept for x as given."""
+        beta = slopes if self.factor is None else divide_or_zero(slopes, self.factor)
         shift = 0.0 if self.center is None else self.center @ slopes
         return np.append(beta, [intercept + shift] * self.intercept)
 
@@ -213,7 +223,7 @@ _CONSTANT = 5e-14
 
 
 def column_moments(x: Any, weights: Array | None = None) -> tuple[Array, Array]:
-    """Weighted means and standard deviations, with divisor n. A constant column gets exactly zero."""
+    """Return weighted means and standard deviations, with divisor n. A constant column gets exactly zero."""
     weights = np.ones(x.shape[0]) if weights is None else weights
     mean = x.T @ weights / weights.sum()
     with np.errstate(over="ignore", invalid="ignore"):  # a study refuses a column whose squares overflow
@@ -228,7 +238,7 @@ def column_moments(x: Any, weights: Array | None = None) -> tuple[Array, Array]:
 def standardized(
     x: Any, weights: Array | None, *, intercept: bool, centered: bool, scaled: bool, ddof: int = 1
 ) -> Design:
-    """The design with centred and scaled columns. Centring turns a constant column into zeros."""
+    """Return the design with centred and scaled columns. Centring turns a constant column into zeros."""
     mean, sd = column_moments(x, weights)
     total = x.shape[0] if weights is None else weights.sum()
     scale = sd * np.sqrt(total / (total - ddof)) if scaled else np.ones(len(sd))

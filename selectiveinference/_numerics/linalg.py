@@ -17,7 +17,7 @@ ROUNDING = 1e-11
 
 
 class Singular(ArithmeticError):
-    """A Gram matrix has no inverse. `involved` holds the positions in one linear dependence."""
+    """The error that a Gram matrix has no inverse. `involved` holds the positions in one linear dependence."""
 
     def __init__(self, involved: Array) -> None:
         super().__init__("singular matrix")
@@ -25,7 +25,7 @@ class Singular(ArithmeticError):
 
 
 def cholesky(gram: Array) -> tuple[Array, int]:
-    """The lower factor, and the number of leading columns that are linearly independent."""
+    """Return the lower factor, and the number of leading columns that are linearly independent."""
     size = len(gram)
     if size == 0:
         return gram, 0
@@ -36,17 +36,18 @@ def cholesky(gram: Array) -> tuple[Array, int]:
 
 
 def solve_factored(factor: Array, right: Array) -> Array:
+    """Return the solution of a system whose matrix has this lower Cholesky factor."""
     return lapack.dpotrs(factor, right, lower=1)[0] if right.size else right.copy()
 
 
 def main_terms(direction: Array, gram: Array) -> Array:
-    """A combination of columns that vanishes, without the terms that are only rounding error."""
+    """Return a combination of columns that vanishes, without the terms that are only rounding error."""
     size = np.abs(direction) * np.sqrt(np.abs(gram.diagonal()))
     return np.where(size >= 1e-8 * size.max(), direction, 0.0)
 
 
 def null_direction(gram: Array, rank: int) -> Array:
-    """The combination that vanishes because column `rank` lies in the span of those before it."""
+    """Return the combination that vanishes because column `rank` lies in the span of those before it."""
     direction = np.zeros(len(gram))
     direction[:rank] = -solve_factored(cholesky(gram[:rank, :rank])[0], gram[:rank, rank])
     direction[rank] = 1.0
@@ -55,6 +56,7 @@ def null_direction(gram: Array, rank: int) -> Array:
 
 
 def factorize(gram: Array) -> Array:
+    """Return the lower Cholesky factor, or raise `Singular`."""
     factor, rank = cholesky(gram)
     if rank < len(gram):
         raise Singular(np.flatnonzero(null_direction(gram, rank)))
@@ -62,10 +64,12 @@ def factorize(gram: Array) -> Array:
 
 
 def solve(gram: Array, right: Array) -> Array:
+    """Return the solution of a positive definite system, or raise `Singular`."""
     return solve_factored(factorize(gram), right)
 
 
 def inverse(gram: Array) -> Array:
+    """Return the inverse of a positive definite matrix, or raise `Singular`."""
     if not gram.size:
         return gram.copy()
     root = lapack.dtrtri(factorize(gram), lower=1)[0]
@@ -77,7 +81,7 @@ def inverse(gram: Array) -> Array:
 
 
 def independent_columns(gram: Array) -> Array:
-    """Positions of a largest linearly independent set of columns."""
+    """Return positions of a largest linearly independent set of columns."""
     length = np.sqrt(np.maximum(gram.diagonal(), 0.0))
     live = np.flatnonzero(length)
     if not live.size:
@@ -88,17 +92,17 @@ def independent_columns(gram: Array) -> Array:
 
 
 def drop_rounding(values: Array, terms: Array | float) -> Array:
-    """Zero for each value that is only rounding error, given the size of the terms it came from."""
+    """Return the values, with zero for each that is only rounding error beside the `terms` that it came from."""
     return np.where(np.abs(values) > ROUNDING * terms, values, 0.0)
 
 
 def project_out(basis: Array, vectors: Array) -> Array:
-    """What the orthonormal rows of `basis` leave of each vector: Gram-Schmidt, repeated once."""
+    """Return what the orthonormal rows of `basis` leave of each vector: Gram-Schmidt, repeated once."""
     for _ in range(2):
         vectors = vectors - basis.T @ (basis @ vectors)
     return vectors
 
 
-def over(values: Array | float, divisor: Array) -> Array:
-    """The ratio, and zero where the divisor is: a row with no weight or no variance plays no part."""
+def divide_or_zero(values: Array | float, divisor: Array) -> Array:
+    """Return values / divisor, with zero where the divisor is zero. A row with no weight or variance plays no part."""
     return values / np.where(divisor > 0, divisor, np.inf)

@@ -4,7 +4,7 @@ Each group names the benchmark that must be run again if one of its values chang
 on calibration.
 """
 
-# When one Newton step from the lasso is replaced by the refit (benchmarks/guarantees.py).
+# When one Newton step from the lasso is replaced by the refit (benchmarks/checks.py).
 
 REFIT_FROM_SHORTFALL = 0.15
 """The second Newton step, in standard errors, at which 90% intervals about one step cover about 87% of the time."""
@@ -18,7 +18,7 @@ LEAST_WEAK_SHARE = 0.75
 """A selection is mostly noise if this many of its columns, and this share, have a z below `WEAK_Z`. A refit then
 exaggerates more than one step falls short."""
 
-# How many events a normal approximation needs (benchmarks/guarantees.py, benchmarks/hard_settings.py).
+# How many events a normal approximation needs (benchmarks/guarantees.py, benchmarks/which_method.py hard).
 
 FEW_EVENTS = 10
 FEW_EVENTS_PER_COEFFICIENT = 3
@@ -31,7 +31,7 @@ TRIALS_PER_REFITTED_COLUMN = 8
 """Carving and splitting select no more columns than these three allow. With more, an analysis of 40 rows and 60 columns
 rejected up to 7% of nulls at 5%."""
 
-# The full Cox model with few events (benchmarks/guarantees.py).
+# The full Cox model with few events (benchmarks/checks.py).
 
 LEAST_EVENTS_FOR_PLAIN_FULL_MODEL = 10
 """With fewer events per column than this, the full model's standard errors are inflated."""
@@ -41,7 +41,7 @@ covered only 87% of the time."""
 MOST_COX_LEVERAGE = 0.75
 """A partial likelihood has no hat matrix, and the leverage of the equivalent Poisson model can pass 1."""
 
-# Robust variances that rest on few rows or clusters (benchmarks/guarantees.py, benchmarks/study_designs.py).
+# Robust variances that rest on few rows or clusters (benchmarks/checks.py, benchmarks/study_designs.py).
 
 ENOUGH_DF_FOR_SANDWICH = 14
 ENOUGH_DF_FOR_BOOTSTRAP = 28

@@ -15,21 +15,23 @@ from .normal import TruncatedNormal
 
 
 class IntersectionUnion(TruncatedNormal):
-    """The estimate, standard error and truncation set that it reports are those of the first law."""
+    """Two laws tested together. The estimate, standard error and truncation set are those of the first."""
 
     def __init__(self, first: TruncatedNormal, second: TruncatedNormal) -> None:
         super().__init__(first.estimate, first.sd, first.lower, first.upper)
-        self._first, self._second = first, second
+        self._first = first
+        self._second = second
 
     def arguments(self) -> dict[str, Any]:
         return {"first": self._first, "second": self._second}
 
     def log_odds(self, shift: Array) -> Array:
         second_shift = (self.estimate - self._second.estimate + self.sd * shift) / self._second.sd
-        first, second = self._first.log_odds(shift), self._second.log_odds(second_shift)
+        first = self._first.log_odds(shift)
+        second = self._second.log_odds(second_shift)
         return np.clip(0.0, np.minimum(first, second), np.maximum(first, second))
 
     def median_unbiased(self) -> Array:
-        """The odds are even all the way from one law's median to the other's, so this is the middle of that stretch."""
+        """Return the mean of the two laws' medians. The odds are even all the way from one to the other."""
         with np.errstate(invalid="ignore"):
             return (self._first.median_unbiased() + self._second.median_unbiased()) / 2

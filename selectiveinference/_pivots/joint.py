@@ -18,7 +18,7 @@ _LEAST_TAIL = 1e-15
 
 
 def whitening(covariance: Array) -> Array:
-    """A matrix that takes estimates to standard units. An empirical covariance need not be symmetric or invertible."""
+    """Return a matrix that takes estimates to standard units. The covariance need not be symmetric or invertible."""
     sd = np.sqrt(covariance.diagonal())
     values, vectors = np.linalg.eigh((covariance + covariance.T) / (2 * np.outer(sd, sd)))
     kept = values > 1e-10
@@ -26,14 +26,17 @@ def whitening(covariance: Array) -> Array:
 
 
 def wald_p_value(squares: float, rank: int, df: float, is_empirical: bool) -> float:
-    """From F on `df` degrees of freedom, or from Hotelling's law if the whole covariance was estimated on those."""
+    """Return the p-value of a Wald statistic, from the F law on `df` degrees of freedom.
+
+    If the whole covariance `is_empirical`, and was estimated on those, the law is Hotelling's.
+    """
     df = min(df, 1e9)
     left = df - (rank - 1) * is_empirical
     return float(fdtrc(rank, left, squares * left / (rank * df))) if left > 0 else 1.0
 
 
 def lattice_squares(z: Array, direction: Array, precision: Array, lengths: Array) -> float:
-    """The chi-squared value with the same tail area as `z`, given the run of `lengths` and the `precision` Q."""
+    """Return the chi-squared value with the same tail area as `z`, given the run of `lengths` and the `precision` Q."""
     rank = len(z)
     seen = np.linalg.solve(np.eye(rank) + precision, precision @ direction)
     weights = softmax((rank - 1) * np.log(lengths) - 0.5 * (direction @ seen) * lengths**2)

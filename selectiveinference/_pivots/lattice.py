@@ -22,7 +22,7 @@ from .pivot import Pivot
 
 
 class GivenLattice(Pivot):
-    """`holdout` is h for each target, and `runs` has each one's points as offsets from the estimate, z*_k - z."""
+    """The law after carving. `holdout` is each target's h, and `runs` has its points as offsets, z*_k - z."""
 
     def __init__(self, estimate: Array, sd: Array, holdout: Array, runs: Sequence[Array]) -> None:
         super().__init__(estimate, sd)
@@ -31,13 +31,15 @@ class GivenLattice(Pivot):
         self._points = np.zeros((len(runs), max(map(len, runs), default=1)))
         self._log_presence = np.full(self._points.shape, -np.inf)
         for target, run in enumerate(runs):
-            self._points[target, : len(run)], self._log_presence[target, : len(run)] = run, 0.0
+            self._points[target, : len(run)] = run
+            self._log_presence[target, : len(run)] = 0.0
 
     def arguments(self) -> dict[str, Any]:
         return {"estimate": self.estimate, "sd": self.sd, "holdout": self._holdout[:, 0], "runs": self._runs}
 
     def log_odds(self, shift: Array) -> Array:
-        mean, seen = shift[..., None], 1 - self._holdout
+        mean = shift[..., None]
+        seen = 1 - self._holdout
         log_weight = self._log_presence - 0.5 * seen * (self._points - mean) ** 2
         above = (mean + seen * (self._points - mean)) / np.sqrt(self._holdout)
         upper, lower = (np.logaddexp.reduce(log_weight + log_ndtr(side * above), axis=-1) for side in (1, -1))

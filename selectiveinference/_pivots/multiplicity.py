@@ -25,7 +25,8 @@ def _bonferroni(p_values: Array) -> Array:
 
 
 def _holm(p_values: Array) -> Array:
-    order, adjusted = np.argsort(p_values), np.empty(len(p_values))
+    order = np.argsort(p_values)
+    adjusted = np.empty(len(p_values))
     adjusted[order] = np.maximum.accumulate(np.arange(len(p_values), 0, -1) * p_values[order])
     return adjusted
 
@@ -37,7 +38,7 @@ def _step_up(method: str, p_values: Array) -> Array:
 
 
 class Adjustment(NamedTuple):
-    """`guarantee` follows the `title` in a sentence, and `reference` is a key of the reports' references."""
+    """A rule for adjusting p-values. In a report `guarantee` follows `title`, and `reference` is cited."""
 
     title: str
     guarantee: str
@@ -45,7 +46,7 @@ class Adjustment(NamedTuple):
     rule: Callable[[Array], Array]
 
     def of(self, p_values: Array) -> Array:
-        """A p-value that is missing counts as a test, and stays missing."""
+        """Return the adjusted p-values. One that is missing counts as a test, and stays missing."""
         known = np.nan_to_num(np.asarray(p_values, float), nan=1.0)
         return np.where(np.isnan(p_values), np.nan, np.minimum(self.rule(known), 1.0)) if len(known) else known
 
@@ -76,7 +77,7 @@ _SYNONYMS = {"fdr": "bh", "fdr_bh": "bh", "benjamini-hochberg": "bh", "fdr_by": 
 
 
 def adjustment(name: Any) -> Adjustment:
-    """R's and statsmodels' names for these are accepted too."""
+    """Return the adjustment of this name. R's and statsmodels' names are accepted too."""
     key = name.lower() if isinstance(name, str) else ""
     if (key := _SYNONYMS.get(key, key)) not in ADJUSTMENTS:
         raise InputError(f"adjust must be one of {listing(ADJUSTMENTS)}; got {name!r}")

@@ -20,12 +20,13 @@ from scipy.special import erfcx, ndtri
 from .._runtime.deferred import Array
 from .pivot import Pivot
 
-_TINY, _HUGE = 1e-120, 1e130
+_TINY = 1e-120
+_HUGE = 1e130
 _SIDES = np.array([1.0, -1.0])[:, None, None]
 
 
 def log_mills(t: Array, width: Array) -> Array:
-    """Log of P(t < Z < t + width) / phi(t): Mills's ratio for an interval. `width` is positive and finite."""
+    """Return the log of P(t < Z < t + width) / phi(t), which is Mills's ratio for an interval of finite width."""
     half = 0.5 * width
     middle = t + half
     log_density_drop = width * np.abs(middle)
@@ -40,14 +41,15 @@ def log_mills(t: Array, width: Array) -> Array:
     narrow = log_density_drop + width < 0.01
     if np.count_nonzero(narrow):  # the two tails agree to many digits: use the Hermite series about the middle
         half = np.where(narrow, half, 1.0)
-        a, b = (np.where(narrow, middle, 0.0) * half) ** 2, half**2
+        a = (np.where(narrow, middle, 0.0) * half) ** 2
+        b = half**2
         series = np.log1p((a - b) / 6 + (a * a - 6 * a * b + 3 * b * b) / 120)
         result = np.where(narrow, np.log(2 * half) - half * (t + 0.5 * half) + series, result)
     return result
 
 
 def log_mass(lower: Array, upper: Array) -> Array:
-    """Log of P(lower < Z < upper) for a standard normal Z. Either end may be infinite."""
+    """Return the log of P(lower < Z < upper) for a standard normal Z. Either end may be infinite."""
     near = np.maximum(np.maximum(lower, -upper), -40.0)
     width = np.clip(np.maximum(upper, -lower) - near, _TINY, _HUGE)
     return log_mills(near, width) - 0.5 * near**2 - 0.5 * log(2 * pi)
@@ -74,7 +76,7 @@ class TruncatedNormal(Pivot):
 
     @classmethod
     def on_sets(cls, estimate: Array, sd: Array, sets: Sequence[Array]) -> TruncatedNormal:
-        """From one array of (lower, upper) offsets per target."""
+        """Return the law from one array of (lower, upper) offsets for each target."""
         ends = np.full((len(sets), max(map(len, sets), default=1), 2), np.nan)
         for row, intervals in zip(ends, sets, strict=True):
             row[: len(intervals)] = intervals
@@ -99,10 +101,10 @@ class TruncatedNormal(Pivot):
         return (outward + log1p(-tail) * closeness) * -_SIDES[:, 0]
 
     def sets(self) -> list[Array]:
-        """Each target's intervals on the scale of its estimate."""
+        """Return each target's intervals on the scale of its estimate."""
         ends = self.estimate[:, None, None] + self.sd[:, None, None] * np.stack([self.lower, self.upper], -1)
         return [row[~np.isnan(row[:, 0])] for row in ends]
 
     def margin(self) -> Array:
-        """The distance from each estimate to its nearest limit, in standard errors."""
+        """Return the distance from each estimate to its nearest limit, in standard errors."""
         return np.fmin.reduce(np.fmin(np.abs(self.lower), np.abs(self.upper)), axis=1)

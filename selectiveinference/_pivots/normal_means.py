@@ -18,25 +18,28 @@ from .roots import solve_increasing
 
 
 def bh_count(ranked: Array, q: float) -> int:
-    """How many of the absolute z values, in decreasing order, the Benjamini-Hochberg rule selects at level `q`."""
+    """Return how many of the absolute z values, in decreasing order, Benjamini and Hochberg's rule selects at `q`."""
     ranks = np.arange(1, len(ranked) + 1)
     return int(ranks[2 * ndtr(-ranked) <= q * ranks / len(ranked)].max(initial=0))
 
 
 def bh_threshold(count: int, n: int, q: float) -> float:
+    """Return the absolute z value that Benjamini and Hochberg's rule requires when it selects `count` of n."""
     return float(-ndtri(q * count / (2 * n)))
 
 
 def thresholded_law(values: Array, sigma: float, threshold: float) -> TruncatedNormal:
-    """The law of selected values. `threshold` is in units of `sigma`."""
+    """Return the law of selected values. `threshold` is in units of `sigma`."""
     z = values / sigma
-    edge, endless = np.minimum(threshold, np.abs(z)), np.full(len(z), np.inf)
-    lower, upper = np.column_stack([-endless, edge - z]), np.column_stack([-edge - z, endless])
+    edge = np.minimum(threshold, np.abs(z))
+    endless = np.full(len(z), np.inf)
+    lower = np.column_stack([-endless, edge - z])
+    upper = np.column_stack([-edge - z, endless])
     return TruncatedNormal(values, np.full(len(z), sigma), lower, upper)
 
 
 def _conditional_mean(mu: Array, threshold: float) -> Array:
-    """E(Y given abs(Y) >= threshold) for Y ~ N(mu, 1), through Mills ratios so that no tail underflows."""
+    """Return E(Y given abs(Y) >= threshold) for Y ~ N(mu, 1), through Mills ratios so that no tail underflows."""
     size = np.abs(mu)
     far = np.exp(-2 * threshold * size)
     mills = erfcx((threshold - size) / np.sqrt(2)) + far * erfcx((threshold + size) / np.sqrt(2))
@@ -44,4 +47,5 @@ def _conditional_mean(mu: Array, threshold: float) -> Array:
 
 
 def conditional_mle(z: Array, threshold: float) -> Array:
+    """Return the maximum likelihood estimate of each mean, given that abs(z) passed the threshold."""
     return solve_increasing(lambda mu: _conditional_mean(mu, threshold) - z, z, 1e-8)

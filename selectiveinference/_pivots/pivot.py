@@ -21,10 +21,11 @@ ENDS = np.array([[-1.0], [1.0]])
 """The side of the estimate on which the lower and the upper end of an interval lie."""
 
 _UNBOUNDED = 1e90
+"""An end that lies more standard errors away than this is reported as infinite."""
 
 
 def tail_area(log_odds: Array, side: Array | float) -> Array:
-    """The upper tail where `side` is 1, the lower where it is -1, and twice the smaller where it is 0."""
+    """Return the upper tail where `side` is 1, the lower where it is -1, and twice the smaller where it is 0."""
     return np.where(side == 0, 2 * expit(-np.abs(log_odds)), expit(side * log_odds))
 
 
@@ -35,11 +36,12 @@ class Pivot(ABC):
     """The degrees of freedom of the standard errors, if the law allows for their being estimated."""
 
     def __init__(self, estimate: Array, sd: Array) -> None:
-        self.estimate, self.sd = estimate, sd
+        self.estimate = estimate
+        self.sd = sd
 
     @abstractmethod
     def log_odds(self, shift: Array) -> Array:
-        """Log odds of exceeding the estimate when the mean is `shift` standard errors above it.
+        """Return the log odds of exceeding the estimate when the mean is `shift` standard errors above it.
 
         The last axis of `shift` runs over the targets.
         """
@@ -54,21 +56,23 @@ class Pivot(ABC):
         return self
 
     def _first_guess(self, tail: float) -> Array:
+        """Return starting values for the ends of the intervals, in standard errors from the estimate."""
         return ENDS * np.full(len(self.sd), -ndtri(tail))
 
     def p_values(self, side: Array | float = 0.0, null: Array | float = 0.0) -> Array:
-        """Against a larger mean where `side` is 1, a smaller where it is -1, and either where it is 0."""
+        """Return p-values against a larger mean where `side` is 1, a smaller where it is -1, and either at 0."""
         return tail_area(self.log_odds((null - self.estimate) / self.sd), side)
 
     def median_unbiased(self) -> Array:
-        """The mean at which F = 1/2. It is as likely to be above the truth as below, given selection."""
+        """Return the mean at which F = 1/2. It is as likely to be above the truth as below, given selection."""
         return self._shifted(solve_increasing(self.log_odds, np.zeros(len(self.sd))))
 
     def interval(self, alpha: float, tolerance: float = 1e-6) -> Array:
-        """Exact equal-tailed intervals, one row per target."""
+        """Return exact equal-tailed intervals, one row per target."""
         goal = -ENDS * logit(alpha / 2)
         shift = solve_increasing(lambda at: self.log_odds(at) - goal, self._first_guess(alpha / 2), tolerance)
         return self._shifted(shift).T
 
     def _shifted(self, shift: Array) -> Array:
+        """Return the means that lie `shift` standard errors above the estimates."""
         return self.estimate + self.sd * np.where(np.abs(shift) < _UNBOUNDED, shift, np.copysign(np.inf, shift))

@@ -17,13 +17,19 @@ from .sets import linear_limits, linear_range
 
 
 def polyhedral_pivot(Z: Array, A: Array, b: Array, eta: Array, Sigma: Array | None, notes: Notes) -> TruncatedNormal:
-    """`Sigma=None` is the identity. A Z outside the polyhedron is moved along the line to its edge, with a warning."""
+    """Return the law of eta'Z. If `Sigma` is None, it is the identity.
+
+    A Z outside the polyhedron is moved along the line to its edge, with a warning.
+    """
     direction, terms = (eta, np.abs(eta)) if Sigma is None else (Sigma @ eta, np.abs(Sigma) @ np.abs(eta))
     if not eta @ direction > 0:
         raise InputError("eta' Sigma eta must be positive: eta is zero, or Sigma is not a covariance matrix")
-    sd, estimate = np.sqrt([eta @ direction]), np.array([eta @ Z])
-    slack, rate = b - A @ Z, -drop_rounding(A @ direction, np.abs(A) @ terms) / sd
-    outside, to_edge = drop_rounding(slack, np.abs(A) @ np.abs(Z)) < 0, 0.0
+    sd = np.sqrt([eta @ direction])
+    estimate = np.array([eta @ Z])
+    slack = b - A @ Z
+    rate = -drop_rounding(A @ direction, np.abs(A) @ terms) / sd
+    outside = drop_rounding(slack, np.abs(A) @ np.abs(Z)) < 0
+    to_edge = 0.0
     if outside.any():
         notes.warn("outside_event", f"Z is outside the polyhedron: row {position(outside.argmax())} of A Z <= b fails")
         first, last = linear_range(slack[rate != 0], rate[rate != 0])

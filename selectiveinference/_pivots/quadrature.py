@@ -16,13 +16,13 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 
 
 def doubling_steps(levels: int) -> Array:
-    """Zero, and the first powers of two on either side of it."""
+    """Return zero, and the first `levels` powers of two on either side of it."""
     steps = 2.0 ** np.arange(levels)
     return np.concatenate([-steps[::-1], [0.0], steps])
 
 
 def log_panels(log_density: Callable[[Array], Array], breaks: Array) -> Array:
-    """The log integral between each pair of neighbours along the last axis of `breaks`."""
+    """Return the log integral between each pair of neighbours along the last axis of `breaks`."""
     half = 0.5 * np.diff(breaks)
     values = log_density((breaks[..., :-1] + half)[..., None] + half[..., None] * _NODES)
     top = np.maximum(values.max(axis=-1), -1e300)
@@ -31,7 +31,7 @@ def log_panels(log_density: Callable[[Array], Array], breaks: Array) -> Array:
 
 
 def log_odds_above(masses: Array, above: Array) -> Array:
-    """From the log masses of panels, the log odds of those marked `above`."""
+    """Return the log odds of the panels marked `above`, from the log masses of all the panels."""
     sides = np.array([np.where(above, masses, -np.inf), np.where(above, -np.inf, masses)])
     upper, lower = np.logaddexp.reduce(sides, -1)
     return upper - lower

@@ -14,7 +14,7 @@ _FAR = 1e140
 
 
 def solve_increasing(function: Callable[[Array], Array], start: Array, tolerance: float = 1e-6) -> Array:
-    """The root of each component of an increasing function, by Newton steps kept inside a bracket.
+    """Return the root of each component of an increasing function, by Newton steps kept inside a bracket.
 
     `function` is called with an extra leading axis of length two, so that one call gives values and
     slopes. One more step is taken after the values are within `tolerance` of zero, which squares the
@@ -23,7 +23,8 @@ def solve_increasing(function: Callable[[Array], Array], start: Array, tolerance
     """
     probe = _PROBE.reshape((2,) + (1,) * start.ndim)
     x = start
-    low, high = np.full(x.shape, -_FAR), np.full(x.shape, _FAR)
+    low = np.full(x.shape, -_FAR)
+    high = np.full(x.shape, _FAR)
     with np.errstate(all="ignore"):
         for count in range(400):
             unit = 1.0 + np.abs(x)
@@ -45,7 +46,7 @@ def solve_increasing(function: Callable[[Array], Array], start: Array, tolerance
 
 
 def _split(low: Array, high: Array, x: Array, value: Array, unit: Array) -> Array:
-    """The middle of the bracket on a signed log scale, or a longer stride while one end is unknown."""
+    """Return the middle of the bracket on a signed log scale, or a longer stride while one end is unknown."""
     wide = high - low > unit
     middle = np.where(wide, np.sinh((np.arcsinh(low) + np.arcsinh(high)) / 2), (low + high) / 2)
     return np.clip(middle, np.where(value > 0, x - 10 * unit, low), np.where(value < 0, x + 10 * unit, high))

@@ -20,6 +20,8 @@ from .quadrature import doubling_steps, log_odds_above, log_panels
 
 
 class SoftTruncatedNormal(Pivot):
+    """The law after a randomized lasso. Its tails are found by quadrature."""
+
     def __init__(
         self,
         estimate: Array,
@@ -33,8 +35,11 @@ class SoftTruncatedNormal(Pivot):
     ) -> None:
         super().__init__(estimate, sd)
         self._added_precision = added_precision
-        self._precision, self._linear_term = 1.0 + added_precision, linear_term
-        self._slope, self._lower, self._upper = np.maximum(slope, 1e-30), lower, upper
+        self._precision = 1.0 + added_precision
+        self._linear_term = linear_term
+        self._slope = np.maximum(slope, 1e-30)
+        self._lower = lower
+        self._upper = upper
         self._narrowest_panel = (self._precision + self._slope**2) ** -0.5 / 16
         self._margin = 16 * self._precision**-0.5
         levels = int(np.log2((self._margin / self._narrowest_panel).max(initial=1.0))) + 2
@@ -52,8 +57,9 @@ class SoftTruncatedNormal(Pivot):
         }
 
     def _breaks(self, mean: Array) -> Array:
-        """The ends of panels, which are narrowest at the mode, the estimate and the edges of the window."""
-        precision, slope = self._precision, self._slope
+        """Return the ends of panels, which are narrowest at the mode, the estimate and the edges of the window."""
+        precision = self._precision
+        slope = self._slope
         edges = self._lower / slope, self._upper / slope
         mode = mean + (np.clip(mean, *edges) - mean) * slope**2 / (precision + slope**2)
         span = np.minimum(mode, 0.0) - self._margin, np.maximum(mode, 0.0) + self._margin

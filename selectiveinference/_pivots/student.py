@@ -12,7 +12,7 @@ from .pivot import Pivot
 
 
 def _log_odds_below(t: Array, df: Array | float) -> Array:
-    """log(T(t) / (1 - T(t))). Where Student's tail underflows, df is so large that the normal one will do."""
+    """Return the log odds of Student's law below t. Where its tail underflows, the normal one will do."""
     tail = np.maximum(np.log(np.maximum(stdtr(df, -np.abs(t)), 5e-324)), log_ndtr(-np.abs(t)))
     return np.sign(t) * (np.log1p(-np.exp(tail)) - tail)
 
@@ -49,7 +49,8 @@ class StudentCorrected(Pivot):
 
     def __init__(self, pivot: Pivot, df: Array | float) -> None:
         super().__init__(pivot.estimate, pivot.sd)
-        self._pivot, self.df = pivot, df
+        self._pivot = pivot
+        self.df = df
 
     def log_odds(self, shift: Array) -> Array:
         odds = self._pivot.log_odds(shift)
@@ -67,4 +68,5 @@ class StudentCorrected(Pivot):
 
 
 def with_students_t(pivot: Pivot, df: Array | float | None) -> Pivot:
+    """Return the pivot referred to Student's t, or unchanged if the standard errors are known."""
     return pivot if df is None or np.isinf(df).all() else StudentCorrected(pivot, df)

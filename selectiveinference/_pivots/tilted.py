@@ -19,11 +19,14 @@ from .normal import TruncatedNormal
 
 
 class GivenNoisyCopy(TruncatedNormal):
+    """A truncated normal `law`, multiplied by the likelihood of a noisy copy."""
+
     def __init__(self, law: TruncatedNormal, *, added_precision: Array, linear_term: Array) -> None:
         super().__init__(law.estimate, law.sd, law.lower, law.upper)
         self._law = law
         self._added_precision = added_precision
-        self._root_precision, self._linear_term = np.sqrt(1.0 + added_precision), linear_term
+        self._root_precision = np.sqrt(1.0 + added_precision)
+        self._linear_term = linear_term
         lower, upper = (ends * self._root_precision[:, None] for ends in (law.lower, law.upper))
         self._standardized = TruncatedNormal(law.estimate, law.sd, lower, upper)
 

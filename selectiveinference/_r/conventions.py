@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class Conventions(NamedTuple):
+    """The ways in which R's functions treat one family."""
+
     tests_towards_estimate: bool = False
     """fixedLassoInf tests in the direction of the one-step estimate, rather than of the selected sign."""
     shows_refit: bool = False
@@ -18,7 +20,7 @@ class Conventions(NamedTuple):
     """glmnet takes the status as the second column of y."""
     glmnet_ties: str | None = None
     noise_divisor: float = 4
-    """Of randomizedLasso's default noise_scale."""
+    """The divisor in randomizedLasso's default noise_scale."""
 
 
 _BY_FAMILY = {
@@ -28,4 +30,5 @@ _BY_FAMILY = {
 
 
 def conventions(family: str) -> Conventions:
+    """Return R's conventions for a family. A quasi-likelihood has those of its parent."""
     return _BY_FAMILY.get(family.removeprefix("quasi"), Conventions())

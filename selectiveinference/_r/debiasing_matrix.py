@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._fitting.quadratic import dense_columns
 from .._inputs import arrays, by_column, scalars
-from .._lasso.debiased import LineSearch, gram_columns, inverse_if_any
+from .._lasso.debiased import BoundSearch, gram_columns, inverse_if_any
 from .._messages.diagnostics import InputError
 from .._runtime.deferred import Array
 
@@ -84,10 +84,10 @@ def debiasingMatrix(
     wide = scalars.flag(is_wide, "is_wide")
     if not wide and (n != p or np.abs(matrix - matrix.T).max() > 1e-8 * np.abs(matrix).max()):
         raise InputError(f"Xinfo must be a symmetric matrix unless is_wide; got shape {matrix.shape}")
-    usual = LineSearch.default(p, scalars.integer(nsample, "nsample"), scalars.integer(max_try, "max_try"))
+    usual = BoundSearch.default(p, scalars.integer(nsample, "nsample"), scalars.integer(max_try, "max_try"))
     if scalars.positive(scaling_factor, "scaling_factor") <= 1:
         raise InputError(f"scaling_factor must be above 1; got {scaling_factor!r}")
-    search = LineSearch(
+    search = BoundSearch(
         usual.bound if bound is None else scalars.positive(bound, "bound"),
         usual.max_active if max_active is None else int(scalars.positive(max_active, "max_active")),
         usual.tries if scalars.flag(linesearch, "linesearch") else 1,

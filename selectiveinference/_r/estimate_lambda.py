@@ -98,19 +98,23 @@ def estimateLambda(
     n, p = x.shape
     response: dict[str, Any] = {"y": y, "status": status}
     if y is None:
-        response = simulator(FAMILIES.pick(family)).typical(
-            n, None if offset is None else arrays.vector(offset, "offset", n)
-        )
+        checked_offset = None if offset is None else arrays.vector(offset, "offset", n)
+        response = simulator(FAMILIES.pick(family)).typical(n, checked_offset)
         response = {**response, "status": response.get("status") if status is None else status}
         weights = np.ones(n) if weights is None else weights  # so that a proportion is allowed
     found = make_family(family, n, weights=weights, offset=offset, strata=strata, **response)
-    ones = scalars.flag(intercept, "intercept") and found.has_intercept
-    centered, scaled = found.has_free_level(ones), scalars.flag(standardize, "standardize")
-    model = Regression(standardized(x, found.weights, intercept=ones, centered=centered, scaled=scaled), found)
+    with_intercept = scalars.flag(intercept, "intercept") and found.has_intercept
+    centered = found.has_free_level(with_intercept)
+    scaled = scalars.flag(standardize, "standardize")
+    model = Regression(
+        standardized(x, found.weights, intercept=with_intercept, centered=centered, scaled=scaled), found
+    )
     require_sigma_applies(found, sigma)
     if sigma is None:
         sigma = estimate_noise(model, 0).sigma if found.has_dispersion and y is not None else 1.0
-    unit = unit_penalty(p, ones, names, unpenalized=unpenalized, penalty_factor=penalty_factor, l1_ratio=l1_ratio)
+    unit = unit_penalty(
+        p, with_intercept, names, unpenalized=unpenalized, penalty_factor=penalty_factor, l1_ratio=l1_ratio
+    )
     count = None if nsim is None else scalars.integer(nsim, "nsim")
     base = theory_lambda(model, unit, count, scalars.integer(seed, "seed", 0))
     return scalars.positive(multiplier, "multiplier") * scalars.positive(sigma, "sigma") * base

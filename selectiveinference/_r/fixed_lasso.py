@@ -178,9 +178,10 @@ def fixedLassoInf(
     n, p = matrix.shape
     y = as_classes(y, family)[0]
     response = make_family(family, n, y, status=status, weights=weights, offset=offset, strata=strata, ties=ties)
-    lambda_, alpha = scalars.positive(lambda_, "lambda_"), scalars.fraction(alpha, "alpha")
+    lambda_ = scalars.positive(lambda_, "lambda_")
+    alpha = scalars.fraction(alpha, "alpha")
     lattice = checked_lattice(interval, gridrange)
-    ones = scalars.flag(intercept, "intercept") and response.has_intercept
+    with_intercept = scalars.flag(intercept, "intercept") and response.has_intercept
     extra = by_column.positions(add_targets, "add_targets", p, names)
     full = scalars.choice(type, "type", ("partial", "full")) == "full"
     if full and not response.quadratic:
@@ -190,29 +191,37 @@ def fixedLassoInf(
     if sigma is not None and not response.has_dispersion:
         notes.note("sigma_unused", f"As in R, sigma is ignored with {response.spelling()}, whose variance is known.")
         sigma = None
-    noise = COVARIANCES.pick(covariance)()
+    variance_source = COVARIANCES.pick(covariance)()
     options = Options(sigma=sigma, n_boot=n_boot, seed=seed, n_jobs=n_jobs)
     sampling = SamplingDesign(response)
-    if wide and (weights is not None or not noise.model_based or extra.size):
+    if wide and (weights is not None or not variance_source.model_based or extra.size):
         raise InputError("type='full' with p > n cannot be combined with weights, covariance or add_targets")
-    if full and p == n and ones:
+    if full and p == n and with_intercept:
         raise InputError("type='full' with an intercept and p = n has more coefficients than rows; use ROSI")
-    slopes, level = _coefficients(by_column.in_column_order(beta, "beta", p, names), p, response, ones, wide)
+    slopes, level = _coefficients(by_column.in_column_order(beta, "beta", p, names), p, response, with_intercept, wide)
     unit = unit_penalty(
-        p, ones, names, unpenalized=unpenalized, penalty_factor=penalty_factor, l1_ratio=l1_ratio, positive=positive
+        p,
+        with_intercept,
+        names,
+        unpenalized=unpenalized,
+        penalty_factor=penalty_factor,
+        l1_ratio=l1_ratio,
+        positive=positive,
     )
 
-    noise.check(sampling, options, notes)
-    if response.quadratic and (sigma is not None or noise.model_based):
+    variance_source.check(sampling, options, notes)
+    if response.quadratic and (sigma is not None or variance_source.model_based):
         if sigma is None:
             arrays.require_finite(matrix, "x", names)
-        sigma = r_default_sigma(sigma, matrix, response, ones, notes)
-    elif response.has_dispersion and sigma is None and noise.model_based:
+        sigma = r_default_sigma(sigma, matrix, response, with_intercept, notes)
+    elif response.has_dispersion and sigma is None and variance_source.model_based:
         arrays.require_finite(matrix, "x", names)
-        design = standardized(matrix, response.weights, intercept=ones, centered=ones, scaled=True)
+        design = standardized(matrix, response.weights, intercept=with_intercept, centered=with_intercept, scaled=True)
         sigma = estimate_noise(Regression(design, response), 0).sigma
     dispersion = 1.0 if sigma is None else scalars.positive(sigma, "sigma") ** 2
-    problem, start, negligible = _problem(matrix, names, response, unit * lambda_, slopes, level, ones, tol_beta)
+    problem, start, negligible = _problem(
+        matrix, names, response, unit * lambda_, slopes, level, with_intercept, tol_beta
+    )
     fit = verified(
         problem,
         start,
@@ -222,7 +231,7 @@ def fixedLassoInf(
         tolerance=scalars.number(tol_kkt, "tol_kkt", 0),
         dispersion=dispersion if sigma is not None or not response.quadratic else float(response.y.var()) or 1.0,
         either_tie_rule=ties is None,
-        whole_event=full or bool(extra.size) or not noise.model_based or l1_ratio != 1,
+        whole_event=full or bool(extra.size) or not variance_source.model_based or l1_ratio != 1,
     )
     require_unique(fit, notes)
 
@@ -231,13 +240,13 @@ def fixedLassoInf(
     check_events(response, len(shown), notes)
     if not response.quadratic:
         check_one_step(TestedModel.selected(fit), notes, "infer or infer_from, which refit")
-    if noise.trusts_variance(sampling):
+    if variance_source.trusts_variance(sampling):
         check_dispersion(problem.model, shown, notes)
     if penalty_factor is not None:
         note_learnt_factors(np.where(unit.excluded, np.inf, unit.l1), notes)
     if not full and (unpenalized is not None or penalty_factor is not None):
         note_kept_columns(problem, shown, notes)
-    centered = _centered_response(response, ones)
+    centered = _centered_response(response, with_intercept)
     later: dict[str, Any] = {}
     if wide:
         assert sigma is not None and centered is not None
@@ -249,14 +258,17 @@ def fixedLassoInf(
     else:
         widen = full or extra.size
         tested = TestedModel.widened(fit, np.arange(p) if full else extra) if widen else TestedModel.selected(fit)
-        targets = noise.targets(tested, tested.contrasts_of(shown), Setting(sampling, dispersion, options, notes))
+        targets = variance_source.targets(
+            tested, tested.contrasts_of(shown), Setting(sampling, dispersion, options, notes)
+        )
         later = _computed_later(tested, shown)
     law = TruncatedNormal(targets.estimate, targets.sd, *sign_limits(fit, targets))
     sign = problem.penalty.signs(fit.solution())[shown].astype(int)
     side = np.abs(sign) * np.sign(targets.estimate) if conventions(family).tests_towards_estimate else sign
     flag_near_limits(law.margin(), lambda near: arrays.labels(names, shown[near]), notes)
     if verbose:
-        print("".join(f"Inference for variable {label} ...\n" for label in arrays.labels(names, shown)), end="")
+        for variable in arrays.labels(names, shown):
+            print(f"Inference for variable {variable} ...")
     return FixedLassoInference(
         call=call_text("fixedLassoInf", "x", "y", "beta", lambda_=lambda_, family=family),
         family=family,
@@ -277,11 +289,11 @@ def fixedLassoInf(
     )
 
 
-def _coefficients(beta: Any, p: int, family: Family, ones: bool, wide: bool) -> tuple[Array, float | None]:
-    """The slopes and the intercept, which is None where R leaves it to be fitted."""
+def _coefficients(beta: Any, p: int, family: Family, with_intercept: bool, wide: bool) -> tuple[Array, float | None]:
+    """Return the slopes and the intercept, which is None where R leaves it to be fitted."""
     values = arrays.vector(beta, "beta")
-    leading = ones and (wide or not family.quadratic)
-    if not (ones or family.quadratic) and family.has_intercept and len(values) == p + 1 and values[0] == 0:
+    leading = with_intercept and (wide or not family.quadratic)
+    if not (with_intercept or family.quadratic) and family.has_intercept and len(values) == p + 1 and values[0] == 0:
         values = values[1:]  # glmnet reports a zero intercept
     if len(values) != p + leading:
         advice = ""
@@ -292,7 +304,7 @@ def _coefficients(beta: Any, p: int, family: Family, ones: bool, wide: bool) -> 
             if family.quadratic and np.isin(family.y, (0, 1)).all():
                 advice += ", or if this is a logistic fit, pass family='binomial'"
         raise InputError(f"beta has length {len(values)}, but this {family.name} problem needs {p + leading}{advice}")
-    if not ones:
+    if not with_intercept:
         return values, 0.0
     return values[leading:], None if family.quadratic else float(values[0])
 
@@ -304,26 +316,26 @@ def _problem(
     penalty: Penalty,
     slopes: Array,
     level: float | None,
-    ones: bool,
+    with_intercept: bool,
     tol_beta: Any,
 ) -> tuple[Problem[Regression], Array, Array]:
-    """The problem with its non-zero columns centred, beta for it, and which entries R would count as zero."""
+    """Return the problem with its non-zero columns centred, beta for it, and which entries R would count as zero."""
     n, p = x.shape
-    beta = np.zeros(p + ones)
+    beta = np.zeros(p + with_intercept)
     beta[:p] = slopes
     columns = ((beta != 0) | penalty.free).nonzero()[0]
-    design = Design(x, ones)
+    design = Design(x, with_intercept)
     with np.errstate(invalid="ignore"):
-        design = design.centered_on(columns) if family.has_free_level(ones) else design
+        design = design.centered_on(columns) if family.has_free_level(with_intercept) else design
         block = design.take(columns).x
         squares = np.einsum("ij,ij->j", block, block)
     if not np.isfinite(squares).all():
         arrays.require_finite(x, "x", names)
-    if ones and level is None:
+    if with_intercept and level is None:
         beta[p] = family.first_intercept()
         if family.weights is not None:
             beta[p] -= family.weights @ (block @ np.where(columns < p, beta[columns], 0.0)) / family.total
-    elif ones:
+    elif with_intercept:
         assert level is not None and design.center is not None
         beta[p] = level + design.center @ slopes
         squares = squares + n * np.append(design.center, 0.0)[columns] ** 2
@@ -333,14 +345,15 @@ def _problem(
     return Problem(Regression(design, family), penalty, names), beta, negligible
 
 
-def _centered_response(family: Family, ones: bool) -> Array | None:
+def _centered_response(family: Family, with_intercept: bool) -> Array | None:
+    """Return R's field y: a gaussian response without its offset, and centred if there is an intercept."""
     if not family.quadratic:
         return None
-    return family.y - (0.0 if family.offset is None else family.offset) - ones * family.first_intercept()
+    return family.y - (0.0 if family.offset is None else family.offset) - with_intercept * family.first_intercept()
 
 
 def _computed_later(tested: TestedModel, shown: Array) -> dict[str, Any]:
-    """The fields that cost a pass of their own. They use the design's copy of the columns, never x."""
+    """Return the fields that cost a pass of their own. They use the design's copy of the columns, never x."""
     model = tested.fit.problem.model
     if not (model.quadratic or conventions(model.family.name).shows_refit):
         return {}
@@ -352,11 +365,12 @@ def _computed_later(tested: TestedModel, shown: Array) -> dict[str, Any]:
 
 
 def _contrasts(rows: Array, block: Array, weights: Array | None) -> Array:
+    """Return R's `vmat`, from rows of the inverse information and the selected columns."""
     return rows @ block.T * (1.0 if weights is None else weights)
 
 
 def _refit(model: Regression, start: Array) -> tuple[Array, Array]:
-    """The unpenalised fit and its Wald statistics, NaN where a coefficient runs to infinity."""
+    """Return the unpenalised fit and its Wald statistics, NaN where a coefficient runs to infinity."""
     try:
         coef = Problem(model, Penalty.lasso(np.zeros(len(start)))).solve(start)
         return coef, coef / np.sqrt(inverse(model.at(np.arange(len(coef)), coef).information).diagonal())
@@ -367,7 +381,7 @@ def _refit(model: Regression, start: Array) -> tuple[Array, Array]:
 
 
 def _r_information(tested: TestedModel) -> Array:
-    """n times the covariance of the intercept and the slopes, for uncentred columns."""
+    """Return R's `info.matrix`: n times the covariance of the intercept and the slopes, for uncentred columns."""
     model = tested.fit.problem.model
     change = np.eye(len(tested.columns))
     if model.design.intercept:

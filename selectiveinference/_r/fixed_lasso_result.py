@@ -18,7 +18,7 @@ from . import printout
 from .conventions import conventions
 
 Pending = Callable[[], Any] | None
-"""Computes a field on first use, from arrays that the result alone holds."""
+"""A function that computes a field on first use, from arrays that the result alone holds."""
 
 
 @result_type
@@ -101,6 +101,7 @@ class FixedLassoInference(Intervals):
 
     @cached_property
     def _unpenalized_fit(self) -> tuple[Array, Array]:
+        """The coefficients that R prints, and their z-scores."""
         if self._refit is None:
             return self.estimate.copy(), self.estimate / self.sd
         coef, z = self._refit()

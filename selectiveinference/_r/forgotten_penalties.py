@@ -23,7 +23,10 @@ _EXACT = 0.02
 def forgotten_penalties(
     scores: Array, slopes: Array, unit: Penalty, lambda_: float, ridge_divisor: float, names: Names
 ) -> Iterator[str]:
-    """Each account of the fit that solves it exactly, the simplest first. glmnet divides its ridge by the divisor."""
+    """Yield a description of each penalty that the fit solves exactly, the simplest first.
+
+    glmnet divides its ridge penalty by `ridge_divisor`.
+    """
     active = (slopes != 0) & ~unit.free
     shares = scores[active] / unit.gradient(slopes)[active]  # each is lambda, if the penalty is as stated
     has_no_score = np.abs(shares) < _EXACT * lambda_
@@ -52,8 +55,12 @@ def forgotten_penalties(
 
 
 def _elastic_net(scores: Array, slopes: Array, unit: Penalty, lambda_: float, ridge_divisor: float) -> Iterator[str]:
-    """Its two weights fit any two scores, so with only two they must also add up to lambda."""
-    factor, active = unit.l1 + unit.ridge, (slopes != 0) & ~unit.free
+    """Yield a description of the elastic net that the fit solves, if there is one.
+
+    Its two weights can match any two scores, so with only two non-zero slopes they must also add up to lambda.
+    """
+    factor = unit.l1 + unit.ridge
+    active = (slopes != 0) & ~unit.free
     terms = np.column_stack([np.sign(slopes), slopes])[active]
     l1, ridge = np.linalg.lstsq(terms, scores[active] / factor[active], rcond=None)[0]
     if len(terms) < 2 or min(l1, ridge) <= 0:

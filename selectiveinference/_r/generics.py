@@ -9,6 +9,7 @@ from .._runtime.deferred import Array
 
 
 def _dispatch(fit: Any, method: str, *args: Any, **options: Any) -> Any:
+    """Call the method of this name on a fit, or refuse a fit that has none."""
     if not callable(getattr(fit, method, None)):
         raise InputError(f"{method} does not apply to an object of type {type(fit).__name__}")
     return getattr(fit, method)(*args, **options)

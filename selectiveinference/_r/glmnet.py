@@ -26,6 +26,7 @@ from .glmnet_fit import CVGlmnetFit, GlmnetFit
 
 
 def _as_fit(problem: PathProblem, path: Path, y: Any, weights: Any, notes: Notes) -> GlmnetFit:
+    """Return a path as the result that `glmnet` gives."""
     family = problem.family
     assert path.explained is not None
     settings = {
@@ -61,6 +62,7 @@ def _as_fit(problem: PathProblem, path: Path, y: Any, weights: Any, notes: Notes
 
 
 def _decreasing(lambda_: Any) -> Array | None:
+    """Return a user's lambdas in decreasing order, without repeats."""
     return None if lambda_ is None else np.unique(checked_lambdas(lambda_, "lambda_"))[::-1]
 
 
@@ -271,7 +273,8 @@ def cv_glmnet(
     """
     require_known("cv_glmnet", options, [*signature(cv_glmnet).parameters, *signature(glmnet).parameters])
     problem = path_problem(x, y, family, weights=weights, offset=offset, cox_deviance=cox_deviance, **options)
-    n, measures = problem.x.shape[0], validator(problem.family).measures
+    n = problem.x.shape[0]
+    measures = validator(problem.family).measures
     measure = measures[0] if type_measure == "default" else scalars.choice(type_measure, "type_measure", measures)
     if foldid is None:
         folds = draw_folds(n, scalars.integer(nfolds, "nfolds", 3, max(n, 3)), seed)
@@ -281,14 +284,16 @@ def cv_glmnet(
     if len(np.unique(folds)) < 3:
         raise InputError("foldid must name at least three folds, and x must have at least three rows")
     workers = -1 if scalars.flag(parallel, "parallel") and n_jobs is None else check_jobs(n_jobs)
-    notes, rows_per_fold = Notes(), n / len(np.unique(folds))
+    notes = Notes()
+    rows_per_fold = n / len(np.unique(folds))
     scoring = Scoring(measure, scalars.flag(grouped, "grouped"), [] if scalars.flag(keep, "keep") else None)
     if rows_per_fold < 10:
         scoring = _for_small_folds(scoring, problem, notes)
     fit_notes = Notes()
     with noting_fallback(fit_notes):
         path, curve = cross_validate(problem, folds, _decreasing(lambda_), scoring, n_jobs=workers, exact_path=True)
-    fit, offset = _as_fit(problem, path, y, weights, fit_notes), problem.family.offset
+    fit = _as_fit(problem, path, y, weights, fit_notes)
+    offset = problem.family.offset
     fit.settings |= {} if cox_deviance == "per_event" else {"cox_deviance": cox_deviance}  # which unties weights
     mean = -curve.mean if scoring.measure in RANKING_MEASURES else curve.mean
     return CVGlmnetFit(
@@ -309,7 +314,7 @@ def cv_glmnet(
 
 
 def _for_small_folds(scoring: Scoring, problem: PathProblem, notes: Notes) -> Scoring:
-    """R's two changes of plan for folds of fewer than ten rows."""
+    """Return the scoring that R falls back on for folds of fewer than ten rows, with a warning if it differs."""
     if scoring.measure == "auc":
         notes.warn("small_folds", "Folds of under 10 rows are too small for type_measure='auc', so it is 'deviance'.")
         return scoring._replace(measure="deviance")

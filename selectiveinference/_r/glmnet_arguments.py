@@ -18,10 +18,11 @@ from .._runtime.deferred import Array, pd
 from .conventions import conventions
 
 _IDLE_CONTROLS = ("eps", "big", "mnlam", "pmin", "exmx", "prec", "mxit", "itrace", "epsnr", "mxitnr", "trace_it")
-"""Those that are accepted and have no effect."""
+"""The entries of glmnet's `control` that are accepted and have no effect."""
 
 
 def checked_lambdas(value: Any, name: str) -> Array:
+    """Return one or more lambdas as a vector, or refuse them."""
     values = arrays.vector(value, name)
     if not values.size or values.min() < 0:
         raise InputError(f"{name} must hold one or more numbers >= 0; got {value!r}")
@@ -29,6 +30,7 @@ def checked_lambdas(value: Any, name: str) -> Array:
 
 
 def _limits(value: Any, name: str, p: int, names: arrays.Names, side: int) -> Array:
+    """Return each column's lower limit if `side` is -1, or its upper limit if that is 1."""
     if isinstance(value, dict):
         value = dict.fromkeys(range(p) if names is None else names, side * np.inf) | value
     is_one_number = not (arrays.shape_of(value, name) or by_column.is_mapping(value))
@@ -39,7 +41,10 @@ def _limits(value: Any, name: str, p: int, names: arrays.Names, side: int) -> Ar
 
 
 def as_classes(y: Any, family: str) -> tuple[Any, list[Any] | None]:
-    """A factor, or a vector of two codes other than 0 and 1, as whether it has its second level. Also its levels."""
+    """Return a binary y as whether each row has the second level, and the two levels.
+
+    That applies to a factor, and to two codes other than 0 and 1. Any other y is returned as it is, with None.
+    """
     y = as_pandas(y)
     if event_argument(FAMILIES.pick(family), ()) != "y" or y is None or arrays.shape_of(y, "y")[1:] not in ((), (1,)):
         return y, None
@@ -59,13 +64,13 @@ def as_classes(y: Any, family: str) -> tuple[Any, list[Any] | None]:
 
 
 def _size_limits(dfmax: Any, pmax: Any) -> dict[str, Any]:
-    """R's default for pmax follows from dfmax."""
+    """Return `dfmax` and `pmax`. R's default for the second follows from the first."""
     most = np.inf if dfmax is None else scalars.integer(dfmax, "dfmax", 0)
     return {"dfmax": most, "pmax": 2 * most + 20 if pmax is None else scalars.integer(pmax, "pmax")}
 
 
 def _controlled(usual: dict[str, Any], control: Any) -> dict[str, Any]:
-    """The `usual` settings, with any that glmnet 5's `control` overrides."""
+    """Return the `usual` settings, with any that glmnet 5's `control` overrides."""
     if not (control is None or isinstance(control, Mapping)):
         raise InputError(f"control must be a dictionary, such as {{'thresh': 1e-10}}; got {control!r}")
     given = {str(name).replace(".", "_"): value for name, value in (control or {}).items()}
@@ -102,7 +107,7 @@ def path_problem(
     control: Any = None,
     cox_deviance: str = "per_event",
 ) -> PathProblem:
-    """Check glmnet's arguments."""
+    """Return the problem that glmnet's arguments describe, once they have been checked."""
     usual = {"thresh": thresh, "maxit": maxit, "dfmax": dfmax, "pmax": pmax, "fdev": 1e-5, "devmax": None}
     thresh, maxit, dfmax, pmax, fdev, devmax = _controlled(usual, control).values()
     arrays.require_aligned(x=x, y=y, weights=weights, offset=offset, strata=strata, start=start)
@@ -111,7 +116,8 @@ def path_problem(
     in_r = conventions(FAMILIES.pick(family).name)
     if cox_ties is not None and ties not in (None, scalars.choice(cox_ties, "cox_ties", TIES)):
         raise InputError(f"cox_ties is another name for ties, but they differ: {cox_ties!r} and {ties!r}")
-    ties, y = next((rule for rule in (ties, cox_ties) if rule is not None), in_r.glmnet_ties), as_classes(y, family)[0]
+    ties = next((rule for rule in (ties, cox_ties) if rule is not None), in_r.glmnet_ties)
+    y = as_classes(y, family)[0]
     if in_r.needs_surv and not arrays.two_columns(y) and arrays.shape_of(y, "y")[1:] != (3,):
         raise InputError(f"y must have two columns for family={family!r}: use Surv(time, status)")
     if in_r.events_second and arrays.two_columns(y):

@@ -80,16 +80,18 @@ class GlmnetFit(Result):
         return Path.from_dense(self.lambda_, 0 * self.lambda_ if self.a0 is None else self.a0, self.beta)
 
     def _problem(self, x: Any, y: Any, **again: Any) -> PathProblem:
+        """Return the fit's problem on its own data, with any settings that are given `again`."""
         if x is None or y is None:
             raise InputError("exact=True solves the problem again, so it needs the x and y of the fit")
         require_known("coef", again, [*self.settings, "exclude"])
-        x, fitted_shape = by_column.in_model_order(x, self.names), (self.nobs, len(self.beta))
+        x = by_column.in_model_order(x, self.names)
+        fitted_shape = (self.nobs, len(self.beta))
         if arrays.shape_of(x, "x") != fitted_shape:
             raise InputError(f"x has shape {np.shape(x)}, but the fit is of {fitted_shape}. Pass the data that it saw")
         return path_problem(x, y, self.family, **{**self.settings, **again})
 
     def _at(self, s: Any, exact: bool, x: Any, y: Any, again: dict[str, Any]) -> tuple[Array, Array]:
-        """Intercepts, and slopes with a column for each s."""
+        """Return intercepts, and slopes with a column for each s."""
         if isinstance(s, str):
             raise InputError(f"s={s!r} needs a cv_glmnet fit; for a glmnet fit s is a number")
         wanted = self.lambda_ if s is None else checked_lambdas(s, "s")
@@ -97,7 +99,7 @@ class GlmnetFit(Result):
         if not scalars.flag(exact, "exact"):
             return a0, beta
         problem = self._problem(x, y, **again)
-        if problem.boxed:
+        if problem.has_box_constraints:
             return problem.solve(np.unique(wanted)[::-1]).at(wanted)
         for k, value in enumerate(wanted):
             a0[k], beta[:, k] = problem.polished(value, a0[k], beta[:, k])
@@ -155,9 +157,9 @@ class GlmnetFit(Result):
             A vector for one `s`, and otherwise a column for each.
         """
         family = FAMILIES[self.family]
-        kinds = ["link", "response", "coefficients", "nonzero"] + ["class"] * (
-            issubclass(family, Validated) and "class" in family.measures
-        )
+        kinds = ["link", "response", "coefficients", "nonzero"]
+        if issubclass(family, Validated) and "class" in family.measures:
+            kinds.append("class")
         if scalars.choice(type, "type", kinds) == "coefficients":
             return self.coef(s, exact, x, y)
         a0, beta = self._at(s, exact, x, y, {})
@@ -174,7 +176,7 @@ class GlmnetFit(Result):
         return _squeezed(np.take(self.classnames or [0, 1], eta > 0) if type == "class" else eta)
 
     def summary(self) -> pd.DataFrame:
-        """One row per lambda."""
+        """Return a table with a row for each lambda."""
         return pd.DataFrame({"df": self.df, "dev_ratio": self.dev_ratio, "lambda": self.lambda_})
 
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -259,6 +261,7 @@ class CVGlmnetFit(Result):
         return np.array([np.argmax(self.lambda_ == s) for s in (self.lambda_min, self.lambda_1se)])
 
     def _lambda(self, s: Any) -> Any:
+        """Return the value of `s`, which may be the name of one of the two chosen lambdas."""
         if not isinstance(s, str):
             return s
         return self[scalars.choice(s.replace("_", "."), "s", ("lambda.min", "lambda.1se"))]
@@ -300,7 +303,7 @@ class CVGlmnetFit(Result):
         return self.glmnet_fit.predict(newx, self._lambda(s), *args, **options)
 
     def summary(self) -> pd.DataFrame:
-        """One row per lambda."""
+        """Return a table with a row for each lambda."""
         return pd.DataFrame({"lambda": self.lambda_, "cvm": self.cvm, "cvsd": self.cvsd, "nzero": self.nzero})
 
     def _lines(self) -> list[str]:
@@ -323,4 +326,5 @@ class CVGlmnetFit(Result):
 
 
 def _squeezed(columns: Array) -> Array:
+    """Return a matrix with a single column as a vector, as R does."""
     return columns[:, 0] if columns.shape[1] == 1 else columns

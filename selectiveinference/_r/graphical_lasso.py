@@ -248,7 +248,8 @@ def graphicalLassoInf(
     """
     matrix, names = arrays.matrix(x, "x")
     n, p = matrix.shape
-    rho, alpha = scalars.positive(rho, "rho"), scalars.fraction(alpha, "alpha")
+    rho = scalars.positive(rho, "rho")
+    alpha = scalars.fraction(alpha, "alpha")
     lattice = checked_lattice(interval, gridrange)
     alternative = scalars.choice(alternative, "alternative", ALTERNATIVES)
     mean, sd = column_moments(matrix)

@@ -17,7 +17,7 @@ from .._runtime.deferred import Array, is_pandas, pd
 
 
 def group_codes(index: Any, p: int) -> tuple[Array, Array]:
-    """Each column's group, numbered from 0 in order of first appearance, and the labels in that order."""
+    """Return each column's group, numbered from 0 in order of first appearance, and the labels in that order."""
     if index is None:
         raise InputError("index is required: one group label per column of x")
     arrays.shape_of(index, "index")
@@ -33,7 +33,7 @@ def group_codes(index: Any, p: int) -> tuple[Array, Array]:
 def scale_groups(
     x: Array, codes: Array, labels: Array, center: bool, normalize: bool, each_column: bool = False
 ) -> tuple[Array, Array, Array]:
-    """A scaled copy of x, what was subtracted from each column, and the norm of each column's group."""
+    """Return a scaled copy of x, what was subtracted from each column, and the norm of each column's group."""
     shift = x.mean(axis=0)
     if not each_column:
         shift = (np.bincount(codes, shift) / np.bincount(codes))[codes] if center else np.zeros(len(codes))
@@ -77,7 +77,7 @@ class ScaledGroups(Result):
     xs: Array
 
     def summary(self) -> pd.DataFrame:
-        """One row per column."""
+        """Return a table with a row for each column."""
         return pd.DataFrame({"xm": self.xm, "xs": self.xs}, arrays.column_names(self.x))
 
 
@@ -113,7 +113,7 @@ class FactorDesign(Result):
     varnames: list[str]
 
     def summary(self) -> pd.DataFrame:
-        """One row per column."""
+        """Return a table with a row for each column."""
         return pd.DataFrame(
             {"index": self.index, "variable": [self.varnames[g - 1] for g in self.index]}, self.colnames
         )
@@ -153,7 +153,8 @@ def scaleGroups(x: ArrayLike, index: ArrayLike, center: bool = True, normalize: 
     [3.0, 3.0, 2.0]
     """
     matrix = arrays.matrix(x, "x")[0]
-    center, normalize = scalars.flag(center, "center"), scalars.flag(normalize, "normalize")
+    center = scalars.flag(center, "center")
+    normalize = scalars.flag(normalize, "normalize")
     scaled, shift, norms = scale_groups(matrix, *group_codes(index, matrix.shape[1]), center, normalize)
     if not isinstance(x, pd.DataFrame):
         return ScaledGroups(x=scaled, xm=shift, xs=norms)

@@ -70,11 +70,13 @@ class GroupInference(Result):
     df2: int | None = None
 
     def summary(self) -> pd.DataFrame:
-        """One row per group, with the p-value that ignores the selection beside the selective one."""
+        """Return a table with a row for each group, with the selective p-value and the naive one."""
         if self.TC is not None and self.sigma is not None:
-            statistic, naive = {"TC": self.TC}, chdtrc(self.df, (self.TC / self.sigma) ** 2)
+            statistic = {"TC": self.TC}
+            naive = chdtrc(self.df, (self.TC / self.sigma) ** 2)
         else:
-            statistic, naive = {"TF": np.asarray(self.TF)}, fdtrc(self.df, self.df2, self.TF)
+            statistic = {"TF": np.asarray(self.TF)}
+            naive = fdtrc(self.df, self.df2, self.TF)
         columns = statistic | {"df": self.df, "p_value": self.pv, "naive_p_value": naive}
         return pd.DataFrame(columns, pd.Index(group_names(self.vars, self.varnames), name="group"))
 
@@ -93,6 +95,7 @@ class GroupInference(Result):
 
 
 def _event(path: GroupPath) -> GroupEvent:
+    """Return the selection event of a path from `groupfs`."""
     codes, labels = group_codes(path.index, len(path.index))
     order = np.array([labels.tolist().index(label) for label in path.action.tolist()])
     criterion = Criterion(len(path.y), path.k, path.sigma)

@@ -19,6 +19,7 @@ from .stepwise_data import checked_data
 
 
 def group_names(labels: Array, varnames: list[str] | None) -> list[Any]:
+    """Return the names of these groups, or their labels if they have no names."""
     return labels.tolist() if varnames is None else [varnames[int(label) - 1] for label in labels]
 
 
@@ -90,7 +91,7 @@ class GroupPath(Result):
     varnames: list[str] | None
 
     def coef(self) -> Array:
-        """The field `coefficients`."""
+        """Return the field `coefficients`."""
         return self.coefficients.copy()
 
     def predict(self, newx: Any = None) -> Array:
@@ -115,7 +116,7 @@ class GroupPath(Result):
         return np.asarray(by_column.new_rows(newx, len(beta), self.names) @ beta - self.bx @ beta + level)
 
     def summary(self) -> pd.DataFrame:
-        """One row per step."""
+        """Return a table with a row for each step."""
         return self.log.drop(columns="imax").set_axis(pd.Index(group_names(self.action, self.varnames), name="group"))
 
     def _lines(self) -> list[str]:
@@ -125,6 +126,7 @@ class GroupPath(Result):
 
 
 def _step_limit(maxsteps: Any, n: int, codes: Array, notes: Notes) -> int:
+    """Return the number of steps to take, which must not be enough to saturate the model."""
     held = np.cumsum(np.sort(np.bincount(codes))[::-1])
     limit = min(n - 1, len(held), len(held) if maxsteps is None else scalars.integer(maxsteps, "maxsteps"))
     if held[limit - 1] >= n:
@@ -134,7 +136,7 @@ def _step_limit(maxsteps: Any, n: int, codes: Array, notes: Notes) -> int:
 
 
 def own_varnames(varnames: list[str] | None, labels: Array) -> list[str] | None:
-    """The names that `factorDesign` attached, if the labels are still its own."""
+    """Return the names that `factorDesign` attached, if the labels are still its own."""
     return list(varnames) if varnames and set(labels.tolist()) == set(range(1, len(varnames) + 1)) else None
 
 
@@ -212,11 +214,15 @@ def groupfs(
     n, p = matrix.shape
     codes, labels = group_codes(index, p)
     sigma = None if sigma is None else scalars.positive(sigma, "sigma")
-    criterion, aicstop = (Criterion(n, scalars.number(k, "k", 0), sigma), scalars.integer(aicstop, "aicstop", 0))
-    intercept, normalize = scalars.flag(intercept, "intercept"), scalars.flag(normalize, "normalize")
-    each_column, notes = intercept and not scalars.flag(as_r, "as_r"), Notes()
+    criterion = Criterion(n, scalars.number(k, "k", 0), sigma)
+    aicstop = scalars.integer(aicstop, "aicstop", 0)
+    intercept = scalars.flag(intercept, "intercept")
+    normalize = scalars.flag(normalize, "normalize")
+    each_column = intercept and not scalars.flag(as_r, "as_r")
+    notes = Notes()
     working, bx, sx = scale_groups(matrix, codes, labels, scalars.flag(center, "center"), normalize, each_column)
-    limit, by = _step_limit(maxsteps, n, codes, notes), float(response.mean())
+    limit = _step_limit(maxsteps, n, codes, notes)
+    by = float(response.mean())
     if not (np.ptp(response) if intercept else response.any()):
         raise InputError("y is constant, so there is nothing to fit")
     response -= by * intercept

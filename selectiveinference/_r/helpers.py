@@ -42,9 +42,11 @@ def scale(x: Any, center: bool | ArrayLike = True, scale: bool | ArrayLike = Tru
     """
     given = arrays.as_floats(x, "x")
     values = arrays.matrix(given[:, None] if given.ndim == 1 else given, "x", finite=False)[0].copy()
-    names, present = arrays.column_names(x), ~np.isnan(values)
+    names = arrays.column_names(x)
+    present = ~np.isnan(values)
     arrays.require_finite(np.where(present, values, 0.0), "x", names)
-    count, largest = present.sum(axis=0), np.abs(values).max(axis=0, initial=0.0, where=present)
+    count = present.sum(axis=0)
+    largest = np.abs(values).max(axis=0, initial=0.0, where=present)
     if not isinstance(center, bool | np.bool_):
         values -= by_column.column_vector(center, "center", values.shape[1], names)
     elif center:
@@ -65,7 +67,7 @@ def scale(x: Any, center: bool | ArrayLike = True, scale: bool | ArrayLike = Tru
 
 
 def _like(frame: Any, values: Array, names: Sequence[Any]) -> Any:
-    """A frame of polars or Arrow with these values."""
+    """Return a frame of polars or Arrow with these values."""
     columns = dict(zip(names, values.T, strict=True))
     return frame.from_pydict(columns) if hasattr(frame, "from_pydict") else type(frame)(columns)
 

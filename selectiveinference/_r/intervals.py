@@ -23,6 +23,7 @@ class Lattice(NamedTuple):
     steps: int
 
     def round_out(self, ends: Array) -> Array:
+        """Return the ends rounded outward to the lattice, and infinite if they lie beyond it."""
         width = (self.last - self.first) / self.steps
         index = ENDS * np.ceil(ENDS * (ends - self.first) / width)
         lower = np.where(index[0] < 0, -np.inf, np.minimum(index[0], self.steps))
@@ -31,7 +32,7 @@ class Lattice(NamedTuple):
 
 
 def checked_lattice(interval: Any, gridrange: Any, gridpts: Any = 100, griddepth: Any = 2) -> Lattice | None:
-    """R's lattice for the ends of intervals, or None for exact ends."""
+    """Return R's lattice for the ends of intervals, or None for exact ends."""
     try:
         first, last = map(scalars.real, gridrange)
     except (TypeError, ValueError):
@@ -44,7 +45,10 @@ def checked_lattice(interval: Any, gridrange: Any, gridpts: Any = 100, griddepth
 
 
 def interval_and_tails(law: Pivot, alpha: float, lattice: Lattice | None) -> tuple[Array, Array, Array]:
-    """Intervals, rounded outward if there is a lattice; the tail area that each end achieves; the log odds at zero."""
+    """Return the intervals, the tail area that each end achieves, and the log odds at zero.
+
+    The ends are rounded outward if there is a `lattice`.
+    """
     ends = law.interval(alpha, 1e-6 if lattice is None else 1e-4).T
     if lattice is not None:
         ends = lattice.round_out(ends / law.sd) * law.sd
@@ -57,22 +61,23 @@ def interval_and_tails(law: Pivot, alpha: float, lattice: Lattice | None) -> tup
 
 
 def unflip(sign: Array, ends: Array, tails: Array) -> tuple[Array, Array]:
-    """Intervals and tail areas for `sign * target`, restated for the target itself."""
+    """Return intervals and tail areas for `sign * target`, restated for the target itself."""
     flipped = (sign < 0)[:, None]
     return np.where(flipped, -ends[:, ::-1], ends), np.where(flipped, tails[:, ::-1], tails)
 
 
 def r_fields(law: TruncatedNormal, side: Array, alpha: float, lattice: Lattice | None) -> dict[str, Any]:
-    """R's fields for single intervals: each target is negated where `side` is -1, and tested upward.
+    """Return R's fields for single intervals. Each target is negated where `side` is -1, and tested upward.
 
     `pv`, `vlo` and `vup` stay on that scale, and `ci` and `tailarea` are turned back. Where `side` is 0
     the p-value is two-sided.
     """
     flipped = side < 0
-    lower, upper = law.lower[:, 0], law.upper[:, 0]
-    lower, upper = np.where(flipped, -upper, lower), np.where(flipped, -lower, upper)
+    lower = np.where(flipped, -law.upper[:, 0], law.lower[:, 0])
+    upper = np.where(flipped, -law.lower[:, 0], law.upper[:, 0])
     upward = TruncatedNormal(np.where(flipped, -law.estimate, law.estimate), law.sd, lower, upper)
     ends, tails, null_odds = interval_and_tails(upward, alpha, lattice)
     ci, tailarea = unflip(side, ends, tails)
-    vlo, vup = upward.estimate + law.sd * lower, upward.estimate + law.sd * upper
+    vlo = upward.estimate + law.sd * lower
+    vup = upward.estimate + law.sd * upper
     return {"pv": tail_area(null_odds, np.abs(side)), "ci": ci, "tailarea": tailarea, "vlo": vlo, "vup": vup}

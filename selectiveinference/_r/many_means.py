@@ -65,9 +65,10 @@ class ManyMeansInference(Intervals):
     threshold: float | None = None
 
     def summary(self) -> pd.DataFrame:
-        """One row per selected value. `estimate` is `mu_hat`; the naive columns are about y itself."""
+        """Return a table with a row for each selected value. `estimate` is `mu_hat`, and the naive columns use y."""
         chosen = np.zeros(0, dtype=int) if self.selected_set is None else self.selected_set
-        pv, sd = np.zeros(0) if self.pv is None else self.pv, np.full(len(chosen), self.sigma)
+        pv = np.zeros(0) if self.pv is None else self.pv
+        sd = np.full(len(chosen), self.sigma)
         table = summary_table(arrays.labels(self.names, chosen), self.y[chosen], sd, pv, self.ci, self.alpha)
         return table.assign(estimate=self.mu_hat[chosen])
 
@@ -136,14 +137,18 @@ def manyMeans(
     ([0, 1], [4.98, -1.47, 0.0, 0.0, 0.0])
     """
     values = arrays.vector(y, "y")
-    alpha, sigma, n = scalars.fraction(alpha, "alpha"), scalars.positive(sigma, "sigma"), len(values)
+    alpha = scalars.fraction(alpha, "alpha")
+    sigma = scalars.positive(sigma, "sigma")
+    n = len(values)
     if not n or (k is None and bh_q is None):
         raise InputError("give bh_q or k, to say how values are selected" if n else "y is empty")
     k = None if k is None else scalars.integer(k, "k", 1, n)
-    order, notes = np.argsort(-np.abs(values), kind="stable"), Notes()
+    order = np.argsort(-np.abs(values), kind="stable")
+    notes = Notes()
     ranked = np.abs(values[order]) / sigma
     if bh_q is None:
-        count, threshold = int(k or 0), float(np.append(ranked, 0.0)[k])
+        count = int(k or 0)
+        threshold = float(np.append(ranked, 0.0)[k])
     else:
         bh_q = scalars.fraction(bh_q, "bh_q")
         count = bh_count(ranked, bh_q)
@@ -151,8 +156,9 @@ def manyMeans(
         if k is not None:
             notes.note("k_ignored", "k is ignored, because bh_q is given.")
     if verbose and (notes or not count):
-        print(*notes, *[NOTHING_SELECTED] * (not count), sep="\n")
-    mu_hat, chosen = np.zeros(n), np.sort(order[:count])
+        print(*notes, *([NOTHING_SELECTED] if not count else []), sep="\n")
+    mu_hat = np.zeros(n)
+    chosen = np.sort(order[:count])
     found: dict[str, Any] = {}
     if count:
         law = thresholded_law(values[chosen], sigma, threshold)

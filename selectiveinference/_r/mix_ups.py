@@ -22,6 +22,8 @@ from .forgotten_penalties import forgotten_penalties
 
 
 class Explanation(NamedTuple):
+    """The diagnostic code and message for a mix-up, and the lambda that the coefficients imply."""
+
     code: str
     message: str
     implied_lambda: float | None = None
@@ -40,24 +42,28 @@ class Claim:
     names: Names = None
 
     def _scores(self) -> Array:
+        """Return every column's score at the claimed coefficients."""
         eta = self.x @ self.slopes
         eta = eta + (fit_intercept(self.family, eta) if self.level is None else self.level)
         return self.x.T @ self.family.at(eta).residual
 
     def _misfit(self, scores: Array, lambda_: float) -> float:
-        """The largest KKT error of a penalised column, as a share of its penalty."""
+        """Return the largest KKT error of a penalised column, as a share of its penalty."""
         return (self.unit * lambda_).worst_violation(scores, self.slopes)
 
     def misfit(self) -> float:
+        """Return the largest KKT error of the claim as it stands, as a share of the penalty."""
         return self._misfit(self._scores(), self.lambda_)
 
     def _implied(self, scores: Array) -> float:
+        """Return the lambda at which the non-zero coefficients would meet their KKT conditions."""
         active = (self.slopes != 0) & ~self.unit.free
         return float(np.median(scores[active] / self.unit.gradient(self.slopes)[active])) if active.any() else 0.0
 
     def _variants(self) -> Iterator[tuple[str, str, Claim]]:
-        """Problems that the user may have fitted instead, each with what to say about it."""
-        family, unit = self.family, self.unit
+        """Yield the problems that the user may have fitted instead, each with a code and what to say about it."""
+        family = self.family
+        unit = self.unit
         yield "", "", self
         if (other_ties := with_other_tie_rule(family)) is not None:
             yield "", "", replace(self, family=other_ties)
@@ -118,16 +124,19 @@ class Claim:
             )
 
     def explain(self, tolerance: float) -> Explanation | None:
-        """The simplest mix-up under which the KKT conditions hold to `tolerance`, if there is one."""
+        """Return the simplest mix-up under which the KKT conditions hold to `tolerance`, if there is one."""
         return self._other_problem(tolerance) or self._other_penalty()
 
     def _other_penalty(self) -> Explanation | None:
+        """Return the explanation that an option of the penalty was forgotten, if that fits."""
         spread = response_scale(self.family, self.level is None) or 1.0
         found = forgotten_penalties(self._scores(), self.slopes, self.unit, self.lambda_, spread, self.names)
         return next((Explanation("penalty", message) for message in found), None)
 
     def _other_problem(self, tolerance: float) -> Explanation | None:
-        n, found = self.family.total, []
+        """Return the simplest of the `_variants` that the coefficients solve, at the stated lambda or another."""
+        n = self.family.total
+        found = []
         for code, message, variant in self._variants():
             try:
                 scores = variant._scores()

@@ -92,7 +92,7 @@ class StepwiseInference(Intervals):
     pv_covtest: Array | None = None
 
     def summary(self) -> pd.DataFrame:
-        """One row per test. `p_value` is R's `pv`, and the naive one is two-sided."""
+        """Return a table with a row for each test. `p_value` is R's `pv`, and the naive one is two-sided."""
         return summary_table(arrays.labels(self.names, self.vars), self.estimate, self.sd, self.pv, self.ci, self.alpha)
 
     def _heading(self) -> list[str]:
@@ -107,14 +107,12 @@ class StepwiseInference(Intervals):
         if self.pv_spacing is not None:
             columns |= {"Spacing": self.pv_spacing, "CovTest": self.pv_covtest}
         lines = [*printout.opening(self.call), printout.sigma_line(self.sigma), "", *self._heading()]
-        lines += [""] * self.call.startswith("lar") + printout.table(
-            columns | printout.tail_columns(self.tailarea, tailarea)
-        )
+        if self.call.startswith("lar"):  # R's two printouts differ by this blank line
+            lines.append("")
+        lines += printout.table(columns | printout.tail_columns(self.tailarea, tailarea))
         if self.khat is not None:
-            lines += [
-                "",
-                f"Estimated stopping point from {'AIC' if self.type == 'aic' else 'ForwardStop'} rule = {self.khat}",
-            ]
+            rule = "AIC" if self.type == "aic" else "ForwardStop"
+            lines += ["", f"Estimated stopping point from {rule} rule = {self.khat}"]
         return lines
 
     def print(self, tailarea: bool = True) -> None:
@@ -157,12 +155,14 @@ def forwardStop(pv: ArrayLike, alpha: float = 0.1) -> int:
     >>> si.forwardStop([0.001, 0.02, 0.6, 0.04])
     2
     """
-    values, level = arrays.vector(pv, "pv", finite=False), scalars.number(alpha, "alpha", 0, 1)
+    values = arrays.vector(pv, "pv", finite=False)
+    level = scalars.number(alpha, "alpha", 0, 1)
     arrays.require(~((values < 0) | (values > 1)), values, "pv", "between 0 and 1")
     return forward_stop(values, level)
 
 
 def _knot_tests(path: StepwisePath, found: EntryPath, sigma: float, notes: Notes) -> dict[str, Array]:
+    """Return the spacing, modified spacing and covariance tests along a path from `lar`."""
     assert path.lambda_ is not None and path.mp is not None
     k = len(found.steps)
     knots = np.append(path.lambda_, 0.0 if path.completepath else np.nan)[: k + 1]
@@ -189,11 +189,14 @@ def _tests(
     verbose: bool,
     interval: str,
 ) -> StepwiseInference:
+    """Return the result of `larInf` or `fsInf`, which differ only in the `method` of their path."""
     if not isinstance(obj, StepwisePath) or obj.method != method:
         given = f"a path from {obj.method}" if isinstance(obj, StepwisePath) else type(obj).__name__
         raise InputError(f"obj must be a path from {method}; got {given}")
-    alpha, lattice = scalars.fraction(alpha, "alpha"), checked_lattice(interval, gridrange)
-    mult, ntimes = scalars.number(mult, "mult", 0), scalars.integer(ntimes, "ntimes")
+    alpha = scalars.fraction(alpha, "alpha")
+    lattice = checked_lattice(interval, gridrange)
+    mult = scalars.number(mult, "mult", 0)
+    ntimes = scalars.integer(ntimes, "ntimes")
     if scalars.choice(kind, "type", ("active", "all", "aic")) == "all" and k is None:
         raise InputError("k, the number of steps, is required for type='all'")
     k = len(obj.action) if k is None else min(scalars.integer(k, "k"), len(obj.action))
@@ -209,9 +212,8 @@ def _tests(
         fields |= _knot_tests(obj, found, sigma, notes)
     flag_near_limits(law.margin(), lambda near: arrays.labels(obj.names, variables[near]), notes)
     if verbose:
-        print(
-            "".join(f"Inference for variable {j} ...\n" for j in printout.variable_column(obj.names, variables)), end=""
-        )
+        for variable in printout.variable_column(obj.names, variables):
+            print(f"Inference for variable {variable} ...")
     return StepwiseInference(
         call=printout.call_text(f"{method}Inf", "obj", type=kind),
         type=kind,

@@ -89,9 +89,14 @@ class StepwisePath(Result):
     names: list[Any] | None
 
     def _nodes(self) -> Array:
+        """Return the coefficients at each step, followed by least squares if the path is complete."""
         return self.beta if self.bls is None else np.column_stack([self.beta, self.bls])
 
     def _positions(self, mode: str, name: str) -> Array:
+        """Return the step or the lambda of each of the `_nodes`.
+
+        A bad `mode` is refused under the argument's `name`.
+        """
         count = self.beta.shape[1] + self.completepath
         if scalars.choice(mode, name, ("step",) if self.lambda_ is None else ("step", "lambda")) == "step":
             return np.arange(1.0, count + 1)
@@ -113,14 +118,18 @@ class StepwisePath(Result):
         ndarray
             A vector for one `s`, and otherwise a column for each.
         """
-        wanted, at, nodes = arrays.vector(s, "s"), self._positions(mode, "mode"), self._nodes()
+        wanted = arrays.vector(s, "s")
+        at = self._positions(mode, "mode")
+        nodes = self._nodes()
         if mode == "step":
             arrays.require((wanted >= 0) & (wanted <= at[-1]), wanted, "s", f"from 0 to {len(at)} for this path")
         else:
             arrays.require(wanted >= at[-1], wanted, "s", f"at least {at[-1]:g}, where this path ends")
-            wanted, at = -wanted, -at
+            wanted = -wanted
+            at = -at
         place = np.interp(wanted, at, np.arange(len(at)))
-        left, right = nodes[:, np.floor(place).astype(int)], nodes[:, np.ceil(place).astype(int)]
+        left = nodes[:, np.floor(place).astype(int)]
+        right = nodes[:, np.ceil(place).astype(int)]
         found = left + place % 1 * (right - left)
         return found[:, 0] if len(wanted) == 1 else found
 
@@ -145,7 +154,7 @@ class StepwisePath(Result):
         return np.asarray(by_column.new_rows(newx, len(self.bx), self.names) @ beta - self.bx @ beta + self.by)
 
     def summary(self) -> pd.DataFrame:
-        """One row per step."""
+        """Return a table with a row for each step."""
         columns = {"variable": arrays.labels(self.names, self.action), "sign": self.sign}
         columns |= {} if self.lambda_ is None else {"lambda": self.lambda_}
         return pd.DataFrame(columns, pd.RangeIndex(1, len(self.action) + 1, name="step"))
@@ -188,8 +197,9 @@ class StepwisePath(Result):
         return plots.coefficient_path(at, nodes, shown, label, title, ax, breaks, omit_zeros)
 
     def _picture(self, xvar: str | None) -> tuple[Array, Array, str, str]:
-        """The places along the axis, the coefficients there, the axis's label and a title."""
-        nodes, lar_path = self._nodes(), self.method == "lar"
+        """Return the places along the axis, the coefficients there, the axis's label and a title."""
+        nodes = self._nodes()
+        lar_path = self.method == "lar"
         allowed = ("norm", "step", "lambda") if lar_path else ("step",)
         xvar = scalars.choice(allowed[0] if xvar is None else xvar, "xvar", allowed)
         at = np.abs(nodes).sum(axis=0) if xvar == "norm" else self._positions(xvar, "xvar")
@@ -200,15 +210,22 @@ class StepwisePath(Result):
 def _path(
     method: str, x: Any, y: Any, maxsteps: Any, minlam: float, intercept: Any, normalize: Any, verbose: bool
 ) -> StepwisePath:
+    """Return the result of `lar` or `fs`, whichever is the `method`."""
     x, y, names = checked_data(x, y)
-    maxsteps, least_angle = scalars.integer(maxsteps, "maxsteps"), method == "lar"
-    intercept, normalize = scalars.flag(intercept, "intercept"), scalars.flag(normalize, "normalize")
+    maxsteps = scalars.integer(maxsteps, "maxsteps")
+    least_angle = method == "lar"
+    intercept = scalars.flag(intercept, "intercept")
+    normalize = scalars.flag(normalize, "normalize")
     x, bx, sx = working_columns(x, names, intercept, normalize)
-    by, (n, p) = float(y.mean()) * intercept, x.shape
+    by = float(y.mean()) * intercept
+    n, p = x.shape
     found = take_steps(x, y - by, least_angle, min(maxsteps, p, n - intercept), minlam)
     if not found.steps or (intercept and np.ptp(y) == 0):
         raise InputError("y is constant or uncorrelated with every column of x, so no step can be taken")
-    action, sign, factor, count = found.action, found.sign, found.inverse_factor, len(found.steps)
+    action = found.action
+    sign = found.sign
+    factor = found.inverse_factor
+    count = len(found.steps)
     nodes = np.zeros((p, count + 1))
     nodes[action] = found.coefficients()
     nodes /= sx[:, None]

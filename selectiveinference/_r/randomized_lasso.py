@@ -29,14 +29,16 @@ from .randomized_lasso_result import RandomizedLassoFit, RandomizedLassoInferenc
 def _problem(
     x: Array, y: Any, family: str, lam: Array, ridge: float, omega: Array, names: arrays.Names
 ) -> Problem[Regression]:
+    """Return the randomized lasso's problem, which has no intercept."""
     return Problem(
         Regression(Design(x), make_family(family, len(x), y)), Penalty(lam, np.full(len(lam), ridge)), names, omega
     )
 
 
 def _refit(problem: Problem[Regression], soln: Array) -> tuple[Array, Array, RegressionPoint]:
-    """The selected columns, the unpenalised fit on them, and the likelihood there."""
-    model, columns = problem.model, np.flatnonzero((soln != 0) | problem.penalty.free)
+    """Return the selected columns, the unpenalised fit on them, and the likelihood there."""
+    model = problem.model
+    columns = np.flatnonzero((soln != 0) | problem.penalty.free)
     alone = Regression(model.design.take(columns), model.family)
     coef = Problem(alone, Penalty.lasso(np.zeros(len(columns))), problem.label(columns)).solve(soln[columns])
     return columns, coef, model.at(columns, coef)
@@ -115,13 +117,13 @@ def randomizedLasso(
     """
     arrays.require_aligned(X=X, y=y)
     x, names = arrays.matrix(X, "X")
-    x, (n, p) = x.copy(), x.shape
+    n, p = x.shape
+    x = x.copy()
     y = make_family(scalars.choice(family, "family", ("gaussian", "binomial")), n, y).y
     if lam is None or n < 2:
         raise InputError("lam is required" if lam is None else "X must have at least two rows")
-    lam = by_column.per_column(
-        np.ravel(lam)[0] if arrays.shape_of(lam, "lam") in ((1,), (1, 1)) else lam, "lam", p, names
-    )
+    is_one_number = arrays.shape_of(lam, "lam") in ((1,), (1, 1))
+    lam = by_column.per_column(np.ravel(lam)[0] if is_one_number else lam, "lam", p, names)
     size = float(np.std(y, ddof=1) * np.linalg.norm(x) / np.sqrt(p))
     ridge = size / np.sqrt(n) if ridge_term is None else scalars.number(ridge_term, "ridge_term", 0)
     usual = size / conventions(family).noise_divisor
@@ -134,7 +136,8 @@ def randomizedLasso(
         omega = tau * generator(scalars.seed_value(seed), "perturb").standard_normal(p)
     else:
         omega = by_column.column_vector(perturb, "perturb", p, names)
-    problem, notes = _problem(x, y, family, lam, ridge, omega, names), Notes()
+    problem = _problem(x, y, family, lam, ridge, omega, names)
+    notes = Notes()
     soln = problem.solve(np.zeros(p))
     raw = -x.T @ y
     if not problem.model.quadratic:
@@ -164,6 +167,7 @@ def randomizedLasso(
 
 
 def _given_targets(targets: Any, p: int) -> RandomizedTargets:
+    """Return a user's own targets, once their shapes have been checked."""
     needed = ("observed_target", "cov_target", "crosscov_target_internal")
     if not isinstance(targets, Mapping | RandomizedTargets) or any(name not in targets for name in needed):
         raise InputError(f"targets must map each of {', '.join(needed)} to an array")
@@ -243,7 +247,8 @@ def randomizedLassoInf(
         raise InputError("sigma applies only to the default targets of family='gaussian'")
     fit = OneStep.at(problem, given.soln)
     columns, coef, point = _refit(problem, given.soln)
-    cross_information, notes = point.cross_information(), Notes()
+    cross_information = point.cross_information()
+    notes = Notes()
     check_events(problem.model.family, len(columns), notes)
     if targets is None:
         dispersion = 1.0

@@ -64,7 +64,7 @@ class RandomizedLassoFit(Result):
     observed_raw: Array
 
     def summary(self) -> pd.DataFrame:
-        """One row per selected or unpenalised variable."""
+        """Return a table with a row for each selected or unpenalised variable."""
         kept = np.union1d(self.active_set, self.unpenalized_set)
         columns = {name: self[name][kept] for name in ("soln", "lam", "perturb")}
         return pd.DataFrame(columns, pd.Index(arrays.labels(self.names, kept), name="variable"))
@@ -104,7 +104,7 @@ class RandomizedTargets(Result):
     crosscov_target_internal: Array
 
     def summary(self) -> pd.DataFrame:
-        """One row per target."""
+        """Return a table with a row for each target."""
         return pd.DataFrame({"estimate": self.observed_target, "std_error": np.sqrt(self.cov_target.diagonal())})
 
 
@@ -150,7 +150,7 @@ class RandomizedLassoInference(Intervals):
     level: float
 
     def summary(self) -> pd.DataFrame:
-        """One row per target."""
+        """Return a table with a row for each target."""
         index = range(len(self.pvalues)) if self.vars is None else arrays.labels(self.names, self.vars)
         estimate, sd = self.targets.summary().to_numpy().T
         return summary_table(index, estimate, sd, self.pvalues, self.ci, 1 - self.level)

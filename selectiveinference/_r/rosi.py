@@ -83,7 +83,7 @@ class ROSIInference(Intervals):
     penalty_factor: Array
 
     def summary(self) -> pd.DataFrame:
-        """One row per variable. The selective ends are left out if they were not constructed."""
+        """Return a table with a row for each variable. The selective ends are left out if they were not constructed."""
         index = labels(self.names, self.active_set)
         table = summary_table(index, self.estimate, self.std_err, self.pvalues, self.intervals, 1 - self.level)
         return table.drop(columns=["lower", "upper"]) if self.intervals is None else table
@@ -186,12 +186,15 @@ def ROSI(
     n, p = x.shape
     response = make_family(scalars.choice(family, "family", ("gaussian", "binomial")), n, y)
     beta = arrays.vector(by_column.in_column_order(soln, "soln", p, names), "soln", p, "column of X, with no intercept")
-    lambda_, level = scalars.positive(lambda_, "lambda_"), scalars.fraction(level, "level")
+    lambda_ = scalars.positive(lambda_, "lambda_")
+    level = scalars.fraction(level, "level")
     dispersion = scalars.positive(dispersion, "dispersion")
     scalars.choice(solver, "solver", ("QP", "glmnet"))
     method = scalars.choice(debiasing_method, "debiasing_method", ("JM", "BN"))
     method = method if scalars.flag(use_debiased, "use_debiased") or n <= p else "exact"
-    unit, notes, active = (unit_penalty(p, False, names, penalty_factor=penalty_factor), Notes(), np.flatnonzero(beta))
+    unit = unit_penalty(p, False, names, penalty_factor=penalty_factor)
+    notes = Notes()
+    active = np.flatnonzero(beta)
     if method == "JM" and p >= n:
         message = (
             "With p >= n, JM debiasing rejects true nulls too often, and its 90% intervals can cover as few as 70% of "
@@ -201,9 +204,8 @@ def ROSI(
     claim = Claim(x, response, beta, 0.0, lambda_, unit, names)
     if (misfit := claim.misfit()) > 0.1:
         cause = claim.explain(0.1)
-        message = f"soln fails the KKT conditions by {misfit:.3g} times lambda" + (
-            f": {cause.message}." if cause else "."
-        )
+        reason = f": {cause.message}" if cause else ""
+        message = f"soln fails the KKT conditions by {misfit:.3g} times lambda{reason}."
         notes.warn(f"kkt_{cause.code if cause else 'unknown'}", message, value=misfit, category=KKTWarning)
     check_events(response, p, notes)
     if verbose:
@@ -213,7 +215,8 @@ def ROSI(
     check_identified(problem, active, np.sqrt((x**2).mean(axis=0)) + ~x.any(axis=0), notes)
     if not response.quadratic and misfit <= 0.1:
         check_one_step(TestedModel.selected(OneStep.at(problem, beta)), notes, "infer with condition='variable'")
-    law, missing = gaps.law(), np.where(gaps.inside, np.nan, 0.0)
+    law = gaps.law()
+    missing = np.where(gaps.inside, np.nan, 0.0)
     if gaps.inside.any():
         lost = problem.label(active[gaps.inside])
         message = f"observation not within the truncation limits! soln and lambda_ disagree for {listing(lost)}."

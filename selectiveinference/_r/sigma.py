@@ -49,7 +49,7 @@ class SigmaEstimate(Result):
 
 
 def r_default_sigma(sigma: Any, x: Any, family: Family, intercept: bool, notes: Notes) -> float:
-    """The given sigma, or R's fallback: least squares if n >= 2p, and otherwise the spread of y."""
+    """Return the given sigma, or R's fallback: least squares if n >= 2p, and otherwise the spread of y."""
     if sigma is not None:
         return scalars.positive(sigma, "sigma")
     if family.total >= 2 * x.shape[1]:

@@ -13,7 +13,7 @@ from .._runtime.deferred import Array
 
 
 def checked_data(x: Any, y: Any) -> tuple[Array, Array, arrays.Names]:
-    """x, y and the column names. Identical columns are refused."""
+    """Return x, y and the column names. Identical columns are refused."""
     arrays.require_aligned(x=x, y=y)
     matrix, names = arrays.matrix(x, "x")
     response = arrays.vector(y, "y", len(matrix))
@@ -27,12 +27,13 @@ def checked_data(x: Any, y: Any) -> tuple[Array, Array, arrays.Names]:
 
 
 def working_columns(x: Array, names: arrays.Names, intercept: bool, normalize: bool) -> tuple[Array, Array, Array]:
-    """A centred and normalised copy of x, with what was subtracted and what it was divided by."""
+    """Return a centred and normalised copy of x, with what was subtracted and what it was divided by."""
     mean, sd = column_moments(x)
     shift = mean * intercept
     length = np.sqrt(len(x)) * np.hypot(sd, mean - shift)
     if not length.all():
         raise InputError(f"x column {listing(arrays.labels(names, np.flatnonzero(length == 0)))} is constant")
-    working, scale = x - shift, length if normalize else np.ones(len(mean))
+    working = x - shift
+    scale = length if normalize else np.ones(len(mean))
     working /= scale
     return working, shift, scale

@@ -113,6 +113,7 @@ class TGInterval(Result):
 
 
 def _law(Z: Any, A: Any, b: Any, eta: Any, Sigma: Any) -> tuple[TruncatedNormal, dict[str, Any]]:
+    """Return the law of eta'Z from the arguments that the TG functions share, and the fields that describe it."""
     Z = arrays.vector(Z, "Z")
     eta = arrays.vector(eta, "eta", len(Z), "entry of Z")
     A = np.atleast_2d(arrays.as_floats(A, "A"))
@@ -291,14 +292,16 @@ def TG_interval(
 
 
 def truncated_survival(z: Any, mean: Any, sd: Any, a: Any, b: Any) -> Array:
-    """P(Z > z | a < Z < b) for a normal Z with each of these means: R's internal `tnorm.surv`.
+    """Return P(Z > z | a < Z < b) for a normal Z with each of these means. It is R's internal `tnorm.surv`.
 
     A z outside the limits is taken to be on the nearer one.
     """
-    lower, upper = scalars.real(a), scalars.real(b)
+    lower = scalars.real(a)
+    upper = scalars.real(b)
     if not lower < upper:
         raise InputError(f"a and b must be single numbers, with a below b; got {a!r} and {b!r}")
-    point, scale = scalars.number(z, "z"), scalars.positive(sd, "sd")
+    point = scalars.number(z, "z")
+    scale = scalars.positive(sd, "sd")
     means = arrays.vector(mean, "mean", finite=False)
     if not lower < point < upper:
         return np.full(len(means), float(point <= lower))

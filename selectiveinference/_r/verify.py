@@ -34,6 +34,11 @@ _TIED = (
 
 @dataclass(eq=False)
 class _Verdict:
+    """A fit with its KKT error.
+
+    It is `flipped` if solving it changes a sign, and `outside` if that changes the model.
+    """
+
     fit: OneStep
     violation: float
     flipped: bool
@@ -45,7 +50,8 @@ def _inspect(problem: Problem[Regression], beta: Array, dispersion: float, eithe
 
     A quadratic likelihood is solved again on the given columns and signs, which is exact.
     """
-    model, penalty = problem.model, problem.penalty
+    model = problem.model
+    penalty = problem.penalty
     columns = ((beta != 0) | penalty.free).nonzero()[0]
     point = model.at(columns, beta[columns])
     fit = OneStep(problem, columns, beta[columns], point, inverse_information(problem, columns, point), beta)
@@ -67,7 +73,8 @@ def _inspect(problem: Problem[Regression], beta: Array, dispersion: float, eithe
     if either_tie_rule and violation > 1e-6 and (other_ties := with_other_tie_rule(model.family)) is not None:
         other = Regression(model.design, other_ties).at(columns, fit.beta)
         if (found := measure(other.score, other.all_scores()))[0] < violation:
-            (violation, entry, fit.scores), settled = found, fit.beta + fit.solution_change(other.score - kkt_score)
+            settled = fit.beta + fit.solution_change(other.score - kkt_score)
+            (violation, entry, fit.scores) = found
     flipped = bool((fit.sign * settled < 0).any() or (penalty.positive and (fit.sign < 0).any()))
     if model.quadratic and not flipped:
         fit.beta = settled
@@ -86,7 +93,7 @@ def verified(
     either_tie_rule: bool,
     whole_event: bool,
 ) -> OneStep:
-    """The one-step estimate at `beta`, or at the exact solution if `beta` is too loose to use.
+    """Return the one-step estimate at `beta`, or at the exact solution if `beta` is too loose to use.
 
     The `negligible` entries count as zero unless the KKT conditions need them. `whole_event` says that
     the selection event includes the unselected columns.
@@ -106,7 +113,8 @@ def verified(
         fit.scores[fit.columns[nominal]] = fit.penalty.gradient(fit.beta)[nominal]
         return fit
 
-    cause, solution = claim.explain(tolerance), None
+    cause = claim.explain(tolerance)
+    solution = None
     if cause is None:
         solution = _solution_nearby(problem, beta, verdict.violation)
         code, text = ("unknown", _UNKNOWN) if solution is None else ("loose", _LOOSE)
@@ -122,7 +130,7 @@ def verified(
 
 
 def _solution_nearby(problem: Problem[Regression], beta: Array, violation: float) -> Array | None:
-    """The exact solution, if `beta` is close enough to be an unfinished run towards it."""
+    """Return the exact solution, if `beta` is close enough to be an unfinished run towards it."""
     try:
         solution = problem.solve(beta)
     except ConvergenceError:
@@ -132,6 +140,7 @@ def _solution_nearby(problem: Problem[Regression], beta: Array, violation: float
 
 
 def _resolved(given: OneStep, solution: Array, notes: Notes) -> OneStep:
+    """Return the one-step estimator at the exact solution, with a warning if that changes the selection."""
     changed, phrase = selection_change(given.problem, given.solution(), solution)
     if changed:
         message = f"beta was not exact, so the lasso as stated here was solved from it. That {phrase}."

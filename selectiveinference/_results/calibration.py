@@ -16,14 +16,14 @@ if TYPE_CHECKING:
 
 
 def _share(hit: Array, draw: Array) -> tuple[float, float]:
-    """A proportion and its standard error, allowing for dependence within a draw."""
+    """Return a proportion and its standard error, allowing for dependence within a draw."""
     if not len(hit):
         return np.nan, np.nan
     return float(hit.mean()), float(np.linalg.norm(np.bincount(draw, hit - hit.mean())) / len(hit))
 
 
 def _quantile(values: Array, draw: Array, level: float) -> tuple[float, float]:
-    """A quantile, and Woodruff's standard error: that of the share below it, read back through the quantiles."""
+    """Return a quantile, and Woodruff's standard error: that of the share below it, read back through the quantiles."""
     if not len(values):
         return np.nan, np.nan
     middle = float(np.quantile(values, level, method="inverted_cdf"))
@@ -83,8 +83,11 @@ class Calibration(Result):
             coefficients, and `power` among all signals, selected or not.
         """
         level = self.alpha if level is None else scalars.fraction(level, "level")
-        draw, truth = self.draws["draw"].to_numpy(dtype=int), self.draws["truth"].to_numpy(dtype=float)
-        null, signal, known = (self.draws["null"].to_numpy(bool), self.draws["signal"].to_numpy(bool), ~np.isnan(truth))
+        draw = self.draws["draw"].to_numpy(dtype=int)
+        truth = self.draws["truth"].to_numpy(dtype=float)
+        null = self.draws["null"].to_numpy(bool)
+        signal = self.draws["signal"].to_numpy(bool)
+        known = ~np.isnan(truth)
         columns = {}
         for name, prefix in (("selective", ""), ("naive", "naive_")):
             p, lower, upper = (

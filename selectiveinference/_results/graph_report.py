@@ -10,7 +10,9 @@ from .report import FIGURE_WIDTH, Report
 
 
 def graph_report(out: Any, title: str | None, adjust: str | None, corrected: bool) -> Document:
-    p, methods = len(out.theta), Methods()
+    """Return the report on a graph, ready for any of the writers."""
+    p = len(out.theta)
+    methods = Methods()
     rows = "" if out.nobs is None else f" on {out.nobs:,} rows"
     matrix = {None: "", True: " of the correlation matrix", False: " of the covariance matrix"}[out.standardize]
     methods.add(f"We analysed {p:,} variables{rows}, which were taken as independent and multivariate normal.")
@@ -21,7 +23,8 @@ def graph_report(out: Any, title: str | None, adjust: str | None, corrected: boo
         "the penalised fit, and on a normal approximation that holds in large samples {taylor2018}."
     )
     bias = "are median-unbiased given the selection" if corrected else "are not corrected for the selection"
-    side, count = max(FIGURE_WIDTH, min(p / 9, 24)), len(out.edges)
+    side = max(FIGURE_WIDTH, min(p / 9, 24))
+    count = len(out.edges)
     return Report(
         title=title or "Graphical lasso, with inference after selection",
         overview=f"{count or 'None'} of the {p * (p - 1) // 2:,} possible edges among {p:,} variables were selected.",

@@ -211,6 +211,7 @@ class Inference(Result):
         return with_adjusted(as_ratios(table, self.family) if exponentiate else table, adjust)
 
     def _estimates(self, corrected: bool | None) -> Array:
+        """Return the median-unbiased estimates or the naive ones, or by default those of the table."""
         if corrected is None:
             return self.estimate
         if not scalars.flag(corrected, "corrected"):
@@ -275,6 +276,7 @@ class Inference(Result):
         return pd.DataFrame(self._kept["covariance"], names, names, copy=True)
 
     def _columns(self, per_sd: bool = False, corrected: bool | None = None) -> dict[str, Array]:
+        """Return the columns of the summary, on the scale of the coefficients."""
         unit = self.column_sd[self.vars] if per_sd else 1.0
         ends = np.column_stack([self.lower * unit, self.upper * unit])
         side = direction(self.alternative, self.sign)
@@ -299,8 +301,10 @@ class Inference(Result):
         DataFrame
             Each term's number of coefficients `df`, and its `p_value`.
         """
-        names, joint = self.selected if self.term is None else self.term, self.joint_p_value or {}
-        sizes, p_values = Counter(names), dict(zip(names, self.p_value, strict=True)) | joint
+        names = self.selected if self.term is None else self.term
+        joint = self.joint_p_value or {}
+        sizes = Counter(names)
+        p_values = dict(zip(names, self.p_value, strict=True)) | joint
         columns = {
             "df": np.array([*sizes.values()], int),
             "p_value": np.array([p_values[name] for name in sizes], float),
@@ -308,26 +312,28 @@ class Inference(Result):
         return with_adjusted(by_variable(list(sizes), columns).rename_axis("term"), adjust)
 
     def _heading(self) -> list[str]:
-        noise = [] if self.sigma is None else [f"sigma = {self.sigma:.4g} ({self.sigma_source})."]
-        noise += [] if self.theta is None else [f"theta = {self.theta:.4g}, in the variance mu + mu^2 / theta."]
-        robust = "" if COVARIANCES[self.covariance].model_based else f", with the {self.covariance} covariance"
-        tests = {"greater": "one-sided (greater)", "less": "one-sided (less)"}.get(self.alternative, self.alternative)
-        at = "" if np.isnan(self.lambda_) else f", at lambda = {self.lambda_:.4g} ({self.lambda_source})"
-        condition, size = CONDITIONS[self.condition], f"{self.nobs} rows and {len(self.beta)} columns"
-        clustered = [] if self.n_clusters is None else [f"The rows are in {self.n_clusters} clusters."]
-        sampled = ["With sampling weights, the coefficients are those of the population."] * self.sampling_weights
-        held = [] if self.holdout is None else [condition.remark.format(holdout=100 * self.holdout, seed=self.seed)]
+        condition = CONDITIONS[self.condition]
+        has_penalty = not np.isnan(self.lambda_)
+        model = f"{self.family.capitalize()} {SELECTORS[self.select].title}"
+        penalty = f", at lambda = {self.lambda_:.4g} ({self.lambda_source})" if has_penalty else ""
+        lines = [f"{model} on {self.nobs} rows and {len(self.beta)} columns{penalty}."]
+        if self.sigma is not None:
+            lines.append(f"sigma = {self.sigma:.4g} ({self.sigma_source}).")
+        if self.theta is not None:
+            lines.append(f"theta = {self.theta:.4g}, in the variance mu + mu^2 / theta.")
+        if self.n_clusters is not None:
+            lines.append(f"The rows are in {self.n_clusters} clusters.")
+        if self.sampling_weights:
+            lines.append("With sampling weights, the coefficients are those of the population.")
+        lines.append(f"Coefficients of the {self.target} model, given {condition.given}.")
+        if self.holdout is not None:
+            lines.append(condition.remark.format(holdout=100 * self.holdout, seed=self.seed))
         if condition.reports_corrected:
-            held.append(NAIVE_STD_ERROR + _NOISY_FIT * (not np.isnan(self.lambda_)))
-        return [
-            f"{self.family.capitalize()} {SELECTORS[self.select].title} on {size}{at}.",
-            *noise,
-            *clustered,
-            *sampled,
-            f"Coefficients of the {self.target} model, given {condition.given}.",
-            *held,
-            f"{100 * (1 - self.alpha):g}% intervals and {tests} p-values{robust}.",
-        ]
+            lines.append(NAIVE_STD_ERROR + (_NOISY_FIT if has_penalty else ""))
+        tests = {"greater": "one-sided (greater)", "less": "one-sided (less)"}.get(self.alternative, self.alternative)
+        robust = "" if COVARIANCES[self.covariance].model_based else f", with the {self.covariance} covariance"
+        lines.append(f"{100 * (1 - self.alpha):g}% intervals and {tests} p-values{robust}.")
+        return lines
 
     def _lines(self) -> list[str]:
         return [*self._heading(), "", table_text(self.summary())]
@@ -396,12 +402,12 @@ class Inference(Result):
 
 
 def direction(alternative: str, sign: Array) -> Array | float:
-    """The side that each test looks to: 1, -1, or 0 for both."""
+    """Return the side that each test looks to: 1, -1, or 0 for both."""
     return sign if alternative == "one-sided" else {"two-sided": 0.0, "greater": 1.0, "less": -1.0}[alternative]
 
 
 def table_text(table: pd.DataFrame) -> str:
-    """pandas counts letters rather than their width on screen, so the names are laid out here."""
+    """Return a table as text. pandas counts letters rather than their width on screen, so names are laid out here."""
     if table.empty:
         return NOTHING_SELECTED
     names = ["", *map(printable, table.index)]

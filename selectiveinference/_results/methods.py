@@ -21,10 +21,11 @@ from .references import Methods
 
 
 def _data(text: Methods, out: Any, facts: dict[str, Any]) -> None:
+    """Add the sentences on the data and the model."""
     family = FAMILIES[out.family]
     events = "" if out.n_events is None else f" with {out.n_events:,.12g} events"
     clusters = "" if out.n_clusters is None else f" in {out.n_clusters:,} clusters"
-    dropped = f", after leaving out {out.n_dropped:,} with missing values" * bool(out.n_dropped)
+    dropped = f", after leaving out {out.n_dropped:,} with missing values" if out.n_dropped else ""
     candidates = len(out.beta) - len(facts.get("left_out", ()))
     model = family.method or f"{family.name} regression"
     text.add(f"We analysed {out.nobs:,} rows{clusters}{events}{dropped}.")
@@ -42,10 +43,12 @@ def _data(text: Methods, out: Any, facts: dict[str, Any]) -> None:
         (facts.get("weights"), "Weights counted repeats of a row."),
         (out.sampling_weights, "Rows had sampling weights, so the coefficients are those of the population."),
     ):
-        text.add(sentence * bool(applies))
+        if applies:
+            text.add(sentence)
 
 
 def _kept(text: Methods, out: Any) -> None:
+    """Add the sentences on any treatment, and on the columns that were always in the model."""
     treatment = [] if out.treatment is None else labels(out.names, out.treatment)
     controls = [name for item in out.diagnostics if item.code == "treatment" for name in item.variables]
     kept = [name for name in labels(out.names, out.vars[out.sign == 0]) if name not in (*treatment, *controls)]
@@ -56,26 +59,32 @@ def _kept(text: Methods, out: Any) -> None:
             names=listing(treatment, 20),
             count=len(controls),
         )
-    text.add("The model always included {names}." * bool(kept), names=listing(kept, 20))
+    if kept:
+        text.add("The model always included {names}.", names=listing(kept, 20))
 
 
 def _selection(text: Methods, out: Any, facts: dict[str, Any], codes: set[str]) -> None:
-    selector, has_penalty = SELECTORS[out.select], not np.isnan(out.lambda_)
-    is_net, by = facts.get("l1_ratio", 1) < 1, selector.method or f"the {selector.title}"
+    """Add the sentences on the selector and its penalty."""
+    selector = SELECTORS[out.select]
+    has_penalty = not np.isnan(out.lambda_)
+    is_net = facts.get("l1_ratio", 1) < 1
+    by = selector.method or f"the {selector.title}"
     text.add(f"Variables were selected by {'the elastic net {zou2005}' if is_net and selector.polyhedral else by}.")
     if not has_penalty:
         return
     if facts and selector.repeatable:
         text.add(f"They were {'' if facts['standardize'] else 'not '}standardised for the selection.")
-        text.add(f"The L1 share of the penalty was {facts['l1_ratio']:.3g}." * is_net)
-    text.add("Penalised coefficients were kept at zero or above." * bool(facts.get("positive")))
+        if is_net:
+            text.add(f"The L1 share of the penalty was {facts['l1_ratio']:.3g}.")
+    if facts.get("positive"):
+        text.add("Penalised coefficients were kept at zero or above.")
     if facts.get("penalty_factor") and selector.repeatable:
         text.add("The penalty was weighted by variable, with weights that are taken as fixed in advance.")
     rule = NAMED_RULES.get(facts.get("lambda_rule", ""), Given)
     loss = "half the residual sum of squares" if FAMILIES[out.family].quadratic else "the total log-likelihood"
     value = f"lambda = {out.lambda_:.4g} on the scale of {loss}"
     if facts and selector.repeatable:
-        on_copy = " on a randomised copy of the data" * ("copy" in out.lambda_source)
+        on_copy = " on a randomised copy of the data" if "copy" in out.lambda_source else ""
         text.add(f"The penalty, {value}, {rule.method}{on_copy}.")
     else:
         text.add(f"The penalty was {value} ({{source}}).", source=out.lambda_source)
@@ -86,7 +95,9 @@ def _selection(text: Methods, out: Any, facts: dict[str, Any], codes: set[str]) 
 
 
 def _estimator(text: Methods, out: Any, codes: set[str]) -> None:
-    family, condition = FAMILIES[out.family], CONDITIONS[out.condition]
+    """Add the sentences on the targets and their estimates."""
+    family = FAMILIES[out.family]
+    condition = CONDITIONS[out.condition]
     whose = "the model with all the candidate variables" if out.target == "full" else "the selected model"
     text.add(f"The targets are the coefficients of {whose}.")
     if "debiased" in codes:
@@ -95,9 +106,9 @@ def _estimator(text: Methods, out: Any, codes: set[str]) -> None:
         text.add("The tests rest on their least-squares estimates.")
     elif condition.holds_out:
         is_firth = family.prefers_firth or "separation" in codes
-        how = ", by Firth's method {firth1993}" * is_firth + (
-            family.bias_remark if issubclass(family, HasSmallSampleBias) else ""
-        )
+        how = ", by Firth's method {firth1993}" if is_firth else ""
+        if issubclass(family, HasSmallSampleBias):
+            how += family.bias_remark
         text.add(f"The tests rest on an unpenalised refit{how}.")
     elif "refitted" in codes:
         text.add("{said}", said=next(item.message for item in out.diagnostics if item.code == "refitted"))
@@ -108,7 +119,9 @@ def _estimator(text: Methods, out: Any, codes: set[str]) -> None:
 
 
 def _variance(text: Methods, out: Any, facts: dict[str, Any]) -> None:
-    covariance, is_clustered = COVARIANCES[out.covariance], out.n_clusters is not None
+    """Add the sentences on the standard errors."""
+    covariance = COVARIANCES[out.covariance]
+    is_clustered = out.n_clusters is not None
     sentence = covariance.described(is_clustered or out.sampling_weights, not CONDITIONS[out.condition].uses_all_rows)
     text.add(sentence, units="clusters" if is_clustered else "rows", n_boot=facts.get("n_boot", "the"))
     if not covariance.model_based:
@@ -121,7 +134,10 @@ def _variance(text: Methods, out: Any, facts: dict[str, Any]) -> None:
 
 
 def methods_of(out: Any) -> Methods:
-    text, facts, codes = Methods(), out.method or {}, {item.code for item in out.diagnostics}
+    """Return the methods paragraph for a result."""
+    text = Methods()
+    facts = out.method or {}
+    codes = {item.code for item in out.diagnostics}
     _data(text, out, facts)
     _kept(text, out)
     if np.isnan(out.lambda_) and SELECTORS[out.select].polyhedral:

@@ -18,7 +18,9 @@ from .._runtime.deferred import Array, pd
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "#666666"
+BLUE = "#0072B2"
+ORANGE = "#D55E00"
+GREY = "#666666"
 _PALETTE = (BLUE, ORANGE, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _METHODS = (("Selective", "", BLUE, "o"), ("Naive", "naive_", ORANGE, "s"))
 _ABOVE: dict[str, Any] = {
@@ -31,6 +33,7 @@ _ABOVE: dict[str, Any] = {
 
 
 def _axes(ax: Axes | None, width: float = 6.4, height: float = 4.2) -> Axes:
+    """Return the given axes or new ones, without a frame at the top or on the right."""
     if ax is None:
         import matplotlib.pyplot as plt
 
@@ -40,16 +43,17 @@ def _axes(ax: Axes | None, width: float = 6.4, height: float = 4.2) -> Axes:
 
 
 def height_for(rows: int) -> float:
+    """Return the height, in inches, of a plot with this many rows."""
     return min(1.4 + 0.38 * max(rows, 2), 60)
 
 
 def _label(name: Any) -> str:
-    """A long name takes two lines, so that it leaves room for the plot."""
+    """Return a name for an axis. A long one takes two lines, so that it leaves room for the plot."""
     return textwrap.fill(printable(name), 28, max_lines=2, placeholder="...")
 
 
 def _rows(table: pd.DataFrame, ax: Axes | None) -> Axes:
-    """Axes with one labelled row per row of the table, from the top."""
+    """Return axes with a labelled row for each row of the table, from the top."""
     ax = _axes(ax, height=height_for(len(table)))
     ax.set_yticks(range(len(table)), [_label(name) for name in table.index], parse_math=False)
     ax.set_ylim(max(len(table), 1) - 0.4, -0.6)
@@ -60,7 +64,7 @@ def _rows(table: pd.DataFrame, ax: Axes | None) -> Axes:
 
 
 def _log_axis(ax: Axes, span: float) -> None:
-    """With plain numbers at as many ticks as suit this span of natural logarithms."""
+    """Make the horizontal axis logarithmic, with plain numbers at as many ticks as suit this span of logarithms."""
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
     ax.set_xscale("log")
@@ -71,8 +75,9 @@ def _log_axis(ax: Axes, span: float) -> None:
 
 
 def forest(table: pd.DataFrame, ax: Axes | None, label: str = "Coefficient", ratios: bool = False) -> Axes:
-    """Intervals of a summary table, exponentiated on a log axis if `ratios`. An end off the scale is an arrow."""
-    ax, shown = _rows(table, ax), np.exp if ratios else np.asarray
+    """Draw a summary table's intervals, on a log axis if they are `ratios`. An end off the scale is an arrow."""
+    ax = _rows(table, ax)
+    shown = np.exp if ratios else np.asarray
     usual = np.append(table[["naive_lower", "naive_upper"]].to_numpy(), 0.0)
     usual = usual[np.isfinite(usual)]
     span = np.ptp(usual) or 1.0
@@ -131,7 +136,8 @@ def plot_pvalues(result: Any, ax: Axes | None = None, *, level: float = 0.05) ->
     table = result.summary() if hasattr(result, "diagnostics") else result
     if not {"p_value", "naive_p_value"} <= set(getattr(table, "columns", ())):
         raise InputError("result must be an inference result, or a table with p_value and naive_p_value")
-    ax, y = _rows(table, ax), np.arange(len(table))
+    ax = _rows(table, ax)
+    y = np.arange(len(table))
     ax.hlines(y, table["naive_p_value"], table["p_value"], "#BBBBBB", linewidth=1, zorder=1)
     for name, prefix, colour, marker in _METHODS:
         style: dict[str, Any] = (
@@ -180,7 +186,8 @@ def plot_qq(pvalues: Any, ax: Axes | None = None, *, level: float = 0.95) -> Axe
         arrays.require((values >= 0) & (values <= 1), values, "pvalues", "between 0 and 1")
     tail = (1 - scalars.fraction(level, "level")) / 2
     count = min((len(v) for v in series.values() if len(v)), default=0)
-    ax, rank = _axes(ax, 4.4, 4.4), np.arange(1, count + 1)
+    ax = _axes(ax, 4.4, 4.4)
+    rank = np.arange(1, count + 1)
     low, high = (betaincinv(rank, count + 1 - rank, q) for q in (tail, 1 - tail))
     ax.fill_between(rank / (count + 1), low, high, color="#DDDDDD", linewidth=0)
     ax.plot([0, 1], [0, 1], color=GREY, linewidth=0.8)
@@ -194,7 +201,7 @@ def plot_qq(pvalues: Any, ax: Axes | None = None, *, level: float = 0.95) -> Axe
 
 
 def chosen_lambda(table: Any, chosen: float, ax: Axes | None, label: str | None = None) -> Axes:
-    """A cross-validation curve, from its columns lambda, cvm and cvsd."""
+    """Draw a cross-validation curve from its columns lambda, cvm and cvsd, with a line at the `chosen` lambda."""
     ax = _axes(ax)
     ax.errorbar(table["lambda"], table["cvm"], table["cvsd"], fmt="o", markersize=3, color=BLUE, ecolor="#BBBBBB")
     ax.axvline(chosen, color=ORANGE, linestyle="--", label=label)
@@ -204,6 +211,7 @@ def chosen_lambda(table: Any, chosen: float, ax: Axes | None, label: str | None 
 
 
 def validation_curve(table: pd.DataFrame, best: float, sparse: float, measure: str, ax: Axes | None) -> Axes:
+    """Draw the curve of `cv_glmnet`, with lines at lambda.min and lambda.1se."""
     ax = chosen_lambda(table, best, ax, "lambda.min")
     ax.axvline(sparse, color="black", linestyle=":", label="lambda.1se")
     names = {"mse": "mean squared error", "mae": "mean absolute error", "class": "misclassification"}
@@ -222,7 +230,7 @@ def coefficient_path(
     breaks: bool = True,
     omit_zeros: bool = True,
 ) -> Axes:
-    """One line per row of `nodes`, named in the right margin at its final value."""
+    """Draw a line for each row of `nodes`, named in the right margin at its final value."""
     ax = _axes(ax)
     ax.axhline(0, color="black", linewidth=2)
     for position in at if breaks else ():
@@ -257,9 +265,10 @@ def coefficient_path(
 
 
 def network(names: Sequence[Any], edges: Array, sign: Array, clear: Array, alpha: float, ax: Axes | None) -> Axes:
-    """Variables on a circle. `sign` is that of each edge's partial correlation."""
+    """Draw a graph with its variables on a circle. `sign` is that of each edge's partial correlation."""
     side = float(np.clip(len(names) / 9, 5.6, 24))
-    ax, angle = _axes(ax, side, side + 0.5), np.pi / 2 - 2 * np.pi * np.arange(len(names)) / len(names)
+    ax = _axes(ax, side, side + 0.5)
+    angle = np.pi / 2 - 2 * np.pi * np.arange(len(names)) / len(names)
     place = np.column_stack([np.cos(angle), np.sin(angle)])
     for edge, positive, solid in zip(edges, sign > 0, clear, strict=True):
         ax.plot(

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from typing import Any
 
-_JRSS, _ANNALS = "Journal of the Royal Statistical Society, Series B", "Annals of Statistics"
+_JRSS = "Journal of the Royal Statistical Society, Series B"
+_ANNALS = "Annals of Statistics"
 REFERENCES = {
     "bell2002": "Bell RM, McCaffrey DF (2002). Bias reduction in standard errors for linear regression with "
     "multi-stage samples. Survey Methodology 28, 169-181.",
@@ -50,6 +51,7 @@ REFERENCES = {
 
 
 def _short(key: str) -> str:
+    """Return a work's authors and year, as a sentence cites them."""
     authors, year = re.split(r" \((\d{4})\)", REFERENCES[key])[:2]
     surnames = [author.rpartition(" ")[0] for author in authors.split(", ")]
     return f"{surnames[0]} et al., {year}" if len(surnames) > 2 else f"{' and '.join(surnames)}, {year}"
@@ -63,7 +65,7 @@ class Methods:
         self._cited: set[str] = set()
 
     def add(self, sentence: str, **values: Any) -> None:
-        """Braces hold the name of one of the `values`, or references. Users' text must come as a value."""
+        """Add a sentence. Its braces hold keys of references or names of `values`. Users' text must come as a value."""
 
         def filled(found: re.Match[str]) -> str:
             if found[1] in values:
@@ -71,10 +73,13 @@ class Methods:
             self._cited.update(keys := found[1].split(","))
             return f"({'; '.join(map(_short, keys))})"
 
-        self._sentences += [re.sub(r"\{([\w,]+)\}", filled, sentence)] * bool(sentence)
+        if sentence:
+            self._sentences.append(re.sub(r"\{([\w,]+)\}", filled, sentence))
 
     def paragraph(self) -> str:
+        """Return the sentences as one paragraph."""
         return " ".join(self._sentences)
 
     def references(self) -> list[str]:
+        """Return the cited works in full, in alphabetical order."""
         return sorted(REFERENCES[key] for key in self._cited)

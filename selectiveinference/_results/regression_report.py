@@ -19,6 +19,7 @@ _MOST_NAMED = 40
 
 
 def _estimates(out: Any, what: str, corrected: bool, per_sd: bool) -> str:
+    """Return the sentence that says what the table's estimates are."""
     unit = f"{what}s are per {'standard deviation' if per_sd else 'unit'} of each variable"
     if not CONDITIONS[out.condition].uses_all_rows:
         return f"{unit}, and come from the held-out rows, so the selection does not bias them."
@@ -28,7 +29,9 @@ def _estimates(out: Any, what: str, corrected: bool, per_sd: bool) -> str:
 
 
 def _left_out(out: Any) -> list[str]:
-    facts, found = out.method or {}, []
+    """Return sentences on the columns and rows that played no part."""
+    facts = out.method or {}
+    found = []
     constant = {name for item in out.diagnostics if item.code == "constant_columns" for name in item.variables}
     aliased = {name for item in out.diagnostics if item.code == "aliased_columns" for name in item.variables}
     if excluded := [name for name in facts.get("left_out", ()) if name not in constant | aliased]:
@@ -43,18 +46,20 @@ def _left_out(out: Any) -> list[str]:
 
 
 def _figures(out: Any, what: str, **shown: Any) -> list[Figure]:
+    """Return the forest plot and any cross-validation curve."""
     figures = []
     if len(out.vars):
         caption = f"{what}s with their selective and naive intervals. An arrow marks an end that is off the scale."
         figures.append(Figure(partial(out.plot, **shown), (FIGURE_WIDTH, plots.height_for(len(out.vars))), caption))
     if out.cv_curve is not None:
         caption = "The cross-validation curve, with one standard error. The dashed line is the lambda that was used."
-        caption += " The curve is for the data that the selection saw." * CONDITIONS[out.condition].holds_out
+        caption += " The curve is for the data that the selection saw." if CONDITIONS[out.condition].holds_out else ""
         figures.append(Figure(partial(plots.chosen_lambda, out.cv_curve, out.lambda_), (FIGURE_WIDTH, 3.2), caption))
     return figures
 
 
 def _terms(out: Any, adjust: str | None) -> list[Section]:
+    """Return the section of joint tests, if any term has several coefficients."""
     if not out.joint_p_value:
         return []
     is_joint = CONDITIONS[out.condition].holds_out
@@ -65,12 +70,15 @@ def _terms(out: Any, adjust: str | None) -> list[Section]:
 def regression_report(
     out: Any, title: str | None, adjust: str | None, corrected: bool, exponentiate: bool, per_sd: bool
 ) -> Document:
-    family, count = FAMILIES[out.family], len(out.vars)
+    """Return the report on a regression, ready for any of the writers."""
+    family = FAMILIES[out.family]
+    count = len(out.vars)
     table = out.summary(exponentiate, per_sd=per_sd, adjust=adjust, corrected=corrected)
     what = str(family.ratio).capitalize() if exponentiate else "Coefficient"
     model = (family.method or f"{family.name} regression").partition(" {")[0]
     size = f"{len(out.beta):,} candidate variables, on {out.nobs:,} rows"
     overview = f"The model holds {count} of {size}." if count else f"No variables were selected from {size}."
+    seed = "none was given, so any folds or resamples are those of seed 0" if out.seed is None else out.seed
     return Report(
         title=title or f"{model[0].upper()}{model[1:]}, with inference after selection",
         overview=overview,
@@ -83,7 +91,5 @@ def regression_report(
         left_out=_left_out(out),
         methods=methods_of(out),
         adjust=adjust,
-        seed=f"Seed: {out.seed}."
-        if out.seed is not None
-        else "Seed: none was given, so any folds or resamples are those of seed 0.",
+        seed=f"Seed: {seed}.",
     ).document(out)

@@ -21,6 +21,7 @@ _LEFT_OUT = {
     *("rows_dropped", "constant_columns", "dropped_columns", "list_columns", "row_names", "title", "comments"),
     *("units_row", "missing_codes", "spreadsheet_errors"),
 }
+"""The codes of the diagnostics that belong under "What was left out"."""
 _SIDES = {
     "two-sided": "two-sided",
     "greater": "one-sided, against a positive coefficient",
@@ -31,7 +32,7 @@ _SIDES = {
 
 @dataclass(kw_only=True)
 class Report:
-    """`table` is a result's summary, whose estimates are called `what`. `estimates` is a sentence on them."""
+    """The contents of a report. `table` is a summary whose estimates are called `what` and described by `estimates`."""
 
     title: str
     overview: str
@@ -47,6 +48,7 @@ class Report:
     seed: str
 
     def document(self, result: Any) -> Document:
+        """Return the report as sections, with the result's diagnostics and call."""
         level = f"{100 * (1 - result.alpha):g}%"
         self._finish_methods(result, level)
         warned = [item for item in result.diagnostics if item.warned]
@@ -77,6 +79,7 @@ class Report:
         return Document(self.title, [section for section in sections if section.blocks])
 
     def _finish_methods(self, result: Any, level: str) -> None:
+        """End the methods paragraph with the level, any adjustment and the version."""
         self.methods.add(
             f"Confidence intervals are at the {level} level, and p-values are {_SIDES[result.alternative]}."
         )
@@ -85,15 +88,17 @@ class Report:
             self.methods.add("P-values were not adjusted for the number reported.")
         else:
             found = adjustment(self.adjust)
-            cited = f" {{{found.reference}}}" * bool(found.reference)
+            cited = f" {{{found.reference}}}" if found.reference else ""
             self.methods.add(f"P-values were adjusted by {found.title}{cited}, which {found.guarantee}.")
         self.methods.add(f"The analysis used the Python package selectiveinference {result.version or '1.0.0'}.")
 
     def _repetition(self, result: Any) -> list[Block]:
+        """Return the call, version and seed that repeat the analysis."""
         call = Paragraph("The stored result does not record its call.") if result.call is None else Code(result.call)
         return [call, Paragraph(f"Version: selectiveinference {result.version or '1.0.0'}. {self.seed}")]
 
 
 def write_report(path: Any, document: Document) -> None:
+    """Write a document in the format that the path's ending names."""
     data = writer_for(path, "path")(document)
     write_files({os.path.expanduser(os.fspath(path)): data})

@@ -12,7 +12,7 @@ from .._runtime.deferred import pd
 
 
 def _number(value: float, error: float) -> str:
-    """To the second digit of its standard error, so that a ratio of 1.0003 is not shown as 1.00."""
+    """Return a number to the second digit of its standard `error`, so that a ratio of 1.0003 is not shown as 1.00."""
     if not math.isfinite(value):
         return "NA" if math.isnan(value) else "Inf" if value > 0 else "-Inf"
     places = max(1 - math.floor(math.log10(error)), 0) if 0 < error < math.inf else 2
@@ -24,23 +24,27 @@ def _number(value: float, error: float) -> str:
 
 
 def _p_value(value: float) -> str:
-    """Carving gives only an upper bound below 1e-15."""
+    """Return a p-value as text. Below 1e-15 carving gives only an upper bound, so only that is shown."""
     if math.isnan(value) or value < 1e-15:
         return "NA" if math.isnan(value) else "<1e-15"
     return f"{value:.3f}" if value >= 0.01 else f"{value:.4f}" if value >= 0.001 else f"{value:.1e}"
 
 
 def _p_values(table: pd.DataFrame) -> dict[str, str]:
+    """Return the heading of each column of selective p-values in the table."""
     return {"p_value": "P-value"} | ({"adjusted_p_value": "Adjusted p-value"} if "adjusted_p_value" in table else {})
 
 
 def exact_rows(table: pd.DataFrame, headings: dict[str, str] | None = None) -> list[list[Any]]:
+    """Return a table as rows of unrounded values, after a row of headings."""
     flat = table.reset_index()
     return [[(headings or {}).get(name, name) for name in flat.columns], *flat.astype(object).to_numpy().tolist()]
 
 
 def coefficient_table(table: pd.DataFrame, what: str, level: str, are_ratios: bool) -> Table:
-    tests, first = _p_values(table), str(table.index.name)
+    """Return the main table of a report, whose estimates are called `what`."""
+    tests = _p_values(table)
+    first = str(table.index.name)
     shown = [[first.capitalize(), what, f"{level} interval", *tests.values(), "Naive interval", "Naive p-value"]]
     for name, row in zip(table.index, table.to_dict("records"), strict=True):
         error = min(row["std_error"] * row["estimate"], 0.5) if are_ratios else row["std_error"]
@@ -63,11 +67,12 @@ def coefficient_table(table: pd.DataFrame, what: str, level: str, are_ratios: bo
         for end in ("lower", "upper")
     }
     headings = {first: first.capitalize(), "estimate": what, "naive_p_value": "Naive p-value", "treatment": "Treatment"}
-    headings["std_error"] = "Naive standard error" + " (log scale)" * are_ratios
+    headings["std_error"] = "Naive standard error" + (" (log scale)" if are_ratios else "")
     return Table(shown, exact_rows(table, headings | tests | ends))
 
 
 def term_table(terms: pd.DataFrame) -> Table:
+    """Return a report's table of joint tests."""
     tests = _p_values(terms)
     rows = zip(terms.index, terms.to_dict("records"), strict=True)
     shown = [[str(name), str(row["df"]), *(_p_value(row[key]) for key in tests)] for name, row in rows]

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _T = TypeVar("_T")
 NEAR_LIMIT = 0.25
+"""An estimate within this many standard errors of a truncation limit gets a note."""
 NOTHING_SELECTED = "No variables were selected."
 
 
@@ -54,11 +55,12 @@ class Result:
     diagnostics: tuple[Diagnostic, ...] = ()
 
     def keys(self) -> list[str]:
-        """The names of the fields."""
+        """Return the names of the fields."""
         return [item.name for item in fields(self) if item.name[0] != "_"] + self._on_first_use()
 
     @classmethod
     def _on_first_use(cls) -> list[str]:
+        """Return the names of the fields that are computed when they are first read."""
         return [name for name in dir(cls) if name[0] != "_" and isinstance(getattr(cls, name), cached_property)]
 
     def __getitem__(self, name: str) -> Any:
@@ -71,24 +73,29 @@ class Result:
         return iter(self.keys())
 
     def __getstate__(self) -> dict[str, Any]:
-        """Only public fields are stored, so those computed on first use are computed now."""
+        """Return the public fields, which are all that is stored.
+
+        Any that are computed on first use are computed now.
+        """
         for name in self._on_first_use():
             getattr(self, name)
         return {name: getattr(self, name) for name in self.keys()}
 
     def summary(self) -> pd.DataFrame:
-        """The main fields as a data frame."""
+        """Return the main fields as a data frame."""
         return pd.DataFrame([{name: self[name] for name in self.keys() if name != "diagnostics"}])
 
     def _lines(self) -> list[str]:
+        """Return the lines of the printout, without its diagnostics."""
         return [self.summary().to_string()]
 
     def _heading(self) -> list[str]:
+        """Return the lines that say what the table is."""
         return [type(self).__name__]
 
     def _with_notes(self, lines: list[str]) -> str:
         notes = list(map(in_words, self.diagnostics))
-        return "\n".join([*lines, *[""] * bool(notes), *notes])
+        return "\n".join([*lines, "", *notes] if notes else lines)
 
     def __repr__(self) -> str:
         return self._with_notes(self._lines())
@@ -132,7 +139,7 @@ def summary_columns(
     side: Array | float = 0.0,
     df: Array | None = None,
 ) -> dict[str, Array]:
-    """The columns that every summary of coefficients has. The naive ones ignore the selection.
+    """Return the columns that every summary of coefficients has. The naive ones ignore the selection.
 
     They are from Student's t if the standard errors have degrees of freedom `df`, and otherwise from the normal.
     """
@@ -153,31 +160,34 @@ def summary_columns(
 
 
 def by_variable(index: Sequence[Any], columns: dict[str, Array]) -> pd.DataFrame:
+    """Return these columns as a table with a row for each variable."""
     return pd.DataFrame(columns, index=pd.Index(list(index), name="variable", tupleize_cols=False))
 
 
 def summary_table(index: Sequence[Any], *values: Any, **named: Any) -> pd.DataFrame:
-    """From the arguments of `summary_columns`."""
+    """Return the `summary_columns` of these arguments as a table."""
     return by_variable(index, summary_columns(*values, **named))
 
 
 def with_adjusted(table: pd.DataFrame, adjust: str | None) -> pd.DataFrame:
-    """A new table, which says in its `attrs` what the adjustment controls, and on what assumption."""
+    """Return a new table, which says in its `attrs` what the adjustment controls, and on what assumption."""
     if adjust is None:
         return table
-    table, method = table.copy(), adjustment(adjust)
+    table = table.copy()
+    method = adjustment(adjust)
     table.insert(table.columns.get_loc("p_value") + 1, "adjusted_p_value", method.of(table["p_value"].to_numpy()))
     table.attrs["adjust"] = str(method)
     return table
 
 
 def families_with_ratios() -> str:
+    """Return the names of the families whose coefficients are log ratios, as a phrase."""
     *others, last = (name for name, kind in FAMILIES.items() if kind.ratio is not None)
     return f"{', '.join(others)} or {last}"
 
 
 def as_ratios(table: pd.DataFrame, family: str) -> pd.DataFrame:
-    """Odds, rate or hazard ratios. `std_error` stays on the log scale."""
+    """Return a summary with odds, rate or hazard ratios. `std_error` stays on the log scale."""
     if FAMILIES[family].ratio is None:
         raise InputError(f"exponentiate needs a {families_with_ratios()} result, but family is {family!r}")
     scaled = ["estimate", "lower", "upper", "naive_lower", "naive_upper"]

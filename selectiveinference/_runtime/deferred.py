@@ -16,6 +16,8 @@ Array = NDArray[Any]
 
 
 class _Deferred:
+    """A stand-in for a module, which imports it when one of its names is first used."""
+
     def __init__(self, module: str) -> None:
         self._module = module
 
@@ -38,15 +40,17 @@ else:
 
 
 def is_pandas(value: object) -> bool:
-    """Whether this is a frame or a series, without importing pandas to find out."""
+    """Return whether this is a frame or a series, without importing pandas to find out."""
     return "pandas" in sys.modules and isinstance(value, pd.DataFrame | pd.Series)
 
 
 def is_sparse(value: object) -> bool:
+    """Return whether this is a sparse matrix, without importing scipy.sparse to find out."""
     return "scipy.sparse" in sys.modules and bool(sparse.issparse(value))
 
 
 def optional_library(module: str, extra: str, kind: str) -> Any:
+    """Return an optional library, or raise an error that says which extra installs it."""
     try:
         return importlib.import_module(module)
     except ImportError:

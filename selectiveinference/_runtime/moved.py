@@ -35,7 +35,7 @@ MOVED = {
 
 
 def keep_old_names() -> None:
-    """To be called once the package has imported its modules."""
+    """Make each former name lead to its module. This is called once the package has imported them all."""
     package = __name__.partition(".")[0]
     for old, new in MOVED.items():
         sys.modules[f"{package}.{old}"] = sys.modules[f"{package}.{new}"]

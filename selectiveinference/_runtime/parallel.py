@@ -16,22 +16,24 @@ from .progress import Progress
 _S = TypeVar("_S")
 _T = TypeVar("_T")
 _PATIENCE = 5.0
+"""The number of seconds before a progress bar appears."""
 
 
 def check_jobs(n_jobs: Any) -> int | None:
+    """Return `n_jobs` as joblib takes it, or refuse it."""
     if n_jobs is not None and (not isinstance(n_jobs, int | np.integer) or n_jobs == 0):
         raise InputError(f"n_jobs must be None, a number of workers, or -1 for every core; got {n_jobs!r}")
     return None if n_jobs is None else int(n_jobs)
 
 
 def generator(seed: int, purpose: str, index: int = 0) -> np.random.Generator:
-    """A stream of its own for each purpose, unrelated to the `default_rng(seed)` that made a user's data."""
+    """Return a stream of its own for each purpose, unrelated to the `default_rng(seed)` that made a user's data."""
     key = int.from_bytes(purpose.encode(), "big")
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(key, index)))
 
 
 def _in_order(tasks: Iterable[Any], n_jobs: int | None) -> Iterable[Any]:
-    """Each result as it comes, unless joblib's backend can only give them all at the end."""
+    """Return each result as it comes, unless joblib's backend can only give them all at the end."""
     from joblib import Parallel
 
     try:
@@ -55,7 +57,7 @@ def in_batches(
     n_jobs: int | None,
     progress: bool = True,
 ) -> Iterator[_T]:
-    """`work` on each batch of `count` draws, in order. Every draw has its own generator.
+    """Yield the result of `work` on each batch of `count` draws, in order. Every draw has its own generator.
 
     A progress bar appears on standard error once the run has lasted a few seconds.
     """
@@ -75,7 +77,7 @@ def _each(work: Callable[[_S], _T], items: Sequence[_S]) -> list[_T]:
 
 
 def in_groups(work: Callable[[_S], _T], items: Sequence[_S], *, purpose: str, n_jobs: int | None) -> list[_T]:
-    """`work` on each item, in order. A worker takes several at once, with a `copy.copy` of `work` to itself."""
+    """Return the result of `work` on each item, in order. A worker takes several, with its own copy of `work`."""
     from joblib import delayed, effective_n_jobs
 
     workers = effective_n_jobs(n_jobs) if len(items) > 1 else 1

@@ -17,7 +17,7 @@ _this_thread = threading.local()
 
 
 class Interrupted(Exception):
-    """Raised in a task that has been told to stop."""
+    """The error that is raised in a task that has been told to stop."""
 
 
 class Task:
@@ -28,6 +28,7 @@ class Task:
         self.share: Callable[[], float] = lambda: 0.0
 
     def check(self) -> None:
+        """Raise `Interrupted` if the task has been told to stop."""
         if self.stop[0]:
             raise Interrupted
 
@@ -36,10 +37,13 @@ class Progress:
     """A bar that appears on a terminal once the work has taken two seconds, and leaves no trace."""
 
     def __init__(self, total: int, purpose: str) -> None:
-        self._total, self._purpose, self._started = total, purpose, time.monotonic()
+        self._total = total
+        self._purpose = purpose
+        self._started = time.monotonic()
         self._bar: Any = None
 
     def show(self, done: float) -> None:
+        """Show that this many tasks are done, once the work has lasted long enough."""
         if self._bar is None and time.monotonic() - self._started >= _PATIENCE and _on_terminal():
             from tqdm import tqdm
 
@@ -54,7 +58,7 @@ class Progress:
 
 
 class Watch:
-    """Runs `total` tasks, in one or more rounds, and shows their progress."""
+    """A pool of threads that runs `total` tasks, in one or more rounds, and shows their progress."""
 
     def __init__(self, total: int, purpose: str, n_jobs: int | None = None) -> None:
         from concurrent.futures import ThreadPoolExecutor
@@ -74,7 +78,7 @@ class Watch:
         self._progress.close()
 
     def run(self, works: Sequence[Callable[[Task], _T]]) -> list[_T]:
-        """Their results in order, or the first error in that order."""
+        """Return the results of these tasks in order, or raise the first error in that order."""
         futures = [self._pool.submit(self._one, work) for work in works]
         results = []
         for future in futures:
@@ -90,7 +94,7 @@ class Watch:
         return results
 
     def hand_over(self, work: Callable[[], None]) -> None:
-        """From a task, have the main thread do this, and wait. An error in it is raised there."""
+        """Have the main thread do this work for a task, and wait. An error in the work is raised there."""
         done = threading.Event()
 
         def errand() -> None:
@@ -103,7 +107,8 @@ class Watch:
             Task(self._stop).check()
 
     def _one(self, work: Callable[[Task], _T]) -> _T:
-        task, _this_thread.watch = Task(self._stop), self
+        task = Task(self._stop)
+        _this_thread.watch = self
         self._tasks.append(task)
         result = work(task)
         task.share = lambda: 1.0
@@ -114,7 +119,7 @@ class Watch:
 
 
 def on_main_thread(work: Callable[[], None]) -> None:
-    """For work that no flag can stop, such as compiling: the thread that watches is the one that Ctrl-C reaches."""
+    """Do work that no flag can stop, such as compiling, on the thread that Ctrl-C reaches."""
     watch = getattr(_this_thread, "watch", None)
     if watch is None:
         work()
@@ -127,7 +132,7 @@ def _on_terminal() -> bool:
 
 
 def _workers(n_jobs: int | None) -> int:
-    """By joblib's convention, in which -1 is every core."""
+    """Return the number of threads, by joblib's convention that -1 is every core."""
     if n_jobs is None or n_jobs > 0:
         return n_jobs or 1
     from joblib import cpu_count

@@ -13,7 +13,8 @@ from .._messages.diagnostics import InputError
 def write_files(contents: Mapping[str, bytes]) -> None:
     """Write each file beside its destination, and move them into place only once all are complete."""
     staged: dict[str, str] = {}
-    path, called = "", {}
+    path = ""
+    called = {}
     try:
         for path, data in contents.items():
             if os.path.exists(path) and not os.path.isfile(path):  # a pipe or device cannot be replaced

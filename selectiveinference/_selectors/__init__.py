@@ -15,7 +15,7 @@ SELECTORS: Registry[Selector] = parts_in(
 
 
 def selector_of(select: Any) -> Selector:
-    """The selector that a user means by `select`."""
+    """Return the selector that a user means by `select`."""
     if not isinstance(select, str):
         return OwnSelector(select)
     named = [name for name, kind in SELECTORS.items() if kind.has_name]

@@ -20,9 +20,12 @@ from .lambda_rules import Theory
 from .penalized import LassoProcedure
 
 _LEFT_OUT = 1e30
+"""The penalty factor of a column that the pilot did not select."""
 
 
 class _AdaptiveProcedure(LassoProcedure):
+    """The lasso with penalty factors from a pilot, which is fitted again for each noise and each fold."""
+
     def __init__(self, run: Run, share: Share) -> None:
         super().__init__(run, share)
         design = run.study.model.design
@@ -31,13 +34,17 @@ class _AdaptiveProcedure(LassoProcedure):
         self._shrinkage = design.original(shrinkage)[0]
 
     def penalty_factor(self, path: RepeatedPath) -> Array:
-        pilots, p = path.solutions(self._pilot_lambda), len(self._shrinkage)
-        size, factor = np.abs(pilots[:, :p]).sum(axis=0), np.full(path.design.size, _LEFT_OUT)
+        pilots = path.solutions(self._pilot_lambda)
+        p = len(self._shrinkage)
+        size = np.abs(pilots[:, :p]).sum(axis=0)
+        factor = np.full(path.design.size, _LEFT_OUT)
         np.divide(self._shrinkage, size, out=factor[:p], where=(size > 0) & ~self._free)
         return factor
 
 
 class Adaptive(Selector):
+    """The selector that `select="adaptive"` asks for."""
+
     name = "adaptive"
     method = "the adaptive lasso {zou2006}, with weights from a pilot lasso"
     title = "adaptive lasso"

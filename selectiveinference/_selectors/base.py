@@ -51,7 +51,7 @@ class Selection:
 
 
 class SelectorFailed(InputError):
-    """A selector gave no answer for these data."""
+    """The error that a selector gave no answer for these data."""
 
 
 class Procedure(ABC):
@@ -69,14 +69,17 @@ class Procedure(ABC):
         return other
 
     @abstractmethod
-    def select(self, noise: Array) -> Selection: ...
+    def select(self, noise: Array) -> Selection:
+        """Return the selection when this noise is added to each row's score."""
 
     def selects(self, noise: Array, columns: Array) -> bool:
-        """Whether `select` would choose just these columns. It may be quicker."""
+        """Return whether `select` would choose just these columns. It may be quicker."""
         return np.array_equal(self.select(noise).columns, columns)
 
 
 class Selector(Part, ABC):
+    """A way of choosing variables. Its flags say which conditions can allow for it."""
+
     argument = "select"
     title: ClassVar[str]
     """What the printout calls it, after the name of the family."""
@@ -94,4 +97,4 @@ class Selector(Part, ABC):
 
     @abstractmethod
     def procedure(self, run: Run, share: Share) -> Procedure:
-        """For a study that is this share of the real data."""
+        """Return the selector made ready for this run, whose study is this `share` of the real data."""

@@ -23,6 +23,7 @@ from .lasso import Lasso, LassoSelection, Perturbation, solved
 
 _OBSERVATIONS_PER_CONTROL = 4
 _EVENTS_PER_CONTROL = 5
+"""There are no more controls than these numbers of observations and of events allow."""
 
 
 def _predictors(run: Run, column: int, others: Array, most: float) -> Array:

@@ -9,11 +9,15 @@ from .lasso import Lasso, LassoSelection, Perturbation, solved
 
 
 class FittedLasso(Lasso):
+    """The selector of `infer_from`, which solves the fitted model's problem exactly from its coefficients."""
+
     name = "fitted"
-    has_name = repeatable = False
+    has_name = False
+    repeatable = False
 
     def __init__(self, start: Array, chosen: ChosenLambda) -> None:
-        self._start, self._chosen = start, chosen
+        self._start = start
+        self._chosen = chosen
 
     @classmethod
     def spelling(cls) -> str:

@@ -18,7 +18,7 @@ from .._fitting.regression import Regression
 from .._inputs.predictors import Terms
 from .._messages.diagnostics import InputError
 from .._numerics.design import Design
-from .._numerics.linalg import over
+from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array
 from .._study.run import Run
 from .._study.study import Study
@@ -27,7 +27,7 @@ from .penalized import LassoProcedure
 
 
 class _OnBlocks(LassoProcedure):
-    """For a study whose columns are the orthonormal blocks."""
+    """The group lasso on a study whose columns are the orthonormal bases of the terms."""
 
     def __init__(self, run: Run, share: Share) -> None:
         group_sizes = run.study.group_sizes
@@ -40,15 +40,20 @@ class _OnBlocks(LassoProcedure):
         return np.repeat(np.add.reduceat(values, self.firsts, axis=-1) / self._sizes, self._sizes, axis=-1)
 
     def violation(self, penalty: Penalty, scores: Array, beta: Array) -> float:
-        """A group's score is its penalty times the unit vector along its coefficients, or else is no longer."""
+        """Return the largest KKT error.
+
+        A group's score is its penalty times a unit vector along its coefficients, or is shorter.
+        """
         p = int(self._sizes.sum())
-        l1, left, slopes = penalty.l1[:p], (scores - penalty.ridge * beta)[:p], beta[:p]
+        l1 = penalty.l1[:p]
+        left = (scores - penalty.ridge * beta)[:p]
+        slopes = beta[:p]
 
         def norms(values: Array) -> Array:
             return np.sqrt(self.by_group(values**2) * np.repeat(self._sizes, self._sizes))
 
         length = norms(slopes)
-        errors = norms(left - over(l1 * slopes, length)) - l1 * (length == 0)
+        errors = norms(left - divide_or_zero(l1 * slopes, length)) - l1 * (length == 0)
         return float((errors[l1 > 0] / l1[l1 > 0]).max(initial=0.0))
 
 
@@ -61,12 +66,14 @@ class _Block(NamedTuple):
 
     @property
     def brought(self) -> Array:
+        """The columns that enter the model when this term does."""
         return np.append(self.margins, self.columns)
 
 
 def _basis(study: Study, margins: Array, columns: Array) -> Array:
-    """It is on the scale of standardised columns."""
-    design, family = study.model.design, study.model.family
+    """Return the coefficients that give an orthonormal basis of a term, on the scale of standardised columns."""
+    design = study.model.design
+    family = study.model.family
     if len(columns) == 1 and not margins.size:
         return np.ones((1, 1))
     own, contained = (design.take(some).array() * np.sqrt(family.counts)[:, None] for some in (columns, margins))
@@ -81,16 +88,20 @@ def _basis(study: Study, margins: Array, columns: Array) -> Array:
 
 
 def _blocks(study: Study, terms: Terms) -> list[_Block]:
-    source, blocks = terms.source[study.layout.kept], []
+    """Return a block for each term that has a fitted column."""
+    source = terms.source[study.layout.kept]
+    blocks = []
     for term in np.unique(source):
-        margins, columns = np.flatnonzero(np.isin(source, terms.margins.get(term, []))), np.flatnonzero(source == term)
+        margins = np.flatnonzero(np.isin(source, terms.margins.get(term, [])))
+        columns = np.flatnonzero(source == term)
         blocks.append(_Block(margins, columns, _basis(study, margins, columns)))
     return blocks
 
 
 def _on_blocks(study: Study, blocks: list[_Block], always: Array) -> Study:
-    """The study with each block's basis in place of its columns. The mask `always` has the unpenalised columns."""
-    design, sizes = study.model.design, np.array([block.basis.shape[1] for block in blocks])
+    """Return the study with each block's basis in place of its columns. The mask `always` has the unpenalised ones."""
+    design = study.model.design
+    sizes = np.array([block.basis.shape[1] for block in blocks])
     x = np.hstack(
         [
             np.hstack([design.take(block.margins).array(), design.take(block.columns).array()]) @ block.basis
@@ -111,20 +122,21 @@ def _on_blocks(study: Study, blocks: list[_Block], always: Array) -> Study:
 
 
 class _GroupProcedure(Procedure):
-    """A term with any unpenalised column is always selected."""
+    """The group lasso in terms of the original columns. A term with any unpenalised column is always selected."""
 
     work_spaces = ("_inner",)
 
     def __init__(self, run: Run, terms: Terms, share: Share) -> None:
         study = run.study
-        blocks, self._always = _blocks(study, terms), np.zeros(study.model.design.p, dtype=bool)
+        blocks = _blocks(study, terms)
+        self._always = np.zeros(study.model.design.p, dtype=bool)
         for block in blocks:
             self._always[block.brought] |= study.penalty.free[block.columns].any()
         self._blocks = [block for block in blocks if block.basis.size]
         self._inner = _OnBlocks(run.on(_on_blocks(study, self._blocks, self._always)), share)
 
     def _columns(self, mask: Array) -> Array:
-        """From the mask of the selected columns of the bases."""
+        """Return the original columns that are selected, from the mask of the selected columns of the bases."""
         chosen = self._always.copy()
         for at in np.flatnonzero(mask[self._inner.firsts]):
             chosen[self._blocks[at].brought] = True
@@ -136,7 +148,8 @@ class _GroupProcedure(Procedure):
         )
 
     def select(self, noise: Array) -> Selection:
-        found, slopes = self._inner.select(noise), np.zeros(len(self._always))
+        found = self._inner.select(noise)
+        slopes = np.zeros(len(self._always))
         assert found.beta is not None
         *parts, intercept = np.split(found.beta, np.cumsum([block.basis.shape[1] for block in self._blocks]))
         for block, part in zip(self._blocks, parts, strict=True):
@@ -147,6 +160,8 @@ class _GroupProcedure(Procedure):
 
 
 class Group(Selector):
+    """The selector that `select="group"` asks for. If no term has several columns, it is the lasso."""
+
     name = "group"
     about = "for whole factors and splines"
     method = "the group lasso {yuan2006}, which takes or leaves each term whole"

@@ -33,6 +33,8 @@ class ChosenLambda(NamedTuple):
 
 
 class LambdaRule(Part, ABC):
+    """A rule for lambda: some candidates, and a choice among them."""
+
     argument = "lambda_"
     source: ClassVar[str]
     cross_validates: ClassVar[bool] = False
@@ -42,19 +44,25 @@ class LambdaRule(Part, ABC):
     @classmethod
     @abstractmethod
     def candidates(cls, run: Run, rows: float = 1.0) -> Array:
-        """Decreasing lambdas for the real data that ignore the signal, from a study with this share of its rows."""
+        """Return decreasing lambdas for the real data, which ignore the signal.
+
+        The study has this share of its `rows`.
+        """
 
     @classmethod
     def step(cls, curve: Curve) -> int:
-        """Its choice among several lambdas."""
+        """Return the position of the rule's choice on a validation curve."""
         return curve.best
 
     @classmethod
     def choose(cls, run: Run) -> ChosenLambda:
+        """Return the rule's lambda for the whole of a run's data."""
         return ChosenLambda(float(cls.candidates(run)[0]), cls.source)
 
 
 class Given(LambdaRule):
+    """The number that the user gave."""
+
     name = source = "given"
     method = "was set by the analyst, and is taken as fixed in advance"
 
@@ -68,6 +76,8 @@ class Given(LambdaRule):
 
 
 class Theory(LambdaRule):
+    """The expected largest absolute score when no column matters."""
+
     name = source = "theory"
     method = "was the expected largest absolute score when no candidate variable has an effect"
 
@@ -79,6 +89,8 @@ class Theory(LambdaRule):
 
 
 class LeastError(LambdaRule):
+    """The lambda with the least cross-validated error."""
+
     name = "cv"
     method = "had the least error in ten-fold cross-validation"
     cross_validates = True
@@ -91,7 +103,7 @@ class LeastError(LambdaRule):
 
     @classmethod
     def choose(cls, run: Run) -> ChosenLambda:
-        """As R's cv.glmnet does, among lambdas that start from the largest score."""
+        """Return the choice of R's cv.glmnet, among lambdas that start from the largest score."""
         problem, per_glmnet_lambda = _as_path(run)
         path, curve = cross_validate(problem, run.folds(), n_jobs=run.options.n_jobs)
         run.notes.note("cv_lambda", CV_NOTE)
@@ -100,6 +112,8 @@ class LeastError(LambdaRule):
 
 
 class OneStandardError(LeastError):
+    """The largest lambda whose cross-validated error is within one standard error of the least."""
+
     name = "cv.1se"
     method = "was the largest within one standard error of the least error in ten-fold cross-validation"
     least_error = False
@@ -114,16 +128,20 @@ NAMED_RULES: Registry[LambdaRule] = Registry(Theory, LeastError, OneStandardErro
 
 
 def lambda_rule(value: Any) -> type[LambdaRule]:
+    """Return the rule that a value of `lambda_` asks for."""
     return NAMED_RULES.pick(value) if isinstance(value, str) else Given
 
 
 def _as_path(run: Run) -> tuple[PathProblem, float]:
-    """The same penalty in glmnet's terms, and the factor from its lambda to ours."""
-    design, family, penalty = run.study.model.design, run.study.model.family, run.study.penalty
+    """Return the same penalty in glmnet's terms, and the factor from its lambda to ours."""
+    design = run.study.model.design
+    family = run.study.model.family
+    penalty = run.study.penalty
     factor = (penalty.l1 + penalty.ridge)[: design.p]
     if not factor.any():
         raise InputError("every column is unpenalised, so there is no lambda to choose")
-    standardized, l1_ratio = design.factor is not None, run.options.l1_ratio
+    standardized = design.factor is not None
+    l1_ratio = run.options.l1_ratio
     sd_ratio = np.sqrt(family.total / (family.total - 1)) if standardized else 1.0  # glmnet's divisor is n
     l1 = l1_ratio * sd_ratio
     ridge = (1 - l1_ratio) * sd_ratio**2 * response_scale(family, design.intercept)

@@ -37,6 +37,8 @@ class LassoSelection(Selection):
 
 
 class Lasso(Selector):
+    """The default selector. It can be solved once for a polyhedral condition, or made a `Procedure`."""
+
     name = title = "lasso"
     method = "the lasso {tibshirani1996}"
     polyhedral = True
@@ -50,9 +52,11 @@ class Lasso(Selector):
         return LassoProcedure(run, share)
 
     def select(self, run: Run, noise: Perturbation | None = None) -> LassoSelection:
+        """Return the selection at the lambda that the options ask for."""
         return self.select_at(run, lambda_rule(run.options.lambda_).choose(run), noise)
 
     def select_at(self, run: Run, chosen: ChosenLambda, noise: Perturbation | None = None) -> LassoSelection:
+        """Return the selection at a lambda that has already been chosen."""
         problem = run.study.problem(chosen.value)
         if noise is not None:
             penalty = replace(problem.penalty, ridge=problem.penalty.ridge + noise.ridge)
@@ -61,9 +65,10 @@ class Lasso(Selector):
 
 
 def solved(problem: Problem[Regression], start: Array, chosen: ChosenLambda) -> LassoSelection:
-    """The selection at the problem's solution, whose KKT conditions are checked once more."""
+    """Return the selection at the problem's solution, whose KKT conditions are checked once more."""
     fit = OneStep.at(problem, problem.solve(start))
-    beta, scores = fit.solution(), fit.scores + (0.0 if problem.linear_term is None else problem.linear_term)
+    beta = fit.solution()
+    scores = fit.scores + (0.0 if problem.linear_term is None else problem.linear_term)
     violation = problem.penalty.worst_violation(scores, beta)
     if violation > 1e-3:
         raise ConvergenceError(

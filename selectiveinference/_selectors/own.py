@@ -24,6 +24,8 @@ _FOR_THE_LASSO = ("lambda_", "penalty_factor", "l1_ratio", "positive")
 
 
 class _OwnProcedure(Procedure):
+    """A user's function, called on the data with noise added to y."""
+
     def __init__(self, function: Callable[[Any, Any], Any], run: Run) -> None:
         self._function = function
         self._model = run.study.model
@@ -32,11 +34,15 @@ class _OwnProcedure(Procedure):
         self._free = np.flatnonzero(run.study.penalty.free[self._model.parameters.slopes])
 
     def _columns(self, noise: Array) -> Array:
-        """Among the columns as fitted, so without any that is constant."""
-        family, names, rows = self._model.family, self._layout.names, self._model.family.counts > 0
-        x, y = self._x[np.flatnonzero(rows)], response_with_noise(family, noise)[rows]
+        """Return the function's choice as positions among the fitted columns, with any unpenalised ones."""
+        family = self._model.family
+        names = self._layout.names
+        rows = self._model.family.counts > 0
+        x = self._x[np.flatnonzero(rows)]
+        y = response_with_noise(family, noise)[rows]
         if names is not None:
-            x, y = pd.DataFrame(x, columns=names, copy=False), pd.Series(y) if y.ndim == 1 else y
+            x = pd.DataFrame(x, columns=names, copy=False)
+            y = pd.Series(y) if y.ndim == 1 else y
         try:
             answer = self._function(x, y)
         except InputError:
@@ -50,8 +56,9 @@ class _OwnProcedure(Procedure):
         return np.array_equal(self._columns(noise), columns)
 
     def select(self, noise: Array) -> Selection:
-        """The signs are those of one Newton step from the null fit."""
-        columns, working = self._columns(noise), working_response(self._model)
+        """Return the function's choice, with the signs of one Newton step from the null fit."""
+        columns = self._columns(noise)
+        working = working_response(self._model)
         block = self._model.design.only(columns)
         step = np.linalg.lstsq(block.gram(working.counts), block.scores(working.counts * working.y + noise), None)[0]
         sign = np.sign(step[: len(columns)]).astype(int) * ~np.isin(columns, self._free)
@@ -59,6 +66,7 @@ class _OwnProcedure(Procedure):
 
 
 def _positions(answer: Any, p: int, names: arrays.Names) -> Array:
+    """Return the positions of the columns in a selector's answer, whatever form that takes."""
     if answer is None:
         raise InputError("select returned None; it must return positions, names or a mask, or [] for no column")
     if isinstance(answer, tuple) and len(answer) == 1 and np.ndim(answer[0]):  # from np.nonzero
@@ -77,10 +85,14 @@ def _positions(answer: Any, p: int, names: arrays.Names) -> Array:
 
 
 class OwnSelector(Selector):
+    """A function or a scikit-learn selector that the user gave as `select`."""
+
     name = "own"
     method = "a procedure that the analyst supplied"
     title = "model with your own selector"
-    has_name = sees_only_scores = is_deterministic = False
+    has_name = False
+    sees_only_scores = False
+    is_deterministic = False
 
     def __init__(self, given: Any) -> None:
         if not (is_estimator(given) or callable(given)) or isinstance(given, type):

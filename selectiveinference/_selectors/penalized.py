@@ -23,10 +23,13 @@ from .lambda_rules import lambda_rule
 
 
 class LassoProcedure(Procedure):
+    """The lasso on a noisy score. The adaptive and group lassos change `penalty_factor` and `by_group`."""
+
     work_spaces = ("_paths",)
 
     def __init__(self, run: Run, share: Share) -> None:
-        self._model, self._penalty = run.study.model, run.study.penalty
+        self._model = run.study.model
+        self._penalty = run.study.penalty
         self._rule = lambda_rule(run.options.lambda_)
         self._candidates = self._rule.candidates(run, share.rows)
         self._lambdas = self._candidates * share.lambda_factor
@@ -43,21 +46,22 @@ class LassoProcedure(Procedure):
         )
 
     def by_group(self, values: Array) -> Array:
-        """For each column, the mean over those that are selected together with it."""
+        """Return, for each column, the mean of these values over the columns that are selected together with it."""
         return values
 
     def penalty_factor(self, path: RepeatedPath) -> Array | float:
-        """What multiplies the L1 penalty on a path's own rows, given its noise."""
+        """Return what multiplies the L1 penalty on a path's own rows, given its noise."""
         return 1.0
 
     def _solutions(self, noise: Array) -> tuple[Array, Array]:
-        """The solution at each candidate that is small enough, and its mask of selected columns."""
+        """Return the solution at each candidate that is small enough, and its mask of selected columns."""
         solutions = self._paths.solutions(noise, self._lambdas, self.penalty_factor, self._most)
         if not len(solutions):
             raise SelectorFailed("the lasso did not converge on the selector's share of the data; use a larger lambda")
         return solutions, (self.by_group(np.abs(solutions[:, : len(self._free)])) > 0) | self._free
 
     def _step(self, noise: Array, count: int) -> tuple[int, Curve | None]:
+        """Return the position of the chosen lambda among the first `count`, and any validation curve."""
         if count == 1:
             return 0, None
         curve = self._paths.curve(noise, self._lambdas[:count], self.penalty_factor)
@@ -67,26 +71,26 @@ class LassoProcedure(Procedure):
         return self.chooses(noise, lambda masks: masks[:, columns].all(axis=1) & (masks.sum(axis=1) == len(columns)))
 
     def chooses(self, noise: Array, are_wanted: Callable[[Array], Array]) -> bool:
-        """Whether its choice is among the candidates' masks that are wanted. If none is, it need not cross-validate."""
+        """Return whether the chosen candidate's mask is wanted. If no candidate's is, it need not cross-validate."""
         wanted = are_wanted(self._solutions(noise)[1])
         return bool(wanted.any() and wanted[self._step(noise, len(wanted))[0]])
 
     def select(self, noise: Array) -> Selection:
         solutions, masks = self._solutions(noise)
-        (step, curve), design = self._step(noise, len(masks)), self._model.design
-        beta, columns = self._paths.as_fitted(solutions[step]), np.flatnonzero(masks[step])
-        l1, ridge = (
-            self._penalty.l1 * self.penalty_factor(self._paths.whole),
-            self._penalty.ridge + self._stabilising_ridge,
-        )
+        step, curve = self._step(noise, len(masks))
+        design = self._model.design
+        beta = self._paths.as_fitted(solutions[step])
+        columns = np.flatnonzero(masks[step])
+        l1 = self._penalty.l1 * self.penalty_factor(self._paths.whole)
+        ridge = self._penalty.ridge + self._stabilising_ridge
         penalty = Penalty(l1, ridge, self._penalty.positive) * self._lambdas[step]
         scores = design.scores(self._model.family.at(design.predictor(beta)).residual + noise)
-        sign, lambda_ = penalty.signs(beta)[columns].astype(int), float(self._candidates[step])
-        violation, table = (
-            self.violation(penalty, scores, beta),
-            None if curve is None else curve_table(self._candidates, curve),
-        )
+        sign = penalty.signs(beta)[columns].astype(int)
+        lambda_ = float(self._candidates[step])
+        violation = self.violation(penalty, scores, beta)
+        table = None if curve is None else curve_table(self._candidates, curve)
         return Selection(columns, sign, beta, lambda_, self._rule.source, violation, curve=table)
 
     def violation(self, penalty: Penalty, scores: Array, beta: Array) -> float:
+        """Return the largest KKT error of a solution, as a share of its penalty."""
         return penalty.worst_violation(scores, beta)

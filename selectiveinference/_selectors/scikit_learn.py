@@ -10,14 +10,16 @@ from .._messages.diagnostics import InputError
 from .._runtime.deferred import Array
 
 _MIXED = -1
+"""The source of a column that a pipeline made from several columns of x."""
 
 
 def is_estimator(value: Any) -> bool:
+    """Return whether a value has the methods of a scikit-learn estimator."""
     return hasattr(value, "fit") and hasattr(value, "get_params")
 
 
 class EstimatorAsFunction:
-    """Each call fits a clone, so the user's estimator is not changed."""
+    """A selector as a function. Each call fits a clone, so the user's estimator is not changed."""
 
     def __init__(self, estimator: Any) -> None:
         last = estimator
@@ -35,7 +37,7 @@ class EstimatorAsFunction:
         self._estimator = estimator
 
     def seeded(self, seed: int) -> EstimatorAsFunction:
-        """With this seed for each `random_state` that is not a number, those of its folds included."""
+        """Return a copy with this seed for each `random_state` that is not a number, those of its folds included."""
         from sklearn.base import clone
 
         estimator = clone(self._estimator)
@@ -57,7 +59,7 @@ class EstimatorAsFunction:
 
 
 def _sources(step: Any, given: Array) -> Array:
-    """The column of x behind each column that a fitted step puts out, from those behind the columns it was given."""
+    """Return the column of x behind each column that a fitted step puts out, from those behind its inputs."""
     if hasattr(step, "steps"):
         for _, inner in step.steps:
             given = _sources(inner, given)

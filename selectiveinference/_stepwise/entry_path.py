@@ -38,7 +38,10 @@ class Step(NamedTuple):
 
 @dataclass(eq=False)
 class EntryPath:
-    """Row k of `basis` is the direction that step k adds, and row k of `loadings` is X' times it."""
+    """The steps of a path.
+
+    Row k of `basis` is the direction that step k adds, and row k of `loadings` is X' times it.
+    """
 
     least_angle: bool
     steps: list[Step]
@@ -49,23 +52,26 @@ class EntryPath:
 
     @cached_property
     def action(self) -> Array:
+        """The column that enters at each step."""
         return np.array([step.entering for step in self.steps])
 
     @cached_property
     def sign(self) -> Array:
+        """The sign with which each column enters."""
         return np.array([1 if step.inner[step.entering] >= 0 else -1 for step in self.steps])
 
     @cached_property
     def knots(self) -> Array:
+        """The value of lambda at each step of least angle regression."""
         return np.minimum.accumulate([step.inner[step.entering] / step.divisor[step.entering] for step in self.steps])
 
     @cached_property
     def inverse_factor(self) -> Array:
-        """Column k holds the coefficients, on the entered columns, of row k of the basis."""
+        """The matrix whose column k holds the coefficients, on the entered columns, of row k of the basis."""
         return np.triu(lapack.dtrtri(np.triu(self.loadings[:, self.action]))[0])
 
     def coefficients(self) -> Array:
-        """Column k is the fit just before step k, for the entered columns in order. The last is least squares."""
+        """Return a column for the fit just before each step, and a last one for least squares."""
         factor = self.inverse_factor
         fits = np.zeros((len(factor), len(factor) + 1))
         fits[:, 1:] = np.cumsum(factor * self.effects, axis=1)
@@ -74,10 +80,11 @@ class EntryPath:
         return fits
 
     def spacing_limits(self) -> Array:
-        """The lower limit M_k of each knot in the spacing test."""
+        """Return the lower limit M_k of each knot in the spacing test."""
         limits = []
         for step, loading in zip(self.steps, self.loadings, strict=True):
-            knot, rate = step.inner / step.divisor, loading / step.divisor
+            knot = step.inner / step.divisor
+            rate = loading / step.divisor
             rho = rate / rate[step.entering]
             below = rho < 1 - 1e-10
             overtaken_at = (knot - rho * knot[step.entering])[below] / (1 - rho[below])
@@ -92,9 +99,13 @@ def take_steps(
     n, p = x.shape
     squares = np.einsum("ij,ij->j", x, x)
     lengths = np.sqrt(squares)
-    remaining, last_computed = squares.copy(), squares.copy()  # the squared norm of each r_j
-    basis, loadings = np.empty((min(most, _BLOCK), n)), np.empty((min(most, _BLOCK), p))
-    residual, equiangular, available = y.copy(), np.zeros(p), np.ones(p, dtype=bool)
+    remaining = squares.copy()  # the squared norm of each r_j
+    last_computed = squares.copy()
+    basis = np.empty((min(most, _BLOCK), n))
+    loadings = np.empty((min(most, _BLOCK), p))
+    residual = y.copy()
+    equiangular = np.zeros(p)
+    available = np.ones(p, dtype=bool)
     steps: list[Step] = []
     for k in range(most):
         stale = np.flatnonzero(available & (remaining < 1e-5 * last_computed))  # norms that have lost most digits
@@ -108,7 +119,8 @@ def take_steps(
         sign = np.where(inner >= 0, 1.0, -1.0)
         divisor = sign - equiangular if least_angle else sign * np.sqrt(np.abs(remaining))
         divisor[~available | (least_angle & (np.abs(divisor) < 1e-12))] = np.inf
-        criterion, slack = np.where(np.isfinite(divisor), inner / divisor, -np.inf), rounding / np.abs(divisor)
+        criterion = np.where(np.isfinite(divisor), inner / divisor, -np.inf)
+        slack = rounding / np.abs(divisor)
         if order is None and (not available.any() or (least_angle and criterion.max() <= 0)):
             break
         tied = criterion + slack >= criterion.max() * (1 - 1e-10) - slack[criterion.argmax()]

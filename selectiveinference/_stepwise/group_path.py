@@ -29,18 +29,20 @@ class Criterion:
     sigma: float | None
 
     def terms(self, rank: Array) -> tuple[Array, Array]:
+        """Return the multiplier and the addend for groups of these ranks."""
         if self.sigma is None:
             return np.exp(self.k * rank / self.n), np.zeros(len(rank))
         return np.ones(len(rank)), self.k * self.sigma**2 * rank
 
     def aic(self, rss: float, parameters: int) -> float:
+        """Return the AIC of a model, as R's groupfs reports it."""
         if self.sigma is None:
             return float(self.n * np.log(2 * np.pi * max(rss, 1e-300) / self.n) + self.k * (self.n + parameters + 1))
         return rss / self.sigma**2 - self.n + self.k * parameters
 
 
 class GroupBases:
-    """For each group, an orthonormal basis of what the entered groups leave of it.
+    """An orthonormal basis for each group, of what the entered groups leave of it.
 
     Groups of one size are held as one stack, and a basis is padded with zero columns beyond its rank.
     """
@@ -66,11 +68,11 @@ class GroupBases:
             self._bases.append(left * kept[:, None, :])
 
     def project(self, vectors: Array) -> Array:
-        """What the entered groups leave of each column."""
+        """Return what the entered groups leave of each column."""
         return project_out(self.entered.T, vectors)
 
     def explained(self, vectors: Array) -> Array:
-        """For vectors of shape (n, T, m), the m by m Gram matrices of their projections on each group."""
+        """Return the m by m Gram matrices of the projections on each group, for vectors of shape (n, T, m)."""
         n, count, width = vectors.shape
         grams = np.zeros((len(self.rank), count, width, width))
         for groups, bases in zip(self._groups, self._bases, strict=True):
@@ -79,6 +81,7 @@ class GroupBases:
         return grams
 
     def enter(self, group: int) -> None:
+        """Add a group to the model, and project it out of all the others."""
         at = next(at for at, groups in enumerate(self._groups) if group in groups)
         place = int(np.searchsorted(self._groups[at], group))
         added = np.linalg.qr(self.project(self._bases[at][place][:, : self.rank[group]]))[0]
@@ -90,7 +93,7 @@ class GroupBases:
 
 
 def spanning_basis(x: Array, codes: Array, groups: Array) -> Array:
-    """An orthonormal basis of these groups together, with ranks judged as they are along a path."""
+    """Return an orthonormal basis of these groups together, with ranks judged as they are along a path."""
     kept = np.isin(codes, groups)
     if not kept.any():
         return np.zeros((len(x), 0))
@@ -116,9 +119,12 @@ class GroupSteps(NamedTuple):
 def take_group_steps(
     x: Array, y: Array, codes: Array, criterion: Criterion, intercept: bool, most: int, most_rises: int
 ) -> GroupSteps:
-    """Up to `most` steps, or until AIC has risen `most_rises` times running, if that is above zero."""
-    bases, rss = GroupBases(x, codes), [float(y @ y)]
-    aic, rises, saturated = [criterion.aic(rss[0], intercept)], 0, False
+    """Take up to `most` steps. If `most_rises` is above zero, stop once AIC has risen that many times running."""
+    bases = GroupBases(x, codes)
+    rss = [float(y @ y)]
+    aic = [criterion.aic(rss[0], intercept)]
+    rises = 0
+    saturated = False
     order: list[int] = []
     ranks: list[int] = []
     while len(order) < most and bases.rank.any() and not 0 < most_rises <= rises:
@@ -139,8 +145,9 @@ def take_group_steps(
 
 
 def aliased_least_squares(x: Array, y: Array) -> Array:
-    """Coefficients in which a column in the span of earlier ones gets NaN, as from R's lm."""
-    basis, kept = np.zeros((len(x), 0)), []
+    """Return coefficients in which a column in the span of earlier ones gets NaN, as from R's lm."""
+    basis = np.zeros((len(x), 0))
+    kept = []
     for j, column in enumerate(x.T):
         left = project_out(basis.T, column)
         if np.linalg.norm(left) > 1e-7 * np.linalg.norm(column):

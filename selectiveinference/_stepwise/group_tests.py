@@ -29,7 +29,7 @@ _CIRCLE = np.array([[1.0, 0.0, 1.0], [0.0, 2.0, 0.0], [1.0, 0.0, -1.0]])
 
 
 class GroupEvent(NamedTuple):
-    """The groups `order` entered in turn. `rose` says, for each step that a stopping rule watched, if AIC rose."""
+    """The event that the groups `order` entered in turn. `rose` says if AIC rose, at each step that a rule watched."""
 
     x: Array
     codes: Array
@@ -39,7 +39,7 @@ class GroupEvent(NamedTuple):
 
 
 class GroupTests(NamedTuple):
-    """For each group, norm(R) or F, with its support and p-value, which is NaN if it has no rank left."""
+    """Each group's statistic, norm(R) or F, with its support and its p-value, which is NaN if it has no rank left."""
 
     statistic: Array
     df: Array
@@ -49,9 +49,10 @@ class GroupTests(NamedTuple):
 
 
 def _inequalities(event: GroupEvent, vectors: Array) -> Array:
-    """Quadratic forms, by inequality and test, in the weights on `vectors` (n, tests, m) that must be >= 0."""
+    """Return the quadratic forms in the weights on `vectors` (n, tests, m) that the event keeps at zero or more."""
     n, tests, width = vectors.shape
-    bases, forms = GroupBases(event.x, event.codes), []
+    bases = GroupBases(event.x, event.codes)
+    forms = []
     for step, group in enumerate(event.order):
         residuals = bases.project(vectors.reshape(n, -1)).reshape(vectors.shape)
         rank = np.append(bases.rank, 0)  # the last competitor is to add nothing
@@ -69,17 +70,19 @@ def _inequalities(event: GroupEvent, vectors: Array) -> Array:
 
 
 def _polynomials(forms: Array, curve: Array) -> Array:
+    """Return the coefficients of each quadratic form along a `curve`."""
     products = np.array([[np.convolve(first, second) for second in curve] for first in curve])
     return np.tensordot(forms, products, 2)
 
 
 def _chi_support(forms: Array) -> Array:
+    """Return the set of values of norm(R) at which no form is negative."""
     polynomials = _polynomials(forms, _LINE)
     return complement(negative_parts(polynomials, quadratic_roots(*polynomials.T), 0.0, np.inf), 0.0)
 
 
 def _f_support(forms: Array) -> Array:
-    """The support of tan(theta)^2."""
+    """Return the support of tan(theta)^2."""
     polynomials = _polynomials(forms, _CIRCLE)
     roots = polynomial_roots(polynomials)
     roots = np.where(roots > 1 - 1e-7, 1.0, np.where(roots < 1e-7, 0.0, roots))  # double roots at the ends split
@@ -89,11 +92,15 @@ def _f_support(forms: Array) -> Array:
 
 
 def group_tests(event: GroupEvent, y: Array, sigma: float | None, df_lost: int) -> GroupTests:
-    """`df_lost` counts the residual degrees of freedom that were used up before the path began."""
-    x, codes, order = event.x, event.codes, event.order
+    """Return the test of each entered group. `df_lost` counts the degrees of freedom used before the path began."""
+    x = event.x
+    codes = event.codes
+    order = event.order
     whole = spanning_basis(x, codes, order)
-    residual, df2 = project_out(whole.T, y), len(y) - whole.shape[1] - df_lost
-    fitted, residual_norm = y - residual, float(np.linalg.norm(residual))
+    residual = project_out(whole.T, y)
+    df2 = len(y) - whole.shape[1] - df_lost
+    fitted = y - residual
+    residual_norm = float(np.linalg.norm(residual))
     if sigma is None and (df2 < 1 or residual_norm <= 1e-12 * np.linalg.norm(y)):
         raise InputError("the selected groups leave no residual for an F test; give sigma")
     others = [spanning_basis(x, codes, order[order != group]) for group in order]
@@ -103,13 +110,16 @@ def group_tests(event: GroupEvent, y: Array, sigma: float | None, df_lost: int) 
     direction = effects / np.where(norm > 0, norm, 1.0)
 
     if sigma is None:
-        radius, ratio = np.hypot(norm, residual_norm), df2 / np.maximum(df, 1)
+        radius = np.hypot(norm, residual_norm)
+        ratio = df2 / np.maximum(df, 1)
         circle = [fitted[:, None] - effects, direction * radius, np.outer(residual, radius / residual_norm)]
-        forms, statistic = _inequalities(event, np.stack(circle, axis=-1)), ratio * (norm / residual_norm) ** 2
+        forms = _inequalities(event, np.stack(circle, axis=-1))
+        statistic = ratio * (norm / residual_norm) ** 2
         support = [including(_f_support(forms[:, j]) * ratio[j], value) for j, value in enumerate(statistic)]
         p = [truncated_f(f, d, df2, ends) if d else np.nan for f, d, ends in zip(statistic, df, support, strict=True)]
         return GroupTests(statistic, df, df2, support, np.array(p))
-    forms, chi = _inequalities(event, np.stack([y[:, None] - effects, direction], axis=-1)), norm / sigma
+    forms = _inequalities(event, np.stack([y[:, None] - effects, direction], axis=-1))
+    chi = norm / sigma
     support = [including(_chi_support(forms[:, j]) / sigma, value) for j, value in enumerate(chi)]
     p = [truncated_chi(value, d, ends) if d else np.nan for value, d, ends in zip(chi, df, support, strict=True)]
     return GroupTests(norm, df, df2, [ends * sigma for ends in support], np.array(p))

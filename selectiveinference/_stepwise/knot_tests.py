@@ -18,7 +18,9 @@ from .entry_path import EntryPath
 
 
 def spacing_test(path: EntryPath, knots: Array, lower_limit: Array, sigma: float) -> Array:
-    knot, previous = knots[:-1], np.append(np.inf, knots[:-2])
+    """Return the spacing test's p-value at each step, with this `lower_limit` for its knot."""
+    knot = knots[:-1]
+    previous = np.append(np.inf, knots[:-2])
     divisors = np.array([step.divisor[step.entering] for step in path.steps])
     sd = sigma / np.abs(path.inverse_factor.diagonal() * divisors)
     lower = np.minimum(np.nan_to_num(lower_limit) - knot, 0.0) / sd
@@ -27,8 +29,9 @@ def spacing_test(path: EntryPath, knots: Array, lower_limit: Array, sigma: float
 
 
 def covariance_test(path: EntryPath, knots: Array, coefficients: Array, sigma: float) -> Array:
-    """Column k of `coefficients` is the fit just before step k, for the entered columns in order."""
+    """Return the covariance test's p-value at each step. Column k of `coefficients` is the fit just before step k."""
     signs = np.where(coefficients == 0, path.sign[:, None], np.sign(coefficients))
     squared_weight = (signs * path.inverse_factor).sum(axis=0) ** 2
-    knot, following = knots[:-1], knots[1:]
+    knot = knots[:-1]
+    following = knots[1:]
     return np.exp(-squared_weight * knot * (knot - following) / sigma**2)

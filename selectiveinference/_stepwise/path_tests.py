@@ -30,7 +30,7 @@ class PathTests(NamedTuple):
 
 
 def forward_stop(p_values: Array, level: float) -> int:
-    """The largest k at which the mean of -log(1 - p) over the first k is at most `level` (G'Sell and others, 2016)."""
+    """Return the largest k at which the first k values of -log(1 - p) average `level` or less (G'Sell et al., 2016)."""
     count = np.arange(1, len(p_values) + 1)
     with np.errstate(divide="ignore"):
         running_mean = -np.cumsum(np.log1p(-p_values)) / count
@@ -38,7 +38,7 @@ def forward_stop(p_values: Array, level: float) -> int:
 
 
 def _aic_stop(gains: Array, threshold: float, rises: int) -> tuple[int, int]:
-    """The number of steps that the AIC rule keeps, and the number that it examined."""
+    """Return the number of steps that the AIC rule keeps, and the number that it examined."""
     run = 0
     for step in range(2, len(gains)):
         run = run + 1 if gains[step - 1] < threshold else 0
@@ -48,14 +48,16 @@ def _aic_stop(gains: Array, threshold: float, rises: int) -> tuple[int, int]:
 
 
 def sequential_tests(path: EntryPath, scale: Array, sigma: float) -> PathTests:
-    """Each variable in the model that it enters. `scale` is what each column of x was divided by."""
+    """Return the test of each variable in the model that it enters. Each column of x was divided by its `scale`."""
     weights = np.diag(path.inverse_factor.diagonal()) / scale[path.action]
     return _tests(path, weights, np.arange(1, len(weights) + 1), sigma, sign=path.sign)
 
 
 def final_tests(path: EntryPath, scale: Array, sigma: float, aic: tuple[float, int] | None = None) -> PathTests:
-    """Every coefficient of the last model or, with `aic` = (penalty, rises), of the one at which that rule stops."""
-    threshold, kept, examined = None, len(path.steps), len(path.steps)
+    """Return the tests in the last model or, with `aic` = (penalty, rises), in the one at which that rule stops."""
+    threshold = None
+    kept = len(path.steps)
+    examined = len(path.steps)
     if aic is not None:
         threshold = sigma * np.sqrt(aic[0])
         kept, examined = _aic_stop(path.sign * path.effects, threshold, aic[1])
@@ -72,9 +74,10 @@ def _tests(
     sign: Array | None = None,
     aic_threshold: float | None = None,
 ) -> PathTests:
-    """Contrast j is column j of `weights` on the path's basis, and is conditional on `horizon[j]` steps."""
+    """Return the tests of contrasts. The j-th is column j of `weights` on the basis, given `horizon[j]` steps."""
     examined, count = weights.shape
-    estimate, length = path.effects[:examined] @ weights, np.linalg.norm(weights, axis=0)
+    estimate = path.effects[:examined] @ weights
+    length = np.linalg.norm(weights, axis=0)
     sign = np.where(estimate >= 0, 1, -1) if sign is None else sign
     unit = drop_rounding(weights / length, 1.0)
     same_path = path_limits(path, unit, horizon)

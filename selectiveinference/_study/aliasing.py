@@ -14,18 +14,18 @@ from .._inputs import arrays
 from .._inputs.predictors import Predictors
 from .._messages.diagnostics import InputError, Notes, listing
 from .._numerics.design import column_moments
-from .._numerics.linalg import over, project_out
+from .._numerics.linalg import divide_or_zero, project_out
 from .._runtime.deferred import Array
 
 _TOLERANCE = 1e-7
 _MOST_COLUMNS_AT_ONCE = 2000
-"""The comparison takes time in proportion to the square of this."""
+"""The most columns that are compared together. The time taken grows with the square of their number."""
 
 
 def aliased_columns(
     columns: Predictors, penalty: Penalty, treatment: Array, repeats: Array, with_level: bool, notes: Notes
 ) -> Array:
-    """Their positions, among the columns that `penalty` allows. Row i stands for `repeats[i]` observations."""
+    """Return the positions of the aliased columns, with a note. Row i stands for `repeats[i]` observations."""
     count = len(columns.source)
     is_constant = column_moments(columns.x, repeats)[1] == 0
     is_whole_term = np.bincount(columns.source)[columns.source] == 1
@@ -62,7 +62,7 @@ def aliased_columns(
 
 
 def _groups_to_compare(columns: Predictors, is_candidate: Array, room: float) -> list[Array]:
-    """Sets of columns in which a dependence is a real one, since there is `room` for that many independent ones."""
+    """Return sets of columns small enough that a dependence within one is real, given `room` for so many."""
     most = min(room, _MOST_COLUMNS_AT_ONCE)
     if is_candidate.sum() <= most:
         return [np.flatnonzero(is_candidate)]
@@ -78,10 +78,10 @@ def _groups_to_compare(columns: Predictors, is_candidate: Array, room: float) ->
 
 
 def _depend_on_earlier(block: Array) -> Array:
-    """The mask of the columns that lie in the span of those before them."""
+    """Return the mask of the columns that lie in the span of those before them."""
     row_count, column_count = block.shape
-    scaled = over(block, np.abs(block).max(axis=0, initial=0.0))  # so that squares cannot overflow
-    triangle = np.asarray(np.linalg.qr(over(scaled, np.linalg.norm(scaled, axis=0)), mode="r"))
+    scaled = divide_or_zero(block, np.abs(block).max(axis=0, initial=0.0))  # so that squares cannot overflow
+    triangle = np.asarray(np.linalg.qr(divide_or_zero(scaled, np.linalg.norm(scaled, axis=0)), mode="r"))
     is_dependent = np.zeros(column_count, dtype=bool)
     if row_count >= column_count and (np.abs(triangle.diagonal()) > _TOLERANCE).all():
         return is_dependent

@@ -16,7 +16,7 @@ from .._runtime.deferred import Array, is_pandas
 
 
 def scaled_sampling_weights(rows: dict[str, Array]) -> dict[str, Array]:
-    """The same rows, with any sampling weights scaled to average 1 among those that are not zero."""
+    """Return the same rows, with any sampling weights scaled to average 1 among those that are not zero."""
     if "sampling_weights" not in rows:
         return rows
     if "weights" in rows:
@@ -43,7 +43,7 @@ def check_design(sampling: SamplingDesign, options: Options, notes: Notes) -> No
 
 
 def _warn_of_single_row_clusters(sampling: SamplingDesign, labels: Any, notes: Notes) -> None:
-    """Several columns of labels make a cluster of each combination, which is often taken for two-way clustering."""
+    """Warn if most clusters are single rows. Several columns of labels are often mistaken for two-way clustering."""
     if sampling.clusters is None or sampling.cluster is None:
         return
     sizes = sampling.clusters.totals(sampling.size.frequencies)
@@ -64,16 +64,18 @@ def _warn_of_single_row_clusters(sampling: SamplingDesign, labels: Any, notes: N
 
 
 def _cluster_names(labels: Any) -> list[object]:
+    """Return the names of the columns that were given as `cluster`."""
     labels = as_pandas(labels)
     if isinstance(labels, str):
         return [labels]
     if is_pandas(labels):
-        return list(labels.columns) if labels.ndim == 2 else [labels.name] * (labels.name is not None)
+        return list(labels.columns) if labels.ndim == 2 else ([labels.name] if labels.name is not None else [])
     shape = arrays.shape_of(labels, "cluster")
     return list(range(shape[1])) if len(shape) == 2 and shape[1] > 1 else []
 
 
 def _refuse_single_row_strata(family: Family) -> None:
+    """Refuse strata that leave no event with another row to be compared with."""
     if family.baseline_groups is None:
         return
     members = np.bincount(family.baseline_groups, family.counts > 0)

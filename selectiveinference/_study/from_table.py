@@ -110,6 +110,7 @@ def study_from_table(x: Any, y: Any, options: Options, notes: Notes, formula: Fo
 
 
 def _typed(x: Any, y: Any, options: Options, notes: Notes, is_formula: bool) -> _Table:
+    """Return the table with a type for each column, and with the per-row arguments taken out of it."""
     if y is None:
         raise InputError("y is required")
     family_class = FAMILIES[options.family]
@@ -163,6 +164,7 @@ def _in_users_terms(error: InputError, table: _Table, complete: Array) -> InputE
 
 
 def _family(rows: dict[str, Array], options: Options) -> Family:
+    """Return the response with its likelihood, from the per-row arguments."""
     own = {name: value for name, value in (options.changed() | rows).items() if name in family_arguments()}
     if issubclass(FAMILIES[options.family], HasShape):
         own.setdefault("theta", 1.0)  # until a run estimates it
@@ -173,6 +175,7 @@ def _family(rows: dict[str, Array], options: Options) -> Family:
 
 
 def _penalty(columns: Predictors, treatment: Array, has_intercept: bool, options: Options, notes: Notes) -> Penalty:
+    """Return the penalty at lambda = 1, under which any treatment is unpenalised."""
     factor = columns.penalty_factors(options.penalty_factor)
     note_learnt_factors(factor, notes)
     return unit_penalty(
@@ -186,6 +189,7 @@ def _penalty(columns: Predictors, treatment: Array, has_intercept: bool, options
 
 
 def _check_size(family: Family, options: Options, notes: Notes) -> None:
+    """Refuse fewer than three observations, and say how many the weights count."""
     if family.total < 3:
         what = "x has" if family.weights is None else "weights count repeats of a row, and add up to"
         raise InputError(f"{what} {family.total:g} observations; at least 3 are needed")
@@ -196,6 +200,7 @@ def _check_size(family: Family, options: Options, notes: Notes) -> None:
 
 
 def _warn_of_two_valued_response(family: Family, options: Options, notes: Notes) -> None:
+    """Warn if y looks binary but the family was left at its default."""
     if isinstance(options.family, Unstated) and len(values := np.unique(family.y)) == 2:
         message = (
             f"y takes only the values {values[0]:g} and {values[1]:g}, but no family was given, so the model is "

@@ -17,7 +17,7 @@ import numpy as np
 from .._families.base import Family
 from .._families.sample import SampleSize, are_whole_numbers, single_outcomes, weights_are_repeats
 from .._fitting.sampling_design import FOLDS
-from .._numerics.linalg import over
+from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array
 from .._runtime.parallel import generator
 from .study import Study
@@ -29,7 +29,8 @@ _MOST_CELLS = 20_000_000
 
 def with_repeats_written_out(study: Study, needs_folds: bool) -> Study:
     """Return the study with its repeats in rows of their own. It `needs_folds` if it is cross-validated or split."""
-    design, family = study.model.design, study.model.family
+    design = study.model.design
+    family = study.model.family
     if not weights_are_repeats(family):
         return study
     source, family = _with_single_outcomes(family)
@@ -54,7 +55,7 @@ def with_repeats_written_out(study: Study, needs_folds: bool) -> Study:
     else:
         return study
 
-    weights = sizes * over(family.counts, SampleSize(family).repeats)[parents]
+    weights = sizes * divide_or_zero(family.counts, SampleSize(family).repeats)[parents]
     family = replace(family.rows(parents), weights=None if (weights == 1).all() else weights)
     table_rows = source[parents]
     written_out = study.on_rows(table_rows, family)
@@ -63,7 +64,7 @@ def with_repeats_written_out(study: Study, needs_folds: bool) -> Study:
 
 
 def _with_single_outcomes(family: Family) -> tuple[Array, Family]:
-    """Successes and failures in rows of their own, if they are whole numbers, and the row that each came from."""
+    """Return the row that each new one came from, and the data with whole successes and failures in separate rows."""
     rows, single = single_outcomes(family)
     if rows is None or not are_whole_numbers(single.counts):
         return np.arange(len(family.y)), family
@@ -71,8 +72,10 @@ def _with_single_outcomes(family: Family) -> tuple[Array, Family]:
 
 
 def share_of_table_rows(study: Study, shares: Array | None) -> Array | None:
-    """From a share of each row of the study to the share of each row of the table."""
+    """Return a share of each row of the user's table, from a share of each row of the study."""
     if shares is None or study.as_given is None or study.sampling.table_row is None:
         return shares
     counts = study.as_given.family.counts
-    return over(np.bincount(study.sampling.table_row, shares * study.model.family.counts, len(counts)), counts)
+    return divide_or_zero(
+        np.bincount(study.sampling.table_row, shares * study.model.family.counts, len(counts)), counts
+    )

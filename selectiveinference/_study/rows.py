@@ -21,7 +21,7 @@ def take_named_columns(x: Any, given: dict[str, Any]) -> tuple[Any, dict[str, An
 
 
 def _as_numbers(value: Any, name: str, n: int, is_response: bool, outcome: bool, event: Any, notes: Notes) -> Any:
-    """A per-row argument as an array with NaN where it is missing."""
+    """Return a per-row argument as an array with NaN where it is missing."""
     values: Any
     if arrays.two_columns(value, name) or (is_response and arrays.shape_of(value, name)[1:] == (3,)):
         values = arrays.as_floats(value, name)
@@ -46,7 +46,10 @@ def _as_numbers(value: Any, name: str, n: int, is_response: bool, outcome: bool,
 def read_rows(
     given: dict[str, Any], called: dict[str, str], n: int, outcome: str | None, options: Options, notes: Notes
 ) -> dict[str, Array]:
-    """`called` has the names of those that came from x's columns. `outcome` is the one that may hold levels."""
+    """Return each per-row argument as an array.
+
+    `called` has the names of those that came from columns of x. `outcome` is the one that may hold levels.
+    """
     if options.event is not None and (outcome not in given or arrays.two_columns(given[str(outcome)])):
         raise InputError("event names a level of y for family='binomial', or of status for family='cox'")
     labels = [name for name, declared in options.declarations().items() if declared.labels and name in given]
@@ -62,7 +65,7 @@ def read_rows(
 
 
 def observations_in_rows(rows: dict[str, Array], counts_trials: bool) -> Array:
-    """How many observations each row holds, for checks on the predictors. `counts_trials` is the family's.
+    """Return how many observations each row holds, for checks on the predictors. `counts_trials` is the family's.
 
     These checks come before those on the weights, so a row whose weight is invalid counts once.
     """

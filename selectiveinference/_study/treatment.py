@@ -8,10 +8,14 @@ from .._inputs.predictors import Predictors
 from .._runtime.deferred import Array
 
 _BY_CHANCE = 1e-8
+"""A column is taken for a product if its zeros would match the treatment's by chance less often than this."""
 
 
 def treatment_products(columns: Predictors, treatment: Array) -> Array:
-    """A formula says which they are. Without one, they are those that are zero wherever the treatment is."""
+    """Return the columns that are made from the treatment.
+
+    A formula says which they are. Without one, they are those that are zero wherever the treatment is.
+    """
     is_product = np.zeros(len(columns.source), dtype=bool)
     for column in treatment:
         own_term = columns.source[column]
@@ -24,7 +28,7 @@ def treatment_products(columns: Predictors, treatment: Array) -> Array:
 
 
 def _vanish_with(columns: Predictors, column: int) -> Array:
-    """The mask of the columns that are non-zero only among the treated, and too often for that to be chance."""
+    """Return the mask of the columns that are non-zero only among the treated, and too often for that to be chance."""
     is_treated = np.ravel((columns.x[:, [column]] != 0).sum(axis=1)) > 0
     if is_treated.all():
         return np.zeros(len(columns.source), dtype=bool)

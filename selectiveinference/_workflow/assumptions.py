@@ -35,20 +35,21 @@ def check_assumptions(run: Run, condition: Condition, columns: Array) -> None:
 
 
 def _note_merged_levels(study: Study, columns: Array, notes: Notes) -> None:
-    """A level whose indicator is not in the model has the coefficient zero, as the reference level has."""
+    """Note the levels whose indicators are not in the model, and which so join the reference level."""
     layout = study.layout
     if layout.terms is None:
         return
     is_selected = np.zeros(len(layout.column_sd), dtype=bool)
     is_selected[study.candidates_of(columns)] = True
-    sentences, merged = [], []
+    sentences = []
+    merged = []
     for term, reference in layout.terms.references.items():
         is_own = (layout.terms.source == term) & ~np.isin(np.arange(len(is_selected)), layout.aliased)
         if (is_own & is_selected).any() and (left_out := labels(layout.names, np.flatnonzero(is_own & ~is_selected))):
             sentences.append(f"{reference} together with {listing(left_out)}")
             merged += left_out
     if sentences:
-        shown = "; ".join(sentences[:_MOST_FACTORS_NAMED]) + "; ..." * (len(sentences) > _MOST_FACTORS_NAMED)
+        shown = "; ".join(sentences[:_MOST_FACTORS_NAMED]) + ("; ..." if len(sentences) > _MOST_FACTORS_NAMED else "")
         message = (
             f"A level that was not selected joins the reference, so the other levels are compared with {shown}. "
             "select='group' keeps a factor whole."
@@ -57,9 +58,10 @@ def _note_merged_levels(study: Study, columns: Array, notes: Notes) -> None:
 
 
 def _note_treatment_products(study: Study, columns: Array, notes: Notes) -> None:
-    """Beside its product with another variable, a treatment's coefficient is its effect where that variable is zero.
+    """Remark on a treatment's interaction that is in the model.
 
-    That is near its average effect only if the variable is about centred.
+    The treatment's own coefficient is then its effect where the other variable is zero, which is near its average
+    effect only if that variable is about centred.
     """
     products = np.intersect1d(columns, study.treatment_products)
     if not products.size:

@@ -98,16 +98,19 @@ def check_calibration(
     checked = Options.from_call("check_calibration", {"family": family, **options})
     chosen_method(checked)  # a pairing is refused before any draw
     noise = noise if callable(noise) else scalars.positive(noise, "noise")
-    censoring, count = scalars.number(censoring, "censoring", 0, 0.99), scalars.integer(n_draws, "n_draws", 2)
+    censoring = scalars.number(censoring, "censoring", 0, 0.99)
+    count = scalars.integer(n_draws, "n_draws", 2)
     if not callable(x):
         x, named, _ = take_named_columns(as_pandas(x), checked.per_row())
         checked = replace(checked, **named)
-    baseline, correlation = scalars.number(baseline, "baseline"), scalars.number(correlation, "correlation", 0, 1)
+    baseline = scalars.number(baseline, "baseline")
+    correlation = scalars.number(correlation, "correlation", 0, 1)
     scenario = Scenario(x, beta, baseline, noise, censoring, checked, correlation)
     return simulate(scenario, count, scalars.seed_value(seed), n_jobs, progress)
 
 
 def _stacked(tables: dict[int, Scored]) -> pd.DataFrame:
+    """Return one table of every draw's rows, with the number of the draw."""
     variables = [table.pop("variable") for table in tables.values()]
     numbers = next(iter(tables.values()))
     columns = {name: np.concatenate([table[name] for table in tables.values()]) for name in numbers}
@@ -116,12 +119,14 @@ def _stacked(tables: dict[int, Scored]) -> pd.DataFrame:
 
 
 def simulate(scenario: Scenario, count: int, seed: int, n_jobs: int | None, progress: bool) -> Calibration:
+    """Return the scores of `count` analyses of data drawn from a scenario."""
     signals = np.count_nonzero(scenario.design(np.random.default_rng(seed))[2])
     batches = in_batches(
         scenario.run, count, batch=20, seed=seed, purpose="simulation", n_jobs=n_jobs, progress=progress
     )
     outcomes = [outcome for batch in batches for outcome in batch]
-    refusals, notes = Counter(outcome for outcome in outcomes if isinstance(outcome, str)), Notes()
+    refusals = Counter(outcome for outcome in outcomes if isinstance(outcome, str))
+    notes = Notes()
     if refusals:
         reason = refusals.most_common(1)[0][0]
         if refusals.total() == count:

@@ -13,10 +13,11 @@ from .._runtime.deferred import Array
 
 
 class Copula:
-    """The methods of a numpy generator that a family's `draw` uses. Each gives a quantile of a correlated normal."""
+    """A stand-in for a numpy generator in a family's `draw`. Each method gives a quantile of a correlated normal."""
 
     def __init__(self, rng: np.random.Generator, clusters: Clusters, correlation: float) -> None:
-        self._rng, self._law = rng, Exchangeable(np.ones(len(clusters.codes)), clusters, correlation)
+        self._rng = rng
+        self._law = Exchangeable(np.ones(len(clusters.codes)), clusters, correlation)
 
     def _uniform(self) -> Array:
         return ndtr(self.normal(0.0, 1.0))

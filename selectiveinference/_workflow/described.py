@@ -36,9 +36,14 @@ def _about(name: str) -> str:
 
 
 def _kind(name: str) -> str:
+    """Return an option's type, as its docstring entry gives it."""
     declared = Options.declarations()[name]
-    if declared.per_row or declared.flag.columns or declared.flag.per_column:
-        return "array_like or str" if declared.per_row else "list" if declared.flag.columns else "array_like or dict"
+    if declared.per_row:
+        return "array_like or str"
+    if declared.flag.columns:
+        return "list"
+    if declared.flag.per_column:
+        return "array_like or dict"
     return str(Options.__annotations__[name]).removesuffix(" | None").replace(" | ", " or ").replace("Any", "any")
 
 
@@ -50,7 +55,7 @@ def describe(function: Any, names: Collection[str]) -> None:
 
 
 def takes(_: Callable[_Keywords, Options]) -> Callable[[Callable[..., Inference]], _TakesOptions[_Keywords]]:
-    """`describe` every option, and tell type checkers of them too."""
+    """Return a decorator that describes every option of a function, and tells type checkers of them too."""
 
     def described(function: Any) -> _TakesOptions[_Keywords]:
         describe(function, Options.declarations())

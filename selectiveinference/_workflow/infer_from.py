@@ -133,7 +133,7 @@ describe(infer_from, _TAKEN)
 
 
 def _averaging_one(objective: Objective, weights: Array) -> Objective:
-    """The same solution, with this factor in its weights scaled to average 1."""
+    """Return the same solution, with this factor in its weights scaled to average 1."""
     family = objective.family
     mean = float(weights[weights > 0].mean())
     scaled = {name: getattr(objective, name) / mean for name in ("l1", "ridge", "intercept_l1", "duality_gap")}
@@ -141,11 +141,15 @@ def _averaging_one(objective: Objective, weights: Array) -> Objective:
 
 
 def _with_weights_read(objective: Objective, notes: Notes) -> Objective:
-    """The inference takes weights as repeats, so it depends on their scale. Most fits do not."""
+    """Return the objective with its weights on the scale of repeats.
+
+    The inference depends on that, and most fits do not.
+    """
     family = objective.family
     if family.weights is None:
         return objective
-    mean, is_fractional = family.total / np.count_nonzero(family.weights), (family.weights % 1).any()
+    mean = family.total / np.count_nonzero(family.weights)
+    is_fractional = (family.weights % 1).any()
     holds_means = not np.array_equal(SampleSize(family).repeats, family.counts)  # over trials or exposure
     is_scale_free = objective.ignores_weight_scale and not holds_means
     if is_scale_free and is_fractional:
@@ -163,10 +167,13 @@ def _with_weights_read(objective: Objective, notes: Notes) -> Objective:
 
 
 def _study(objective: Objective, options: Options, notes: Notes) -> tuple[Study, float]:
-    """The model's own problem, and its lambda on `infer`'s scale."""
-    x, names, family = objective.x, objective.names, objective.family
+    """Return the model's own problem, and its lambda on `infer`'s scale."""
+    x = objective.x
+    names = objective.names
+    family = objective.family
     sd_ratio = np.sqrt(1 - 1 / family.total) if objective.standardized else 1.0  # from divisor n to infer's n - 1
-    l1, ridge = objective.l1 * sd_ratio, objective.ridge * sd_ratio**2
+    l1 = objective.l1 * sd_ratio
+    ridge = objective.ridge * sd_ratio**2
     factor = np.ones(x.shape[1]) if objective.factor is None else objective.factor
     slopes = Penalty.elastic(factor, l1, ridge, objective.positive)
     scale = 1.0 if objective.scale is None else objective.scale

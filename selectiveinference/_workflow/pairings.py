@@ -19,7 +19,7 @@ from .._selectors.lambda_rules import NAMED_RULES, Given, lambda_rule
 
 
 def _choices() -> dict[str, list[type[Part]]]:
-    """Every part that a condition can be paired with, by the argument that chooses it."""
+    """Return every part that a condition can be paired with, by the argument that chooses it."""
     return {
         "family": [*FAMILIES.values()],
         "covariance": [*COVARIANCES.values()],
@@ -29,21 +29,23 @@ def _choices() -> dict[str, list[type[Part]]]:
 
 
 def supported(condition: type[Condition], argument: str) -> list[type[Part]]:
-    """The parts that it takes with some choice of the others."""
+    """Return the parts that it takes with some choice of the others."""
     needs = [need for need in condition.needs if need.argument == argument and need.unless is None]
     return [part for part in _choices()[argument] if all(need.met_by(part) for need in needs)]
 
 
 def _is_met(need: Need | None, chosen: Mapping[str, type[Part]]) -> bool:
+    """Return whether the chosen parts meet a need, or the need that waives it."""
     return need is not None and (need.met_by(chosen[need.argument]) or _is_met(need.unless, chosen))
 
 
 def _unmet(condition: type[Condition], chosen: Mapping[str, type[Part]]) -> Need | None:
+    """Return the first of a condition's needs that the chosen parts do not meet."""
     return next((need for need in condition.needs if not _is_met(need, chosen)), None)
 
 
 def _meeting(condition: type[Condition], need: Need | None) -> list[type[Part]]:
-    """The parts that meet this need, or that waive it."""
+    """Return the parts that meet this need, or that waive it."""
     if need is None:
         return []
     return [part for part in supported(condition, need.argument) if need.met_by(part)] + _meeting(
@@ -52,13 +54,13 @@ def _meeting(condition: type[Condition], need: Need | None) -> list[type[Part]]:
 
 
 def _nearest(condition: type[Condition], chosen: Mapping[str, type[Part]]) -> type[Condition] | None:
-    """A condition that takes all the other choices as they are: the one that it names, or else the first."""
+    """Return a condition that takes all the other choices as they are: the one that it names, or else the first."""
     candidates = [CONDITIONS[condition.nearest], *CONDITIONS.values()]
     return next((other for other in candidates if _unmet(other, chosen) is None), None)
 
 
 def paired_condition(options: Options, selector: type[Selector]) -> Condition:
-    """The condition that the options ask for, or an error if it has no valid method with their other choices."""
+    """Return the condition that the options ask for, or an error if it has no valid method with their other choices."""
     chosen: dict[str, type[Part]] = {
         "family": FAMILIES.pick(options.family),
         "covariance": COVARIANCES.pick(options.covariance),
@@ -77,25 +79,27 @@ def paired_condition(options: Options, selector: type[Selector]) -> Condition:
         return condition()
     allowed = " or ".join(part.spelling() for part in _meeting(condition, need))
     message = f"{condition.spelling()} {need.reason}, so it has a valid method only with {allowed}"
-    refused, nearest = chosen[need.argument].spelling(), _nearest(condition, chosen)
+    refused = chosen[need.argument].spelling()
+    nearest = _nearest(condition, chosen)
     advice = "" if nearest is None else f". The nearest supported pairing with {refused} is {nearest.spelling()}"
     raise InputError(f"{message}, not with {refused}{advice}")
 
 
 def _in_markdown(spelling: str) -> str:
+    """Return a part's spelling as the manual's table shows it."""
     _, equals, value = spelling.partition("=")
     return f"`{value}`".replace("'", '"') if equals else spelling
 
 
 def _entry(condition: type[Condition], part: type[Part]) -> str:
-    """The part's name, and what it must go with."""
+    """Return the part's name, and what it must go with."""
     unmet = [need for need in condition.needs if need.argument == part.argument and not need.met_by(part)]
     others = [_in_markdown(other.spelling()) for need in unmet for other in _meeting(condition, need.unless)]
-    return _in_markdown(part.spelling()) + f" (with {' or '.join(others)})" * bool(others)
+    return _in_markdown(part.spelling()) + (f" (with {' or '.join(others)})" if others else "")
 
 
 def pairings_table() -> str:
-    """In Markdown, with a row for each condition."""
+    """Return the manual's table of pairings in Markdown, with a row for each condition."""
     choices = _choices()
     lines = ["| Condition | Family | Covariance | Selector | Lambda |", "|---" * (1 + len(choices)) + "|"]
     for condition in CONDITIONS.values():

@@ -13,7 +13,7 @@ _MOST_SHOWN = 100
 
 
 def _literal(value: Any) -> str | None:
-    """Python's spelling of a value, if it is short and plain."""
+    """Return Python's spelling of a value, or None unless it is short and plain."""
     value = value.tolist() if isinstance(value, np.ndarray | np.generic) and value.size <= _MOST_SHOWN else value
     if isinstance(value, float) and not np.isfinite(value):
         return f"float('{value}')"
@@ -29,7 +29,10 @@ def _literal(value: Any) -> str | None:
 
 
 def _argument(name: str, value: Any, is_data: bool) -> str:
-    """Data stand under the name of their argument, a function under its own, and an estimator as it prints."""
+    """Return an argument as text.
+
+    Data go by the argument's name, a function by its own, and an estimator as printed.
+    """
     if is_data and not isinstance(value, str):
         return name
     if hasattr(value, "get_params"):
@@ -39,7 +42,7 @@ def _argument(name: str, value: Any, is_data: bool) -> str:
 
 
 def call_text(function: str, data: Mapping[str, Any], options: Options, seed: int | None, **more: Any) -> str:
-    """With the seed that was used, even if none was given."""
+    """Return the call as text, with the seed that was used even if none was given."""
     declared = Options.declarations()
     named = {name: value for name, value in (more | options.changed() | {"seed": seed}).items() if value is not None}
     for name in "condition", "covariance":  # their defaults depend on other options

@@ -31,6 +31,7 @@ Scored = dict[str, Any]
 
 
 def _checked_repeats(weights: Array) -> Array:
+    """Return weights that count repeats, or refuse them unless they are positive whole numbers."""
     if weights.min() <= 0 or (weights % 1).any():
         raise InputError("weights in a simulation must be positive whole numbers")
     return weights
@@ -49,7 +50,7 @@ class Scenario:
     correlation: float = 0.0
 
     def __post_init__(self) -> None:
-        """Gaussian repeats are drawn one by one, since `infer` cannot tell their mean from equal values."""
+        """Write out gaussian repeats, to be drawn one by one. `infer` cannot tell their mean from equal values."""
         self._repeats: Array | None = None
         if self.options.weights is not None and FAMILIES[self.options.family].quadratic:
             self._repeats = _checked_repeats(arrays.vector(self.options.weights, "weights"))
@@ -58,7 +59,7 @@ class Scenario:
             self.options = replace(self.options, **per_row)
 
     def _repeated(self, value: Any, name: str) -> Any:
-        """Each row of x, or each value of a per-row option, as often as the weights say."""
+        """Return each row of x, or each value of a per-row option, as often as the weights say."""
         if self._repeats is None:
             return value
         value = as_pandas(value)
@@ -71,10 +72,11 @@ class Scenario:
         return value.tocsr()[rows] if is_sparse(value) else np.asarray(value)[rows]
 
     def design(self, rng: np.random.Generator) -> tuple[Any, Any, Array]:
-        """x as given, x as numbers, and the true coefficients."""
+        """Return x as it was given, x as numbers, and the true coefficients."""
         x = self._repeated(self.x(rng) if callable(self.x) else self.x, "x")
         columns = predictors(*typed_table(x, Notes()), self.options, Notes())
-        matrix, names = columns.x, columns.names
+        matrix = columns.x
+        names = columns.names
         arrays.require_finite(matrix, "x", names)
         beta = np.zeros(matrix.shape[1])
         if by_column.is_mapping(self.beta, names):
@@ -88,12 +90,14 @@ class Scenario:
         return None if value is None else arrays.vector(value, name, n)
 
     def _link(self, matrix: Any, beta: Array) -> Array:
+        """Return the true linear predictor."""
         offset = self._per_row("offset", matrix.shape[0])
         return self.baseline + matrix @ beta + (0.0 if offset is None else offset)
 
     def response(self, rng: np.random.Generator, x: Any, matrix: Any, beta: Array) -> dict[str, Any]:
-        """y, and any other argument that the family's response needs."""
-        kind, eta = FAMILIES[self.options.family], self._link(matrix, beta)
+        """Return a draw of y, with any other argument that the family's response needs."""
+        kind = FAMILIES[self.options.family]
+        eta = self._link(matrix, beta)
         weights = self._per_row("weights", len(eta))
         weights = None if weights is None else _checked_repeats(weights)
         sigma = self.noise(x) if callable(self.noise) and kind.has_dispersion else self.noise
@@ -101,20 +105,19 @@ class Scenario:
         if self.options.cluster is not None:
             clusters = Clusters(frames.label_codes(self.options.cluster, "cluster", len(eta)))
             source = Copula(rng, clusters, self.correlation)
-        drawn, start = (
-            simulator(kind).draw(source, eta, weights, sigma, self.censoring),
-            self._per_row("start", len(eta)),
-        )
+        drawn = simulator(kind).draw(source, eta, weights, sigma, self.censoring)
+        start = self._per_row("start", len(eta))
         return drawn if start is None else drawn | {"y": start + drawn["y"]}  # an exponential time has no memory
 
     def truth(self, matrix: Any, beta: Array, tested: Array, used: Array | None = None) -> Array:
-        """The true coefficients of the model on `tested`: its best fit to the mean. NaN if that is unknown.
+        """Return the true coefficients of the model on `tested`: its best fit to the mean. NaN if that is unknown.
 
         If only a share of each row was `used`, the fit is to those.
         """
         if not np.delete(beta, tested).any() and (self.options.intercept or not self.baseline):
             return beta[tested]
-        kind, n = FAMILIES[self.options.family], matrix.shape[0]
+        kind = FAMILIES[self.options.family]
+        n = matrix.shape[0]
         weights = self._per_row("weights" if self.options.sampling_weights is None else "sampling_weights", n)
         weights = weights if used is None else used * (1.0 if weights is None else weights)
         family = simulator(kind).expected(self._link(matrix, beta), weights, self._per_row("offset", n))
@@ -128,7 +131,9 @@ class Scenario:
             return np.full(len(tested), np.nan)
 
     def table(self, result: Inference, matrix: Any, beta: Array) -> Scored:
-        full, signal = result.target == "full", beta[result.vars] != 0
+        """Return a result's columns, with each variable's truth and whether it is a signal or a true null."""
+        full = result.target == "full"
+        signal = beta[result.vars] != 0
         truth = beta[result.vars]
         if result.vars.size and not full:
             truth = self.truth(matrix, beta, result.vars, result.held_out)
@@ -137,12 +142,13 @@ class Scenario:
         return {"variable": result.selected, **result._columns(), **known}
 
     def analyse(self, x: Any, data: dict[str, Any], seed: int) -> Inference:
+        """Return the analysis of one draw, without raising its warnings."""
         per_row = {name: values for name, values in data.items() if name != "y"}
         with quietly():
             return analyse_table(x, data["y"], replace(self.options, seed=seed, **per_row))
 
     def run(self, generators: Iterator[np.random.Generator]) -> list[Scored | str]:
-        """For each draw its table, or the message with which `infer` refused it."""
+        """Return the scored table of each draw, or the message with which `infer` refused it."""
         outcomes: list[Scored | str] = []
         for rng in generators:
             x, matrix, beta = self.design(rng)

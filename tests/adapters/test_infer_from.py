@@ -2,7 +2,6 @@
 
 import warnings
 
-import glmnet as glmstar
 import numpy as np
 import pandas as pd
 import pytest
@@ -79,7 +78,7 @@ def test_own_cv_glmnet():
         ("cox", "CoxNet"),
     ],
 )
-def test_glmstar(family, kind):
+def test_glmstar(glmstar, family, kind):
     x, response = data(family)
     x, y = x - x.mean(axis=0), response["y"]
     if family == "cox":
@@ -108,7 +107,7 @@ def test_glmstar(family, kind):
     ],
     ids=lambda options: " ".join(options),
 )
-def test_each_glmstar_argument_means_what_we_take_it_to(theirs, ours):
+def test_each_glmstar_argument_means_what_we_take_it_to(glmstar, theirs, ours):
     """Its own coefficients must be those of the objective that we read from it."""
     x, response = data("binomial")
     y = response["y"]
@@ -123,7 +122,7 @@ def test_each_glmstar_argument_means_what_we_take_it_to(theirs, ours):
 
 
 @pytest.mark.parametrize("ties", ["efron", "breslow"])
-def test_glmstars_cox_columns_and_ties(ties):
+def test_glmstars_cox_columns_and_ties(glmstar, ties):
     x, response = data("cox")
     y = pd.DataFrame({"t": np.ceil(3 * response["y"]), "d": response["status"], "g": np.arange(N) % 2})
     family = glmstar.cox.CoxFamily(event_id="t", status_id="d", strata_id="g", tie_breaking=ties)
@@ -136,7 +135,7 @@ def test_glmstars_cox_columns_and_ties(ties):
     assert_allclose(out.beta, model.coefs_[15], atol=1e-3)
 
 
-def test_glmstars_general_families_and_cross_validation():
+def test_glmstars_general_families_and_cross_validation(glmstar):
     from statsmodels.api import families
 
     x, response = data("binomial")
@@ -155,7 +154,7 @@ def test_glmstars_general_families_and_cross_validation():
 
 
 @pytest.mark.parametrize("change", [{"relax": True}, {"exclude": [1]}, {"linear_term": np.ones(8)}], ids=str)
-def test_glmstar_fits_of_other_objectives_are_refused(change):
+def test_glmstar_fits_of_other_objectives_are_refused(glmstar, change):
     model = glmstar.GaussNet()
     model.fit(X.copy(), Y)
     with pytest.raises(si.InputError, match="relax, exclude or linear_term"):
@@ -251,7 +250,7 @@ def test_saga_that_stopped_early_on_unscaled_columns_is_solved_exactly():
     assert_same_table(out, si.infer(x, y, family="binomial", lambda_=10, standardize=False))
 
 
-def test_glmstars_weights_are_not_ties():
+def test_glmstars_weights_are_not_ties(glmstar):
     x, response = data("cox")
     y = pd.DataFrame({"event": response["y"], "status": response["status"], "w": np.resize([1, 9, 4], N)})
     model = glmstar.CoxNet(family=glmstar.cox.CoxFamily(tie_breaking="efron"), weight_id="w")

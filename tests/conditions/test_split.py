@@ -52,7 +52,7 @@ def test_the_poisson_refit_is_the_held_out_rows_maximum_likelihood():
     )
 
 
-def test_the_cox_refit_is_the_held_out_rows_less_its_overshoot():
+def test_the_cox_refit_is_the_held_out_rows_less_its_bias():
     x, response = sample("cox")
     out = split(x, **response, select=first_two)
     frame = pd.DataFrame(x[:, :2]).assign(y=response["y"], status=response["status"])[out.held_out == 1]

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from coxdev import CoxDeviance
 from numpy.testing import assert_allclose
 
 from selectiveinference._families import make_family
@@ -20,7 +19,8 @@ def test_every_derivative_is_coxdevs(ties, is_weighted, has_starts, stratum_coun
     weights = rng.uniform(0.5, 2, 150) if is_weighted else None
     eta, columns = rng.normal(size=150), rng.normal(size=(150, 3))
     family = make_family("cox", 150, stop, status=status, start=start, strata=strata, weights=weights, ties=ties)
-    peer = CoxDeviance(stop, status, start=start, strata=strata, sample_weight=weights, tie_breaking=ties)
+    coxdev = pytest.importorskip("coxdev")  # it does not build for the newest Python
+    peer = coxdev.CoxDeviance(stop, status, start=start, strata=strata, sample_weight=weights, tie_breaking=ties)
 
     found, expected = family.at(eta), peer(eta, weights)
     assert family.loss(eta) == pytest.approx(expected.deviance / 2, rel=1e-12)

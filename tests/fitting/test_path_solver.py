@@ -4,7 +4,6 @@ import gc
 import weakref
 from dataclasses import replace
 
-import glmnet as glmstar
 import numpy as np
 import pandas as pd
 import pytest
@@ -91,7 +90,7 @@ def test_collinear_columns(family, kind):
 @pytest.mark.parametrize(
     ("family", "kind"), [("gaussian", "GaussNet"), ("binomial", "LogNet"), ("poisson", "FishNet"), ("cox", "CoxNet")]
 )
-def test_glmstar_finds_the_same_path(family, kind):
+def test_glmstar_finds_the_same_path(glmstar, family, kind):
     x, response = sample(family)
     x, y = x - x.mean(axis=0), response["y"]
     peer = getattr(glmstar, kind)()

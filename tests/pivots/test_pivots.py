@@ -32,7 +32,7 @@ def survival(z, pieces, mean=0.0):
     return float(above / (above + sum(mass(a, min(b, z)) for a, b in pieces if a < z)))
 
 
-def boxed(z, low, high):
+def has_box_constraints(z, low, high):
     return [z], [[-1.0], [1.0]], [-low, high], [1.0]
 
 
@@ -42,14 +42,14 @@ def test_tails_are_right_to_ten_digits(start):
         z = start + share * width
         for low, high in (start, start + width), (start, np.inf), (-np.inf, start + width):
             want = survival(z, [(low, high)])
-            assert si.TG_pvalue(*boxed(z, low, high)).pv == pytest.approx(want, rel=1e-10, abs=1e-300)
+            assert si.TG_pvalue(*has_box_constraints(z, low, high)).pv == pytest.approx(want, rel=1e-10, abs=1e-300)
 
 
 @pytest.mark.parametrize(("below", "above"), list(itertools.product([1e-9, 1e-6, 0.003, 0.4, 3, np.inf], repeat=2)))
 @pytest.mark.parametrize("alpha", [1e-6, 0.1, 0.9])
 def test_exact_ends_are_the_roots(below, above, alpha):
     low, high = 2 - below, 2 + above
-    ends = si.TG_interval(*boxed(2.0, low, high), alpha=alpha, interval="exact").int
+    ends = si.TG_interval(*has_box_constraints(2.0, low, high), alpha=alpha, interval="exact").int
     assert survival(2.0, [(low, high)], ends[0]) == pytest.approx(alpha / 2, rel=1e-8)
     assert survival(-2.0, [(-high, -low)], -ends[1]) == pytest.approx(alpha / 2, rel=1e-8)
 
@@ -71,7 +71,7 @@ def test_unions_of_intervals():
 
 
 def test_lattice_rounds_outward_and_follows_gridpts():
-    problem = boxed(1.0, 0.2, 4.0)
+    problem = has_box_constraints(1.0, 0.2, 4.0)
     exact = si.TG_interval(*problem, interval="exact").int
     for points in 10, 100:
         step, ends = 200 / (points - 1) ** 2, si.TG_interval(*problem, gridpts=points).int
@@ -81,16 +81,16 @@ def test_lattice_rounds_outward_and_follows_gridpts():
 
 
 def test_ends_beyond_the_lattice():
-    assert list(si.TG_interval(*boxed(500.0, 0, np.inf)).int) == [100, np.inf]
-    assert list(si.TG_interval(*boxed(-500.0, -np.inf, 0)).int) == [-np.inf, -100]
-    near = si.TG_interval(*boxed(1.001, 1, np.inf))
+    assert list(si.TG_interval(*has_box_constraints(500.0, 0, np.inf)).int) == [100, np.inf]
+    assert list(si.TG_interval(*has_box_constraints(-500.0, -np.inf, 0)).int) == [-np.inf, -100]
+    near = si.TG_interval(*has_box_constraints(1.001, 1, np.inf))
     assert near.int[0] == -np.inf and near.tailarea[0] == 0
-    assert -3100 < si.TG_interval(*boxed(1.001, 1, np.inf), interval="exact").int[0] < -2900
+    assert -3100 < si.TG_interval(*has_box_constraints(1.001, 1, np.inf), interval="exact").int[0] < -2900
 
 
 def test_a_point_outside_warns_and_is_clipped():
     with pytest.warns(si.SelectiveInferenceWarning, match="outside the polyhedron"):
-        out = si.TG_pvalue(*boxed(0.5, 1, 2))
+        out = si.TG_pvalue(*has_box_constraints(0.5, 1, 2))
     assert (out.pv, out.vlo, out.vup, codes(out)) == (1, 1, 2, {"outside_event"})
 
 
@@ -155,7 +155,9 @@ def test_normal_masses_to_the_last_digits(ends):
 @pytest.mark.parametrize(("z", "estimate"), [(2.0, 6.0), (0.5, 3.0), (7.0, 12.0)])
 def test_a_polyhedron_truncates_on_the_scale_of_the_estimate(z, estimate, recwarn):
     """Z lies in [1, 4] and has variance 4, and the estimate is 3 Z. A Z outside moves to the nearer end."""
-    law = polyhedral_pivot(*map(np.array, boxed(z, 1.0, 4.0)[:3]), np.array([3.0]), np.array([[4.0]]), Notes())
+    law = polyhedral_pivot(
+        *map(np.array, has_box_constraints(z, 1.0, 4.0)[:3]), np.array([3.0]), np.array([[4.0]]), Notes()
+    )
     assert_allclose([*law.estimate, *law.sd, *law.sets()[0][0]], [estimate, 6, 3, 12])
     assert len(recwarn) == (estimate != 3 * z)
 

@@ -147,6 +147,7 @@ class Carved(HoldoutCondition):
 
 
 def _require_estimable(study: Study, columns: Array) -> None:
+    """Refuse a selection whose columns cannot all be refitted."""
     require_rows_to_refit(study, len(columns), "rows of x")
     lost = dependent_columns(study.model.only(columns))[1]
     if lost.size:
@@ -157,6 +158,7 @@ def _require_estimable(study: Study, columns: Array) -> None:
 
 
 def _moments(run: Run, selection: CarvedSelection, contrasts: Array) -> Moments:
+    """Return the moments of the contrasts' estimates, under the run's covariance."""
     fit = selection.refit
     column_count, target_count = contrasts.shape
     if not target_count:
@@ -181,6 +183,7 @@ def _moments(run: Run, selection: CarvedSelection, contrasts: Array) -> Moments:
 
 
 def _report_failures(run: Run, columns: Array, contrasts: Array, stretches: list[Stretch]) -> None:
+    """Warn if the selector raised an error when it was rerun."""
     failed = [at for at, stretch in enumerate(stretches) if stretch.failure is not None]
     if failed:
         names = run.study.labels(columns[contrasts[:, failed].any(axis=1)])

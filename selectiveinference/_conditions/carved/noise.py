@@ -27,12 +27,13 @@ import numpy as np
 from ..._families.base import baseline_codes
 from ..._numerics import thresholds
 from ..._numerics.design import Design
-from ..._numerics.linalg import COLLINEAR, independent_columns, over, solve
+from ..._numerics.linalg import COLLINEAR, divide_or_zero, independent_columns, solve
 from ..._runtime.deferred import Array
 from ..._runtime.parallel import generator
 from ..._study.run import Run
 
-_MOST_FOR_GRAM, _BATCH = 2000, 32
+_MOST_FOR_GRAM = 2000
+_BATCH = 32
 
 
 class Directions(NamedTuple):
@@ -42,6 +43,7 @@ class Directions(NamedTuple):
     weighted: Array
 
     def times(self, matrix: Array) -> Directions:
+        """Return the directions of the linear combinations of the estimates in the columns of `matrix`."""
         return Directions(self.plain @ matrix, self.weighted @ matrix)
 
 
@@ -61,41 +63,49 @@ class Noise:
         self.values = self._summing_to_zero(self._law.from_standard(draws))
 
     def _group_means(self, weighted: Array) -> Array:
-        totals, variances = np.bincount(self._groups, weighted), np.bincount(self._groups, self._variance)
+        """Return, for each row, its baseline group's total of `weighted` over its total variance."""
+        totals = np.bincount(self._groups, weighted)
+        variances = np.bincount(self._groups, self._variance)
         return self._is_centered * (totals / np.maximum(variances, 1e-300))[self._groups]
 
     def _summing_to_zero(self, values: Array) -> Array:
+        """Return the noise given that it sums to zero wherever the model has a free level."""
         return values - self._variance * self._group_means(values)
 
     def _times_covariance(self, vectors: Array) -> Array:
+        """Return C times each column."""
         centered = (vector - self._group_means(self._variance * vector) for vector in vectors.T)
         return np.column_stack([self._summing_to_zero(self._law.times(vector)) for vector in centered])
 
     def _with_scores(self, design: Design, scores: Array) -> Directions:
-        """Those with the least q whose products with these columns are `scores`."""
+        """Return the directions with the least q whose products with this design's columns are `scores`."""
         batches = np.array_split(np.arange(design.size), -(-design.size // _BATCH))
         gram = np.hstack([design.scores(self._times_covariance(design.take(some).array())) for some in batches])
         gram *= gram.diagonal() > COLLINEAR * design.squares(self._variance)  # not a column of the levels alone
-        kept, coefficients = independent_columns(gram), np.zeros(scores.shape)
+        kept = independent_columns(gram)
+        coefficients = np.zeros(scores.shape)
         coefficients[kept] = solve(gram[np.ix_(kept, kept)], scores[kept])
         weighted = design.predictor(coefficients)
         return Directions(self._times_covariance(weighted), weighted)
 
     def shortest(self, directions: Array) -> Directions:
-        """For each column d, the one with the least q. A gaussian d is that already; with p >= n there is no other."""
+        """Return, for each column d, the one with the least q.
+
+        A gaussian d is that already, and with p >= n no other exists.
+        """
         design = self._model.design
         if self._model.quadratic or design.size >= min(design.n, _MOST_FOR_GRAM):
-            return Directions(directions, over(directions, self._variance[:, None]))
+            return Directions(directions, divide_or_zero(directions, self._variance[:, None]))
         return self._with_scores(design, design.scores(directions))
 
     def matching(self, scores: Array, selected: Array) -> Directions:
-        """From an estimate of X'd for each d."""
+        """Return the directions that match an estimate of X'd for each d."""
         design = self._model.design
         if design.size <= min(self._unit_count / thresholds.UNITS_PER_COLUMN_FOR_ALL_SCORES, _MOST_FOR_GRAM):
             return self._with_scores(design, scores)
         return self._with_scores(design.only(selected), scores[self._model.parameters.with_nuisances(selected)])
 
     def along(self, directions: Directions) -> tuple[Array, Array]:
-        """For estimates that are tested together, z* - z and the matrix of q."""
+        """Return z* - z and the matrix of q, for estimates that are tested together."""
         precision = directions.weighted.T @ directions.plain
         return np.linalg.solve(precision, directions.weighted.T @ self.values), precision

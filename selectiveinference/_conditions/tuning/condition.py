@@ -33,6 +33,8 @@ class TunedSelection(LassoSelection):
 
 
 class GivenTuning(LassoCondition):
+    """The condition that the same variables are selected, at the same cross-validated lambda."""
+
     name = "tuning"
     method = (
         "Inference was conditional on the set of selected variables and on the choice of the penalty "

@@ -24,16 +24,18 @@ from ..._runtime.deferred import Array
 from .grid import GRID, GridValidation, null_fit
 
 _FAR = 1e4
-"""In standard errors. The line is not followed beyond this, and whatever wins there is taken to go on winning."""
+"""The line is followed for this many standard errors, and whatever wins there is taken to go on winning."""
 
 
 def _total(parts: list[Array]) -> Array:
-    """The sum of piecewise polynomials with rows (end, c0, c1, c2), in the same form."""
+    """Return the sum of piecewise polynomials with rows (end, c0, c1, c2), in the same form."""
     ends = np.unique(np.concatenate([part[:, 0] for part in parts]))
     return np.column_stack([ends, sum(part[np.searchsorted(part[:, 0], ends), 1:] for part in parts)])
 
 
 class ExactTuning:
+    """Cross-validation of gaussian data, with the event that it makes the same choice."""
+
     source = "cross-validation"
 
     def __init__(self, problem: Problem[Regression], base: float, folds: Array) -> None:
@@ -42,11 +44,15 @@ class ExactTuning:
     def law(
         self, fit: OneStep, targets: Targets, sets: list[Array], cov_residual: Array, contrasts: Array
     ) -> TruncatedNormal:
-        """Column j of `cov_residual` is how y moves with target j, which its model confines to `sets[j]`."""
+        """Return the targets' law.
+
+        Column j of `cov_residual` is how y moves with target j, whose model keeps it in `sets[j]`.
+        """
         restricted = [self._restrict(*pair) for pair in zip(cov_residual.T, sets, strict=True)]
         return TruncatedNormal.on_sets(targets.estimate, targets.sd, restricted)
 
     def _restrict(self, direction: Array, allowed: Array) -> Array:
+        """Return the part of the set `allowed` on which the same lambda wins, as y moves in this direction."""
         excluded = [complement(allowed)]
         for side, extent in (1.0, allowed[-1, 1]), (-1.0, -allowed[0, 0]):
             if extent > 0:
@@ -55,14 +61,16 @@ class ExactTuning:
         return including(complement(np.vstack(excluded)), 0.0)
 
     def _other_choices(self, direction: Array, stop: float) -> Array:
-        """The parts of [0, stop] on which another lambda wins."""
-        folds, best = self.validation.folds, self.validation.best
+        """Return the parts of [0, stop] on which another lambda wins."""
+        folds = self.validation.folds
+        best = self.validation.best
         rates = [fold.scores(direction) for fold in folds]
 
         def error_curve(candidate: int, end: float) -> Array:
             return _total([fold.error_along(candidate, *rate, end) for fold, rate in zip(folds, rates, strict=True)])
 
-        chosen, lost = error_curve(best, stop), np.zeros((0, 2))
+        chosen = error_curve(best, stop)
+        lost = np.zeros((0, 2))
         rivals = set(range(len(self.validation.candidates))) - {best}
         for rival in sorted(rivals, key=lambda candidate: abs(candidate - best)):
             # There is no need to look where the chosen lambda has already lost.
@@ -75,8 +83,9 @@ class ExactTuning:
         return lost
 
     def _beaten(self, own: Array, rival: Array, wins_ties: bool) -> Array:
-        """Where the `rival` curve is below the chosen lambda's `own`."""
-        difference, terms = _total([rival, own * [1, -1, -1, -1]]), _total([np.abs(rival), np.abs(own)])
+        """Return where the `rival` curve is below the chosen lambda's `own`."""
+        difference = _total([rival, own * [1, -1, -1, -1]])
+        terms = _total([np.abs(rival), np.abs(own)])
         polynomials = drop_rounding(difference[:, 1:], terms[:, 1:] + self.validation.null_error * 1e-3)
         polynomials[~polynomials.any(axis=1), 0] = -1.0 if wins_ties else 1.0
         ends = difference[:, 0]

@@ -29,7 +29,7 @@ GRID = 2.0 ** (0.5 - np.arange(9) / 2)
 
 
 def null_fit(problem: Problem[Regression]) -> tuple[Array, Array]:
-    """r and v, with only the unpenalised columns fitted."""
+    """Return the residual r and the curvature v when only the unpenalised columns are fitted."""
     model = problem.model
     beta = replace(problem, penalty=problem.penalty.without(~problem.penalty.free)).solve(model.null_coefficients())
     null = model.family.at(model.design.predictor(beta))
@@ -42,7 +42,8 @@ class Fold:
     def __init__(
         self, design: Design, residual: Array, curvature: Array, held: Array, penalties: list[Penalty]
     ) -> None:
-        self._design, self._held = design, held
+        self._design = design
+        self._held = held
         self._training = InformationColumns(design, Derivatives(residual, curvature * ~held))
         self._validation = InformationColumns(design, Derivatives(residual, curvature * held))
         self._training_score, self._validation_score = self.scores(residual)
@@ -57,20 +58,22 @@ class Fold:
             self._solutions.append(solve_quadratic(self._training, self._training_score, penalty, start))
 
     def scores(self, residual: Array) -> tuple[Array, Array]:
-        """X'r over the training rows, and over the held-out rows."""
+        """Return X'r over the training rows, and over the held-out rows."""
         return self._design.scores(residual * ~self._held), self._design.scores(residual * self._held)
 
     def _error(self, active: Array, value: Array, slope: Array, validation_rate: Array) -> tuple[Array, ...]:
-        """The validation error of the coefficients value + slope * t, as a polynomial in t."""
+        """Return the validation error of the coefficients value + slope * t, as a polynomial in t."""
         gram = self._validation(active)[active]
-        fitted, score, rate = gram @ value, self._validation_score[active], validation_rate[active]
+        fitted = gram @ value
+        score = self._validation_score[active]
+        rate = validation_rate[active]
         constant = value @ (0.5 * fitted - score)
         linear = slope @ (fitted - score) - value @ rate
         quadratic = slope @ (0.5 * gram @ slope - rate)
         return constant, linear, quadratic
 
     def errors(self) -> Array:
-        """The validation error at each candidate."""
+        """Return the validation error at each candidate."""
         errors = []
         for beta in self._solutions:
             active = np.flatnonzero(beta)
@@ -78,19 +81,21 @@ class Fold:
         return np.array(errors)
 
     def error_along(self, candidate: int, training_rate: Array, validation_rate: Array, stop: float) -> Array:
-        """As the scores move at these rates until t = `stop`, a row (end, c0, c1, c2) for each piece of the error."""
-        penalty, start = self._penalties[candidate], self._solutions[candidate]
+        """Return a row (end, c0, c1, c2) for each piece of the error, as the scores move at these rates."""
+        penalty = self._penalties[candidate]
+        start = self._solutions[candidate]
         segments = follow(self._training, self._training_score, training_rate, penalty, start, stop)
         return np.array([(s.end, *self._error(s.active, s.value, s.slope, validation_rate)) for s in segments])
 
 
 class GridValidation:
-    """The candidate with the least error. Ties go to the largest. `problem` holds the penalty at lambda = 1."""
+    """Cross-validation over `candidates`, in which ties go to the largest. `problem` has the penalty at lambda = 1."""
 
     def __init__(
         self, problem: Problem[Regression], residual: Array, curvature: Array, candidates: Array, folds: Array
     ) -> None:
-        design, unit = problem.model.design, problem.penalty
+        design = problem.model.design
+        unit = problem.penalty
         if not problem.model.family.has_intercept:  # the baseline hazard absorbs a constant
             design = replace(design, intercept=True)
             unit = Penalty(np.append(unit.l1, 0.0), np.append(unit.ridge, 0.0), unit.positive)

@@ -19,7 +19,7 @@ from ..._fitting.theory_lambda import null_variance
 from ..._lasso.one_step import OneStep
 from ..._lasso.targets import Targets
 from ..._messages.diagnostics import SelectiveInferenceError
-from ..._numerics.linalg import over
+from ..._numerics.linalg import divide_or_zero
 from ..._pivots.intersection_union import IntersectionUnion
 from ..._pivots.normal import TruncatedNormal
 from ..._pivots.tilted import GivenNoisyCopy
@@ -29,18 +29,19 @@ from .grid import GRID, GridValidation, null_fit
 
 
 def _candidates(problem: Problem[Regression], base: float) -> Array:
-    """A normal approximation needs events to spare, so small samples lose the lowest candidates.
+    """Return the lambdas to try. A normal approximation needs events to spare, so small samples lose the lowest.
 
     Below `base`, the variables expected by chance may not pass half the total variance of the response.
     """
-    unit, variance = problem.penalty, null_variance(problem.model)
+    unit = problem.penalty
+    variance = null_variance(problem.model)
     threshold = base * (unit.l1 / np.sqrt(problem.model.design.squares(variance)))[~unit.free]
     by_chance = 2 * ndtr(-np.outer(GRID, threshold)).sum(axis=1)
     return base * GRID[(GRID >= 1) | (by_chance <= variance.sum() / 2)]
 
 
 def _relaxed(fit: OneStep) -> OneStep:
-    """The selected columns with only enough penalty to stay finite under separation, about that of Firth's method.
+    """Return the fit of the selected columns with about Firth's penalty, which keeps it finite under separation.
 
     One step from here recovers a large effect, which one step from the lasso does not.
     """
@@ -54,6 +55,8 @@ def _relaxed(fit: OneStep) -> OneStep:
 
 
 class NoisyCopyTuning:
+    """Cross-validation of a noisy copy of the data, with the law given that copy."""
+
     source = "cross-validation on a randomised copy"
 
     def __init__(self, problem: Problem[Regression], base: float, folds: Array, seed: int) -> None:
@@ -65,12 +68,13 @@ class NoisyCopyTuning:
     def law(
         self, fit: OneStep, targets: Targets, sets: list[Array], cov_residual: Array, contrasts: Array
     ) -> TruncatedNormal:
-        """Column j of `cov_residual` is d for target j, which its model confines to `sets[j]`.
+        """Return the targets' law. Column j of `cov_residual` is d for target j, whose model keeps it in `sets[j]`.
 
         A mean is rejected only if it is rejected both about the one-step estimate and about the relaxed one.
         """
-        over_variance = over(cov_residual, self._variance[:, None])
-        precision, linear_term = (over_variance * cov_residual).sum(axis=0), -self._noise @ over_variance
+        over_variance = divide_or_zero(cov_residual, self._variance[:, None])
+        precision = (over_variance * cov_residual).sum(axis=0)
+        linear_term = -self._noise @ over_variance
 
         def centered_at(estimate: Array, sd: Array) -> TruncatedNormal:
             ratio = sd / targets.sd  # offsets are changes in the score, whose standard deviation is 1 / sd
