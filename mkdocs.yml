@@ -40,7 +40,7 @@ plugins:
             show_signature_annotations: false
             separate_signature: true
             line_length: 100
-            filters: ["^(summary|terms|report|plot|print|coef|predict|keys|runif|rnorm|sample)$"]
+            filters: ["^(summary|terms|confint|vcov|report|plot|print|coef|predict|keys|runif|rnorm|sample)$"]
 
 nav:
   - Home: index.md

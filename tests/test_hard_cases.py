@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from lifelines import CoxPHFitter
 from numpy.testing import assert_allclose
 
 import selectiveinference as si
@@ -87,7 +86,7 @@ def test_all_times_tied():
     x, response = sample("binomial", p=3)
     frame = pd.DataFrame(x).assign(time=1.0, status=response["y"])
     out = si.infer(frame, "time", status="status", family="cox", lambda_=1, unpenalized=[0, 1, 2])
-    peer = CoxPHFitter().fit(frame, "time", "status")
+    peer = pytest.importorskip("lifelines").CoxPHFitter().fit(frame, "time", "status")
     assert_allclose([out.estimate, out.std_error], [peer.params_, peer.standard_errors_], atol=1e-4)
     assert_sound(si.infer(frame, "time", status="status", family="cox", lambda_=3))
     assert not si.infer(x, np.ones(120), status=np.ones(120), family="cox").selected

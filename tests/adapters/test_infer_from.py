@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import sklearn
-from lifelines import CoxPHFitter
 from numpy.testing import assert_allclose
 from scipy import sparse
 from sklearn import linear_model as lm
@@ -287,7 +286,12 @@ def test_a_loose_fit_is_tightened_and_the_change_is_reported():
 @pytest.mark.parametrize(
     ("make", "y", "options", "message"),
     [
-        (lambda: CoxPHFitter(penalizer=0.1, l1_ratio=1), Y, {}, "lifelines.*no exact zeros"),
+        (
+            lambda: pytest.importorskip("lifelines").CoxPHFitter(penalizer=0.1, l1_ratio=1),
+            Y,
+            {},
+            "lifelines.*no exact zeros",
+        ),
         (lambda: lm.Ridge().fit(X, Y), Y, {}, "Ridge, which has no valid method"),
         (lambda: lm.LogisticRegression().fit(X, EVENTS), EVENTS, {}, "no L1 penalty"),
         (lambda: logistic(class_weight="balanced").fit(X, EVENTS), EVENTS, {}, "class_weight"),

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from lifelines import CoxPHFitter
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from sklearn.linear_model import Lasso, PoissonRegressor
@@ -56,7 +55,7 @@ def test_the_cox_refit_is_the_held_out_rows_less_its_bias():
     x, response = sample("cox")
     out = split(x, **response, select=first_two)
     frame = pd.DataFrame(x[:, :2]).assign(y=response["y"], status=response["status"])[out.held_out == 1]
-    peer = CoxPHFitter().fit(frame, "y", "status")
+    peer = pytest.importorskip("lifelines").CoxPHFitter().fit(frame, "y", "status")
     assert_allclose(out.estimate * np.sqrt(62 / 58), peer.params_, rtol=1e-4)
     assert_allclose(out.std_error, peer.standard_errors_, rtol=1e-4)
 

@@ -3,7 +3,6 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
-from lifelines import CoxPHFitter
 from numpy.testing import assert_allclose, assert_array_equal
 
 import selectiveinference as si
@@ -53,7 +52,11 @@ def test_lifelines_confirms_the_cox_information_and_refit():
     beta = solution(x, {"y": time, "status": status, "family": "cox"}, 10)
     out = si.fixedLassoInf(x, time, beta, 10, "cox", status=status)
     frame = x.iloc[:, out.vars].assign(time=time, status=status)
-    peer = CoxPHFitter().fit(frame, "time", "status", fit_options={"step_size": 0.5, "r_precision": 1e-14})
+    peer = (
+        pytest.importorskip("lifelines")
+        .CoxPHFitter()
+        .fit(frame, "time", "status", fit_options={"step_size": 0.5, "r_precision": 1e-14})
+    )
     assert_allclose(out.coef0, peer.params_, atol=1e-6)
     assert_allclose(out.zscore0, peer.summary["z"], atol=1e-5)
     ordered = frame.sort_values(["time", "status"])
