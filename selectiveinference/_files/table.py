@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from .long_integers import columns_with_long_numbers, exact_integers
 from .missing_codes import is_declared, may_hold
 from .value_labels import with_labels
 from .writing import Writing
+
+if TYPE_CHECKING:
+    from pandas import DataFrame, Series
 
 EVERY_COLUMN = None
 
@@ -48,10 +51,10 @@ def replaced(frame: pd.DataFrame, columns: Mapping[Any, pd.Series]) -> pd.DataFr
 class Table:
     """A file's table, whose `frame` is indexed by line or row, from 1. A column with `value_labels` holds its codes."""
 
-    frame: pd.DataFrame
+    frame: DataFrame
     writing: Writing | None = None
     value_labels: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
-    row_names: pd.Series | None = None
+    row_names: Series | None = None
 
     def find(self, name: str, option: str) -> str:
         """Return the column with this name, ignoring case, stray spaces and a leading # if that is unambiguous."""

@@ -7,11 +7,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._inputs import arrays, frames
 from .._runtime.deferred import Array, pd
+
+if TYPE_CHECKING:
+    from pandas import Series
 
 LOGICAL_LEVELS = ["FALSE", "TRUE"]
 
@@ -42,7 +46,7 @@ class Character:
     """Text, with None where it is missing. `column` is where it came from, if that was the data frame."""
 
     values: Array
-    column: pd.Series | None = None
+    column: Series | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,9 @@ from .._messages.diagnostics import InputError, listing
 from .._messages.text import position
 from .._results.result import Result, result_type
 from .._runtime.deferred import Array, is_pandas, pd
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def group_codes(index: Any, p: int) -> tuple[Array, Array]:
@@ -107,7 +110,7 @@ class FactorDesign(Result):
     ['age', 'famhist']
     """
 
-    x: pd.DataFrame
+    x: DataFrame
     index: Array
     colnames: list[str]
     varnames: list[str]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,9 @@ from .._stepwise.group_path import Criterion, aliased_least_squares, take_group_
 from . import printout
 from .group_design import group_codes, scale_groups
 from .stepwise_data import checked_data
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def group_names(labels: Array, varnames: list[str] | None) -> list[Any]:
@@ -72,7 +75,7 @@ class GroupPath(Result):
     call: str
     action: Array
     AIC: Array
-    log: pd.DataFrame
+    log: DataFrame
     coefficients: Array
     bx: Array
     by: float

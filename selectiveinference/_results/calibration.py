@@ -13,6 +13,7 @@ from .result import Result, result_type
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 
 def _share(hit: Array, draw: Array) -> tuple[float, float]:
@@ -63,7 +64,7 @@ class Calibration(Result):
     20
     """
 
-    draws: pd.DataFrame
+    draws: DataFrame
     n_draws: int
     n_signals: int
     alpha: float

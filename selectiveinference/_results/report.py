@@ -5,16 +5,18 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._documents import writer_for
 from .._documents.blocks import Block, Code, Document, Figure, Items, Paragraph, Section
 from .._messages.diagnostics import in_words
 from .._pivots.multiplicity import adjustment
-from .._runtime.deferred import pd
 from .._runtime.saving import write_files
 from .references import Methods
 from .report_tables import coefficient_table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FIGURE_WIDTH = 5.0
 _LEFT_OUT = {
@@ -36,7 +38,7 @@ class Report:
 
     title: str
     overview: str
-    table: pd.DataFrame
+    table: DataFrame
     what: str
     are_ratios: bool = False
     estimates: str

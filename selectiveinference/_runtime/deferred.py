@@ -16,7 +16,11 @@ Array = NDArray[Any]
 
 
 class _Deferred:
-    """A stand-in for a module, which imports it when one of its names is first used."""
+    """A stand-in for a module, which imports it when one of its names is first used.
+
+    From Python 3.15, a dataclass looks up any dotted name that annotates a field. So such a field must name its type
+    directly, from an import under TYPE_CHECKING.
+    """
 
     def __init__(self, module: str) -> None:
         self._module = module

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from .._inputs.other_frames import as_pandas
 from .._inputs.predictors import Predictors, expand
 from .._lasso.cautions import note_learnt_factors
 from .._messages.diagnostics import InputError, Notes
-from .._runtime.deferred import Array, is_pandas, is_sparse, pd
+from .._runtime.deferred import Array, is_pandas, is_sparse
 from .aliasing import aliased_columns
 from .columns import fitted_columns
 from .design_checks import check_design, scaled_sampling_weights
@@ -30,6 +30,9 @@ from .encoder import Encoder
 from .rows import observations_in_rows, read_rows, take_named_columns
 from .study import Study
 from .treatment import treatment_products
+
+if TYPE_CHECKING:
+    from pandas import Index
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +48,7 @@ class _Table:
     rows: dict[str, Array]
     called: dict[str, str]
     repeats: Array
-    lines: pd.Index | None
+    lines: Index | None
 
 
 def study_from_table(x: Any, y: Any, options: Options, notes: Notes, formula: Formula | None = None) -> Study:
