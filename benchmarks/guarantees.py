@@ -25,7 +25,7 @@ def draws_for(cell):
     """Fewer for the slow cells, whose draws mostly have many intervals each."""
     is_slowest = cell.method == "tuning" and OUTCOMES[cell.outcome].family == "gaussian"
     if cell.design == "riboflavin":
-        return 10 if is_slowest else 40
+        return 10 if is_slowest or cell.method == "aicc" else 40
     return 30 if is_slowest else 80 if cell.method in ("tuning", "carved", "split") else 150
 
 

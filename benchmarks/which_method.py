@@ -21,6 +21,7 @@ SETTINGS = [
     ("cox", 200, 20, 0.4),
 ]
 METHODS = {
+    "aicc": {"lambda_": "aicc"},
     "carved, cv": {"lambda_": "cv", "condition": "carved"},
     "split, cv": {"lambda_": "cv", "condition": "split"},
     "tuning, cv": {"lambda_": "cv", "condition": "tuning"},

@@ -59,10 +59,12 @@ from ._results.calibration import Calibration
 from ._results.inference import Inference
 from ._results.plots import plot_pvalues, plot_qq
 from ._results.result import Result
+from ._results.stability import Stability
 from ._runtime import moved as _moved
 from ._workflow.calibration import check_calibration
 from ._workflow.infer import infer
 from ._workflow.infer_from import infer_from
+from ._workflow.stability import stability
 
 __version__ = _version.VERSION
 
@@ -95,6 +97,7 @@ __all__ = [
     "SelectiveInferenceError",
     "SelectiveInferenceWarning",
     "SigmaEstimate",
+    "Stability",
     "StepwiseInference",
     "StepwisePath",
     "Surv",
@@ -150,4 +153,5 @@ __all__ = [
     "read_table",
     "scale",
     "scaleGroups",
+    "stability",
 ]

@@ -48,7 +48,7 @@ def test_examples_run_and_print_what_is_shown(page, command, capsys, tmp_path, m
 
 def test_every_diagnostic_is_explained():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "selectiveinference").rglob("*.py"))
-    codes = set(re.findall(r'(?:notes\.(?:warn|note)\)?\(\s*|  _code = )"(\w+)"', source))
+    codes = set(re.findall(r'(?:notes\.(?:warn|note)\)?\(\s*|Caveat\(\s*|  _code = )"(\w+)"', source))
     rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/diagnostics.md").read_text(encoding="utf-8"), re.MULTILINE)
     explained = set(re.findall(r"`(\w+)`", "".join(rows)))
     assert {code for code in explained if not code.startswith("kkt_")} == codes

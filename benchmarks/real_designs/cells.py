@@ -22,8 +22,10 @@ class Outcome(NamedTuple):
     noise: float = 1.0
     errors: object = None
     trials: int | None = None
+    censoring: float = 0.5
 
 
+WITHIN_CLUSTERS = 0.3
 OUTCOMES = {
     "normal": Outcome("gaussian"),
     "skewed": Outcome("gaussian", errors=lambda rng, n: rng.exponential(size=n) - 1),
@@ -38,6 +40,7 @@ OUTCOMES = {
 METHODS = {
     **{name: {"condition": name} for name in ("signs", "model", "variable", "randomized")},
     **{name: {"condition": name, "lambda_": "cv"} for name in ("tuning", "carved", "split")},
+    "aicc": {"lambda_": "aicc"},
 }
 PUBLISHED = {
     f"{make.__name__} {rows}": (make, rows) for make in (matrices.toy, matrices.realistic) for rows in (5, 10, 50)
@@ -49,15 +52,13 @@ class Cell(NamedTuple):
     outcome: str
     method: str
 
-    def options(self, **more):
-        return Options(family=OUTCOMES[self.outcome].family, **METHODS[self.method], **more)
-
     def is_supported(self):
         try:
-            chosen_method(self.options())
+            chosen_method(Options(family=OUTCOMES[self.outcome].family, **METHODS[self.method]))
         except si.InputError:
             return False
-        return self != ("riboflavin", "cox", "variable")  # which needs more events than columns
+        needs_more_events = self.outcome == "cox" and self.method in ("variable", "aicc")
+        return not (self.design == "riboflavin" and needs_more_events)
 
 
 def cells():
@@ -87,11 +88,21 @@ def _truth(cell, rng):
 
 def analysed(cell, seed, draw):
     """The counts from one data set. Every method sees the same one."""
-    key = int.from_bytes(hashlib.sha256(f"{cell.design}/{cell.outcome}".encode()).digest()[:4])
-    rng, outcome = np.random.default_rng([seed, key, draw]), OUTCOMES[cell.outcome]
+    rng = generator(f"{cell.design}/{cell.outcome}", seed, draw)
     x, beta = _truth(cell, rng)
+    return counted(rng, x, beta, OUTCOMES[cell.outcome], METHODS[cell.method])
+
+
+def generator(name, seed, draw):
+    key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:4])
+    return np.random.default_rng([seed, key, draw])
+
+
+def counted(rng, x, beta, outcome, options):
+    """Draw a response with these coefficients of the standardised columns, analyse it, and count the results."""
     x, trials = si.scale(x), None if outcome.trials is None else np.full(len(x), outcome.trials)
-    scenario = Scenario(x, beta, outcome.baseline, outcome.noise, 0.5, cell.options(weights=trials))
+    options = Options(family=outcome.family, weights=trials, **options)
+    scenario = Scenario(x, beta, outcome.baseline, outcome.noise, outcome.censoring, options, WITHIN_CLUSTERS)
     data = {"y": x @ beta + outcome.errors(rng, len(x))} if outcome.errors else scenario.response(rng, x, x, beta)
     try:
         result = scenario.analyse(x, data, int(rng.integers(2**31)))
@@ -110,5 +121,6 @@ def analysed(cell, seed, draw):
     lengths = (table["upper"] - table["lower"]) / (table["naive_upper"] - table["naive_lower"] + 1e-300)
     return {name: int(mask.sum()) for name, mask in counts.items()} | {
         "lengths": np.round(np.nan_to_num(lengths, nan=np.inf, posinf=np.inf), 3).tolist(),
+        "widths": np.round(table["upper"] - table["lower"], 4).tolist(),
         "warnings": sorted({item.code for item in result.diagnostics if item.warned}),
     }

@@ -53,14 +53,10 @@ as_inference <- function(found, call) {
   out
 }
 
-infer <- function(x, y, ..., data) {
-  if (!missing(data) && missing(y)) y <- data
-  if (inherits(y, "formula")) {
-    formula <- y
-    y <- x
-    x <- formula
-  }
-  options <- analysis_options(list(...), match.call())
+# The data and options of infer or stability, as Python takes them. A formula and its data may come in either order.
+table_arguments <- function(x, y, options, call) {
+  if (inherits(y, "formula")) return(table_arguments(y, x, options, call))
+  options <- analysis_options(options, call)
   if (inherits(x, "formula") || (is.character(x) && length(x) == 1)) {
     x <- if (is.character(x)) x else formula_text(x)
     y <- as_table(y)
@@ -69,7 +65,13 @@ infer <- function(x, y, ..., data) {
     if (is.Surv(y) && is.null(options[["family"]])) options$family <- "cox"
     if (inherits(y, "stratifySurv")) options$strata <- attr(y, "strata")
   }
-  as_inference(python("infer", c(list(x = x, y = y), options)), match.call())
+  c(list(x = x, y = y), options)
+}
+
+infer <- function(x, y, ..., data) {
+  if (!missing(data) && missing(y)) y <- data
+  given <- table_arguments(x, y, list(...), match.call())
+  as_inference(python("infer", given), match.call())
 }
 
 stored_inference <- function(object, name = "object") {
@@ -97,11 +99,9 @@ terms.Inference <- function(x, adjust = NULL, ...) {
 coef.Inference <- function(object, ...) named(object$estimate, object$selected)
 
 confint.Inference <- function(object, parm, level = 1 - object$alpha, ...) {
-  if (!isTRUE(all.equal(level, 1 - object$alpha))) {
-    refuse(sprintf("level must be the analysis's own, %g; for another, give alpha to infer", 1 - object$alpha), call = sys.call())
-  }
-  ends <- cbind(object$lower, object$upper)
-  dimnames(ends) <- list(object$selected, paste(100 * c(object$alpha / 2, 1 - object$alpha / 2), "%"))
+  alpha <- if (isTRUE(all.equal(level, 1 - object$alpha))) object$alpha else 1 - level
+  ends <- as.matrix(python("confint", list(out = stored_inference(object), alpha = alpha)))
+  dimnames(ends) <- list(object$selected, paste(100 * c(alpha / 2, 1 - alpha / 2), "%"))
   if (missing(parm)) ends else ends[parm, , drop = FALSE]
 }
 

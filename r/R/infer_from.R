@@ -27,6 +27,19 @@ glmnet_settings <- function(fit, given, frame) {
   stats::setNames(given, python_names(names(given)))
 }
 
+# A cv.glmnet has its folds if it was fitted with keep = TRUE, or its call names a variable that still holds them.
+# Any other expression for them is left alone, since it may draw new ones.
+glmnet_validation <- function(model, frame) {
+  folds <- model[["foldid"]]
+  given <- model$call[["foldid"]]
+  if (is.null(folds) && !is.null(given) && all(setdiff(all.names(given), all.vars(given)) %in% c("$", "[", "[["))) {
+    folds <- tryCatch(eval(given, frame), error = function(error) NULL)
+  }
+  found <- unclass(model)[c("lambda", "cvm", "cvsd", "lambda.min", "lambda.1se")]
+  if (is.numeric(folds) && length(folds) == model$glmnet.fit$nobs && !anyNA(folds)) found$foldid <- as.numeric(folds)
+  c(found, measure = names(model$name))
+}
+
 infer_from <- function(model, x, y, s = NULL, ..., settings = list()) {
   is_validated <- inherits(model, "cv.glmnet")
   fit <- if (is_validated) model$glmnet.fit else model
@@ -44,7 +57,7 @@ infer_from <- function(model, x, y, s = NULL, ..., settings = list()) {
     family = family, lambdas = fit$lambda, a0 = if (is.null(fit$a0)) 0 * fit$lambda else unname(fit$a0),
     beta = as.matrix(fit$beta), nobs = fit$nobs, null_deviance = fit$nulldev,
     names = if (has_names && !is_made_up) as.list(rownames(fit$beta)), settings = settings,
-    validation = if (is_validated) unclass(model)[c("lambda", "cvm", "cvsd", "lambda.min", "lambda.1se")]
+    validation = if (is_validated) glmnet_validation(model, parent.frame())
   )
   as_inference(python("infer_from", c(list(model = described, x = as_table(x), y = y, s = s), options)), match.call())
 }

@@ -28,6 +28,13 @@ plot.fs <- function(x, breaks = TRUE, omit.zeros = TRUE, var.labels = TRUE, ...)
   draw_path(python("picture", list(x = x, xvar = NULL)), breaks, omit.zeros, var.labels, ...)
 }
 
+# Widens the left margin for these labels, and returns the settings as they were.
+make_room_for <- function(labels) {
+  margins <- graphics::par("mai")
+  margins[2] <- min(max(0, graphics::strwidth(labels, "inches")) + 0.4, graphics::par("fin")[1] / 2)
+  graphics::par(mai = margins)
+}
+
 # A forest plot. An end that is off the scale is an arrow.
 plot.Inference <- function(x, exponentiate = FALSE, per_sd = FALSE, corrected = NULL, ...) {
   summary(x, exponentiate) # which refuses ratios for the gaussian family
@@ -40,9 +47,7 @@ plot.Inference <- function(x, exponentiate = FALSE, per_sd = FALSE, corrected = 
   limits <- range(naive, within(c(table$lower, table$upper)))
   rows <- rev(seq_len(nrow(table)))
 
-  margins <- graphics::par("mai")
-  margins[2] <- min(max(0, graphics::strwidth(rownames(table), "inches")) + 0.4, graphics::par("fin")[1] / 2)
-  before <- graphics::par(mai = margins)
+  before <- make_room_for(rownames(table))
   on.exit(graphics::par(before))
   label <- sprintf("%s%s, with %g%% interval", if (exponentiate) "Ratio" else "Coefficient",
                    if (per_sd) " per standard deviation" else "", 100 * (1 - x$alpha))

@@ -39,7 +39,7 @@ report(object, path, title = NULL, adjust = NULL, corrected = NULL,
   \item{per_sd}{Give effects per standard deviation.}
   \item{adjust}{Add adjusted p-values, by \code{"holm"}, \code{"bonferroni"}, \code{"by"} or \code{"bh"}. The last assumes independent or positively dependent p-values.}
   \item{corrected}{Give median-unbiased estimates, which are the default after carving.}
-  \item{parm, level}{The variables, and the analysis's own level.}
+  \item{parm, level}{The variables, and the level, which by default is the analysis's own.}
   \item{path}{A file that ends in \file{.html}, \file{.md}, \file{.tex} or \file{.xlsx}.}
   \item{title}{The report's heading.}
   \item{row.names, optional}{As for any \code{as.data.frame}.}

@@ -21,7 +21,15 @@ infer_from(model, x, y, s = NULL, ..., settings = list())
   \item{\dots}{The options of the Python function, which its manual lists. The commonest are \code{family}, \code{lambda}, \code{condition}, \code{alpha}, \code{cluster}, \code{treatment}, \code{select}, \code{missing} and \code{seed}. Positions count from 1.}
 }
 \details{
-To cross-validate, give \code{lambda = "cv", condition = "carved"}. A formula may use \code{Surv}, \code{strata},
+We recommend \code{lambda = "aicc"}, whose table is the same for any seed and any order of the rows. It estimates the
+coefficients of the model with every column. For those of the selected model, give
+\code{lambda = "cv", condition = "carved"}.
+
+After \code{cv.glmnet}, give \code{infer_from} the \code{condition = "variable"}, which allows for the cross-validation.
+It uses the fit's own folds if that had \code{keep = TRUE} or a variable as \code{foldid}. Otherwise it uses others, and
+says so.
+
+A formula may use \code{Surv}, \code{strata},
 \code{cluster}, \code{offset}, \code{factor}, \code{relevel}, \code{cut}, \code{ifelse} and splines, and names only columns of the data frame. \code{select} may be a
 function of a matrix and a response that returns positions, names or a mask.
 
@@ -32,8 +40,7 @@ A list of class \code{\link{Inference}}.
 }
 \examples{
 if (python_available()) {
-  set.seed(1)
-  out <- infer(bwt ~ . - low, birthwt, condition = "randomized")
+  out <- infer(bwt ~ . - low, birthwt, lambda = "aicc")
   summary(out, adjust = "holm")
 }
 }

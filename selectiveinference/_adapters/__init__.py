@@ -9,6 +9,7 @@ from .._messages.diagnostics import InputError
 from . import glmstar, lifelines, own_glmnet, r_glmnet, scikit_learn, scikit_survival, statsmodels
 from .objective import SUPPORTED, Objective
 from .pipelines import Preprocessed, unwrapped
+from .validation import Unrecovered
 
 ADAPTERS = (own_glmnet, r_glmnet, glmstar, scikit_learn, scikit_survival, statsmodels, lifelines)
 
@@ -24,4 +25,4 @@ def objective_of(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) ->
     else:
         columns = Preprocessed(steps, x)
         found = columns.in_units_of_x(adapter.read(last, columns.made, y, s, per_row))
-    return replace(found, tuned=found.tuned or is_tuned)
+    return replace(found, validation=Unrecovered("a search chose its settings")) if is_tuned else found

@@ -20,6 +20,7 @@ from .._runtime.deferred import is_pandas
 from .objective import Objective, library_of, matched
 from .paths import objective_on_path, with_status
 from .statsmodels import canonical_family
+from .validation import Unrecovered
 
 
 def recognizes(model: Any) -> bool:
@@ -114,4 +115,7 @@ def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objecti
             f"model has {len(beta)} columns and x has {x.shape[1]}, or it was fitted on an interpolation grid"
         )
     path = Path.from_dense(lambdas, np.asarray(model.intercepts_), beta)
-    return objective_on_path(problem, path, s, hasattr(model, "score_path_"), model.control.thresh <= 1e-7)
+    found = objective_on_path(problem, path, s, model.control.thresh <= 1e-7)
+    if hasattr(model, "score_path_"):
+        found.validation = Unrecovered("glmstar does not keep them")
+    return found

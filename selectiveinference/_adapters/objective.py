@@ -9,6 +9,7 @@ from .._families.base import Family
 from .._inputs import arrays, by_column
 from .._messages.diagnostics import InputError, listing
 from .._runtime.deferred import Array
+from .validation import FittedValidation, Unrecovered
 
 SUPPORTED = (
     "glmnet and cv_glmnet fits, glmstar estimators, statsmodels' fit_regularized, scikit-survival's Coxnet, and "
@@ -58,7 +59,8 @@ class Objective:
     ignores_weight_scale: bool = True
     source: str = ""
     """What to call it, if not by its class."""
-    tuned: bool = False
+    validation: FittedValidation | Unrecovered | None = None
+    """How its lambda was chosen, if that was by cross-validation."""
     curve: dict[str, Array] | None = None
     """The `curve_table` of its cross-validation, with each lambda as a multiple of this one."""
     imputed_values: int = 0

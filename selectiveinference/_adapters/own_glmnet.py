@@ -10,6 +10,7 @@ from .._messages.diagnostics import InputError
 from .._r.glmnet_fit import CVGlmnetFit, GlmnetFit
 from .objective import Objective, matched
 from .paths import objective_on_path, with_status
+from .validation import glmnet_validation
 
 
 def recognizes(model: Any) -> bool:
@@ -21,6 +22,7 @@ def read(model: GlmnetFit | CVGlmnetFit, x: Any, y: Any, s: Any, per_row: dict[s
     """Return the fit's objective at the lambda `s`, which after cross-validation is by default lambda.min."""
     fit = model
     remarks = []
+    rule = s
     if isinstance(fit, CVGlmnetFit):
         remarks = ["The fit is taken at lambda.min; pass s= for another lambda."] if s is None else []
         s = fit._lambda("lambda.min" if s is None else s)
@@ -29,9 +31,11 @@ def read(model: GlmnetFit | CVGlmnetFit, x: Any, y: Any, s: Any, per_row: dict[s
         raise InputError(f"status belongs to family='cox', but the model's family is {fit.family!r}")
     x, names = matched(x, fit.names, len(fit.beta))
     y = with_status(y, per_row)
-    found = objective_on_path(fit._problem(x, y, **per_row), fit._path(), s, isinstance(model, CVGlmnetFit), True)
+    found = objective_on_path(fit._problem(x, y, **per_row), fit._path(), s, converged=True)
     found.names = names
     found.remarks = remarks
     if isinstance(model, CVGlmnetFit):
         found.curve = curve_table(model.lambda_ / s, Curve(model.cvm, model.cvsd))
+        fields = {name: model[name] for name in ("lambda", "cvm", "cvsd", "lambda.min", "lambda.1se", "foldid")}
+        found.validation = glmnet_validation(fields | {"measure": model.name}, found.family, s, rule)
     return found

@@ -13,7 +13,7 @@ from .._messages.diagnostics import InputError
 from .objective import Objective
 
 
-def objective_on_path(problem: PathProblem, path: Path, s: Any, tuned: bool, converged: bool) -> Objective:
+def objective_on_path(problem: PathProblem, path: Path, s: Any, converged: bool) -> Objective:
     """Return the objective at the lambda `s`, with the nearest solution on the path as its coefficients."""
     if s is None and len(path.lambdas) > 1:
         raise InputError("model is a whole path, so s must say which lambda (on glmnet's scale) to use")
@@ -37,7 +37,6 @@ def objective_on_path(problem: PathProblem, path: Path, s: Any, tuned: bool, con
         positive=unit.positive,
         solved_at=float(path.lambdas[nearest] / s),
         converged=converged,
-        tuned=tuned,
     )
 
 

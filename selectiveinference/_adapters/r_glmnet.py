@@ -20,6 +20,7 @@ from .._r.glmnet_arguments import path_problem
 from .._runtime.deferred import Array
 from .objective import OTHER_DATA, Objective, matched
 from .paths import objective_on_path, with_status
+from .validation import glmnet_validation
 
 _R_THRESH = 1e-7
 
@@ -68,6 +69,7 @@ def _problem(model: RGlmnet, x: Any, y: Any, settings: dict[str, Any]) -> PathPr
 def read(model: RGlmnet, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objective:
     """Return the fit's objective at the lambda `s`, which after cross-validation is by default lambda.min."""
     remarks = []
+    rule = s
     found = model.validation
     if found is not None and (s is None or isinstance(s, str)):
         remarks = ["The fit is taken at lambda.min; pass s= for another lambda."] if s is None else []
@@ -77,7 +79,9 @@ def read(model: RGlmnet, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Obj
     if x.shape[0] != model.nobs:
         raise InputError(OTHER_DATA.format(f"it has {model.nobs} rows, and x has {x.shape[0]}"))
     problem = _problem(model, x, y, model.settings | per_row)
-    objective = objective_on_path(problem, Path.from_dense(model.lambdas, model.a0, model.beta), s, bool(found), True)
-    curve = None if found is None else curve_table(found["lambda"] / s, Curve(found["cvm"], found["cvsd"]))
+    objective = objective_on_path(problem, Path.from_dense(model.lambdas, model.a0, model.beta), s, converged=True)
+    if found is not None:
+        objective.curve = curve_table(found["lambda"] / s, Curve(found["cvm"], found["cvsd"]))
+        objective.validation = glmnet_validation({"foldid": None, **found}, objective.family, s, rule)
     slack = 1e3 * _R_THRESH * model.null_deviance  # R stops when one pass gains little, however much is left
-    return replace(objective, names=names, remarks=remarks, curve=curve, duality_gap=slack, source="R fit of glmnet")
+    return replace(objective, names=names, remarks=remarks, duality_gap=slack, source="R fit of glmnet")

@@ -14,6 +14,7 @@ from .._messages.diagnostics import InputError
 from .._numerics.design import column_moments
 from .._runtime.deferred import is_sparse
 from .objective import SUPPORTED, Objective, library_of, matched
+from .scikit_learn_validation import linear_validation, logistic_validation
 
 
 def recognizes(model: Any) -> bool:
@@ -42,7 +43,7 @@ def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objecti
     level = float(np.ravel(model.intercept_)[0])
     tuned = kind.endswith("CV")
     converged = getattr(model, "tol", 0.0) <= 1e-4 and np.max(model.n_iter_) < model.max_iter
-    shared: dict[str, Any] = {"converged": bool(converged), "tuned": tuned}
+    shared: dict[str, Any] = {"converged": bool(converged)}
     if linear:  # RSS / (2 n) + alpha * (l1_ratio * L1 + (1 - l1_ratio) * L2^2 / 2), with weights that average 1
         family = make_family("gaussian", n, y, weights=weights)
         if getattr(model, "jitter", None):
@@ -56,6 +57,7 @@ def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objecti
         if (errors := np.asarray(getattr(model, "mse_path_", 0))).ndim == 2 and not kind.startswith("LassoLars"):
             curve = Curve.of(errors.T, np.ones(errors.shape[1]))
             shared["curve"] = curve_table(model.alphas_ / model.alpha_, curve)
+        shared["validation"] = linear_validation(model, x, family.y) if tuned else None
         shared["fits_mean_exactly"] = model.fit_intercept and model.coef_.dtype == np.float64
     else:  # C * (minus the log-likelihood) + the same penalty
         if model.class_weight is not None:
@@ -68,6 +70,7 @@ def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objecti
         if getattr(model, "multi_class", None) == "multinomial" or not getattr(model, "refit", True):
             raise InputError("model uses multi_class='multinomial' or refit=False, which have no valid method")
         shared["remarks"] = [f"The event is y = {model.classes_[1]}."]
+        shared["validation"] = logistic_validation(model, x, np.ravel(y), strength) if tuned else None
         shared["ignores_weight_scale"] = False
         shared["converged"] &= model.solver != "saga" or _is_well_scaled(x)
         if model.solver == "liblinear" and model.fit_intercept:

@@ -33,7 +33,7 @@ def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objecti
     factor = np.asarray(model.penalty_factor_, dtype=float)
     problem = PathProblem(x, family, factor, float(model.l1_ratio), bool(model.normalize), names=names)
     path = Path.from_dense(model.alphas_[order], np.zeros(len(order)), model.coef_[:, order])
-    found = objective_on_path(problem, path, s, False, model.tol <= 1e-7)
+    found = objective_on_path(problem, path, s, model.tol <= 1e-7)
     if not model.normalize:
         return found
     return replace(found, l1=found.l1 * np.sqrt(n), ridge=found.ridge * n)  # its columns have length 1, not sqrt(n)

@@ -1,4 +1,4 @@
-"""`infer` and `infer_from` for R. Their result travels as a pickle, beside its fields."""
+"""`infer`, `infer_from` and `stability` for R. An `Inference` travels as a pickle, beside its fields."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from .._results.inference import Inference
 from .._runtime.deferred import is_pandas, is_sparse
 from .._workflow.infer import infer
 from .._workflow.infer_from import infer_from
+from .._workflow.stability import stability
 from .results import fields_of
 from .values import from_one, from_r
 from .wording import in_rs_words
@@ -44,13 +45,26 @@ def _for_r(result: Inference, call: str) -> dict[str, Any]:
     return fields | names | {"pickle": bytearray(pickle.dumps(result))}
 
 
-def analyse(x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
-    """Run `infer` for R."""
+def _with_selector(options: dict[str, Any]) -> dict[str, Any]:
+    """Return the options, with any R function among them as a selector."""
     if callable(options.get("select")):
         if options.get("n_jobs") not in (None, 1):
             raise InputError("n_jobs must be 1 when select is an R function, which other processes cannot call")
-        options["select"] = _as_selector(options["select"])
-    return _for_r(infer(x, y, **options), call)
+        return options | {"select": _as_selector(options["select"])}
+    return options
+
+
+def analyse(x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
+    """Run `infer` for R."""
+    return _for_r(infer(x, y, **_with_selector(options)), call)
+
+
+def analyse_stability(x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
+    """Run `stability` for R, and return its fields with the text of its printout and of its plot's axis."""
+    result = stability(x, y, **_with_selector(options))
+    result.term = [term if isinstance(term, str) else str(term + 1) for term in result.term]
+    texts = {"printout": "\n".join(result._lines()), "label": result._axis_label()}
+    return fields_of(result) | texts | {"term": np.array(result.term, dtype=object)}
 
 
 def analyse_fit(model: dict[str, Any], x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
@@ -72,6 +86,13 @@ def opened(out: dict[str, Any]) -> Inference:
     for name in _EDITABLE:
         setattr(result, name, np.atleast_1d(np.asarray(out[name], float)))
     return result
+
+
+def printout(out: dict[str, Any]) -> str:
+    """Return a result's printout for R, which gives the diagnostics itself."""
+    result = opened(out)
+    closing = [in_rs_words(line) for line in result._closing()]
+    return "\n".join([*result._lines(), *[""] * bool(closing), *closing])
 
 
 def table(out: dict[str, Any], of_terms: bool, **options: Any) -> Any:

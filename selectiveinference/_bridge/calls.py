@@ -30,7 +30,7 @@ from .results import fields_of, restored
 from .values import from_one, from_r, to_r, whole
 from .wording import in_rs_words
 
-PROTOCOL = 2
+PROTOCOL = 3
 """The version of the exchange with the R package, which checks it. Raise both when either needs more of the other."""
 
 _POSITIONS = {"add_targets", "rows", "unpenalized", "treatment"}
@@ -66,8 +66,10 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "printout": lambda x, **options: "\n".join(x._lines(**options)),
     "infer": analyses.analyse,
     "infer_from": analyses.analyse_fit,
+    "stability": analyses.analyse_stability,
     "table": analyses.table,
-    "inference_printout": lambda out: "\n".join(analyses.opened(out)._lines()),
+    "inference_printout": analyses.printout,
+    "confint": lambda out, alpha: analyses.opened(out).confint(alpha).reset_index(drop=True),
     "report": lambda out, **options: analyses.opened(out).report(**options),
 }
 

@@ -11,15 +11,17 @@ from dataclasses import replace
 from typing import Any
 
 from .._families import FAMILIES
-from .._inputs import frames
+from .._inputs import frames, scalars
 from .._inputs.missing import complete_rows
 from .._inputs.options import Options
 from .._messages.diagnostics import InputError, Notes, SelectiveInferenceError, quietly
 from .._r.graphical_lasso import GraphicalLassoInference, graphicalLassoInf
 from .._results.inference import Inference
 from .._results.result import families_with_ratios
+from .._results.stability import Stability
 from .._runtime.deferred import pd
 from .._workflow.analysis import analyse_table, chosen_method
+from .._workflow.stability import stability_of_table
 from .columns import Columns
 from .messages import as_options, tell
 from .options import flag_of, parser
@@ -31,6 +33,7 @@ _FOR_GRAPHS = {
     *("encoding", "separator", "decimal", "sheet", "missing_codes"),
     *("format", "output", "plot", "report", "adjust", "corrected"),
 }
+_FOR_COEFFICIENTS = ("exponentiate", "corrected", "adjust", "terms", "report")
 
 
 def _given(options: Namespace) -> dict[str, Any]:
@@ -42,7 +45,7 @@ def _check_ratios(options: Namespace, family: str) -> None:
         raise InputError(f"--exponentiate needs --family {families_with_ratios()}")
 
 
-def _regression(options: Namespace, columns: Callable[[], Columns]) -> Inference:
+def _regression(options: Namespace, columns: Callable[[], Columns]) -> Inference | Stability:
     if options.formula is not None and not (options.response is None and options.predictors is None):
         raise InputError("--formula names the response and the predictors, so leave out --response and --predictors")
     if options.response is None and options.formula is None:
@@ -53,9 +56,17 @@ def _regression(options: Namespace, columns: Callable[[], Columns]) -> Inference
     settings = replace(settings, select=load_selector(settings.select))
     if options.formula is None:  # a formula may imply the family
         _check_ratios(options, settings.family)
-    chosen_method(settings)  # a pairing is refused before the file is read
+    if options.stability is None:
+        chosen_method(settings)  # a pairing is refused before the file is read
+    elif unused := [name for name in _FOR_COEFFICIENTS if getattr(options, name) is not None]:
+        raise InputError(f"{flag_of(unused[0])} does not apply to --stability")
     data = columns().arguments(settings.family)
-    return analyse_table(data.pop("x"), data.pop("y"), replace(settings, **data))
+    x = data.pop("x")
+    y = data.pop("y")
+    settings = replace(settings, **data)
+    if options.stability is None:
+        return analyse_table(x, y, settings)
+    return stability_of_table(x, y, settings, scalars.integer(options.stability, "--stability", 4))
 
 
 def _graph(options: Namespace, columns: Callable[[], Columns], notes: Notes) -> GraphicalLassoInference:
@@ -85,7 +96,7 @@ class _Run:
         self.names = columns.names
         return columns
 
-    def _regression(self) -> Inference:
+    def _regression(self) -> Inference | Stability:
         try:
             return _regression(self._options, self._columns)
         except SelectiveInferenceError:
@@ -97,13 +108,14 @@ class _Run:
     def __call__(self) -> None:
         self._options = options = parser().parse_args(self._arguments)
         check_destinations(options)
-        result: Inference | GraphicalLassoInference
+        result: Inference | Stability | GraphicalLassoInference
         if options.family == GRAPHICAL:
             result = _graph(options, self._columns, self.notes)
             seed = []
         else:
             result = self._regression()
-            _check_ratios(options, result.family)
+            if isinstance(result, Inference):
+                _check_ratios(options, result.family)
             seed = ["--seed", str(result.seed)] * (options.seed is None and result.seed is not None)
         result.call = shlex.join(["selectiveinference", *self._arguments, *seed])
         found = (*self.notes, *result.diagnostics)
@@ -114,6 +126,8 @@ class _Run:
         for item in result.diagnostics:
             tell(f"{'warning' if item.warned else 'note'}: {item}")
         output.write()
+        for line in result._closing():
+            tell(as_options(line))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -14,7 +14,8 @@ from .._workflow.described import REGISTRIES
 from .output import GRAPHICAL, to_standard_output
 
 _EXAMPLES = """examples:
-  selectiveinference data/heart.csv --response chd --family binomial --lambda cv --condition carved --report r.html
+  selectiveinference data/heart.csv --response chd --family binomial --lambda aicc --report r.html
+  selectiveinference data/heart.csv --response chd --family binomial --lambda aicc --stability
   selectiveinference data/pbc.csv --family cox --response time --status status --event 2 --drop id --missing drop
   selectiveinference data/protein.csv --family graphical --rho 45000
 
@@ -84,6 +85,14 @@ def parser() -> argparse.ArgumentParser:
     }.items():
         groups["columns"].add_argument(f"--{name}", metavar="COLUMN", nargs="+", action="extend", help=text)
     groups["fit"].add_argument("--rho", type=float, help="the penalty of the graphical lasso")
+    groups["inference"].add_argument(
+        "--stability",
+        metavar="COUNT",
+        nargs="?",
+        const=100,
+        type=int,
+        help="instead, give how often each term is selected from COUNT halves or, if carved, seeds (default: 100)",
+    )
 
     add = groups["reading"].add_argument
     codes = "values that stand for missing, such as -99, or bmi=0 for one column"
@@ -104,5 +113,5 @@ def parser() -> argparse.ArgumentParser:
     add("--terms", action="store_true", default=None, help="give one joint p-value for each factor, spline or column")
     add("--output", metavar="FILE", help="write the table here, as .txt, .csv, .tsv, .json or .xlsx")
     add("--report", metavar="FILE", help="write a report with a methods paragraph, as .html, .md, .tex or .xlsx")
-    add("--plot", metavar="FILE", help="draw the forest plot or network, as .png, .svg or .pdf")
+    add("--plot", metavar="FILE", help="draw the forest plot, frequencies or network, as .png, .svg or .pdf")
     return made

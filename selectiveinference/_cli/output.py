@@ -17,6 +17,7 @@ from .._pivots.multiplicity import adjustment
 from .._r.graphical_lasso import GraphicalLassoInference
 from .._results.inference import NAIVE_STD_ERROR, Inference, table_text
 from .._results.report_tables import exact_rows
+from .._results.stability import Stability
 from .._runtime.deferred import pd
 from .._runtime.saving import write_files
 
@@ -76,13 +77,17 @@ def to_standard_output(text: str) -> None:
 class Output:
     """A result, as the options ask for it. `heading` has the lines that say what the table is."""
 
-    def __init__(self, result: Inference | GraphicalLassoInference, options: Namespace) -> None:
+    def __init__(self, result: Inference | Stability | GraphicalLassoInference, options: Namespace) -> None:
         self._result = result
         self._options = options
         self.heading = result._heading()
         self._shown: dict[str, Any] = {} if options.corrected is None else {"corrected": options.corrected}
         self._settings: dict[str, Any] = {"family": GRAPHICAL}
         self._terms: pd.DataFrame | None = None
+        if isinstance(result, Stability):
+            self._settings = {name: result[name] for name in ("n_resamples", "n_models", "varies", "version")}
+            self._table = result.summary()
+            return
         if isinstance(result, Inference):
             self._shown["exponentiate"] = bool(options.exponentiate)
             self._terms = result.terms(adjust=options.adjust)
@@ -117,6 +122,8 @@ class Output:
 
     def _report(self, path: str) -> bytes:
         """Return the bytes of a report, in the format that the path's ending names."""
+        if isinstance(self._result, Stability):
+            raise InputError("--stability has no report; write its table as .txt, .csv, .tsv, .json or .xlsx")
         corrected = {name: value for name, value in self._shown.items() if name == "corrected"}
         return writer_for(path, "--report")(self._result._document(adjust=self._options.adjust, **corrected))
 

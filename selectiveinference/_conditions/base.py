@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from .._fitting.noise_level import NoiseLevel
 from .._inputs.parts import Part
 from .._lasso.cautions import check_events
 from .._lasso.centring import centred
+from .._lasso.one_step import OneStep
 from .._lasso.targets import Targets, TestedModel
 from .._pivots.pivot import Pivot
 from .._runtime.deferred import Array
@@ -19,6 +20,13 @@ from .._selectors.base import Selection, Selector
 from .._selectors.lasso import Lasso, LassoSelection
 from .._study.run import Run
 from .needs import POLYHEDRAL, Need
+
+
+class TermTest(NamedTuple):
+    """The p-value of the hypothesis that some of a term's coefficients are all zero, and how many those are."""
+
+    p_value: float
+    df: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +50,21 @@ class Law:
     sign: Array
     noise_level: NoiseLevel | None
 
+    def method_facts(self) -> dict[str, bool]:
+        """Return whatever a printout or a report must know of how this law was found."""
+        return {}
+
     def joint_p_value(self, places: Array) -> float | None:
         """Return the p-value of the hypothesis that these targets are all zero, if the law has a test of its own."""
         return None
+
+    def term_test(self, columns: Array, places: Array) -> TermTest | None:
+        """Return the joint test of a term with these fitted columns, whose selected ones are the targets at `places`.
+
+        By default it is of the selected ones alone, if there are several and the law has a test of its own.
+        """
+        p_value = self.joint_p_value(places) if len(places) > 1 else None
+        return None if p_value is None else TermTest(p_value, len(places))
 
 
 class Condition(Part, ABC):
@@ -60,6 +80,10 @@ class Condition(Part, ABC):
     """The condition to suggest where this one's needs are not met."""
     holds_out: ClassVar[bool] = False
     """Whether it keeps the share `holdout` of the information from the selector."""
+    is_random: ClassVar[bool] = False
+    """Whether its selection is made from a noisy copy or a random part of the data, and so depends on the seed."""
+    allows_for_fitted_tuning: ClassVar[bool] = False
+    """Whether it can allow for the cross-validation of a model that was already fitted."""
     reports_corrected: ClassVar[bool] = False
     """Whether the table's estimates are by default the median-unbiased ones."""
     uses_all_rows: ClassVar[bool] = True
@@ -67,7 +91,7 @@ class Condition(Part, ABC):
     remark: ClassVar[str] = ""
     """If it holds out, the printout's line on that, with places for the `holdout` in percent and the `seed`."""
 
-    def prepare(self, run: Run) -> Run:
+    def prepare(self, run: Run, selector: Selector) -> Run:
         """Return the run with a seed or an estimator of sigma of the condition's own, if it has one."""
         return run
 
@@ -92,8 +116,8 @@ class LassoCondition(Condition):
     def select(self, run: Run, selector: Selector) -> LassoSelection:
         assert isinstance(selector, Lasso)
         selection = self.solve(run, selector)
-        tested_count = len(selection.columns if self.target == "selected" else run.study.model.parameters.slopes)
-        check_events(run.study.model.family, tested_count, run.notes)
+        note_tuning(run, selection, is_allowed_for=False)
+        check_events(run.study.model.family, len(selection.columns), run.notes)
         return selection
 
     def solve(self, run: Run, lasso: Lasso) -> LassoSelection:
@@ -110,15 +134,27 @@ class LassoCondition(Condition):
         """Return the conditional law of these contrasts' estimates, and their unconditional covariance."""
 
 
+def note_tuning(run: Run, selection: LassoSelection, is_allowed_for: bool) -> None:
+    """Note a lambda that was tuned on the same data, unless the inference allows for that."""
+    if selection.caveat is not None and not is_allowed_for:
+        run.notes.note(*selection.caveat)
+
+
 def selected_signs(selection: Selection, contrasts: Array) -> Array:
     """Return the sign with which each contrast was selected. Only a multiple of one coefficient has one."""
     is_single = np.count_nonzero(contrasts, axis=0) == 1
     return (np.sign(selection.sign @ contrasts) * is_single).astype(int)
 
 
-def tested_model(run: Run, selection: LassoSelection) -> TestedModel:
-    """Return the selected model, with every nuisance, even an intercept that a penalty on it kept out."""
-    return TestedModel.widened(selection.fit, run.study.model.parameters.nuisances)
+def tested_model(run: Run, selection: Selection) -> TestedModel:
+    """Return the selected model at the selector's fit, with every nuisance, even one that a penalty kept out."""
+    parameters = run.study.model.parameters
+    if isinstance(selection, LassoSelection):
+        return TestedModel.widened(selection.fit, parameters.nuisances)
+    assert selection.beta is not None
+    return TestedModel.selected(
+        OneStep.on(run.study.problem(), parameters.with_nuisances(selection.columns), selection.beta)
+    )
 
 
 def selected_targets(

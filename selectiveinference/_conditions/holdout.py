@@ -20,7 +20,7 @@ from .._lasso.targets import TestedModel
 from .._messages.diagnostics import InputError, listing
 from .._numerics import thresholds
 from .._runtime.deferred import Array
-from .._selectors.base import Procedure, Selection
+from .._selectors.base import Procedure, Selection, Selector
 from .._study.run import Run
 from .._study.study import Study
 from .base import Condition
@@ -49,8 +49,9 @@ class HoldoutCondition(Condition):
     """A condition that keeps a share of the information from the selector."""
 
     holds_out = True
+    is_random = True
 
-    def prepare(self, run: Run) -> Run:
+    def prepare(self, run: Run, selector: Selector) -> Run:
         if run.options.seed is not None:
             return run
         return replace(run, options=replace(run.options, seed=seed_from_response(run.study.model.family)))

@@ -12,6 +12,7 @@ from copy import copy
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from .._messages.diagnostics import Notes, listing
 from .._runtime.deferred import Array
 from .._selectors.base import Procedure, SelectorFailed
 
@@ -27,6 +28,15 @@ class Visit(NamedTuple):
     failure: str | None = None
 
 
+def warn_of_failure(failure: str, names: list[object], notes: Notes) -> None:
+    """Warn that the selector raised this error when it was rerun for these variables."""
+    message = (
+        f"When it was rerun for {listing(names)}, {failure}. That counts as another selection, so the intervals are "
+        "valid, but may be longer than they need be."
+    )
+    notes.warn("selector_failed", message, names)
+
+
 @dataclass(frozen=True, eq=False)
 class SelectsExactly:
     """The event that a procedure selects these columns and no others."""
@@ -35,6 +45,16 @@ class SelectsExactly:
 
     def __call__(self, procedure: Procedure, noise: Array) -> bool:
         return procedure.selects(noise, self.columns)
+
+
+@dataclass(frozen=True, eq=False)
+class SelectsAny:
+    """The event that a procedure selects at least one of these columns."""
+
+    columns: Array
+
+    def __call__(self, procedure: Procedure, noise: Array) -> bool:
+        return procedure.selects_any(noise, self.columns)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,13 +11,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._fitting.theory_lambda import null_variance
+from .._fitting.null_fit import null_variance
 from .._inputs.scalars import seed_value
 from .._lasso.randomization import randomized_pivot
 from .._pivots.pivot import Pivot
 from .._pivots.student import with_students_t
 from .._runtime.deferred import Array
 from .._runtime.parallel import generator
+from .._selectors.base import Selector
 from .._selectors.lasso import Lasso, LassoSelection, Perturbation
 from .._study.run import Run
 from .base import LassoCondition, selected_targets
@@ -46,8 +47,9 @@ class Randomized(LassoCondition):
     given = "the variables and signs that the randomized lasso selected"
     about = "the variables and signs chosen by a lasso with added noise"
     needs = (OWN_SELECTION, POLYHEDRAL)
+    is_random = True
 
-    def prepare(self, run: Run) -> Run:
+    def prepare(self, run: Run, selector: Selector) -> Run:
         return replace(run, options=replace(run.options, seed=seed_value(run.options.seed)))
 
     def solve(self, run: Run, lasso: Lasso) -> LassoSelection:

@@ -126,14 +126,12 @@ class Split(HoldoutCondition):
 
 def _on_part(run: Run, family: Family, role: str) -> Run:
     """Return the run on the rows to which this family gives weight, or refuse if they are too few for their `role`."""
-    rows = np.flatnonzero(family.counts)
-    part = family.rows(rows)
-    study = run.study.on_rows(rows, replace(part, weights=None) if (part.counts == 1).all() else part)
+    study = run.study.on_weighted_rows(family)
     size = study.sampling.size
     lacking = None
     if not size.events > 0:
         lacking = "events or non-events"
-    elif len(rows) < 2 or size.frequencies.sum() < 3:
+    elif study.model.design.n < 2 or size.frequencies.sum() < 3:
         lacking = "rows"
     elif study.sampling.unit_count < 2 and not run.covariance.model_based:
         lacking = "clusters"

@@ -41,6 +41,8 @@ class Covariance(Part, ABC):
     argument = "covariance"
     model_based: ClassVar[bool] = False
     """Whether it is the inverse information, times a dispersion."""
+    is_random: ClassVar[bool] = False
+    """Whether it depends on the seed."""
 
     @abstractmethod
     def targets(self, tested: TestedModel, contrasts: Array, setting: Setting) -> Targets:

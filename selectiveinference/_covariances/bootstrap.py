@@ -43,6 +43,7 @@ class Bootstrap(EmpiricalCovariance):
     """The covariances of the estimates and the scores over resamples of the independent units."""
 
     name = "bootstrap"
+    is_random = True
     method = "Standard errors came from {n_boot} bootstrap resamples of the {units}."
     about = "`n_boot` resamples of the rows, for the same purpose"
     enough_df = ENOUGH_DF_FOR_BOOTSTRAP

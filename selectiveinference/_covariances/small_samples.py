@@ -20,10 +20,10 @@ import numpy as np
 
 from .._families.sample import SampleSize
 from .._fitting.exchangeable import Exchangeable
+from .._fitting.null_fit import null_variance
 from .._fitting.regression import Regression
 from .._fitting.sampling_design import SamplingDesign
 from .._fitting.sampling_weights import variance_in_sample
-from .._fitting.theory_lambda import null_variance
 from .._lasso.targets import TestedModel
 from .._messages.diagnostics import Notes, listing
 from .._numerics import thresholds

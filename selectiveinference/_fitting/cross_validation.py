@@ -55,6 +55,12 @@ def curve_table(lambdas: Array, curve: Curve) -> dict[str, Array]:
     return {"lambda": np.asarray(lambdas)[: len(curve.mean)], "cvm": curve.mean, "cvsd": curve.error}
 
 
+def validation_size(family: Family) -> float:
+    """Return what the held-out deviance is divided by in a curve: the total weight, or for Cox that of the events."""
+    every = np.ones(len(family.y), dtype=bool)
+    return float(validator(family).validation(every, "deviance").weights.sum())
+
+
 def draw_folds(n: int, nfolds: int, seed: Any) -> Array:
     """Return each row's fold, numbered from 1, as cv.glmnet draws them."""
     return as_stream(seed).sample(np.arange(n) % nfolds + 1)

@@ -18,13 +18,16 @@ from .._inputs.r_stream import as_stream
 from .._messages.diagnostics import InputError
 from .._numerics.design import Design
 from .._numerics.linalg import divide_or_zero, independent_columns, solve
+from .._numerics.thresholds import LEAST_RESIDUAL_DF_FOR_SIGMA
 from .._runtime.deferred import Array
 from .cross_validation import cross_validate, draw_folds
 from .path_problem import PathProblem
 from .refit import Refit, refit_independent
 from .regression import Regression
+from .scaled_lasso import scaled_lasso
 
 _MOST_FOR_LEAST_SQUARES = 5000
+_FROM_LEAST_SQUARES = "from least squares on all the columns"
 
 
 class NoiseLevel(NamedTuple):
@@ -126,7 +129,7 @@ def estimate_noise(model: Regression, seed: int, n_jobs: int | None = None, cons
     observations = float(SampleSize(family).repeats.sum())
     if 2 * x.shape[1] <= observations and x.shape[1] <= _MOST_FOR_LEAST_SQUARES:
         if family.quadratic:
-            return NoiseLevel(*least_squares_sigma(x, family, intercept), "from least squares on all the columns")
+            return NoiseLevel(*least_squares_sigma(x, family, intercept), _FROM_LEAST_SQUARES)
         fit = refit_independent(model)
         df = observations - len(fit.beta)
         sigma = pearson_sigma(family, fit.point.eta, df)
@@ -141,9 +144,27 @@ def estimate_noise(model: Regression, seed: int, n_jobs: int | None = None, cons
     return NoiseLevel(sigma, observations - count - 1, source)
 
 
-def unbiased_precision(model: Regression, seed: int, n_jobs: int | None) -> NoiseLevel:
-    """Return an estimate for which 1 / sigma^2 is unbiased. Near a selection's limit, a pivot is linear in that."""
-    sigma, df, source = estimate_noise(model, seed, n_jobs, conservative=True)
+def noise_without_folds(model: Regression) -> NoiseLevel:
+    """Return an estimate that depends on no seed and no order of the rows.
+
+    It is from the full model if that leaves enough residuals, and otherwise from the scaled lasso.
+    """
+    family = model.family
+    design = model.design
+    observations = float(SampleSize(family).repeats.sum())
+    if design.p <= _MOST_FOR_LEAST_SQUARES:
+        if 2 * design.p <= observations:
+            return estimate_noise(model, 0, conservative=True)
+        if family.quadratic and observations - model.size >= LEAST_RESIDUAL_DF_FOR_SIGMA:
+            return NoiseLevel(*least_squares_sigma(design.x, family, design.intercept), _FROM_LEAST_SQUARES)
+    beta = scaled_lasso(model, np.zeros(design.p, dtype=bool))
+    df = observations - np.count_nonzero(beta[model.parameters.slopes]) - len(model.parameters.nuisances)
+    return NoiseLevel(pearson_sigma(family, design.predictor(beta), df), df, "from the residuals of the scaled lasso")
+
+
+def with_unbiased_precision(noise: NoiseLevel) -> NoiseLevel:
+    """Return the estimate so raised that 1 / sigma^2 is unbiased. Near a limit, a pivot is linear in that."""
+    sigma, df, source = noise
     return NoiseLevel(sigma * float(np.sqrt(df / max(df - 2, 1))), df, f"{source}, with two degrees of freedom fewer")
 
 

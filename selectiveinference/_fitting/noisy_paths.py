@@ -24,11 +24,11 @@ from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array
 from .._runtime.progress import Task
 from .cross_validation import Curve
+from .null_fit import null_level
 from .path_design import Fold, PathDesign
 from .penalty import Penalty
 from .regression import Regression
 from .repeated_path import RepeatedPath
-from .theory_lambda import null_level
 
 _TOLERANCE = 1e-15
 _FOLD_TOLERANCE = 1e-11
@@ -93,13 +93,12 @@ class NoisyPaths:
     """
 
     def __init__(
-        self, model: Regression, penalty: Penalty, ridge: Array, folds: Array, widths: Array | None = None
+        self, model: Regression, penalty: Penalty, ridge: Array, folds: Array | None = None, widths: Array | None = None
     ) -> None:
         self._model = model
         self._penalty = penalty
         self._ridge = ridge
         self._labels = folds
-        self._working = working_response(model)
         self._widths = widths
 
     def __getstate__(self) -> dict[str, Any]:
@@ -116,7 +115,8 @@ class NoisyPaths:
     def _prepared(self, family: Family, intercept: bool) -> PathDesign:
         """Return the design for the path solver, as a Gram matrix if there is room for one in every fold."""
         x = self._model.design.x
-        room = max(x.size, _MOST_FOR_GRAMS) / (2 * len(np.unique(self._labels)))
+        fold_count = 1 if self._labels is None else len(np.unique(self._labels))
+        room = max(x.size, _MOST_FOR_GRAMS) / (2 * fold_count)
         may_use_gram = x.shape[1] ** 2 <= room and has_compiled_loss(family)
         return PathDesign(x, family, intercept, may_use_gram, Task())
 
@@ -134,7 +134,8 @@ class NoisyPaths:
     @cached_property
     def _folds(self) -> tuple[PathDesign, list[_HeldOut]]:
         """The design of the working response, and a path for each fold."""
-        working = self._working
+        assert self._labels is not None
+        working = working_response(self._model)
         intercept = self._model.has_free_level
         prepared = self._prepared(working, intercept)
         penalty = self._in_units_of_x(self._penalty, intercept)

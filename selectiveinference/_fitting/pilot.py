@@ -1,7 +1,9 @@
 """A pilot fit, for what the inference then takes as known: a family's shape, or the dependence within clusters.
 
 It has every column if there are two rows for each. Otherwise it has those that the lasso selects at lambda.1se, which
-errs towards too much noise. The shape maximises Cox and Reid's (1987) adjusted likelihood,
+errs towards too much noise, or without folds those of the scaled lasso.
+
+The shape maximises Cox and Reid's (1987) adjusted likelihood,
 
     l(theta) - log(det(I(theta))) / 2 + log(det(I_free(theta))) / 2
 
@@ -19,22 +21,25 @@ from .path_problem import PathProblem
 from .refit import dependent_columns, most_for_full_model, refit
 from .regression import Regression
 from .sampling_weights import at_sample_precision
+from .scaled_lasso import scaled_lasso
 
 _LOG_SHAPES = np.log([1e-3, 1e6])
 _MOST_ROUNDS = 20
 
 
-def pilot_columns(model: Regression, free: Array, folds: Array, n_jobs: int | None) -> Array:
+def pilot_columns(model: Regression, free: Array, folds: Array | None, n_jobs: int | None) -> Array:
     """Return the columns of the pilot fit. They include those in the mask `free`, and none depends on the others."""
     design = model.design
-    family = model.family
     columns = np.arange(design.p)
     most = most_for_full_model(model)
     if design.p > most and not free.all():
-        problem = PathProblem(design.x, family, 1.0 * ~free, intercept=design.intercept)
-        path, curve = cross_validate(problem, folds, n_jobs=n_jobs)
-        small_enough = np.flatnonzero(path.df[: curve.within_one_error + 1] <= most).max(initial=0)
-        columns = np.flatnonzero((path.beta[:, small_enough] != 0) | free)
+        if folds is None:
+            beta = scaled_lasso(model, free)[model.parameters.slopes]
+        else:
+            problem = PathProblem(design.x, model.family, 1.0 * ~free, intercept=design.intercept)
+            path, curve = cross_validate(problem, folds, n_jobs=n_jobs)
+            beta = path.beta[:, np.flatnonzero(path.df[: curve.within_one_error + 1] <= most).max(initial=0)]
+        columns = np.flatnonzero((beta != 0) | free)
     return columns[dependent_columns(model.only(columns))[0]]
 
 

@@ -75,6 +75,22 @@ def refit(model: Regression, names: Names, *, less_biased: bool = False) -> Refi
         raise ConvergenceError("the selected columns are almost collinear at their refit; select fewer") from None
 
 
+def with_intercept_corrected(fit: Refit) -> Refit:
+    """Return Firth's fit with the intercept at which its risks add up to the events (Puhr and others, 2017).
+
+    Firth's method adds half an event for each coefficient, so with rare events it would overstate the information.
+    """
+    model = fit.problem.model
+    if not model.design.intercept:
+        return fit
+    offset = model.design.predictor(np.append(fit.beta[:-1], 0.0))
+    family = replace(model.family, offset=offset + (0.0 if model.family.offset is None else model.family.offset))
+    level = Regression(model.design.only(np.zeros(0, dtype=int)), family)
+    beta = np.append(fit.beta[:-1], Problem(level, Penalty.lasso(np.zeros(1))).solve(fit.beta[-1:]))
+    point = model.at(np.arange(model.size), beta)
+    return Refit(fit.problem, beta, point, inverse(point.information), fit.is_separated)
+
+
 def most_for_full_model(model: Regression) -> float:
     """Return the most columns for which a check or a pilot fits them all.
 

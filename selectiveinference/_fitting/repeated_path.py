@@ -93,6 +93,7 @@ class RepeatedPath(PathSolver):
         """Return a row for each lambda, with the L1 penalty times `factor`.
 
         They end with the first that has more than `most_active` non-zero entries, or before one that is not found.
+        Their `losses`, which include the linear term, are kept until the next call.
         """
         self._start_afresh()
         np.multiply(self._l1, factor, out=self._penalty.l1)
@@ -104,6 +105,7 @@ class RepeatedPath(PathSolver):
         schedule.step = 0
         schedule.most_active = int(min(most_active, self.design.size))
         ends, columns, values, _ = self._entries(self._penalty, schedule)
+        self.losses = schedule.losses[: len(ends)]
         rows = np.zeros((len(ends), self.design.size))
         rows[np.searchsorted(ends, np.arange(len(columns)), "right"), columns] = values
         rows[:, self.design.p :] += self._level

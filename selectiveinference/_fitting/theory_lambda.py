@@ -22,24 +22,12 @@ from .._numerics.linalg import drop_rounding, independent_columns, solve
 from .._runtime.deferred import Array, sparse
 from .._runtime.parallel import generator
 from .exchangeable import Exchangeable
-from .newton import fit_intercept
+from .null_fit import null_variance
 from .penalty import Penalty
 from .regression import Regression
 
 _MOST_FOR_GRAM = 500
 """With more columns than this, the scores are drawn through the rows."""
-
-
-def null_level(model: Regression) -> float:
-    """Return the intercept when no column is fitted."""
-    if not model.design.intercept:
-        return 0.0
-    return model.family.first_intercept() if model.quadratic else fit_intercept(model.family)
-
-
-def null_variance(model: Regression) -> Array:
-    """Return v, the variance of each row's residual when only the intercept is fitted."""
-    return model.family.null_variance(null_level(model))
 
 
 def _draws_by_column(

@@ -33,10 +33,16 @@ class Options(Declared):
 
     family: str = option(Unstated("gaussian"), "the distribution of y.", Flag("fit", "default: gaussian"))
     lambda_: float | str = option(
-        "theory",
-        'a positive number; "theory" for `estimateLambda`; or "cv" or "cv.1se" for ten-fold cross-validation, '
-        'which the guarantee covers only with condition="carved", "split" or "tuning".',
-        Flag("fit", "theory (default), cv, cv.1se, or n times glmnet's", "VALUE", _number_or_rule),
+        Unstated("theory"),
+        '"aicc", which we recommend, or "bic" for the least information criterion; "cv" or "cv.1se" for ten-fold '
+        'cross-validation, which the guarantee covers with condition="variable", "carved", "split" or "tuning"; '
+        '"theory" for `estimateLambda`; or a positive number.',
+        Flag(
+            "fit",
+            "aicc (recommended), bic, cv, cv.1se, theory (default), or n times glmnet's",
+            "VALUE",
+            _number_or_rule,
+        ),
     )
     status: Any = column(
         "for Cox, 1 for an event and 0 for a censored time.", "for cox, whether each time is an event", after_fit=True
@@ -92,7 +98,8 @@ class Options(Declared):
     sigma: float | None = option(
         None,
         "the gaussian noise level, or the root of a quasi-likelihood's dispersion. By default from the fit on every "
-        "column if p <= n/2, else from `estimateSigma`.",
+        "column if p <= n/2, else from `estimateSigma` or, where lambda's choice is allowed for under "
+        'condition="variable", from that fit or the scaled lasso.',
         Flag("inference", "the gaussian noise level (default: estimated)", read=float),
         scalars.positive,
         after_fit=True,
@@ -105,8 +112,12 @@ class Options(Declared):
     )
     condition: str = option(
         Unstated("signs"),
-        'what the inference takes as given. With any `select` but the lasso, the default is "carved".',
-        Flag("inference", "what is taken as given (default: signs, or carved with another --select)"),
+        'what the inference takes as given. With lambda_="aicc" or "bic" the default is "variable". Otherwise, with '
+        'any `select` but the lasso, it is "carved".',
+        Flag(
+            "inference",
+            "what is taken as given (default: variable with aicc or bic, else signs for the lasso, else carved)",
+        ),
         after_fit=True,
     )
     missing: str = option(
@@ -139,8 +150,8 @@ class Options(Declared):
     )
     n_jobs: int | None = option(
         None,
-        "workers for folds, resamples and carving, or -1 for every core. The numbers do not depend on it.",
-        Flag("inference", "workers for folds, resamples and carving", "COUNT", int),
+        "workers for folds, resamples and searches, or -1 for every core. The numbers do not depend on it.",
+        Flag("inference", "workers for folds, resamples and searches", "COUNT", int),
         lambda value, _: check_jobs(value),
         after_fit=True,
     )
@@ -175,7 +186,8 @@ class Options(Declared):
     estimate: str = option(
         "auto",
         'outside the gaussian family, "one-step" for one Newton step from the lasso, as in the paper; "refit" for the '
-        'unpenalised fit of the selected columns; or "auto" to refit only where one step falls short.',
+        'unpenalised fit of the selected columns; or "auto" to refit only where one step falls short. After a tuned '
+        'lambda, condition="variable" fits every column unless this is "one-step", and "auto" reduces its bias.',
         Flag("inference", "default: auto, which refits only where one Newton step falls short", choices=ESTIMATES),
         partial(scalars.choice, allowed=ESTIMATES),
         after_fit=True,

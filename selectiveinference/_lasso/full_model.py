@@ -118,6 +118,11 @@ def _apart_from_near_copies(
     return rows, duplicates
 
 
+def debiasing_rows(design: Design, derivatives: Derivatives, wanted: Array) -> Array:
+    """Return the rows that stand for those of the inverse information, with more columns than rows."""
+    return _apart_from_near_copies(design, derivatives, _pseudo_inverse_rows(design, derivatives, wanted), wanted)[0]
+
+
 def selection_gaps(
     problem: Problem[Regression],
     beta: Array,

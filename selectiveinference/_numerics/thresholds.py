@@ -61,3 +61,23 @@ DISPERSION_TEST_LEVEL = 0.002
 OVERDISPERSION = 1.2
 UNDERDISPERSION = 0.6
 """A dispersion is reported only if it is significant at that level, and also beyond one of these two values."""
+
+# Full-model coefficients after a tuned selection (benchmarks/one_answer.py).
+
+LEAST_RESIDUAL_DF_FOR_SIGMA = 10
+"""With fewer degrees of freedom in the full model's residuals, sigma comes from the scaled lasso."""
+LEAST_EVENTS_FOR_PLAIN_FULL_REFIT = 25
+"""With fewer events per column than this, the full model is fitted with its bias reduced."""
+LEAST_ROWS_PER_FULL_COLUMN = 5
+"""With fewer rows per column, an estimate of sigma or theta that is too small by chance also makes the selection too
+large. With 4, and no signal, 90% intervals covered 86% of the time, and with 1.6 only 83%."""
+LEAST_EVENTS_PER_FULL_COLUMN = 3
+"""With fewer events per column, the intervals still cover, but are about as long as carving's, or longer."""
+NOTED_VARIANCE_INFLATION = 5
+WARNED_VARIANCE_INFLATION = 10
+"""From the first of these the intervals are about twice as long as carving's. From the second, the full model has under
+half of its power."""
+OUTLYING_RESIDUAL = 3.5
+MOST_SILENT_INFLUENCE = 0.75
+"""A row with a Pearson residual above the first, which moves an estimate by more standard errors than the second, gets
+a warning. Errors from Student's t on 3 degrees of freedom otherwise led to 8% of nulls being rejected at 5%."""

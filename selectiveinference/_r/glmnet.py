@@ -208,7 +208,7 @@ def cv_glmnet(
 ) -> CVGlmnetFit:
     """Cross-validate `glmnet`, as R's cv.glmnet does.
 
-    To allow for this choice of lambda in the inference, use `infer` with `lambda_="cv", condition="carved"`.
+    To allow for this choice of lambda in the inference, pass the fit to `infer_from` with `condition="variable"`.
 
     Parameters
     ----------

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from .._conditions.base import Condition, Law
+from .._conditions.base import Condition, Law, TermTest
 from .._inputs.arrays import labels
+from .._inputs.declarations import Unstated
 from .._pivots.normal import TruncatedNormal
 from .._pivots.pivot import Pivot
 from .._pivots.stored import as_plain_data
 from .._runtime.deferred import Array
 from .._selectors.base import Selection, Selector
-from .._selectors.lambda_rules import lambda_rule
+from .._selectors.named_rules import lambda_rule
 from .._study.repeats import share_of_table_rows
 from .._study.run import Run
 from .._study.study import Study
@@ -38,9 +39,12 @@ def assemble(run: Run, selector: Selector, condition: Condition, selection: Sele
     corrected_estimate = pivot.median_unbiased() * unit
     near_limit = _near_limits(run, columns, pivot.with_known_variance, ends)
 
+    term_tests = _term_tests(study, condition, law, columns, p_values)
+
     assert selection.beta is not None
     beta = np.zeros(len(study.layout.column_sd))
     beta[study.layout.kept], intercept = design.original(selection.beta)
+    has_criterion = "criterion" in (selection.curve or {})
     return Inference(
         # The method
         condition=condition.name,
@@ -51,7 +55,7 @@ def assemble(run: Run, selector: Selector, condition: Condition, selection: Sele
         alternative=options.alternative,
         alpha=options.alpha,
         seed=options.seed,
-        method=_method_facts(run),
+        method=_method_facts(run, selector, condition) | law.method_facts(),
         version=VERSION,
         # The study
         **_study_fields(study),
@@ -63,7 +67,8 @@ def assemble(run: Run, selector: Selector, condition: Condition, selection: Sele
         lambda_=selection.lambda_,
         lambda_source=selection.lambda_source,
         kkt_violation=selection.kkt_violation,
-        cv_curve=selection.curve,
+        cv_curve=None if has_criterion else selection.curve,
+        criterion_curve=selection.curve if has_criterion else None,
         held_out=share_of_table_rows(study, selection.held_out),
         # The law, and what follows from it at this level
         estimate=corrected_estimate if condition.reports_corrected else naive_estimate,
@@ -78,12 +83,13 @@ def assemble(run: Run, selector: Selector, condition: Condition, selection: Sele
         near_limit=near_limit,
         sigma=None if law.noise_level is None else law.noise_level.sigma,
         sigma_source=None if law.noise_level is None else law.noise_level.source,
-        **_term_fields(study, condition, law, columns, p_values),
+        **_term_fields(study, columns, term_tests),
         diagnostics=tuple(run.notes),
         _kept={
             "pivot": as_plain_data(pivot),
             "unit": unit,
             "covariance": _covariance(law) * np.outer(unit, unit),
+            "term_df": {name: test.df for name, test in term_tests.items()},
             "encoder": vars(study.layout.encoder).copy(),
         },
     )
@@ -107,7 +113,7 @@ def _study_fields(study: Study) -> dict[str, Any]:
     }
 
 
-def _method_facts(run: Run) -> dict[str, Any]:
+def _method_facts(run: Run, selector: Selector, condition: Condition) -> dict[str, Any]:
     """Return what a report's methods paragraph needs. It is read from the study, as a fitted model has no options."""
     study = run.study
     design = study.model.design
@@ -115,8 +121,10 @@ def _method_facts(run: Run) -> dict[str, Any]:
     penalty = study.penalty
     strengths = (penalty.l1 + penalty.ridge)[study.model.parameters.slopes]
     left_out = np.setdiff1d(np.arange(len(study.layout.column_sd)), study.layout.kept)
+    rule = lambda_rule(run.options.lambda_)
+    has_random_part = condition.is_random or run.covariance.is_random or not selector.is_deterministic
     return {
-        "lambda_rule": lambda_rule(run.options.lambda_).name,
+        "lambda_rule": rule.name,
         "standardize": design.factor is not None,
         "no_intercept": family.has_intercept and not design.intercept,
         "l1_ratio": float(penalty.l1.sum() / (penalty.l1 + penalty.ridge).sum()) if penalty.ridge.any() else 1.0,
@@ -130,6 +138,9 @@ def _method_facts(run: Run) -> dict[str, Any]:
         "ties": family.settings().get("ties"),
         "theta_given": run.options.theta is not None,
         "n_boot": run.options.n_boot,
+        "avoids_folds": run.avoids_folds,
+        "is_seed_free": rule.avoids_folds and not has_random_part,
+        "named_no_method": all(isinstance(value, Unstated) for value in (run.options.lambda_, run.options.condition)),
     }
 
 
@@ -157,23 +168,36 @@ def _near_limits(run: Run, columns: Array, pivot: Pivot, ends: Array) -> Array:
     return flag_near_limits(margin, lambda at: run.study.labels(columns[at]), run.notes)
 
 
-def _term_fields(study: Study, condition: Condition, law: Law, columns: Array, p_values: Array) -> dict[str, Any]:
-    """Return the term of each column, and a p-value for each term that has several.
+def _term_tests(study: Study, condition: Condition, law: Law, columns: Array, p_values: Array) -> dict[Any, TermTest]:
+    """Return a joint test of each selected term that has one.
 
-    If the law has no joint test, it is Bonferroni's. The factor is then the number selected, or the term's size if
-    each column's test has an event of its own.
+    If the law has none for a term with several selected columns, it is Bonferroni's. The factor is then the number
+    selected, or the term's size if each column's test has an event of its own.
     """
     terms = study.layout.terms
     if terms is None:
         return {}
     fitted_terms = terms.source[study.layout.kept]
     selected_terms = terms.source[study.candidates_of(columns)]
-    joint = {}
-    for term in np.flatnonzero(np.bincount(selected_terms, minlength=1) > 1):
+    tests = {}
+    for term in np.unique(selected_terms):
+        own_columns = np.flatnonzero(fitted_terms == term)
         places = np.flatnonzero(selected_terms == term)
-        p_value = law.joint_p_value(places)
-        if p_value is None:
-            factor = len(places) if condition.target == "selected" else np.count_nonzero(fitted_terms == term)
-            p_value = min(float(factor * p_values[places].min()), 1.0)
-        joint[terms.names[term]] = p_value
-    return {"term": [terms.names[term] for term in selected_terms], "joint_p_value": joint}
+        test = law.term_test(own_columns, places) if len(own_columns) > 1 else None
+        if test is None and len(places) > 1:
+            factor = len(places) if condition.target == "selected" else len(own_columns)
+            test = TermTest(min(float(factor * p_values[places].min()), 1.0), len(places))
+        if test is not None:
+            tests[terms.names[term]] = test
+    return tests
+
+
+def _term_fields(study: Study, columns: Array, tests: dict[Any, TermTest]) -> dict[str, Any]:
+    """Return the term of each selected column, and the p-value of each joint test."""
+    terms = study.layout.terms
+    if terms is None:
+        return {}
+    return {
+        "term": [terms.names[term] for term in terms.source[study.candidates_of(columns)]],
+        "joint_p_value": {name: test.p_value for name, test in tests.items()},
+    }

@@ -31,6 +31,13 @@ if TYPE_CHECKING:
 
 NAIVE_STD_ERROR = "std_error is the naive one, which ignores the selection."
 _NOISY_FIT = " The fields beta and intercept are those of the noisy copy."
+_MEANINGS = {
+    "full": "Each is a variable's effect with every other candidate column held fixed, whether selected or not.",
+    "selected": "Each is a variable's effect with only the other selected ones held fixed, not the columns left out.",
+}
+_RECOMMENDATION = (
+    "For the recommended analysis, which depends on no seed, use lambda_='aicc' (see \"Which method\" in the manual)."
+)
 
 
 @result_type
@@ -82,6 +89,8 @@ class Inference(Result):
         Where the penalty came from.
     cv_curve : dict or None
         The "lambda", "cvm" and "cvsd" of any cross-validation.
+    criterion_curve : dict or None
+        Each "lambda" that AICc or BIC chose among, with its "criterion" less the least one.
     family, condition, covariance, select, alternative, alpha : str or float
         The options that were used.
     target : str
@@ -166,6 +175,7 @@ class Inference(Result):
     call: str | None = None
     version: str | None = None
     df: Array | None = None
+    criterion_curve: dict[str, Array] | None = None
     _kept: dict[str, Any] | None = None
     """The pivot, the covariance of the estimates and the encoder, as plain data. Releases before 1.2.0 kept none."""
 
@@ -288,8 +298,9 @@ class Inference(Result):
     def terms(self, *, adjust: str | None = None) -> pd.DataFrame:
         """Give one joint p-value for each selected factor, spline or column.
 
-        After carving or a split the test is of all the term's coefficients at once, and does not depend on a
-        reference level if `select="group"`. Under the other conditions it is Bonferroni's.
+        After carving or a split the test is of all the term's selected coefficients at once, and does not depend on a
+        reference level if `select="group"`. With `lambda_="aicc"`, and wherever else `condition="variable"` searches,
+        it is of every column of the term, selected or not, given that any was. Otherwise it is Bonferroni's.
 
         Parameters
         ----------
@@ -303,7 +314,7 @@ class Inference(Result):
         """
         names = self.selected if self.term is None else self.term
         joint = self.joint_p_value or {}
-        sizes = Counter(names)
+        sizes = dict(Counter(names)) | (self._kept or {}).get("term_df", {})
         p_values = dict(zip(names, self.p_value, strict=True)) | joint
         columns = {
             "df": np.array([*sizes.values()], int),
@@ -325,15 +336,22 @@ class Inference(Result):
             lines.append(f"The rows are in {self.n_clusters} clusters.")
         if self.sampling_weights:
             lines.append("With sampling weights, the coefficients are those of the population.")
-        lines.append(f"Coefficients of the {self.target} model, given {condition.given}.")
+        tuning = ", and allowing for the choice of lambda" if (self.method or {}).get("allows_for_tuning") else ""
+        lines.append(f"Coefficients of the {self.target} model, given {condition.given}{tuning}.")
+        lines.append(_MEANINGS[self.target])
         if self.holdout is not None:
             lines.append(condition.remark.format(holdout=100 * self.holdout, seed=self.seed))
+            lines.append("Another seed may select other variables.")
         if condition.reports_corrected:
             lines.append(NAIVE_STD_ERROR + (_NOISY_FIT if has_penalty else ""))
         tests = {"greater": "one-sided (greater)", "less": "one-sided (less)"}.get(self.alternative, self.alternative)
         robust = "" if COVARIANCES[self.covariance].model_based else f", with the {self.covariance} covariance"
         lines.append(f"{100 * (1 - self.alpha):g}% intervals and {tests} p-values{robust}.")
         return lines
+
+    def _closing(self) -> list[str]:
+        is_default = (self.method or {}).get("named_no_method") and not np.isnan(self.lambda_)
+        return [_RECOMMENDATION] if is_default else []
 
     def _lines(self) -> list[str]:
         return [*self._heading(), "", table_text(self.summary())]
@@ -375,7 +393,7 @@ class Inference(Result):
         """Write a report. An existing file is replaced only once the new one is whole.
 
         It has the table, what was left out, the diagnostics, a methods paragraph with its references, and the call,
-        seed and version. HTML also has the forest plot and any cross-validation curve.
+        seed and version. HTML also has the forest plot and any curve by which lambda was chosen.
 
         Parameters
         ----------

@@ -16,7 +16,8 @@ from .._families.interfaces import HasSmallSampleBias
 from .._inputs.arrays import labels
 from .._messages.diagnostics import listing
 from .._selectors import SELECTORS
-from .._selectors.lambda_rules import NAMED_RULES, Given
+from .._selectors.lambda_rules import Given
+from .._selectors.named_rules import NAMED_RULES
 from .references import Methods
 
 
@@ -47,7 +48,7 @@ def _data(text: Methods, out: Any, facts: dict[str, Any]) -> None:
             text.add(sentence)
 
 
-def _kept(text: Methods, out: Any) -> None:
+def _kept(text: Methods, out: Any, facts: dict[str, Any]) -> None:
     """Add the sentences on any treatment, and on the columns that were always in the model."""
     treatment = [] if out.treatment is None else labels(out.names, out.treatment)
     controls = [name for item in out.diagnostics if item.code == "treatment" for name in item.variables]
@@ -55,9 +56,10 @@ def _kept(text: Methods, out: Any) -> None:
     if treatment:
         text.add(
             "The treatment, {names}, was always in the model, and so were the {count} other variables that a "
-            "cross-validated lasso chose to predict it (double selection) {belloni2014}.",
+            "{lasso} chose to predict it (double selection) {belloni2014}.",
             names=listing(treatment, 20),
             count=len(controls),
+            lasso="lasso tuned by AICc" if facts.get("avoids_folds") else "cross-validated lasso",
         )
     if kept:
         text.add("The model always included {names}.", names=listing(kept, 20))
@@ -88,13 +90,18 @@ def _selection(text: Methods, out: Any, facts: dict[str, Any], codes: set[str]) 
         text.add(f"The penalty, {value}, {rule.method}{on_copy}.")
     else:
         text.add(f"The penalty was {value} ({{source}}).", source=out.lambda_source)
-    if "cv_lambda" in codes:
+    if facts.get("allows_for_tuning"):
+        how = " approximately, with other folds than the model's own" if "cv_lambda" in codes else ""
+        text.add(f"The inference allows for this choice{how}.")
+    elif "tuned_lambda" in codes:
+        text.add("The inference treats this penalty as fixed, and so does not allow for its choice.")
+    elif "cv_lambda" in codes:
         text.add(
             "The inference treats this penalty as fixed, and so does not allow for its choice by cross-validation."
         )
 
 
-def _estimator(text: Methods, out: Any, codes: set[str]) -> None:
+def _estimator(text: Methods, out: Any, facts: dict[str, Any], codes: set[str]) -> None:
     """Add the sentences on the targets and their estimates."""
     family = FAMILIES[out.family]
     condition = CONDITIONS[out.condition]
@@ -104,10 +111,11 @@ def _estimator(text: Methods, out: Any, codes: set[str]) -> None:
         text.add("With more variables than rows, their estimates were debiased, which is approximate.")
     elif family.quadratic:
         text.add("The tests rest on their least-squares estimates.")
-    elif condition.holds_out:
-        is_firth = family.prefers_firth or "separation" in codes
+    elif condition.holds_out or facts.get("full_refit"):
+        is_reduced = condition.holds_out or "bias_reduced" in codes
+        is_firth = (is_reduced and family.prefers_firth) or "separation" in codes
         how = ", by Firth's method {firth1993}" if is_firth else ""
-        if issubclass(family, HasSmallSampleBias):
+        if is_reduced and issubclass(family, HasSmallSampleBias):
             how += family.bias_remark
         text.add(f"The tests rest on an unpenalised refit{how}.")
     elif "refitted" in codes:
@@ -139,7 +147,7 @@ def methods_of(out: Any) -> Methods:
     facts = out.method or {}
     codes = {item.code for item in out.diagnostics}
     _data(text, out, facts)
-    _kept(text, out)
+    _kept(text, out, facts)
     if np.isnan(out.lambda_) and SELECTORS[out.select].polyhedral:
         text.add("No variable was left to select, so the inference is that of the ordinary fit to all the data.")
     else:
@@ -147,6 +155,6 @@ def methods_of(out: Any) -> Methods:
         condition = CONDITIONS[out.condition]
         holdout = f"{100 * (out.holdout or 0):g}%"
         text.add(condition.method or f"Inference was conditional on {condition.given}.", holdout=holdout)
-        _estimator(text, out, codes)
+        _estimator(text, out, facts, codes)
     _variance(text, out, facts)
     return text

@@ -104,6 +104,19 @@ def forest(table: pd.DataFrame, ax: Axes | None, label: str = "Coefficient", rat
     return ax
 
 
+def frequencies(table: pd.DataFrame, ax: Axes | None, label: str) -> Axes:
+    """Draw a bar for each term's `frequency`, coloured by whether it is `selected` from the whole sample."""
+    ax = _rows(table, ax)
+    places = np.arange(len(table))
+    is_selected = table["selected"].to_numpy()
+    for rows, colour, name in (is_selected, BLUE, "Selected"), (~is_selected, GREY, "Not selected"):
+        if rows.any():
+            ax.barh(places[rows], table["frequency"][rows], 0.6, color=colour, label=name)
+    ax.set(xlim=(0, 1), xlabel=label)
+    ax.legend(**_ABOVE)
+    return ax
+
+
 def plot_pvalues(result: Any, ax: Axes | None = None, *, level: float = 0.05) -> Axes:
     """Draw each variable's selective p-value beside its naive one.
 
@@ -201,12 +214,15 @@ def plot_qq(pvalues: Any, ax: Axes | None = None, *, level: float = 0.95) -> Axe
 
 
 def chosen_lambda(table: Any, chosen: float, ax: Axes | None, label: str | None = None) -> Axes:
-    """Draw a cross-validation curve from its columns lambda, cvm and cvsd, with a line at the `chosen` lambda."""
+    """Draw a curve from its columns lambda and either cvm and cvsd or criterion, with a line at the `chosen` lambda."""
     ax = _axes(ax)
-    ax.errorbar(table["lambda"], table["cvm"], table["cvsd"], fmt="o", markersize=3, color=BLUE, ecolor="#BBBBBB")
+    is_validation = "cvm" in table
+    values = table["cvm" if is_validation else "criterion"]
+    errors = table["cvsd"] if is_validation else None
+    ax.errorbar(table["lambda"], values, errors, fmt="o", markersize=3, color=BLUE, ecolor="#BBBBBB")
     ax.axvline(chosen, color=ORANGE, linestyle="--", label=label)
     _log_axis(ax, float(np.ptp(np.log(table["lambda"][table["lambda"] > 0]))))
-    ax.set(xlabel="Lambda", ylabel="Cross-validation criterion")
+    ax.set(xlabel="Lambda", ylabel="Cross-validation criterion" if is_validation else "Criterion, less its least")
     return ax
 
 

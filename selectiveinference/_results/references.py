@@ -21,6 +21,9 @@ REFERENCES = {
     "Biometrika 62, 441-444.",
     "firth1993": "Firth D (1993). Bias reduction of maximum likelihood estimates. Biometrika 80, 27-38.",
     "fithian2014": "Fithian W, Sun D, Taylor J (2014). Optimal inference after model selection. arXiv:1410.2597.",
+    "flynn2013": "Flynn CJ, Hurvich CM, Simonoff JS (2013). Efficiency for regularization parameter selection in "
+    "penalized likelihood estimation of misspecified models. Journal of the American Statistical Association 108, "
+    "1031-1043.",
     "friedman2008": "Friedman J, Hastie T, Tibshirani R (2008). Sparse inverse covariance estimation with the "
     "graphical lasso. Biostatistics 9, 432-441.",
     "holm1979": "Holm S (1979). A simple sequentially rejective multiple test procedure. "
@@ -47,6 +50,8 @@ REFERENCES = {
     f"{_JRSS} 67, 301-320.",
     "zou2006": "Zou H (2006). The adaptive lasso and its oracle properties. "
     "Journal of the American Statistical Association 101, 1418-1429.",
+    "zou2007": 'Zou H, Hastie T, Tibshirani R (2007). On the "degrees of freedom" of the lasso. '
+    f"{_ANNALS} 35, 2173-2192.",
 }
 
 

@@ -46,7 +46,7 @@ def _left_out(out: Any) -> list[str]:
 
 
 def _figures(out: Any, what: str, **shown: Any) -> list[Figure]:
-    """Return the forest plot and any cross-validation curve."""
+    """Return the forest plot and any curve by which lambda was chosen."""
     figures = []
     if len(out.vars):
         caption = f"{what}s with their selective and naive intervals. An arrow marks an end that is off the scale."
@@ -55,6 +55,12 @@ def _figures(out: Any, what: str, **shown: Any) -> list[Figure]:
         caption = "The cross-validation curve, with one standard error. The dashed line is the lambda that was used."
         caption += " The curve is for the data that the selection saw." if CONDITIONS[out.condition].holds_out else ""
         figures.append(Figure(partial(plots.chosen_lambda, out.cv_curve, out.lambda_), (FIGURE_WIDTH, 3.2), caption))
+    if out.criterion_curve is not None:
+        caption = (
+            f"{out.lambda_source}, on the scale of the log-likelihood. The dashed line is the lambda that was used."
+        )
+        draw = partial(plots.chosen_lambda, out.criterion_curve, out.lambda_)
+        figures.append(Figure(draw, (FIGURE_WIDTH, 3.2), caption))
     return figures
 
 
@@ -64,6 +70,8 @@ def _terms(out: Any, adjust: str | None) -> list[Section]:
         return []
     is_joint = CONDITIONS[out.condition].holds_out
     how = "of all its selected coefficients at once" if is_joint else "Bonferroni's, from its coefficients' p-values"
+    if (out.method or {}).get("whole_terms"):
+        how = "of all its coefficients at once, selected or not, given that any was selected"
     return [Section("Terms", [term_table(out.terms(adjust=adjust)), Paragraph(f"Each term's test is {how}.", True)])]
 
 
@@ -79,6 +87,8 @@ def regression_report(
     size = f"{len(out.beta):,} candidate variables, on {out.nobs:,} rows"
     overview = f"The model holds {count} of {size}." if count else f"No variables were selected from {size}."
     seed = "none was given, so any folds or resamples are those of seed 0" if out.seed is None else out.seed
+    if (out.method or {}).get("is_seed_free"):
+        seed = "the analysis depends on none"
     return Report(
         title=title or f"{model[0].upper()}{model[1:]}, with inference after selection",
         overview=overview,

@@ -93,8 +93,12 @@ class Result:
         """Return the lines that say what the table is."""
         return [type(self).__name__]
 
+    def _closing(self) -> list[str]:
+        """Return any lines that end the printout, after its diagnostics."""
+        return []
+
     def _with_notes(self, lines: list[str]) -> str:
-        notes = list(map(in_words, self.diagnostics))
+        notes = [*map(in_words, self.diagnostics), *self._closing()]
         return "\n".join([*lines, "", *notes] if notes else lines)
 
     def __repr__(self) -> str:
@@ -106,7 +110,7 @@ class Result:
         table = self.summary().to_html(escape=True, max_rows=200, float_format="{:.4g}".format)
         above, below = (
             "".join(f"<p>{html.escape(str(line))}</p>" for line in lines)
-            for lines in (self._heading(), self.diagnostics)
+            for lines in (self._heading(), [*self.diagnostics, *self._closing()])
         )
         return f"<div>{above}{table}{below}</div>"
 

@@ -16,7 +16,6 @@ from .._fitting.repeated_path import RepeatedPath
 from .._runtime.deferred import Array
 from .._study.run import Run
 from .base import Procedure, Selector, Share
-from .lambda_rules import Theory
 from .penalized import LassoProcedure
 
 _LEFT_OUT = 1e30
@@ -29,7 +28,7 @@ class _AdaptiveProcedure(LassoProcedure):
     def __init__(self, run: Run, share: Share) -> None:
         super().__init__(run, share)
         design = run.study.model.design
-        self._pilot_lambda = 0.5 * share.lambda_factor * Theory.candidates(run, share.rows)
+        self._pilot_lambda = 0.5 * share.lambda_factor * np.array([self._rule.largest_null_score(run, share.rows)])
         shrinkage = self._pilot_lambda * run.study.penalty.l1 / np.maximum(self._information, 1e-300)
         self._shrinkage = design.original(shrinkage)[0]
 

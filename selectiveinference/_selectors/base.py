@@ -76,6 +76,10 @@ class Procedure(ABC):
         """Return whether `select` would choose just these columns. It may be quicker."""
         return np.array_equal(self.select(noise).columns, columns)
 
+    def selects_any(self, noise: Array, columns: Array) -> bool:
+        """Return whether `select` would choose any of these columns. It may be quicker."""
+        return bool(np.isin(columns, self.select(noise).columns).any())
+
 
 class Selector(Part, ABC):
     """A way of choosing variables. Its flags say which conditions can allow for it."""

@@ -2,7 +2,11 @@
 
 The lasso for y drops a confounder that predicts the treatment well and y weakly. So a second lasso, of the treatment on
 the other columns, chooses controls that are then left unpenalised. It never sees y, so every condition stays valid.
-It is cross-validated, since a needless control costs a little precision, while a missing one is a bias.
+Its lambda aims at prediction, since a needless control costs a little precision, while a missing one is a bias. It is
+cross-validated or, in an analysis without folds, has the least AICc for an unknown variance (Hurvich and Tsai, 1989):
+
+    n log(RSS) / 2 + df n / (n - df - 1)
+
 The treatment's own interactions are no candidates, since they would predict it so well as to hide the confounders.
 """
 
@@ -14,16 +18,26 @@ import numpy as np
 
 from .._families.gaussian import Gaussian
 from .._fitting.cross_validation import cross_validate
+from .._fitting.path import Path
 from .._fitting.path_problem import PathProblem
 from .._messages.diagnostics import listing
 from .._runtime.deferred import Array
 from .._study.run import Run
+from .information_criteria import AICc
 from .lambda_rules import ChosenLambda
 from .lasso import Lasso, LassoSelection, Perturbation, solved
 
 _OBSERVATIONS_PER_CONTROL = 4
 _EVENTS_PER_CONTROL = 5
 """There are no more controls than these numbers of observations and of events allow."""
+
+
+def _aicc(path: Path, n: float) -> Array:
+    """Return AICc at each point of a gaussian path on n observations. Its df counts the intercept and the variance."""
+    assert path.explained is not None
+    unexplained = np.maximum(1 - path.explained, np.finfo(float).eps)
+    df = np.minimum(path.df + 2, n - 2)
+    return n * np.log(unexplained) / 2 + AICc.charges(df, n)
 
 
 def _predictors(run: Run, column: int, others: Array, most: float) -> Array:
@@ -35,9 +49,14 @@ def _predictors(run: Run, column: int, others: Array, most: float) -> Array:
     design = study.model.design
     treatment = Gaussian(design.take(np.array([column])).array()[:, 0], study.model.family.weights)
     problem = PathProblem(design.x[:, others], treatment, 1.0 * is_candidate)
-    path, curve = cross_validate(problem, study.sampling.folds(seed=0), n_jobs=run.options.n_jobs)
+    if run.avoids_folds:
+        path = problem.solve()
+        errors = _aicc(path, study.sampling.size.observations)
+    else:
+        path, curve = cross_validate(problem, study.sampling.folds(seed=0), n_jobs=run.options.n_jobs)
+        errors = curve.mean
     is_chosen = (path.beta != 0) & is_candidate[:, None]
-    best = np.where(is_chosen.sum(axis=0) <= most, curve.mean, np.inf).argmin()
+    best = np.where(is_chosen.sum(axis=0) <= most, errors, np.inf).argmin()
     return others[is_chosen[:, best]]
 
 

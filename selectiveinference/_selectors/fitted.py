@@ -23,5 +23,8 @@ class FittedLasso(Lasso):
     def spelling(cls) -> str:
         return "a fitted model"
 
+    def is_tuned(self, run: Run) -> bool:
+        return self._chosen.tuning is not None
+
     def select(self, run: Run, noise: Perturbation | None = None) -> LassoSelection:
         return solved(run.study.problem(), self._start, self._chosen)

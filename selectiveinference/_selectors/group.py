@@ -147,6 +147,10 @@ class _GroupProcedure(Procedure):
             noise, lambda masks: np.array([np.array_equal(self._columns(mask), columns) for mask in masks])
         )
 
+    def selects_any(self, noise: Array, columns: Array) -> bool:
+        bringing = [at for at, block in enumerate(self._blocks) if np.isin(block.brought, columns).any()]
+        return bool(self._always[columns].any()) or self._inner.selects_any(noise, self._inner.firsts[bringing])
+
     def select(self, noise: Array) -> Selection:
         found = self._inner.select(noise)
         slopes = np.zeros(len(self._always))

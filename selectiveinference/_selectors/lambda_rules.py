@@ -3,33 +3,51 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from .._fitting.cross_validation import Curve, cross_validate, curve_table
+from .._fitting.cross_validation import Curve, cross_validate, curve_table, validation_size
 from .._fitting.path_problem import PathProblem, response_scale
 from .._fitting.theory_lambda import theory_lambda
 from .._inputs import scalars
-from .._inputs.parts import Part, Registry
+from .._inputs.parts import Part
 from .._messages.diagnostics import InputError
 from .._runtime.deferred import Array
 from .._study.run import Run
+from .tuning import ByValidation, Criterion, Tuning
 
-CV_NOTE = (
-    "Lambda was chosen by cross-validation on the same data, but the guarantee assumes a fixed lambda. "
-    "For one that allows for the choice, use infer with lambda_='cv' and condition='carved'."
-)
 GRID = np.geomspace(2.5, 0.1, 10)
 """The multiples of the theory lambda among which a held-out analysis cross-validates."""
 
 
+class Caveat(NamedTuple):
+    """The diagnostic for an analysis that takes a tuned lambda as fixed."""
+
+    code: str
+    message: str
+
+
+CROSS_VALIDATED = Caveat(
+    "cv_lambda",
+    "Lambda was chosen by cross-validation on the same data, but the guarantee assumes a fixed lambda. "
+    "For one that allows for the choice, use condition='variable', or else condition='carved' in infer.",
+)
+
+
 class ChosenLambda(NamedTuple):
-    """Lambda, a phrase that says where it came from, and the `curve_table` of any cross-validation."""
+    """Lambda, and a phrase that says where it came from.
+
+    If it was tuned, `curve` has its criterion, as `curve_table` gives that of a cross-validation. `tuning` can repeat
+    the choice, unless too little is known of it. `start` is a solution at or near this lambda, if one is known.
+    """
 
     value: float
     source: str
     curve: dict[str, Array] | None = None
+    tuning: Tuning | None = None
+    start: Array | None = None
+    caveat: Caveat | None = None
 
 
 class LambdaRule(Part, ABC):
@@ -37,7 +55,13 @@ class LambdaRule(Part, ABC):
 
     argument = "lambda_"
     source: ClassVar[str]
+    is_tuned: ClassVar[bool] = False
+    """Whether it depends on the signal, so that the inference must allow for it."""
     cross_validates: ClassVar[bool] = False
+    avoids_folds: ClassVar[bool] = False
+    """Whether it promises an analysis that depends on no seed and no order of the rows."""
+    default_condition: ClassVar[str | None] = None
+    """The condition that it makes the default, in place of the selector's."""
     least_error: ClassVar[bool] = False
     """Whether it takes the lambda with the least cross-validated error."""
 
@@ -48,6 +72,16 @@ class LambdaRule(Part, ABC):
 
         The study has this share of its `rows`.
         """
+
+    @classmethod
+    def largest_null_score(cls, run: Run, rows: float = 1.0) -> float:
+        """Return the lambda that the largest score is expected to reach when no column matters."""
+        return float(Theory.candidates(run, rows)[0])
+
+    @classmethod
+    def criterion(cls, run: Run, noise_factor: float = 1.0) -> Criterion | None:
+        """Return the information criterion by which it chooses, if it has one."""
+        return None
 
     @classmethod
     def step(cls, curve: Curve) -> int:
@@ -93,6 +127,7 @@ class LeastError(LambdaRule):
 
     name = "cv"
     method = "had the least error in ten-fold cross-validation"
+    is_tuned = True
     cross_validates = True
     least_error = True
     source = "cross-validation"
@@ -105,10 +140,16 @@ class LeastError(LambdaRule):
     def choose(cls, run: Run) -> ChosenLambda:
         """Return the choice of R's cv.glmnet, among lambdas that start from the largest score."""
         problem, per_glmnet_lambda = _as_path(run)
-        path, curve = cross_validate(problem, run.folds(), n_jobs=run.options.n_jobs)
-        run.notes.note("cv_lambda", CV_NOTE)
+        folds = run.folds()
+        path, curve = cross_validate(problem, folds, n_jobs=run.options.n_jobs)
         lambdas = path.lambdas * per_glmnet_lambda
-        return ChosenLambda(float(lambdas[cls.step(curve)]), cls.source, curve_table(lambdas, curve))
+        chosen = cls.step(curve)
+        per_error = validation_size(problem.family) / 2
+        margins = 0 * curve.error if cls.least_error else per_error * curve.error
+        tuning = ByValidation(lambdas / lambdas[chosen], chosen, folds, per_error * curve.mean, margins)
+        return ChosenLambda(
+            float(lambdas[chosen]), cls.source, curve_table(lambdas, curve), tuning, caveat=CROSS_VALIDATED
+        )
 
 
 class OneStandardError(LeastError):
@@ -122,14 +163,6 @@ class OneStandardError(LeastError):
     @classmethod
     def step(cls, curve: Curve) -> int:
         return curve.within_one_error
-
-
-NAMED_RULES: Registry[LambdaRule] = Registry(Theory, LeastError, OneStandardError)
-
-
-def lambda_rule(value: Any) -> type[LambdaRule]:
-    """Return the rule that a value of `lambda_` asks for."""
-    return NAMED_RULES.pick(value) if isinstance(value, str) else Given
 
 
 def _as_path(run: Run) -> tuple[PathProblem, float]:

@@ -7,8 +7,8 @@ f is each column's penalty factor. The selection is the non-zero coefficients, a
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from .._fitting.newton import Problem
 from .._fitting.regression import Regression
@@ -17,8 +17,10 @@ from .._messages.diagnostics import ConvergenceError
 from .._runtime.deferred import Array
 from .._study.run import Run
 from .base import Procedure, Selection, Selector, Share
-from .lambda_rules import ChosenLambda, lambda_rule
+from .lambda_rules import Caveat, ChosenLambda
+from .named_rules import lambda_rule
 from .penalized import LassoProcedure
+from .tuning import Tuning
 
 
 class Perturbation(NamedTuple):
@@ -30,10 +32,15 @@ class Perturbation(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LassoSelection(Selection):
-    """A selection with the solution behind it, from which its polyhedron follows."""
+    """A selection with the solution behind it, from which its polyhedron follows.
+
+    If its lambda was tuned, `tuning` can repeat that choice, and `caveat` is the note for a condition that does not.
+    """
 
     beta: Array
     fit: OneStep
+    tuning: Tuning | None = field(default=None, kw_only=True)
+    caveat: Caveat | None = field(default=None, kw_only=True)
 
 
 class Lasso(Selector):
@@ -48,6 +55,10 @@ class Lasso(Selector):
     def spelling(cls) -> str:
         return "infer's own lasso"
 
+    def is_tuned(self, run: Run) -> bool:
+        """Return whether its lambda will depend on the signal, in a way that can be repeated."""
+        return lambda_rule(run.options.lambda_).is_tuned
+
     def procedure(self, run: Run, share: Share) -> Procedure:
         return LassoProcedure(run, share)
 
@@ -61,7 +72,7 @@ class Lasso(Selector):
         if noise is not None:
             penalty = replace(problem.penalty, ridge=problem.penalty.ridge + noise.ridge)
             problem = replace(problem, penalty=penalty, linear_term=noise.omega)
-        return solved(problem, run.study.model.null_coefficients(), chosen)
+        return solved(problem, run.study.model.null_coefficients() if chosen.start is None else chosen.start, chosen)
 
 
 def solved(problem: Problem[Regression], start: Array, chosen: ChosenLambda) -> LassoSelection:
@@ -77,4 +88,5 @@ def solved(problem: Problem[Regression], start: Array, chosen: ChosenLambda) -> 
         )
     columns = problem.model.parameters.slopes_among(fit.columns)
     sign = problem.penalty.signs(beta)[columns].astype(int)
-    return LassoSelection(columns, sign, beta, float(chosen.value), chosen.source, violation, fit, curve=chosen.curve)
+    choice: dict[str, Any] = {"curve": chosen.curve, "tuning": chosen.tuning, "caveat": chosen.caveat}
+    return LassoSelection(columns, sign, beta, float(chosen.value), chosen.source, violation, fit, **choice)

@@ -55,6 +55,9 @@ class _OwnProcedure(Procedure):
     def selects(self, noise: Array, columns: Array) -> bool:
         return np.array_equal(self._columns(noise), columns)
 
+    def selects_any(self, noise: Array, columns: Array) -> bool:
+        return bool(np.isin(columns, self._columns(noise)).any())
+
     def select(self, noise: Array) -> Selection:
         """Return the function's choice, with the signs of one Newton step from the null fit."""
         columns = self._columns(noise)

@@ -11,15 +11,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._fitting.cross_validation import Curve, curve_table
+from .._fitting.cross_validation import curve_table
 from .._fitting.noisy_paths import NoisyPaths
+from .._fitting.null_fit import null_variance
 from .._fitting.penalty import Penalty
 from .._fitting.repeated_path import RepeatedPath
-from .._fitting.theory_lambda import null_variance
 from .._runtime.deferred import Array
 from .._study.run import Run
 from .base import Procedure, Selection, SelectorFailed, Share
-from .lambda_rules import lambda_rule
+from .named_rules import lambda_rule
+from .tuning import criterion_table, first_least
 
 
 class LassoProcedure(Procedure):
@@ -41,9 +42,9 @@ class LassoProcedure(Procedure):
         if not run.study.model.quadratic:
             one_row = self.by_group(self._information[: design.p]) / run.study.model.family.total
             self._stabilising_ridge[: design.p] = one_row / np.median(self._lambdas)
-        self._paths = NoisyPaths(
-            run.study.model, run.study.penalty, self._stabilising_ridge, run.folds(), run.study.group_sizes
-        )
+        self._criterion = self._rule.criterion(run, noise_factor=share.rows / share.information)
+        folds = None if self._criterion else run.folds()
+        self._paths = NoisyPaths(self._model, self._penalty, self._stabilising_ridge, folds, run.study.group_sizes)
 
     def by_group(self, values: Array) -> Array:
         """Return, for each column, the mean of these values over the columns that are selected together with it."""
@@ -60,24 +61,33 @@ class LassoProcedure(Procedure):
             raise SelectorFailed("the lasso did not converge on the selector's share of the data; use a larger lambda")
         return solutions, (self.by_group(np.abs(solutions[:, : len(self._free)])) > 0) | self._free
 
-    def _step(self, noise: Array, count: int) -> tuple[int, Curve | None]:
-        """Return the position of the chosen lambda among the first `count`, and any validation curve."""
+    def _step(self, noise: Array, masks: Array) -> tuple[int, dict[str, Array] | None]:
+        """Return the position of the chosen lambda among those whose `masks` have just been found, and its curve."""
+        count = len(masks)
         if count == 1:
             return 0, None
+        if self._criterion is not None:
+            sizes = masks.sum(axis=1) + len(self._model.parameters.nuisances)
+            values = self._criterion.of(self._paths.whole.losses[:count], sizes)
+            return int(first_least(values)), criterion_table(self._candidates[:count], values)
         curve = self._paths.curve(noise, self._lambdas[:count], self.penalty_factor)
-        return self._rule.step(curve), curve
+        return self._rule.step(curve), curve_table(self._candidates, curve)
+
+    def selects_any(self, noise: Array, columns: Array) -> bool:
+        return self.chooses(noise, lambda masks: np.count_nonzero(masks[:, columns], axis=1) > 0)
 
     def selects(self, noise: Array, columns: Array) -> bool:
         return self.chooses(noise, lambda masks: masks[:, columns].all(axis=1) & (masks.sum(axis=1) == len(columns)))
 
     def chooses(self, noise: Array, are_wanted: Callable[[Array], Array]) -> bool:
-        """Return whether the chosen candidate's mask is wanted. If no candidate's is, it need not cross-validate."""
-        wanted = are_wanted(self._solutions(noise)[1])
-        return bool(wanted.any() and wanted[self._step(noise, len(wanted))[0]])
+        """Return whether the chosen candidate's mask is wanted. If the candidates all agree, it need not choose."""
+        masks = self._solutions(noise)[1]
+        wanted = are_wanted(masks)
+        return bool(wanted.all() or (wanted.any() and wanted[self._step(noise, masks)[0]]))
 
     def select(self, noise: Array) -> Selection:
         solutions, masks = self._solutions(noise)
-        step, curve = self._step(noise, len(masks))
+        step, curve = self._step(noise, masks)
         design = self._model.design
         beta = self._paths.as_fitted(solutions[step])
         columns = np.flatnonzero(masks[step])
@@ -88,8 +98,7 @@ class LassoProcedure(Procedure):
         sign = penalty.signs(beta)[columns].astype(int)
         lambda_ = float(self._candidates[step])
         violation = self.violation(penalty, scores, beta)
-        table = None if curve is None else curve_table(self._candidates, curve)
-        return Selection(columns, sign, beta, lambda_, self._rule.source, violation, curve=table)
+        return Selection(columns, sign, beta, lambda_, self._rule.source, violation, curve=curve)
 
     def violation(self, penalty: Penalty, scores: Array, beta: Array) -> float:
         """Return the largest KKT error of a solution, as a share of its penalty."""

@@ -11,10 +11,10 @@ from .._covariances import COVARIANCES
 from .._covariances.base import Covariance, Setting
 from .._families.interfaces import HasShape
 from .._fitting.exchangeable import Exchangeable
-from .._fitting.noise_level import NoiseLevel, estimate_noise, unbiased_precision
+from .._fitting.noise_level import NoiseLevel, estimate_noise, noise_without_folds, with_unbiased_precision
+from .._fitting.null_fit import null_variance
 from .._fitting.pilot import estimate_shape, pilot_columns
 from .._fitting.refit import refit
-from .._fitting.theory_lambda import null_variance
 from .._inputs.options import Options
 from .._messages.diagnostics import Notes
 from .._runtime.deferred import Array
@@ -31,6 +31,8 @@ class Run:
         The diagnostics of this run, to which each step adds.
     has_unbiased_precision : bool
         Whether sigma is to be so estimated that 1 / sigma^2 is unbiased, as a pivot near a limit needs.
+    avoids_folds : bool
+        Whether sigma and any pilot fit must do without cross-validation, and so without a seed.
     known_noise : NoiseLevel or None
         A sigma that takes the place of both the user's and the estimated one.
     """
@@ -39,12 +41,13 @@ class Run:
     options: Options
     notes: Notes
     has_unbiased_precision: bool = False
+    avoids_folds: bool = False
     known_noise: NoiseLevel | None = None
 
     @classmethod
-    def start(cls, study: Study, options: Options) -> Run:
+    def start(cls, study: Study, options: Options, avoids_folds: bool = False) -> Run:
         """Return a run whose notes begin with those of the study."""
-        return cls(study, options, Notes(study.diagnostics))
+        return cls(study, options, Notes(study.diagnostics), avoids_folds=avoids_folds)
 
     def with_estimated_shape(self) -> Run:
         """Return the run with its family's theta estimated from a pilot fit, if it has one that was not given."""
@@ -80,7 +83,8 @@ class Run:
         """Return the study of the columns of a pilot fit, from which a shape or a correlation is estimated."""
         study = self.study
         is_free = study.penalty.free[study.model.parameters.slopes]
-        return study.on_columns(pilot_columns(study.model, is_free, self.folds(), self.options.n_jobs))
+        folds = None if self.avoids_folds else self.folds()
+        return study.on_columns(pilot_columns(study.model, is_free, folds, self.options.n_jobs))
 
     @cached_property
     def clustered_noise(self) -> Exchangeable | None:
@@ -96,10 +100,26 @@ class Run:
         """Return the covariance of the residuals when no column matters, which scales lambda and any added noise."""
         return self.clustered_noise or Exchangeable(null_variance(self.study.model) * self.sigma() ** 2)
 
+    def score_dispersion(self) -> float:
+        """Return the ratio of a null score's variance to its information, averaged over the penalised columns.
+
+        It is the dispersion, times any design effect of clusters or sampling weights.
+        """
+        if self.clustered_noise is None:
+            return self.sigma() ** 2
+        model = self.study.model
+        information = model.design.squares(null_variance(model))
+        is_counted = ~self.study.penalty.free & (information > 0)
+        return float(np.mean(self.clustered_noise.squares(model.design)[is_counted] / information[is_counted]))
+
     @cached_property
     def _estimated_noise(self) -> NoiseLevel:
-        estimator = unbiased_precision if self.has_unbiased_precision else estimate_noise
-        return estimator(self.study.model, self.seed, self.options.n_jobs)
+        model = self.study.model
+        if self.avoids_folds:
+            noise = noise_without_folds(model)
+        else:
+            noise = estimate_noise(model, self.seed, self.options.n_jobs, conservative=self.has_unbiased_precision)
+        return with_unbiased_precision(noise) if self.has_unbiased_precision else noise
 
     @property
     def noise_level(self) -> NoiseLevel | None:

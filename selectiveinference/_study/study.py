@@ -112,6 +112,13 @@ class Study:
         """Return the position among all the candidates of the column that each of these slopes multiplies."""
         return self.layout.kept[self.model.parameters.column[slopes]]
 
+    def whole_terms(self, columns: Array) -> Array:
+        """Return these fitted columns, with every other one of their factors, splines and interactions."""
+        if self.layout.terms is None:
+            return columns
+        source = self.layout.terms.source[self.layout.kept]
+        return np.flatnonzero(np.isin(source, source[columns]))
+
     def with_family(self, family: Family) -> Study:
         """Return the study of the same rows, with another response or other weights."""
         return replace(
@@ -129,6 +136,12 @@ class Study:
             sampling=self.sampling.on_rows(rows, family),
             rows={name: values[rows] for name, values in self.rows.items()},
         )
+
+    def on_weighted_rows(self, family: Family) -> Study:
+        """Return the study of the rows to which `family`, one part of a split, gives any weight."""
+        rows = np.flatnonzero(family.counts)
+        part = family.rows(rows)
+        return self.on_rows(rows, replace(part, weights=None) if (part.counts == 1).all() else part)
 
     def on_columns(self, columns: Array) -> Study:
         """Return the study in which only these fitted columns, in increasing order, can enter the model."""

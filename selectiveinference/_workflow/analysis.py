@@ -5,6 +5,7 @@ table -> study -> selection -> law -> result
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -21,12 +22,13 @@ from .._messages.diagnostics import Notes
 from .._results.assembly import assemble
 from .._results.inference import Inference
 from .._selectors import selector_of
-from .._selectors.base import Selector
+from .._selectors.base import Selection, Selector
 from .._selectors.controls import NoChoice, with_controls
-from .._selectors.lambda_rules import lambda_rule
+from .._selectors.named_rules import lambda_rule
 from .._study.from_table import study_from_table
 from .._study.repeats import with_repeats_written_out
 from .._study.run import Run
+from .._study.study import Study
 from .assumptions import check_assumptions
 from .pairings import paired_condition
 from .record import call_text
@@ -38,42 +40,57 @@ def chosen_method(options: Options) -> tuple[Selector, Condition]:
     return selector, paired_condition(options, type(selector))
 
 
-def analyse_table(x: Any, y: Any, options: Options) -> Inference:
-    """Return the analysis of a user's table. If x is a formula, y is the data frame."""
-    chosen_method(options)  # a pairing is refused before any work
-    is_formula = isinstance(x, str)
-    table = as_pandas(y if is_formula else x)
+def study_of_table(x: Any, y: Any, options: Options, check: Callable[[Options], object]) -> tuple[Study, Options]:
+    """Return the study of a user's table, and the options with any that a formula sets, such as the family.
+
+    If x is a formula, y is the data frame. `check` may refuse the options before any work is done.
+    """
+    check(options)
+    table = as_pandas(y if isinstance(x, str) else x)
     notes = Notes(notes_from_reading(table))
     warn_of_stacked_imputations(table, notes)
+    if not isinstance(x, str):
+        return study_from_table(table, y, options, notes), options
+    formula = Formula(x, table, options)
+    check(formula.options)
+    notes += formula.notes
+    return study_from_table(formula.gaps(), formula.y, formula.options, notes, formula), formula.options
 
-    formula = Formula(x, table, options) if is_formula else None
-    if formula is None:
-        in_full = options
-        selector, condition = chosen_method(in_full)
-        study = study_from_table(table, y, in_full, notes)
-    else:
-        in_full = formula.options  # a formula can set the family, the clusters and more
-        selector, condition = chosen_method(in_full)
-        notes += formula.notes
-        study = study_from_table(formula.gaps(), formula.y, in_full, notes, formula)
-    needs_folds = condition.holds_out or study.treatment is not None or lambda_rule(in_full.lambda_).cross_validates
+
+def started(study: Study, options: Options) -> Run:
+    """Return a new run on a study, with any shape of its family estimated."""
+    return Run.start(study, options, lambda_rule(options.lambda_).avoids_folds).with_estimated_shape()
+
+
+def analyse_table(x: Any, y: Any, options: Options) -> Inference:
+    """Return the analysis of a user's table. If x is a formula, y is the data frame."""
+    study, in_full = study_of_table(x, y, options, check=chosen_method)
+    selector, condition = chosen_method(in_full)
+    rule = lambda_rule(in_full.lambda_)
+    needs_folds = condition.holds_out or rule.cross_validates or (study.treatment is not None and not rule.avoids_folds)
     study = with_repeats_written_out(study, needs_folds)
 
-    result = analyse(Run.start(study, in_full).with_estimated_shape(), selector, condition)
+    result = analyse(started(study, in_full), selector, condition)
+    is_formula = isinstance(x, str)
     result.formula = x if is_formula else None
     result.call = call_text("infer", {"x": x, "frame" if is_formula else "y": y}, options, result.seed)
     return result
 
 
+def selected(run: Run, selector: Selector, condition: Condition) -> tuple[Run, Selector, Condition, Selection]:
+    """Return the selection, with the run and the parts that made it. A treatment's controls can change those."""
+    run = with_controls(condition.prepare(run, selector))
+    if run.study.treatment is not None and run.study.penalty.free.all():
+        selector = NoChoice()
+        condition = GivenSigns()
+    run.covariance.check(run.study.sampling, run.options, run.notes)
+    return run, selector, condition, condition.select(run, selector)
+
+
 def analyse(run: Run, selector: Selector, condition: Condition) -> Inference:
     """Return the result of one run. Neither its study nor the two parts are changed, so all can be used again."""
     with noting_fallback(run.notes):
-        run = with_controls(condition.prepare(run))
-        if run.study.treatment is not None and run.study.penalty.free.all():
-            selector = NoChoice()
-            condition = GivenSigns()
-        run.covariance.check(run.study.sampling, run.options, run.notes)
-        selection = condition.select(run, selector)
+        run, selector, condition, selection = selected(run, selector, condition)
         law = condition.law(run, selection, np.eye(len(selection.columns)))
     check_assumptions(run, condition, selection.columns)
     return assemble(run, selector, condition, selection, law)

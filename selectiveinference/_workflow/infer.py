@@ -21,7 +21,9 @@ def infer(x: Any, y: Any, **options: Any) -> Inference:
 
     Here f is `penalty_factor`, and b belongs to the columns as fitted. So a numeric `lambda_` is n times glmnet's.
 
-    To cross-validate, use `lambda_="cv", condition="carved"`. Carving also allows for any other `select`.
+    We recommend `lambda_="aicc"`. It estimates each selected variable's coefficient in the model with every column,
+    and gives the same table for any seed and any order of the rows or columns. For the coefficients of the selected
+    model, use `lambda_="cv", condition="carved"`. Both allow for the choice of lambda, and for any other `select`.
 
     Parameters
     ----------
@@ -54,18 +56,24 @@ def infer(x: Any, y: Any, **options: Any) -> Inference:
     Taylor J, Tibshirani R (2018). Post-selection inference for l1-penalized likelihood models. Canadian Journal of
     Statistics 46, 41-61.
 
+    Liu K, Markovic J, Tibshirani R (2018). More powerful post-selection inference, with application to the lasso.
+    arXiv:1801.09037.
+
     Fithian W, Sun D, Taylor J (2014). Optimal inference after model selection. arXiv:1410.2597.
 
     Examples
     --------
     >>> import selectiveinference as si
-    >>> out = si.infer("chd ~ .", si.load_heart(), family="binomial", lambda_="cv", condition="carved")
+    >>> out = si.infer("chd ~ .", si.load_heart(), family="binomial", lambda_="aicc")
     >>> out.summary(exponentiate=True)[["estimate", "lower", "upper", "p_value"]].round(3)
                      estimate  lower  upper  p_value
     variable
-    tobacco             1.081  1.034  1.128    0.005
-    ldl                 1.252  1.109  1.413    0.002
-    famhist_Present     2.016  1.259  3.161    0.015
-    age                 1.043  1.024  1.062    0.000
+    sbp                 1.006  0.996  1.015    0.482
+    tobacco             1.079  1.031  1.127    0.007
+    ldl                 1.183  1.068  1.305    0.009
+    famhist_Present     2.469  1.693  3.584    0.000
+    typea               1.039  1.017  1.060    0.004
+    obesity             0.942  0.878  1.031    0.406
+    age                 1.045  1.025  1.066    0.000
     """
     return analyse_table(x, y, Options.from_call("infer", options))

@@ -12,6 +12,8 @@ from .._adapters.handover import tightened
 from .._adapters.objective import Objective
 from .._adapters.pipelines import unwrapped
 from .._adapters.scikit_learn_graph import GraphicalLassoInference
+from .._adapters.validation import FittedValidation, Unrecovered
+from .._conditions.base import Condition
 from .._families import family_arguments
 from .._families.sample import SampleSize, with_sampling_weights
 from .._fitting.penalty import Penalty
@@ -26,7 +28,8 @@ from .._messages.diagnostics import InputError, Notes
 from .._results.inference import Inference
 from .._runtime.deferred import Array
 from .._selectors.fitted import FittedLasso
-from .._selectors.lambda_rules import CV_NOTE, ChosenLambda
+from .._selectors.lambda_rules import CROSS_VALIDATED, Caveat, ChosenLambda
+from .._selectors.tuning import Tuning
 from .._study.columns import fitted_columns
 from .._study.design_checks import check_design, scaled_sampling_weights
 from .._study.repeats import with_repeats_written_out
@@ -50,6 +53,9 @@ def infer_from(
 
     Lambda's scale, the standardisation and the intercept follow from the model's objective. A loose fit is solved
     exactly, with a warning if that changes the selection. The `condition` may be "signs", "model" or "variable".
+
+    After cross-validation, use `condition="variable"`, which allows for the model's choice of lambda. A note says if
+    its folds had to be replaced by others, and a warning if the choice cannot be repeated at all.
 
     `weights` are scikit-learn's `sample_weight`. Whole numbers count repeats of a row, and others are scaled to
     average 1 if the model ignores their scale. Pass survey weights as `sampling_weights` instead.
@@ -124,12 +130,39 @@ def infer_from(
     solution = tightened(study.problem(objective.solved_at), start, objective, run.notes)
     source = f"from the {objective.source or type(unwrapped(model).last).__name__}"
     curve = objective.curve and objective.curve | {"lambda": lambda_ * objective.curve["lambda"]}
-    result = analyse(run, FittedLasso(solution, ChosenLambda(lambda_, source, curve)), condition)
+    tuning, caveat = _allowance(objective.validation, run, condition)
+    chosen = ChosenLambda(lambda_, source, curve, tuning, caveat=caveat)
+    result = analyse(run, FittedLasso(solution, chosen), condition)
     result.call = call_text("infer_from", {"model": model, "x": x, "y": y}, options, result.seed, s=s)
     return result
 
 
 describe(infer_from, _TAKEN)
+
+
+def _allowance(
+    validation: FittedValidation | Unrecovered | None, run: Run, condition: Condition
+) -> tuple[Tuning | None, Caveat | None]:
+    """Return what repeats a model's choice of lambda, and the note for a condition that takes that as fixed."""
+    if validation is None:
+        return None, None
+    is_wanted = condition.allows_for_fitted_tuning
+    if isinstance(validation, Unrecovered):
+        message = (
+            "Lambda was chosen by cross-validation on the same data, but the guarantee assumes a fixed lambda. That "
+            f"choice and its folds cannot be recovered from the model, since {validation.reason}. For a guarantee "
+            "that allows for it, use infer with lambda_='aicc'."
+        )
+        (run.notes.warn if is_wanted else run.notes.note)(CROSS_VALIDATED.code, message)
+        return None, None
+    if is_wanted and validation.folds is None:
+        message = (
+            "The model's folds cannot be recovered, so its cross-validation is allowed for only approximately, with "
+            "other folds. To have its own used, fit with keep=TRUE in R, or in scikit-learn with a cv that divides "
+            "the rows into folds and has a fixed random_state."
+        )
+        run.notes.note(CROSS_VALIDATED.code, message)
+    return validation.tuning(run.study.sampling, run.seed), CROSS_VALIDATED
 
 
 def _averaging_one(objective: Objective, weights: Array) -> Objective:
@@ -196,8 +229,6 @@ def _study(objective: Objective, options: Options, notes: Notes) -> tuple[Study,
             "observed. So p-values may be too small, and intervals too short."
         )
         notes.warn("imputed", message, value=objective.imputed_values)
-    if objective.tuned:
-        notes.note("cv_lambda", CV_NOTE)
     note_learnt_factors(factor, notes)
     others = {name: value for name, value in options.per_row().items() if name not in family_arguments()}
     rows = read_rows(others, {}, x.shape[0], None, options, notes)

@@ -15,7 +15,8 @@ from .._inputs.parts import Part
 from .._messages.diagnostics import InputError
 from .._selectors import SELECTORS
 from .._selectors.base import Selector
-from .._selectors.lambda_rules import NAMED_RULES, Given, lambda_rule
+from .._selectors.lambda_rules import Given
+from .._selectors.named_rules import NAMED_RULES, lambda_rule
 
 
 def _choices() -> dict[str, list[type[Part]]]:
@@ -54,8 +55,12 @@ def _meeting(condition: type[Condition], need: Need | None) -> list[type[Part]]:
 
 
 def _nearest(condition: type[Condition], chosen: Mapping[str, type[Part]]) -> type[Condition] | None:
-    """Return a condition that takes all the other choices as they are: the one that it names, or else the first."""
-    candidates = [CONDITIONS[condition.nearest], *CONDITIONS.values()]
+    """Return a condition that takes all the other choices as they are: the one that it names, or else the first.
+
+    Those with the same target come first.
+    """
+    by_target = sorted(CONDITIONS.values(), key=lambda other: other.target != condition.target)
+    candidates = [CONDITIONS[condition.nearest], *by_target]
     return next((other for other in candidates if _unmet(other, chosen) is None), None)
 
 
@@ -68,7 +73,8 @@ def paired_condition(options: Options, selector: type[Selector]) -> Condition:
         "lambda_": lambda_rule(options.lambda_),
     }
     is_stated = not isinstance(options.condition, Unstated)
-    condition = CONDITIONS.pick(options.condition if is_stated else selector.default_condition)
+    default = lambda_rule(options.lambda_).default_condition or selector.default_condition
+    condition = CONDITIONS.pick(options.condition if is_stated else default)
     if options.holdout != Options.holdout and not condition.holds_out:
         owners = " or ".join(other.spelling() for other in CONDITIONS.values() if other.holds_out)
         raise InputError(f"holdout belongs to {owners}, but condition is {condition.name!r}")

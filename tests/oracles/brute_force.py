@@ -10,6 +10,7 @@ import numpy as np
 import statsmodels.api as sm
 from scipy import optimize, stats
 from scipy.special import softmax
+from sklearn.linear_model import lars_path
 
 # The values that an estimate is moved through, as offsets from the observed one in standard errors. None is zero.
 OFFSETS = (np.arange(-15_000, 15_000) + 0.5) / 1000
@@ -113,25 +114,48 @@ def least_squares(x, y, columns):
         yield column, weights @ y, sd, weights / sd
 
 
+def where_it_holds(event, y, direction):
+    """Whether `event(y)` holds at each offset. It is asked on a coarse grid, and its changes are bisected."""
+
+    def holds(place):
+        return event(y + OFFSETS[place] * direction)
+
+    places = np.union1d(np.arange(0, len(OFFSETS), 250), np.flatnonzero(np.abs(OFFSETS) < 5)[::25])
+    answers = [holds(place) for place in places]
+    chance = np.full(len(OFFSETS), answers[0])
+    for (low, before), (high, after) in itertools.pairwise(zip(places, answers, strict=True)):
+        while before != after and high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if holds(middle) == before else (low, middle)
+        chance[high:] = after
+    return chance
+
+
 def after_any_choice(x, y, columns, choose):
-    """The laws given that `choose(y)` stays as it is. It is run on a coarse grid, and its changes are bisected."""
+    """The laws given that `choose(y)` stays as it is."""
     observed = choose(y)
-    laws = {}
-    for column, estimate, sd, direction in least_squares(x, y, columns):
+    return {
+        column: Tabulated(estimate, sd, where_it_holds(lambda moved: choose(moved) == observed, y, direction))
+        for column, estimate, sd, direction in least_squares(x, y, columns)
+    }
 
-        def holds(place, direction=direction):
-            return choose(y + OFFSETS[place] * direction) == observed
 
-        places = np.union1d(np.arange(0, len(OFFSETS), 250), np.flatnonzero(np.abs(OFFSETS) < 5)[::25])
-        answers = [holds(place) for place in places]
-        chance = np.full(len(OFFSETS), answers[0])
-        for (low, before), (high, after) in itertools.pairwise(zip(places, answers, strict=True)):
-            while before != after and high - low > 1:
-                middle = (low + high) // 2
-                low, high = (middle, high) if holds(middle) == before else (low, middle)
-            chance[high:] = after
-        laws[column] = Tabulated(estimate, sd, chance)
-    return laws
+def after_own_selection(x, y, choose):
+    """The laws of the full model's coefficients, each given only that its column is among those of `choose(y)`."""
+    return {
+        column: Tabulated(estimate, sd, where_it_holds(lambda moved, j=column: j in choose(moved), y, direction))
+        for column, estimate, sd, direction in least_squares(x, y, np.arange(x.shape[1]))
+        if column in choose(y)
+    }
+
+
+def chosen_by_criterion(x, y, lambdas, charge):
+    """The columns of the lasso, at the one of these lambdas with the least RSS / 2 + `charge(df)`."""
+    x, y = x - x.mean(axis=0), y - y.mean()
+    knots, _, solutions = lars_path(x, y, method="lasso")
+    betas = np.array([np.interp(-lambdas, -len(y) * knots, path) for path in solutions])
+    criterion = ((y[:, None] - x @ betas) ** 2).sum(axis=0) / 2 + charge(np.count_nonzero(betas, axis=0) + 1)
+    return list(np.flatnonzero(betas[:, criterion.argmin()]))
 
 
 def after_carving(x, y, copy, choose, holdout):

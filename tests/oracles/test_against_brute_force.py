@@ -30,6 +30,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::selectiveinference.SelectiveInf
 
 EXACT = 0.002
 """The error allowed in a probability, for brute force's grid. Errors that are 15% too small move 0.05 to 0.08."""
+SEARCHED = 0.004
+"""The error allowed where the package too finds its limits on a grid."""
 RESAMPLED = 0.012
 """The error allowed for a bootstrap of 4,000 resamples, against the sandwich that is its limit."""
 
@@ -103,6 +105,35 @@ def tuning_case():
     return Case(partial(si.infer, x, response["y"], **options), laws)
 
 
+def criterion_case(rule):
+    x, response = sample("gaussian", n=40, p=4, signal=(0.5, -0.3))
+    analyse = partial(si.infer, x, **response, lambda_=rule, sigma=1, standardize=False)
+    tuning = Lasso().select(run_of(x, **response, lambda_=rule, sigma=1, standardize=False)).tuning
+    charge = {"aicc": lambda df: df * 40 / (39 - df), "bic": lambda df: df * np.log(40) / 2}[rule]
+    choose = partial(brute_force.chosen_by_criterion, x, lambdas=analyse().lambda_ * tuning.multiples, charge=charge)
+    return Case(analyse, brute_force.after_own_selection(x, response["y"], choose), SEARCHED)
+
+
+def validation_case(rule):
+    """The brute force fits the whole cross-validation again at each point."""
+    x, response = sample("gaussian", n=40, p=3, signal=(0.8, -0.5))
+    lambdas = np.geomspace(1, 0.01, 12)
+    fit = partial(si.cv_glmnet, x, lambda_=lambdas, foldid=np.arange(40) % 4, standardize=False)
+    analyse = partial(si.infer_from, fit(response["y"]), x, response["y"], s=rule, condition="variable", sigma=1)
+    laws = brute_force.after_own_selection(x, response["y"], lambda y: np.flatnonzero(fit(y).coef(rule)[1:]))
+    return Case(analyse, laws, SEARCHED)
+
+
+def own_selector_case():
+    x, response = sample("gaussian", n=60, p=4, signal=(0.4, -0.4))
+
+    def choose(y):
+        return np.argsort(np.abs((x - x.mean(axis=0)).T @ y))[-2:]
+
+    analyse = partial(si.infer, x, **response, select=lambda _, y: choose(y), condition="variable", sigma=1)
+    return Case(analyse, brute_force.after_own_selection(x, response["y"], choose), SEARCHED)
+
+
 def carved_case():
     x, response = sample("gaussian", n=60, p=4, signal=(0.6, -0.5))
     copies = []
@@ -147,6 +178,10 @@ CASES = {
         for units, size in (("rows", 1), ("clusters", 3))
     },
     "tuning": tuning_case,
+    "aicc": partial(criterion_case, "aicc"),
+    "bic": partial(criterion_case, "bic"),
+    "lambda.min": partial(validation_case, "lambda.min"),
+    "own": own_selector_case,
     "carved": carved_case,
     "randomized": randomized_case,
     "split": split_case,

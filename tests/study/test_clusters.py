@@ -112,7 +112,7 @@ def test_the_models_covariance_is_never_used_silently():
         ({"cluster": ["a"] * 200}, "cluster has a single label"),
         ({"cluster": CLUSTER[1:]}, "cluster has length 199"),
         ({"cluster": CLUSTER % 2, "condition": "split"}, "too few clusters"),
-        ({"cluster": CLUSTER, "condition": "variable"}, "nearest supported pairing"),
+        ({"cluster": CLUSTER, "condition": "tuning", "lambda_": "cv"}, "nearest supported pairing"),
         ({"sampling_weights": -WEIGHTS}, "sampling_weights must be zero or more"),
         ({"sampling_weights": 0 * WEIGHTS}, "sampling_weights are all zero"),
         ({"sampling_weights": WEIGHTS, "weights": WEIGHTS}, "only one of them"),

@@ -139,8 +139,8 @@ def test_alternatives():
     [
         (
             "gaussian",
-            {"condition": "variable", "covariance": "sandwich"},
-            "condition='variable'.*covariance='sandwich'",
+            {"condition": "tuning", "lambda_": "cv", "covariance": "sandwich"},
+            "condition='tuning'.*covariance='sandwich'",
         ),
         (
             "gaussian",

@@ -10,7 +10,7 @@ from selectiveinference._conditions import CONDITIONS
 from selectiveinference._covariances import COVARIANCES
 from selectiveinference._families import FAMILIES
 from selectiveinference._selectors.fitted import FittedLasso
-from selectiveinference._selectors.lambda_rules import lambda_rule
+from selectiveinference._selectors.named_rules import lambda_rule
 from selectiveinference._workflow.pairings import pairings_table, supported
 from support import ROOT, sample
 
@@ -25,7 +25,7 @@ def test_the_manuals_table_is_the_declared_one():
 @pytest.mark.parametrize("condition", CONDITIONS)
 def test_each_pairing_runs_or_is_refused_with_one_that_runs(family, condition):
     x, response = sample(family, n=80, p=3, signal=(1, -1))
-    for covariance, lambda_ in itertools.product(COVARIANCES, [6, "theory", "cv", "cv.1se"]):
+    for covariance, lambda_ in itertools.product(COVARIANCES, [6, "theory", "cv", "cv.1se", "aicc"]):
         options = response | {"covariance": covariance, "lambda_": lambda_, "n_boot": 50, "seed": 0}
         parts = {"family": FAMILIES[family], "covariance": COVARIANCES[covariance], "lambda_": lambda_rule(lambda_)}
         if all(part in supported(CONDITIONS[condition], argument) for argument, part in parts.items()):
@@ -52,10 +52,10 @@ def test_a_pairing_is_refused_before_any_work(command):
     def no_design(rng):
         raise AssertionError("a design was drawn")
 
-    options, message = {"condition": "variable", "covariance": "sandwich"}, "nearest supported pairing"
+    options, message = {"condition": "tuning", "lambda_": "cv", "covariance": "sandwich"}, "nearest supported pairing"
     with pytest.raises(si.InputError, match=message):
         si.infer("not a table", None, **options)
     with pytest.raises(si.InputError, match=message):
         si.check_calibration(no_design, **options)
-    done = command("absent.csv", "--response", "y", "--condition", "variable", "--covariance", "sandwich")
+    done = command("absent.csv", "--response", "y", "--condition", "tuning", "--covariance", "sandwich")
     assert "with --covariance sandwich is --condition model" in done.err

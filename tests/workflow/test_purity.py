@@ -60,7 +60,7 @@ def test_an_analysis_changes_neither_its_study_nor_its_parts(family, method):
 def test_one_selection_has_a_law_for_any_linear_targets(family, method):
     run = started(family, method)
     selector, condition = chosen_method(run.options)
-    run = condition.prepare(run)
+    run = condition.prepare(run, selector)
     selection = condition.select(run, selector)
     identity = np.eye(len(selection.columns))
     coefficients = condition.law(run, selection, identity)
@@ -69,7 +69,10 @@ def test_one_selection_has_a_law_for_any_linear_targets(family, method):
     law = condition.law(run, selection, contrasts)
     assert_allclose(law.pivot.estimate, coefficients.pivot.estimate @ contrasts, rtol=1e-6)
     assert_allclose(law.covariance, contrasts.T @ coefficients.covariance @ contrasts, rtol=0.02)
-    assert_allclose(law.pivot.interval(0.1)[0], -3 * coefficients.pivot.interval(0.1)[1, ::-1], rtol=1e-4)
+    # Under "variable" a coefficient's gap has a closed form, and a contrast's is read on a grid.
+    grid_error = 0.01 * law.pivot.sd[0] * (method == "variable")
+    expected = -3 * coefficients.pivot.interval(0.1)[1, ::-1]
+    assert_allclose(law.pivot.interval(0.1)[0], expected, rtol=1e-4, atol=grid_error)
     assert list(law.sign) == [-coefficients.sign[1], 0]
 
     again = condition.law(run, selection, identity)

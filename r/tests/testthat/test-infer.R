@@ -72,6 +72,37 @@ test_that("infer_from takes cv.glmnet, and each family", {
   expect_error(infer_from(lm(y ~ x), x, y), "must come from glmnet")
 })
 
+test_that("the recommended analysis ignores the order of the rows, and gives any level", {
+  out <- infer(y ~ ., frame, lambda = "aicc")
+  expect_equal(out$condition, "variable")
+  expect_equal(out$estimate, unname(coef(lm(y ~ ., frame))[out$vars + 1]))
+  expect_equal(infer(y ~ ., frame[order(y), ], lambda = "aicc")$p_value, out$p_value, tolerance = 1e-6)
+  expect_equal(unname(confint(out, level = 0.99)[, 1]), infer(y ~ ., frame, lambda = "aicc", alpha = 0.01)$lower)
+})
+
+test_that("infer_from allows for cv.glmnet's choice, with its own folds if it has them", {
+  set.seed(1)
+  kept <- cv.glmnet(x, y, keep = TRUE)
+  out <- infer_from(kept, x, y, condition = "variable")
+  expect_false("cv_lambda" %in% diagnostics(out)$code)
+  folds <- kept$foldid
+  expect_equal(infer_from(cv.glmnet(x, y, foldid = folds), x, y, condition = "variable")$p_value, out$p_value)
+  kept$foldid <- NULL
+  lost <- infer_from(kept, x, y, condition = "variable")
+  expect_true("cv_lambda" %in% diagnostics(lost)$code)
+  expect_equal(lost$estimate, out$estimate)
+})
+
+test_that("stability has a row for each term, a printout and a plot", {
+  found <- stability(y ~ ., frame, lambda = "aicc", n_resamples = 10)
+  expect_equal(rownames(summary(found)), setdiff(names(frame), "y"))
+  expect_gt(summary(found)["b", "frequency"], summary(found)["arm", "frequency"])
+  expect_output(print(found), "10 halves")
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_no_error(plot(found))
+})
+
 test_that("a Cox fit under either rule for ties needs no argument", {
   skip_if_not_installed("glmnet", "5.0")
   for (rule in c("breslow", "efron")) {

@@ -33,7 +33,7 @@ from ..holdout import (
     require_rows_to_refit,
     with_beta,
 )
-from ..line_search import LineSearch, SelectsExactly
+from ..line_search import LineSearch, SelectsExactly, warn_of_failure
 from ..needs import NOISY_SCORE, OWN_SELECTION
 from .lattice import Lattice, Line, Stretch
 from .noise import Directions, Noise
@@ -99,8 +99,8 @@ class Carved(HoldoutCondition):
     nearest = "split"
     reports_corrected = True
 
-    def prepare(self, run: Run) -> Run:
-        return replace(super().prepare(run), has_unbiased_precision=True)
+    def prepare(self, run: Run, selector: Selector) -> Run:
+        return replace(super().prepare(run, selector), has_unbiased_precision=True)
 
     def select(self, run: Run, selector: Selector) -> CarvedSelection:
         study = run.study
@@ -187,8 +187,4 @@ def _report_failures(run: Run, columns: Array, contrasts: Array, stretches: list
     failed = [at for at, stretch in enumerate(stretches) if stretch.failure is not None]
     if failed:
         names = run.study.labels(columns[contrasts[:, failed].any(axis=1)])
-        message = (
-            f"When it was rerun for {listing(names)}, {stretches[failed[0]].failure}. That counts as another "
-            "selection, so the intervals are valid, but may be longer than they need be."
-        )
-        run.notes.warn("selector_failed", message, names)
+        warn_of_failure(str(stretches[failed[0]].failure), names, run.notes)

@@ -16,6 +16,7 @@ from ..._lasso.polyhedron import model_sets
 from ..._pivots.normal import TruncatedNormal
 from ..._pivots.pivot import Pivot
 from ..._runtime.deferred import Array
+from ..._selectors.base import Selector
 from ..._selectors.lambda_rules import ChosenLambda, Theory
 from ..._selectors.lasso import Lasso, LassoSelection
 from ..._study.run import Run
@@ -29,7 +30,7 @@ from .noisy_copy import NoisyCopyTuning
 class TunedSelection(LassoSelection):
     """A selection with the cross-validation that chose its lambda."""
 
-    tuning: ExactTuning | NoisyCopyTuning
+    method: ExactTuning | NoisyCopyTuning
 
 
 class GivenTuning(LassoCondition):
@@ -45,7 +46,7 @@ class GivenTuning(LassoCondition):
     needs = (OWN_SELECTION, POLYHEDRAL, MODEL_BASED, LEAST_ERROR, KNOWN_VARIANCE)
     nearest = "model"
 
-    def prepare(self, run: Run) -> Run:
+    def prepare(self, run: Run, selector: Selector) -> Run:
         return replace(run, has_unbiased_precision=True)
 
     def solve(self, run: Run, lasso: Lasso) -> LassoSelection:
@@ -59,7 +60,7 @@ class GivenTuning(LassoCondition):
         else:
             tuning = NoisyCopyTuning(study.problem(), base, folds, run.seed)
         chosen = ChosenLambda(tuning.validation.lambda_, tuning.source, tuning.validation.curve)
-        return TunedSelection(**vars(lasso.select_at(run, chosen)), tuning=tuning)
+        return TunedSelection(**vars(lasso.select_at(run, chosen)), method=tuning)
 
     def pivot(self, run: Run, selection: LassoSelection, contrasts: Array) -> tuple[Pivot, Array]:
         assert isinstance(selection, TunedSelection)
@@ -72,4 +73,4 @@ class GivenTuning(LassoCondition):
             return TruncatedNormal.on_sets(targets.estimate, targets.sd, sets), targets.covariance
         assert isinstance(fit.point, RegressionPoint)
         cov_residual = fit.point.derivatives.apply(fit.point.block.predictor(targets.cov_estimate))
-        return selection.tuning.law(fit, targets, sets, cov_residual, contrasts), targets.covariance
+        return selection.method.law(fit, targets, sets, cov_residual, contrasts), targets.covariance

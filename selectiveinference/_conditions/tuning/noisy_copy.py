@@ -13,9 +13,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..._fitting.newton import Problem
+from ..._fitting.null_fit import null_variance
 from ..._fitting.penalty import Penalty
 from ..._fitting.regression import Regression
-from ..._fitting.theory_lambda import null_variance
 from ..._lasso.one_step import OneStep
 from ..._lasso.targets import Targets
 from ..._messages.diagnostics import SelectiveInferenceError

@@ -1,0 +1,192 @@
+"""How often each term is selected when the sample, or the seed, is another one."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._conditions.base import Condition
+from .._conditions.variable.condition import GivenVariable
+from .._families.base import Family
+from .._inputs import scalars
+from .._inputs.arrays import labels
+from .._inputs.declarations import Unstated
+from .._inputs.options import Options
+from .._kernels.jit import noting_fallback
+from .._messages.diagnostics import InputError, Notes, SelectiveInferenceError, quietly
+from .._results.stability import Stability
+from .._runtime.deferred import Array
+from .._runtime.parallel import in_batches
+from .._selectors import selector_of
+from .._selectors.base import Selector
+from .._study.repeats import with_repeats_written_out
+from .._study.run import Run
+from .._study.study import Study
+from .._version import VERSION
+from .analysis import chosen_method, selected, started, study_of_table
+from .record import call_text
+
+_MOST_RESAMPLES = 100_000
+
+Outcome = Array | str
+"""The candidate columns that one run selected, or the message with which it was refused."""
+
+
+def stability(x: Any, y: Any, *, n_resamples: int = 100, **options: Any) -> Stability:
+    """Give how often each term is selected from half of the sample.
+
+    The selection is run again, with its choice of lambda, on complementary halves of the independent units: the
+    clusters, or else the rows. Events are divided evenly. A number for `lambda_` is divided by the root of 2, as the
+    noise in a half's scores is. This is a description, and not a test. Half of the data has less power than the whole,
+    so even a true effect may be selected only now and then.
+
+    With `condition="carved"`, "split" or "randomized", each run has all the data and another seed. The frequencies then
+    show how much the seed matters.
+
+    Parameters
+    ----------
+    x, y : data frame, array or str
+        The data, as for `infer`.
+    n_resamples : int, default 100
+        The number of halves, which must be even, or of seeds.
+    **options : dict
+        Those of `infer`. The halves are drawn from `seed`, which by default is 0.
+
+    Returns
+    -------
+    Stability
+        Its main fields are:
+
+        - `term`: the name of each factor, spline or column.
+        - `frequency`: the share of the runs that selected any of its columns.
+        - `n_models`: the number of different sets of terms that were selected.
+
+    References
+    ----------
+    Shah RD, Samworth RJ (2013). Variable selection with error control: another look at stability selection. Journal of
+    the Royal Statistical Society, Series B 75, 55-80.
+
+    Examples
+    --------
+    >>> import selectiveinference as si
+    >>> found = si.stability("chd ~ .", si.load_heart(), family="binomial", lambda_="aicc")
+    >>> found.summary().frequency[["age", "alcohol"]].tolist()
+    [1.0, 0.3]
+    """
+    return stability_of_table(x, y, Options.from_call("stability", options), n_resamples)
+
+
+def _method(options: Options) -> tuple[Selector, Condition]:
+    """Return the selector, and the condition under which it selects. It is a random one only if that was asked for."""
+    selector = selector_of(options.select)
+    if isinstance(options.condition, Unstated) and not selector.polyhedral:
+        return selector, GivenVariable()
+    return chosen_method(options)
+
+
+@dataclass(frozen=True, eq=False)
+class _Reruns:
+    """The selection on other halves or with other seeds, as a task that a worker can be given."""
+
+    study: Study
+    options: Options
+    selector: Selector
+    condition: Condition
+
+    def __call__(self, generators: Iterator[np.random.Generator]) -> list[list[Outcome]]:
+        """Return a group of outcomes for each generator: those of two complementary halves, or that of one seed."""
+        with quietly():
+            return [self._with_seed(rng) if self.condition.is_random else self._on_halves(rng) for rng in generators]
+
+    def _with_seed(self, rng: np.random.Generator) -> list[Outcome]:
+        return [self._outcome(self.study, replace(self.options, seed=int(rng.integers(2**31))))]
+
+    def _on_halves(self, rng: np.random.Generator) -> list[Outcome]:
+        halves = self.study.sampling.split(0.5, rng)
+        options = replace(self.options, seed=int(rng.integers(2**31)))
+        if not isinstance(options.lambda_, str):
+            options = replace(options, lambda_=options.lambda_ / np.sqrt(2))
+        return [self._on_half(half, options) for half in halves]
+
+    def _on_half(self, half: Family, options: Options) -> Outcome:
+        study = self.study.on_weighted_rows(half)
+        if study.model.design.n < 3 or not study.sampling.size.events > 0:
+            return "half of the sample has too few rows, events or non-events"
+        return self._outcome(study, options)
+
+    def _outcome(self, study: Study, options: Options) -> Outcome:
+        try:
+            run, _, _, selection = selected(started(study, options), self.selector, self.condition)
+        except SelectiveInferenceError as error:
+            return str(error)
+        return run.study.candidates_of(selection.columns)
+
+
+def _usable(groups: list[list[Outcome]], run: Run) -> list[list[Array]]:
+    """Return the groups of which no run was refused, with a warning if any was, or an error if too few are left."""
+    usable = [
+        [outcome for outcome in group if not isinstance(outcome, str)]
+        for group in groups
+        if not any(isinstance(outcome, str) for outcome in group)
+    ]
+    refusals = Counter(outcome for group in groups for outcome in group if isinstance(outcome, str))
+    if not refusals:
+        return usable
+    total = sum(map(len, groups))
+    lost = total - sum(map(len, usable))
+    reason = refusals.most_common(1)[0][0]
+    if 2 * lost > total:
+        raise InputError(f"the selection could not be repeated in {lost} of {total} runs, most often because {reason}")
+    run.notes.warn("draws_refused", f"{lost} of {total} runs were left out, most often because {reason}.", value=lost)
+    return usable
+
+
+def stability_of_table(x: Any, y: Any, options: Options, n_resamples: int) -> Stability:
+    """Return the stability of the selection from a user's table. If x is a formula, y is the data frame."""
+    count = scalars.integer(n_resamples, "n_resamples", 4, _MOST_RESAMPLES)
+    study, in_full = study_of_table(x, y, options, check=_method)
+    selector, condition = _method(in_full)
+    runs_per_draw = 1 if condition.is_random else 2
+    if count % runs_per_draw:
+        raise InputError(f"n_resamples must be even, since the halves come in pairs; got {count}")
+    study = with_repeats_written_out(study, needs_folds=True)
+
+    run = started(study, in_full)
+    reruns = _Reruns(study, replace(in_full, n_jobs=None), selector, condition)
+    with noting_fallback(run.notes):
+        with quietly():  # the selection's own notes are about inference, and there is none here
+            *_, selection = selected(replace(run, notes=Notes()), selector, condition)
+        seed = in_full.seed or 0
+        batches = in_batches(
+            reruns, count // runs_per_draw, batch=5, seed=seed, purpose="stability", n_jobs=in_full.n_jobs
+        )
+        groups = _usable([group for batch in batches for group in batch], run)
+
+    layout = study.layout
+    source = np.arange(len(layout.column_sd)) if layout.terms is None else layout.terms.source
+    terms = np.unique(source)
+    is_selected = np.array([[np.isin(terms, source[columns]) for columns in group] for group in groups])
+    by_draw = is_selected.mean(axis=1)
+    return Stability(
+        term=labels(layout.names if layout.terms is None else layout.terms.names, terms),
+        frequency=by_draw.mean(axis=0),
+        std_error=by_draw.std(axis=0, ddof=1) / np.sqrt(len(groups)),
+        selected=np.isin(terms, source[study.candidates_of(selection.columns)]),
+        n_resamples=len(groups) * runs_per_draw,
+        n_models=len(np.unique(is_selected.reshape(-1, len(terms)), axis=0)),
+        varies="seed" if condition.is_random else "sample",
+        seed=in_full.seed,
+        call=call_text(
+            "stability",
+            {"x": x, "frame" if isinstance(x, str) else "y": y},
+            options,
+            in_full.seed,
+            n_resamples=None if count == 100 else count,
+        ),
+        version=VERSION,
+        diagnostics=tuple(run.notes),
+    )
