@@ -50,6 +50,7 @@ nav:
       - Survival times: how-to/survival.md
       - Counts: how-to/counts.md
       - Clusters and surveys: how-to/clusters-and-surveys.md
+      - Which variables matter: how-to/which-variables-matter.md
       - Wide omics data: how-to/wide-data.md
       - A treatment effect: how-to/treatment-effect.md
       - Formulas, factors and splines: how-to/formulas.md
@@ -74,6 +75,7 @@ nav:
       - which-method.md
       - Methods: methods.md
       - study-designs.md
+      - discoveries.md
       - calibration.md
       - performance.md
       - The paper's figures:

@@ -56,12 +56,15 @@ from ._r.rosi import ROSI, ROSIInference
 from ._r.sigma import SigmaEstimate, estimateSigma
 from ._r.truncated_gaussian import TG_interval, TG_limits, TG_pvalue, TGInterval, TGLimits, TGPValue
 from ._results.calibration import Calibration
+from ._results.discoveries import Discoveries
+from ._results.discovery_calibration import DiscoveryCalibration
 from ._results.inference import Inference
 from ._results.plots import plot_pvalues, plot_qq
 from ._results.result import Result
 from ._results.stability import Stability
 from ._runtime import moved as _moved
 from ._workflow.calibration import check_calibration
+from ._workflow.discover import discover
 from ._workflow.infer import infer
 from ._workflow.infer_from import infer_from
 from ._workflow.stability import stability
@@ -76,6 +79,8 @@ __all__ = [
     "Calibration",
     "ConvergenceError",
     "Diagnostic",
+    "Discoveries",
+    "DiscoveryCalibration",
     "FactorDesign",
     "FixedLassoInference",
     "GlmnetFit",
@@ -113,6 +118,7 @@ __all__ = [
     "coef_lar",
     "cv_glmnet",
     "debiasingMatrix",
+    "discover",
     "estimateLambda",
     "estimateSigma",
     "factorDesign",

@@ -24,7 +24,7 @@ LAYERS = [
     {"_lasso"},
     {"_covariances"},
     {"_study"},
-    {"_selectors"},
+    {"_selectors", "_discovery"},
     {"_conditions"},
     {"_results"},
     {"_r", "_files"},

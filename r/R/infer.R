@@ -53,7 +53,7 @@ as_inference <- function(found, call) {
   out
 }
 
-# The data and options of infer or stability, as Python takes them. A formula and its data may come in either order.
+# The data and options of infer, stability or discover, as Python takes them. A formula and its data may come in either order.
 table_arguments <- function(x, y, options, call) {
   if (inherits(y, "formula")) return(table_arguments(y, x, options, call))
   options <- analysis_options(options, call)
@@ -107,6 +107,11 @@ confint.Inference <- function(object, parm, level = 1 - object$alpha, ...) {
 
 report <- function(object, path, title = NULL, adjust = NULL, corrected = NULL, exponentiate = NULL, per_sd = FALSE) {
   given <- arguments()
-  python("report", c(list(out = stored_inference(object)), given[-1]))
+  if (inherits(object, "Discoveries")) {
+    if (!is.null(c(adjust, corrected, exponentiate)) || per_sd) refuse("a report on discoveries takes only path and title")
+    python("discovery_report", list(stored = attr(object, "python")$pickle, path = path, title = title))
+  } else {
+    python("report", c(list(out = stored_inference(object)), given[-1]))
+  }
   invisible(path)
 }

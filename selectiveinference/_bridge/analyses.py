@@ -1,4 +1,4 @@
-"""`infer`, `infer_from` and `stability` for R. An `Inference` travels as a pickle, beside its fields."""
+"""The analyses of a table or a fit, for R. A result that has a report travels as a pickle, beside its fields."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from .._adapters.r_glmnet import RGlmnet
 from .._messages.diagnostics import InputError
 from .._results.inference import Inference
 from .._runtime.deferred import is_pandas, is_sparse
+from .._workflow.discover import discover
 from .._workflow.infer import infer
 from .._workflow.infer_from import infer_from
 from .._workflow.stability import stability
@@ -65,6 +66,25 @@ def analyse_stability(x: Any, y: Any, call: str, **options: Any) -> dict[str, An
     result.term = [term if isinstance(term, str) else str(term + 1) for term in result.term]
     texts = {"printout": "\n".join(result._lines()), "label": result._axis_label()}
     return fields_of(result) | texts | {"term": np.array(result.term, dtype=object)}
+
+
+def analyse_discoveries(x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
+    """Run `discover` for R, and return its sets with their table, printout and plot, and its pickle."""
+    result = discover(x, y, **options)
+    result.call = call
+    result.diagnostics = tuple(replace(item, message=in_rs_words(item.message)) for item in result.diagnostics)
+    result.members = [[name if isinstance(name, str) else str(name + 1) for name in names] for names in result.members]
+    result.unpenalized = [name if isinstance(name, str) else name + 1 for name in result.unpenalized]
+    fields = {name: value for name, value in fields_of(result).items() if name not in ("method", "unpenalized")}
+    return fields | {
+        "sets": [columns + 1 for columns in result.sets],
+        "members": [np.array(names, dtype=object) for names in result.members],
+        "names": np.array(result.names or (), dtype=object),
+        "table": result.summary().reset_index(),
+        "drawn": result._drawn().reset_index(),
+        "printout": "\n".join(result._lines()),
+        "pickle": bytearray(pickle.dumps(result)),
+    }
 
 
 def analyse_fit(model: dict[str, Any], x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:

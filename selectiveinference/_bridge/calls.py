@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import pickle
 import warnings
 from collections.abc import Callable
 from contextlib import redirect_stdout
@@ -67,6 +68,8 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "infer": analyses.analyse,
     "infer_from": analyses.analyse_fit,
     "stability": analyses.analyse_stability,
+    "discover": analyses.analyse_discoveries,
+    "discovery_report": lambda stored, **options: pickle.loads(stored).report(**options),
     "table": analyses.table,
     "inference_printout": analyses.printout,
     "confint": lambda out, alpha: analyses.opened(out).confint(alpha).reset_index(drop=True),

@@ -16,11 +16,13 @@ from .._inputs.missing import complete_rows
 from .._inputs.options import Options
 from .._messages.diagnostics import InputError, Notes, SelectiveInferenceError, quietly
 from .._r.graphical_lasso import GraphicalLassoInference, graphicalLassoInf
+from .._results.discoveries import Discoveries
 from .._results.inference import Inference
 from .._results.result import families_with_ratios
 from .._results.stability import Stability
 from .._runtime.deferred import pd
 from .._workflow.analysis import analyse_table, chosen_method
+from .._workflow.discover import ALPHA, discoveries_of_table, require_discovery_options
 from .._workflow.stability import stability_of_table
 from .columns import Columns
 from .messages import as_options, tell
@@ -33,7 +35,7 @@ _FOR_GRAPHS = {
     *("encoding", "separator", "decimal", "sheet", "missing_codes"),
     *("format", "output", "plot", "report", "adjust", "corrected"),
 }
-_FOR_COEFFICIENTS = ("exponentiate", "corrected", "adjust", "terms", "report")
+_FOR_COEFFICIENTS = ("exponentiate", "corrected", "adjust", "terms")
 
 
 def _given(options: Namespace) -> dict[str, Any]:
@@ -45,7 +47,24 @@ def _check_ratios(options: Namespace, family: str) -> None:
         raise InputError(f"--exponentiate needs --family {families_with_ratios()}")
 
 
-def _regression(options: Namespace, columns: Callable[[], Columns]) -> Inference | Stability:
+def _refuse_any(options: Namespace, names: Sequence[str], method: str) -> None:
+    for name in names:
+        if getattr(options, name) is not None:
+            raise InputError(f"{flag_of(name)} does not apply to {method}")
+
+
+def _check_method(options: Namespace, settings: Options) -> None:
+    """Refuse options that do not go together."""
+    if options.discover is not None:
+        _refuse_any(options, (*_FOR_COEFFICIENTS, "stability"), "--discover")
+        require_discovery_options(settings)
+    elif options.stability is not None:
+        _refuse_any(options, (*_FOR_COEFFICIENTS, "report"), "--stability")
+    else:
+        chosen_method(settings)
+
+
+def _regression(options: Namespace, columns: Callable[[], Columns]) -> Inference | Stability | Discoveries:
     if options.formula is not None and not (options.response is None and options.predictors is None):
         raise InputError("--formula names the response and the predictors, so leave out --response and --predictors")
     if options.response is None and options.formula is None:
@@ -56,14 +75,14 @@ def _regression(options: Namespace, columns: Callable[[], Columns]) -> Inference
     settings = replace(settings, select=load_selector(settings.select))
     if options.formula is None:  # a formula may imply the family
         _check_ratios(options, settings.family)
-    if options.stability is None:
-        chosen_method(settings)  # a pairing is refused before the file is read
-    elif unused := [name for name in _FOR_COEFFICIENTS if getattr(options, name) is not None]:
-        raise InputError(f"{flag_of(unused[0])} does not apply to --stability")
+    _check_method(options, settings)  # before the file is read
     data = columns().arguments(settings.family)
     x = data.pop("x")
     y = data.pop("y")
     settings = replace(settings, **data)
+    if options.discover is not None:
+        settings = replace(settings, alpha=ALPHA if options.alpha is None else options.alpha)
+        return discoveries_of_table(x, y, settings, options.discover)
     if options.stability is None:
         return analyse_table(x, y, settings)
     return stability_of_table(x, y, settings, scalars.integer(options.stability, "--stability", 4))
@@ -96,7 +115,7 @@ class _Run:
         self.names = columns.names
         return columns
 
-    def _regression(self) -> Inference | Stability:
+    def _regression(self) -> Inference | Stability | Discoveries:
         try:
             return _regression(self._options, self._columns)
         except SelectiveInferenceError:
@@ -108,7 +127,7 @@ class _Run:
     def __call__(self) -> None:
         self._options = options = parser().parse_args(self._arguments)
         check_destinations(options)
-        result: Inference | Stability | GraphicalLassoInference
+        result: Inference | Stability | Discoveries | GraphicalLassoInference
         if options.family == GRAPHICAL:
             result = _graph(options, self._columns, self.notes)
             seed = []
@@ -116,7 +135,8 @@ class _Run:
             result = self._regression()
             if isinstance(result, Inference):
                 _check_ratios(options, result.family)
-            seed = ["--seed", str(result.seed)] * (options.seed is None and result.seed is not None)
+            drawn_seed = None if isinstance(result, Discoveries) or options.seed is not None else result.seed
+            seed = [] if drawn_seed is None else ["--seed", str(drawn_seed)]
         result.call = shlex.join(["selectiveinference", *self._arguments, *seed])
         found = (*self.notes, *result.diagnostics)
         result.diagnostics = tuple(replace(item, message=as_options(item.message, self.names)) for item in found)

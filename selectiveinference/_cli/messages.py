@@ -17,6 +17,7 @@ _ARGUMENTS = (
 )
 _PHRASES = {
     "use infer with": "use",
+    "use discover": "use --discover",
     "declare the column categorical": "list it under --categorical",
     "x column": "column",
     "lambda_": "--lambda",

@@ -11,11 +11,13 @@ from .._inputs.options import Options
 from .._messages.diagnostics import InputError
 from .._version import VERSION
 from .._workflow.described import REGISTRIES
+from .._workflow.discover import ERRORS
 from .output import GRAPHICAL, to_standard_output
 
 _EXAMPLES = """examples:
   selectiveinference data/heart.csv --response chd --family binomial --lambda aicc --report r.html
   selectiveinference data/heart.csv --response chd --family binomial --lambda aicc --stability
+  selectiveinference data/heart.csv --response sbp --drop chd --discover
   selectiveinference data/pbc.csv --family cox --response time --status status --event 2 --drop id --missing drop
   selectiveinference data/protein.csv --family graphical --rho 45000
 
@@ -93,6 +95,14 @@ def parser() -> argparse.ArgumentParser:
         type=int,
         help="instead, give how often each term is selected from COUNT halves or, if carved, seeds (default: 100)",
     )
+    groups["inference"].add_argument(
+        "--discover",
+        nargs="?",
+        const="fwer",
+        choices=ERRORS,
+        help="instead, find sets of correlated variables that hold an effect, with this error rate (default: fwer) "
+        "held at --alpha (default: 0.05)",
+    )
 
     add = groups["reading"].add_argument
     codes = "values that stand for missing, such as -99, or bmi=0 for one column"
@@ -113,5 +123,5 @@ def parser() -> argparse.ArgumentParser:
     add("--terms", action="store_true", default=None, help="give one joint p-value for each factor, spline or column")
     add("--output", metavar="FILE", help="write the table here, as .txt, .csv, .tsv, .json or .xlsx")
     add("--report", metavar="FILE", help="write a report with a methods paragraph, as .html, .md, .tex or .xlsx")
-    add("--plot", metavar="FILE", help="draw the forest plot, frequencies or network, as .png, .svg or .pdf")
+    add("--plot", metavar="FILE", help="draw the forest plot, frequencies, sets or network, as .png, .svg or .pdf")
     return made

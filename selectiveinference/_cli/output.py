@@ -15,6 +15,7 @@ from .._inputs.arrays import labels
 from .._messages.diagnostics import InputError, listing
 from .._pivots.multiplicity import adjustment
 from .._r.graphical_lasso import GraphicalLassoInference
+from .._results.discoveries import Discoveries
 from .._results.inference import NAIVE_STD_ERROR, Inference, table_text
 from .._results.report_tables import exact_rows
 from .._results.stability import Stability
@@ -77,7 +78,9 @@ def to_standard_output(text: str) -> None:
 class Output:
     """A result, as the options ask for it. `heading` has the lines that say what the table is."""
 
-    def __init__(self, result: Inference | Stability | GraphicalLassoInference, options: Namespace) -> None:
+    def __init__(
+        self, result: Inference | Stability | Discoveries | GraphicalLassoInference, options: Namespace
+    ) -> None:
         self._result = result
         self._options = options
         self.heading = result._heading()
@@ -86,6 +89,10 @@ class Output:
         self._terms: pd.DataFrame | None = None
         if isinstance(result, Stability):
             self._settings = {name: result[name] for name in ("n_resamples", "n_models", "varies", "version")}
+            self._table = result.summary()
+            return
+        if isinstance(result, Discoveries):
+            self._settings = {name: result[name] for name in ("error", "n_candidates", "n_clusters", "version")}
             self._table = result.summary()
             return
         if isinstance(result, Inference):
@@ -124,6 +131,8 @@ class Output:
         """Return the bytes of a report, in the format that the path's ending names."""
         if isinstance(self._result, Stability):
             raise InputError("--stability has no report; write its table as .txt, .csv, .tsv, .json or .xlsx")
+        if isinstance(self._result, Discoveries):
+            return writer_for(path, "--report")(self._result._document())
         corrected = {name: value for name, value in self._shown.items() if name == "corrected"}
         return writer_for(path, "--report")(self._result._document(adjust=self._options.adjust, **corrected))
 
@@ -133,8 +142,12 @@ class Output:
         shown = self._terms if self._options.terms else self._table
         if kind in WRITERS:
             return workbook.of_table(exact_rows(shown)) if kind == ".xlsx" else self._report(self._options.output)
+        sets = self._result if isinstance(self._result, Discoveries) else None
         if kind == "json":
-            return export.as_json(self._result, self._table, self._terms, **self._settings).encode()
+            table = self._table if sets is None else self._table.assign(members=sets.members)
+            return export.as_json(self._result, table, self._terms, **self._settings).encode()
+        if kind == "table" and sets is not None:
+            return f"{sets._table_text()}\n".encode()
         separator = {"csv": ",", "tsv": "\t"}.get(kind)
         return (table_text(shown) + "\n" if separator is None else export.as_csv(shown, separator)).encode()
 

@@ -21,10 +21,16 @@ _SETTINGS = (
 )
 
 
+def _as_text(value: Any) -> str:
+    """Return a name with a leading apostrophe if a spreadsheet would run it as a formula."""
+    return ("'" if str(value).startswith(_FORMULA_STARTS) else "") + str(value)
+
+
 def as_csv(table: Any, separator: str = ",") -> str:
-    """Return a table as CSV. A name that a spreadsheet would run as a formula gets a leading apostrophe."""
-    names = [("'" if str(name).startswith(_FORMULA_STARTS) else "") + str(name) for name in table.index]
-    return str(table.set_axis(names).rename_axis(table.index.name).to_csv(sep=separator, lineterminator="\n"))
+    """Return a table as CSV, in which no name or other text can be run."""
+    texts = {name: values.map(_as_text) for name, values in table.items() if values.dtype.kind == "O"}
+    safe = table.assign(**texts).set_axis(list(map(_as_text, table.index))).rename_axis(table.index.name)
+    return str(safe.to_csv(sep=separator, lineterminator="\n"))
 
 
 def _strict(value: Any) -> Any:

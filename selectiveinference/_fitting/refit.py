@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._families.interfaces import bias_factor
+from .._families.interfaces import HasNonCanonicalLink, bias_factor
 from .._families.sample import SampleSize
 from .._inputs.arrays import Names
 from .._messages.diagnostics import ConvergenceError
@@ -140,6 +140,11 @@ def _adjusted_score(point: RegressionPoint, covariance: Array) -> Array:
     def second_difference(step: Array | float) -> Array:
         return family.at(point.eta + step).residual - 2 * residual + family.at(point.eta - step).residual
 
+    if isinstance(family, HasNonCanonicalLink):
+        # W is not minus the residual's derivative, so the penalty's gradient comes from W's own.
+        above, below = (np.asarray(family.at(point.eta + step).curvature) for step in (_DIFFERENCE, -_DIFFERENCE))
+        slope = (above - below) / (2 * _DIFFERENCE)
+        return point.block.scores(residual + 0.5 * slope * (directions**2).sum(axis=0))
     if family.separate_rows:
         # Each row's second derivatives add up to one. All take the same step, since under separation the directions
         # differ so much in size that a step in proportion to them would be lost to rounding.

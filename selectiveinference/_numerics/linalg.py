@@ -91,6 +91,21 @@ def independent_columns(gram: Array) -> Array:
     return np.sort(live[order[:rank] - 1])
 
 
+def inverse_root(gram: Array) -> Array:
+    """Return R with R'(gram)R = I, and a column for each dimension that the Gram matrix has.
+
+    So R R' is an inverse, which gives no weight to columns that depend on the others.
+    """
+    factor, rank = cholesky(gram)
+    if rank == len(gram):
+        return lapack.dtrtri(factor, lower=1)[0].T if rank else gram.copy()
+    kept = independent_columns(gram)
+    root = np.zeros((len(gram), len(kept)))
+    if kept.size:
+        root[kept] = lapack.dtrtri(lapack.dpotrf(gram[np.ix_(kept, kept)], lower=1)[0], lower=1)[0].T
+    return root
+
+
 def drop_rounding(values: Array, terms: Array | float) -> Array:
     """Return the values, with zero for each that is only rounding error beside the `terms` that it came from."""
     return np.where(np.abs(values) > ROUNDING * terms, values, 0.0)

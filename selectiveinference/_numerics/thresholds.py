@@ -81,3 +81,24 @@ OUTLYING_RESIDUAL = 3.5
 MOST_SILENT_INFLUENCE = 0.75
 """A row with a Pearson residual above the first, which moves an estimate by more standard errors than the second, gets
 a warning. Errors from Student's t on 3 degrees of freedom otherwise led to 8% of nulls being rejected at 5%."""
+
+# Sets of correlated variables (benchmarks/discoveries.py).
+
+LEAST_CHANCE_CONTROLS = 1.5
+"""The expected number of columns that enter by chance the lasso that chooses a test's controls. With more, they take
+much of the power. With fewer, effects are missed."""
+CHANCE_CONTROLS_PER_SELECTED = 0.4
+CHANCE_CONTROLS_PER_ROW = 0.03
+"""Lambda is lowered until the expected number of columns that enter by chance reaches the less of these two bounds.
+Without that, 20 logistic effects among 100 correlated columns gave a false set in a tenth of the draws."""
+CLEAR_EFFECT_MARGIN = 0.5
+PENALTY_LEFT_ON_CLEAR_EFFECTS = 0.3
+"""A column whose z is the first of these above the lasso's level keeps the second as a share of its penalty. That found
+a quarter more of ten effects among 300 columns on 100 rows."""
+SHARE_OF_ALPHA_FOR_NEIGHBOURS = 0.4
+"""This share goes to the neighbours of the controls. It makes sets smaller, and costs a few discoveries."""
+LEAST_ROWS_PER_CONTROL = 4
+"""With fewer rows than this for each column that the lasso selects, a sparse model is in doubt, and there is a
+warning."""
+LEAST_CLUSTERS_FOR_DISCOVERY = 30
+"""With fewer clusters there is a note, since the sandwich then has too few degrees of freedom for a far tail."""

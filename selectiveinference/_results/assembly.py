@@ -58,7 +58,9 @@ def assemble(run: Run, selector: Selector, condition: Condition, selection: Sele
         method=_method_facts(run, selector, condition) | law.method_facts(),
         version=VERSION,
         # The study
-        **_study_fields(study),
+        **data_fields(study),
+        column_sd=study.layout.column_sd,
+        treatment=None if study.treatment is None else study.candidates_of(study.treatment),
         # The selection
         vars=study.candidates_of(columns),
         sign=law.sign,
@@ -95,7 +97,8 @@ def assemble(run: Run, selector: Selector, condition: Condition, selection: Sele
     )
 
 
-def _study_fields(study: Study) -> dict[str, Any]:
+def data_fields(study: Study) -> dict[str, Any]:
+    """Return the fields that describe the data and their model."""
     family = study.model.family
     settings = family.settings()
     return {
@@ -103,8 +106,6 @@ def _study_fields(study: Study) -> dict[str, Any]:
         "theta": settings.get("theta"),
         "start_times": "start" in settings,
         "names": None if study.layout.names is None else list(study.layout.names),
-        "column_sd": study.layout.column_sd,
-        "treatment": None if study.treatment is None else study.candidates_of(study.treatment),
         "nobs": study.table_model.design.n,
         "n_dropped": study.n_dropped,
         "n_events": next(iter(study.sampling.size.outcome_counts), None),
@@ -113,30 +114,37 @@ def _study_fields(study: Study) -> dict[str, Any]:
     }
 
 
+def data_facts(run: Run) -> dict[str, Any]:
+    """Return what else a methods paragraph says of the data and their model."""
+    model = run.study.model
+    family = model.family
+    return {
+        "no_intercept": family.has_intercept and not model.design.intercept,
+        "weights": run.options.weights is not None,
+        "offset": family.offset is not None,
+        "strata": family.settings().get("strata") is not None,
+        "ties": family.settings().get("ties"),
+        "theta_given": run.options.theta is not None,
+    }
+
+
 def _method_facts(run: Run, selector: Selector, condition: Condition) -> dict[str, Any]:
     """Return what a report's methods paragraph needs. It is read from the study, as a fitted model has no options."""
     study = run.study
     design = study.model.design
-    family = study.model.family
     penalty = study.penalty
     strengths = (penalty.l1 + penalty.ridge)[study.model.parameters.slopes]
     left_out = np.setdiff1d(np.arange(len(study.layout.column_sd)), study.layout.kept)
     rule = lambda_rule(run.options.lambda_)
     has_random_part = condition.is_random or run.covariance.is_random or not selector.is_deterministic
-    return {
+    return data_facts(run) | {
         "lambda_rule": rule.name,
         "standardize": design.factor is not None,
-        "no_intercept": family.has_intercept and not design.intercept,
         "l1_ratio": float(penalty.l1.sum() / (penalty.l1 + penalty.ridge).sum()) if penalty.ridge.any() else 1.0,
         "positive": bool(np.any(penalty.positive)),
         "penalty_factor": len(np.unique(strengths[strengths > 0].round(12))) > 1,
         "left_out": labels(study.layout.names, left_out),
-        "weights": run.options.weights is not None,
         "zero_weights": int(np.count_nonzero(study.table_model.family.counts == 0)),
-        "offset": family.offset is not None,
-        "strata": family.settings().get("strata") is not None,
-        "ties": family.settings().get("ties"),
-        "theta_given": run.options.theta is not None,
         "n_boot": run.options.n_boot,
         "avoids_folds": run.avoids_folds,
         "is_seed_free": rule.avoids_folds and not has_random_part,

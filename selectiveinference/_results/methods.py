@@ -21,13 +21,12 @@ from .._selectors.named_rules import NAMED_RULES
 from .references import Methods
 
 
-def _data(text: Methods, out: Any, facts: dict[str, Any]) -> None:
-    """Add the sentences on the data and the model."""
+def add_data(text: Methods, out: Any, facts: dict[str, Any], candidates: int) -> None:
+    """Add the sentences on the data, and on the model with its number of `candidates`."""
     family = FAMILIES[out.family]
     events = "" if out.n_events is None else f" with {out.n_events:,.12g} events"
     clusters = "" if out.n_clusters is None else f" in {out.n_clusters:,} clusters"
     dropped = f", after leaving out {out.n_dropped:,} with missing values" if out.n_dropped else ""
-    candidates = len(out.beta) - len(facts.get("left_out", ()))
     model = family.method or f"{family.name} regression"
     text.add(f"We analysed {out.nobs:,} rows{clusters}{events}{dropped}.")
     text.add(f"The model was {model}, with {candidates:,} candidate variable{'s' * (candidates != 1)}.")
@@ -146,7 +145,7 @@ def methods_of(out: Any) -> Methods:
     text = Methods()
     facts = out.method or {}
     codes = {item.code for item in out.diagnostics}
-    _data(text, out, facts)
+    add_data(text, out, facts, len(out.beta) - len(facts.get("left_out", ())))
     _kept(text, out, facts)
     if np.isnan(out.lambda_) and SELECTORS[out.select].polyhedral:
         text.add("No variable was left to select, so the inference is that of the ordinary fit to all the data.")

@@ -117,6 +117,34 @@ def frequencies(table: pd.DataFrame, ax: Axes | None, label: str) -> Axes:
     return ax
 
 
+def correlated_sets(members: pd.DataFrame, ax: Axes | None) -> Axes:
+    """Draw a bar for each member's `correlation` with the first of its `set`, and lines between the sets."""
+    ax = _rows(members, ax)
+    places = np.arange(len(members))
+    is_leading = np.diff(members["set"].to_numpy(int), prepend=-1) > 0
+    for rows, colour, name in (is_leading, BLUE, "Leads a set"), (~is_leading, GREY, "Could take its place"):
+        if rows.any():
+            ax.barh(places[rows], members["correlation"][rows], 0.6, color=colour, label=name)
+    for place in places[is_leading][1:]:
+        ax.axhline(place - 0.5, color="black", linewidth=0.6)
+    ax.set(xlim=(0, 1), xlabel="Absolute correlation with the leading variable")
+    if len(members):
+        ax.legend(**_ABOVE)
+    return ax
+
+
+def set_sizes(sizes: Array, holds_effect: Array, ax: Axes | None) -> Axes:
+    """Draw the number of true and of false sets of each size."""
+    ax = _axes(ax)
+    bins = np.arange(0.5, sizes.max(initial=1) + 1).tolist()
+    names = ["Holds an effect", "Holds none"]
+    ax.hist([sizes[holds_effect], sizes[~holds_effect]], bins, stacked=True, color=[BLUE, ORANGE], label=names)
+    ax.set(xlabel="Members of a set", ylabel="Sets")
+    ax.locator_params("x", integer=True, min_n_ticks=1)
+    ax.legend(**_ABOVE)
+    return ax
+
+
 def plot_pvalues(result: Any, ax: Axes | None = None, *, level: float = 0.05) -> Axes:
     """Draw each variable's selective p-value beside its naive one.
 

@@ -26,6 +26,8 @@ REFERENCES = {
     "1031-1043.",
     "friedman2008": "Friedman J, Hastie T, Tibshirani R (2008). Sparse inverse covariance estimation with the "
     "graphical lasso. Biostatistics 9, 432-441.",
+    "genovese2006": "Genovese CR, Roeder K, Wasserman L (2006). False discovery control with p-value weighting. "
+    "Biometrika 93, 509-524.",
     "holm1979": "Holm S (1979). A simple sequentially rejective multiple test procedure. "
     "Scandinavian Journal of Statistics 6, 65-70.",
     "leduy2022": "Le Duy VN, Takeuchi I (2022). More powerful conditional selective inference for generalized lasso by "
@@ -38,6 +40,7 @@ REFERENCES = {
     "with improved finite sample properties. Journal of Econometrics 29, 305-325.",
     "mancl2001": "Mancl LA, DeRouen TA (2001). A covariance estimator for GEE with improved small-sample properties. "
     "Biometrics 57, 126-134.",
+    "meinshausen2008": "Meinshausen N (2008). Hierarchical testing of variable importance. Biometrika 95, 265-278.",
     "panigrahi2024": "Panigrahi S, Fry K, Taylor J (2024). Exact selective inference with randomization. "
     "Biometrika 111, 1109-1127.",
     "taylor2018": "Taylor J, Tibshirani R (2018). Post-selection inference for l1-penalized likelihood models. "

@@ -53,10 +53,7 @@ class Report:
         """Return the report as sections, with the result's diagnostics and call."""
         level = f"{100 * (1 - result.alpha):g}%"
         self._finish_methods(result, level)
-        warned = [item for item in result.diagnostics if item.warned]
-        results: list[Block] = [Paragraph(self.overview)]
-        if warned:
-            results.append(Paragraph("This analysis gave warnings. Read the diagnostics before using its numbers."))
+        results: list[Block] = [Paragraph(self.overview), *warning_notice(result)]
         if len(self.table):
             legend = (
                 f"{self.estimates} The intervals and p-values allow for the selection. The naive ones treat the model "
@@ -66,19 +63,10 @@ class Report:
                 coefficient_table(self.table, self.what, level, self.are_ratios),
                 Paragraph(legend.strip(), True),
             ]
-        dropped = [item.message for item in result.diagnostics if item.code in _LEFT_OUT] + self.left_out
-        others = [item for item in result.diagnostics if item.code not in _LEFT_OUT]
-        said = [in_words(item) for item in sorted(others, key=lambda item: not item.warned)]
-        sections = [
-            Section("Results", [*results, *self.figures]),
-            *self.further,
-            Section("What was left out", [Items(dropped) if dropped else Paragraph("No row or column was dropped.")]),
-            Section("Diagnostics", [Items(said) if said else Paragraph("There were none.")]),
-            Section("Methods", [Paragraph(self.methods.paragraph())]),
-            Section("References", [Items(cited)] if (cited := self.methods.references()) else []),
-            Section("To repeat this analysis", self._repetition(result)),
-        ]
-        return Document(self.title, [section for section in sections if section.blocks])
+        sections = report_sections(
+            result, [*results, *self.figures], self.left_out, self.methods, self.seed, self.further
+        )
+        return Document(self.title, sections)
 
     def _finish_methods(self, result: Any, level: str) -> None:
         """End the methods paragraph with the level, any adjustment and the version."""
@@ -94,10 +82,33 @@ class Report:
             self.methods.add(f"P-values were adjusted by {found.title}{cited}, which {found.guarantee}.")
         self.methods.add(f"The analysis used the Python package selectiveinference {result.version or '1.0.0'}.")
 
-    def _repetition(self, result: Any) -> list[Block]:
-        """Return the call, version and seed that repeat the analysis."""
-        call = Paragraph("The stored result does not record its call.") if result.call is None else Code(result.call)
-        return [call, Paragraph(f"Version: selectiveinference {result.version or '1.0.0'}. {self.seed}")]
+
+def warning_notice(result: Any) -> list[Block]:
+    """Return the paragraph that sends a reader to the diagnostics, if any of them is a warning."""
+    if not any(item.warned for item in result.diagnostics):
+        return []
+    return [Paragraph("This analysis gave warnings. Read the diagnostics before using its numbers.")]
+
+
+def report_sections(
+    result: Any, results: list[Block], left_out: list[str], methods: Methods, seed: str, further: Sequence[Section] = ()
+) -> list[Section]:
+    """Return the sections of any report: its `results`, any `further` ones, and those that say how they were found."""
+    dropped = [item.message for item in result.diagnostics if item.code in _LEFT_OUT] + left_out
+    others = [item for item in result.diagnostics if item.code not in _LEFT_OUT]
+    said = [in_words(item) for item in sorted(others, key=lambda item: not item.warned)]
+    call = Paragraph("The stored result does not record its call.") if result.call is None else Code(result.call)
+    version = Paragraph(f"Version: selectiveinference {result.version or '1.0.0'}. {seed}")
+    sections = [
+        Section("Results", results),
+        *further,
+        Section("What was left out", [Items(dropped) if dropped else Paragraph("No row or column was dropped.")]),
+        Section("Diagnostics", [Items(said) if said else Paragraph("There were none.")]),
+        Section("Methods", [Paragraph(methods.paragraph())]),
+        Section("References", [Items(cited)] if (cited := methods.references()) else []),
+        Section("To repeat this analysis", [call, version]),
+    ]
+    return [section for section in sections if section.blocks]
 
 
 def write_report(path: Any, document: Document) -> None:

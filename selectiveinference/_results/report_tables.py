@@ -78,3 +78,20 @@ def term_table(terms: pd.DataFrame) -> Table:
     shown = [[str(name), str(row["df"]), *(_p_value(row[key]) for key in tests)] for name, row in rows]
     headings = {"term": "Term", "df": "Coefficients"} | tests
     return Table([list(headings.values()), *shown], exact_rows(terms, headings))
+
+
+def set_table(sets: pd.DataFrame) -> Table:
+    """Return a report's table of discovered sets."""
+    headings = {
+        "variable": "Leading variable",
+        "members": "At least one of",
+        "size": "Size",
+        "direction": "Direction",
+        "least_correlation": "Least correlation",
+        "adjusted_p_value": "Adjusted p-value",
+    }
+    shown = [
+        [str(name), members, str(size), direction, f"{correlation:.2f}", _p_value(p_value)]
+        for name, members, size, direction, correlation, p_value in sets.itertuples()
+    ]
+    return Table([list(headings.values()), *shown], exact_rows(sets, headings))

@@ -51,10 +51,13 @@ class _Table:
     lines: Index | None
 
 
-def study_from_table(x: Any, y: Any, options: Options, notes: Notes, formula: Formula | None = None) -> Study:
+def study_from_table(
+    x: Any, y: Any, options: Options, notes: Notes, formula: Formula | None = None, keeps_aliased: bool = False
+) -> Study:
     """Return the study of these data, whose diagnostics are the `notes` so far and those that its checks add.
 
-    The columns of x are the predictors. If a `formula` makes them instead, x only marks its missing values.
+    The columns of x are the predictors. If a `formula` makes them instead, x only marks its missing values, and
+    aliased columns are dropped unless it `keeps_aliased` ones.
     """
     family_class = FAMILIES.pick(options.family)
     table = _typed(x, y, options, notes, is_formula=formula is not None)
@@ -83,7 +86,7 @@ def study_from_table(x: Any, y: Any, options: Options, notes: Notes, formula: Fo
     treatment = np.unique(columns.columns(options.treatment, "treatment"))
     penalty = _penalty(columns, treatment, options.intercept and family.has_intercept, options, notes)
     aliased = np.zeros(0, dtype=int)
-    if formula is not None:
+    if formula is not None and not keeps_aliased:
         aliased = aliased_columns(columns, penalty, treatment, repeats, with_level, notes)
     model, penalty, layout = fitted_columns(
         columns.x,

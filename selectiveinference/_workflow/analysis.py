@@ -40,10 +40,13 @@ def chosen_method(options: Options) -> tuple[Selector, Condition]:
     return selector, paired_condition(options, type(selector))
 
 
-def study_of_table(x: Any, y: Any, options: Options, check: Callable[[Options], object]) -> tuple[Study, Options]:
+def study_of_table(
+    x: Any, y: Any, options: Options, check: Callable[[Options], object], keeps_aliased: bool = False
+) -> tuple[Study, Options]:
     """Return the study of a user's table, and the options with any that a formula sets, such as the family.
 
-    If x is a formula, y is the data frame. `check` may refuse the options before any work is done.
+    If x is a formula, y is the data frame. `check` may refuse the options before any work is done. A formula's aliased
+    columns are dropped, unless it `keeps_aliased` ones.
     """
     check(options)
     table = as_pandas(y if isinstance(x, str) else x)
@@ -54,7 +57,7 @@ def study_of_table(x: Any, y: Any, options: Options, check: Callable[[Options], 
     formula = Formula(x, table, options)
     check(formula.options)
     notes += formula.notes
-    return study_from_table(formula.gaps(), formula.y, formula.options, notes, formula), formula.options
+    return study_from_table(formula.gaps(), formula.y, formula.options, notes, formula, keeps_aliased), formula.options
 
 
 def started(study: Study, options: Options) -> Run:

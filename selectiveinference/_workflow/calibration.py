@@ -1,4 +1,4 @@
-"""Simulation: how often `infer` rejects and covers on a given design."""
+"""Simulation: how often `infer` rejects and covers, or `discover` errs, on a given design."""
 
 from __future__ import annotations
 
@@ -13,11 +13,13 @@ from .._inputs.options import Options
 from .._inputs.other_frames import as_pandas
 from .._messages.diagnostics import InputError, Notes
 from .._results.calibration import Calibration
+from .._results.discovery_calibration import DiscoveryCalibration
 from .._runtime.deferred import pd
 from .._runtime.parallel import in_batches
 from .._study.rows import take_named_columns
 from .analysis import chosen_method
-from .scenario import Scenario, Scored
+from .discover import ALPHA, ERRORS, require_discovery_options
+from .scenario import DiscoveryScenario, Scenario, Scored
 
 
 def check_calibration(
@@ -33,9 +35,10 @@ def check_calibration(
     n_jobs: int | None = None,
     progress: bool = True,
     correlation: float = 0.3,
+    method: str = "infer",
     **options: Any,
-) -> Calibration:
-    """Simulate responses on your own design, analyse each with `infer`, and score it against the truth.
+) -> Any:
+    """Simulate responses on your own design, analyse each with `infer` or `discover`, and score it against the truth.
 
     Parameters
     ----------
@@ -63,13 +66,15 @@ def check_calibration(
     correlation : float, default 0.3
         With `cluster`, that of the normal variables behind one cluster's responses. Each response keeps its own
         distribution, so `beta` holds the population-averaged coefficients.
+    method : str, default "infer"
+        Or "discover", to measure the error rate and the power of its list of sets.
     **options : dict
-        Those of `infer`.
+        Those of `infer` or of `discover`.
 
     Returns
     -------
     Calibration
-        Its fields are:
+        For `discover` it is a `DiscoveryCalibration`. Otherwise its fields are:
 
         - `draws`: a row for each variable tested in each draw, with the columns of `Inference.summary` and the
           `truth`. `signal` marks a non-zero true coefficient, and `null` a zero one in a tested model that holds
@@ -95,8 +100,11 @@ def check_calibration(
     naive_se        0.04
     Name: coverage, dtype: float64
     """
-    checked = Options.from_call("check_calibration", {"family": family, **options})
-    chosen_method(checked)  # a pairing is refused before any draw
+    is_discovery = scalars.choice(method, "method", ("infer", "discover")) == "discover"
+    error = scalars.choice(options.pop("error", "fwer"), "error", ERRORS) if is_discovery else None
+    defaults = {"alpha": ALPHA} if is_discovery else {}
+    checked = Options.from_call("check_calibration", {"family": family, **defaults, **options})
+    (require_discovery_options if is_discovery else chosen_method)(checked)  # options are refused before any draw
     noise = noise if callable(noise) else scalars.positive(noise, "noise")
     censoring = scalars.number(censoring, "censoring", 0, 0.99)
     count = scalars.integer(n_draws, "n_draws", 2)
@@ -105,8 +113,11 @@ def check_calibration(
         checked = replace(checked, **named)
     baseline = scalars.number(baseline, "baseline")
     correlation = scalars.number(correlation, "correlation", 0, 1)
-    scenario = Scenario(x, beta, baseline, noise, censoring, checked, correlation)
-    return simulate(scenario, count, scalars.seed_value(seed), n_jobs, progress)
+    model = (x, beta, baseline, noise, censoring, checked, correlation)
+    seed = scalars.seed_value(seed)
+    if error is None:
+        return simulate(Scenario(*model), count, seed, n_jobs, progress)
+    return _simulate_discovery(DiscoveryScenario(*model, error), count, seed, n_jobs, progress)
 
 
 def _stacked(tables: dict[int, Scored]) -> pd.DataFrame:
@@ -118,9 +129,10 @@ def _stacked(tables: dict[int, Scored]) -> pd.DataFrame:
     return pd.DataFrame({"draw": draw, "variable": [name for names in variables for name in names], **columns})
 
 
-def simulate(scenario: Scenario, count: int, seed: int, n_jobs: int | None, progress: bool) -> Calibration:
-    """Return the scores of `count` analyses of data drawn from a scenario."""
-    signals = np.count_nonzero(scenario.design(np.random.default_rng(seed))[2])
+def _drawn(
+    scenario: Scenario, count: int, seed: int, n_jobs: int | None, progress: bool
+) -> tuple[pd.DataFrame, int, Notes]:
+    """Return the rows of `count` draws, the number of those that were not refused, and a warning of any that were."""
     batches = in_batches(
         scenario.run, count, batch=20, seed=seed, purpose="simulation", n_jobs=n_jobs, progress=progress
     )
@@ -131,9 +143,32 @@ def simulate(scenario: Scenario, count: int, seed: int, n_jobs: int | None, prog
         reason = refusals.most_common(1)[0][0]
         if refusals.total() == count:
             raise InputError(reason)
-        message = f"infer refused {refusals.total()} of {count} draws, most often because {reason}."
+        message = f"The analysis refused {refusals.total()} of {count} draws, most often because {reason}."
         notes.warn("draws_refused", message, value=refusals.total())
     draws = _stacked({draw: table for draw, table in enumerate(outcomes) if not isinstance(table, str)})
+    return draws, count - refusals.total(), notes
+
+
+def _simulate_discovery(
+    scenario: DiscoveryScenario, count: int, seed: int, n_jobs: int | None, progress: bool
+) -> DiscoveryCalibration:
+    """Return the sets that `discover` finds in `count` draws from a scenario, each set against the truth."""
+    signals = scenario.signal_count(np.random.default_rng(seed))
+    draws, analysed, notes = _drawn(scenario, count, seed, n_jobs, progress)
+    return DiscoveryCalibration(
+        draws=draws,
+        n_draws=analysed,
+        n_signals=signals,
+        error=scenario.error,
+        alpha=scenario.options.alpha,
+        diagnostics=tuple(notes),
+    )
+
+
+def simulate(scenario: Scenario, count: int, seed: int, n_jobs: int | None, progress: bool) -> Calibration:
+    """Return the scores of `count` analyses of data drawn from a scenario."""
+    signals = np.count_nonzero(scenario.design(np.random.default_rng(seed))[2])
+    draws, analysed, notes = _drawn(scenario, count, seed, n_jobs, progress)
     if draws["truth"].isna().any():
         message = "Coverage leaves out the draws that missed a signal, since their true coefficients are not known."
         notes.note("truth_unknown", message, value=float(draws["truth"].isna().mean()))
@@ -141,7 +176,7 @@ def simulate(scenario: Scenario, count: int, seed: int, n_jobs: int | None, prog
         notes.note("no_null_tests", "No true null was tested, so there is no rejection rate.")
     return Calibration(
         draws=draws,
-        n_draws=count - refusals.total(),
+        n_draws=analysed,
         n_signals=int(signals),
         alpha=scenario.options.alpha,
         diagnostics=tuple(notes),

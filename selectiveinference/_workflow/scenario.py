@@ -23,6 +23,7 @@ from .._numerics.design import Design
 from .._results.inference import Inference
 from .._runtime.deferred import Array, is_pandas, is_sparse
 from .._study.from_table import predictors, typed_table
+from .._workflow.discover import discoveries_of_table
 from .analysis import analyse_table
 from .copula import Copula
 
@@ -143,18 +144,48 @@ class Scenario:
 
     def analyse(self, x: Any, data: dict[str, Any], seed: int) -> Inference:
         """Return the analysis of one draw, without raising its warnings."""
-        per_row = {name: values for name, values in data.items() if name != "y"}
         with quietly():
-            return analyse_table(x, data["y"], replace(self.options, seed=seed, **per_row))
+            return analyse_table(x, data["y"], self.options_for(data, seed))
+
+    def options_for(self, data: dict[str, Any], seed: int) -> Options:
+        """Return the options, with the rest of one draw's response beside y."""
+        per_row = {name: values for name, values in data.items() if name != "y"}
+        return replace(self.options, seed=seed, **per_row)
+
+    def scored(self, x: Any, matrix: Any, beta: Array, data: dict[str, Any], seed: int) -> Scored:
+        """Return the table of one draw, set against the truth."""
+        return self.table(self.analyse(x, data, seed), matrix, beta)
 
     def run(self, generators: Iterator[np.random.Generator]) -> list[Scored | str]:
-        """Return the scored table of each draw, or the message with which `infer` refused it."""
+        """Return the scored table of each draw, or the message with which it was refused."""
         outcomes: list[Scored | str] = []
         for rng in generators:
             x, matrix, beta = self.design(rng)
             data = self.response(rng, x, matrix, beta)
             try:
-                outcomes.append(self.table(self.analyse(x, data, int(rng.integers(2**31))), matrix, beta))
+                outcomes.append(self.scored(x, matrix, beta, data, int(rng.integers(2**31))))
             except SelectiveInferenceError as error:
                 outcomes.append(str(error))
         return outcomes
+
+
+@dataclass(eq=False)
+class DiscoveryScenario(Scenario):
+    """A true model whose draws go to `discover`, which is to hold this `error` rate."""
+
+    error: str = "fwer"
+
+    def scored(self, x: Any, matrix: Any, beta: Array, data: dict[str, Any], seed: int) -> Scored:
+        with quietly():
+            found = discoveries_of_table(x, data["y"], self.options_for(data, seed), self.error)
+        table = found.summary()
+        holds_effect = np.array([beta[columns].any() for columns in found.sets], dtype=bool)
+        columns = {str(name): values.to_numpy() for name, values in table.items()}
+        return {"variable": list(table.index), **columns, "holds_effect": holds_effect}
+
+    def signal_count(self, rng: np.random.Generator) -> int:
+        """Return the number of the searched columns, factors and splines that have an effect."""
+        x, _, beta = self.design(rng)
+        columns = predictors(*typed_table(x, Notes()), self.options, Notes())
+        with_effect = np.setdiff1d(np.flatnonzero(beta), columns.columns(self.options.unpenalized, "unpenalized"))
+        return len(np.unique(columns.source[with_effect]))

@@ -63,3 +63,19 @@ def test_every_column_of_a_dependence_is_named():
     x[:, 4] = x[:, 0] - 2 * x[:, 2] + 7
     kept, lost = dependent_columns(model_of(x, **response))
     assert len(kept) == 4 and list(lost) == [0, 2, 4]
+
+
+def test_firths_negative_binomial_refit_maximises_its_penalised_likelihood():
+    """An indicator of one zero count has no finite estimate, and the log link is not canonical."""
+    rng = np.random.default_rng(0)
+    x = np.column_stack([np.eye(60, 3), rng.standard_normal(60)])
+    y = np.append(np.zeros(3), rng.negative_binomial(1, 0.15, 57))
+    model = study_of(x, y, family="negbin", theta=0.7).model
+    fit = refit(model, None)
+
+    def objective(beta):
+        point = model.at(np.arange(5), beta)
+        return point.loss - np.linalg.slogdet(point.information)[1] / 2
+
+    slopes = [(objective(fit.beta + step) - objective(fit.beta - step)) / 2e-5 for step in 1e-5 * np.eye(5)]
+    assert fit.is_separated and np.abs(slopes).max() < 1e-4

@@ -103,6 +103,23 @@ test_that("stability has a row for each term, a printout and a plot", {
   expect_no_error(plot(found))
 })
 
+test_that("discover gives sets by name and by position from 1, and a report", {
+  twins <- data.frame(x, twin = x[, "b"], y = y + x[, "b"])
+  found <- discover(y ~ ., twins)
+  expect_equal(found$members[[1]], c("b", "twin"))
+  expect_equal(found$sets[[1]], c(2, 7))
+  expect_equal(summary(found)["b", "members"], "b, twin")
+  expect_equal(discover(unname(as.matrix(twins[1:7])), twins$y)$members[[1]], c("2", "7"))
+  expect_output(print(found), "At least one of: b, twin")
+  expect_match(readLines(report(found, tempfile(fileext = ".md"))), "b, twin", all = FALSE)
+  nothing <- discover(x[, 3:4], rep(1:2, 40), family = "gaussian")
+  expect_equal(nrow(summary(nothing)), 0)
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  for (result in list(found, nothing)) expect_no_error(plot(result))
+  expect_error(discover(x, y, lambda = 1), "does not apply to discover")
+})
+
 test_that("a Cox fit under either rule for ties needs no argument", {
   skip_if_not_installed("glmnet", "5.0")
   for (rule in c("breslow", "efron")) {

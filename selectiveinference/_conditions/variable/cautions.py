@@ -12,7 +12,7 @@ from ..._study.run import Run
 from .estimates import FullModel, FullTargets, is_wide
 
 _CARVING = "lambda_='cv' with condition='carved'"
-_INSTEAD = f"For the coefficients of a sparse model, use {_CARVING}."
+_INSTEAD = f"For the coefficients of a sparse model, use {_CARVING}. To learn which variables matter, use discover."
 
 
 def require_full_model(run: Run, columns: Array) -> None:
