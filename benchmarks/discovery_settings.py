@@ -155,6 +155,8 @@ OTHER_FAMILIES = {
 }
 HARD = {
     "gaussian, independent, 50 by 200": Setting(equal(0), 50, 200, size=8),
+    "gaussian, independent, 30 by 500": Setting(equal(0), 30, 500, 2, 10),
+    "gaussian, independent, 80 by 1,000": Setting(equal(0), 80, 1000, size=7),
     "gaussian, riboflavin": Setting("riboflavin", size=14),
     "skewed errors, rare indicators, 300 by 100": Setting(rare, 300, 100, outcome="skewed"),
     "t errors, lognormal columns, 150 by 100": Setting(lognormal, 150, 100, outcome="heavy-tailed"),

@@ -15,7 +15,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri, stdtrit
 
 from .._fitting.newton import Problem
 from .._fitting.noise_level import pearson_sigma
@@ -94,12 +94,30 @@ def _level(run: Run, selected_count: int) -> float:
     return float(-ndtri(by_chance / (2 * column_count)))
 
 
+def _is_sigma_estimated(run: Run) -> bool:
+    return run.noise_level is not None and run.options.sigma is None
+
+
 def _noise_ratio(run: Run, found: WholeLasso, eta: Array) -> float:
     """Return the sigma of this fit of the lasso's columns over the run's first estimate, or 1 if there was none."""
     df = run.study.sampling.residual_df(len(found.columns), is_robust=False)
-    if run.noise_level is None or run.options.sigma is not None or df < 1:
+    if not _is_sigma_estimated(run) or df < 1:
         return 1.0
     return pearson_sigma(found.model.family, eta, df) / run.sigma()
+
+
+def _clear_z(run: Run, found: WholeLasso) -> float:
+    """Return the z above which a selected column is not there by chance.
+
+    A sigma from the selected columns is too small, since each that entered by chance took about level^2 from the sum of
+    squares. In a small sample such columns would then seem clear, and would bias the tests that they control.
+    """
+    z = found.level + thresholds.CLEAR_EFFECT_MARGIN
+    if not _is_sigma_estimated(run):
+        return z
+    df = run.study.sampling.residual_df(len(found.columns), is_robust=False)
+    df_left = df - thresholds.LEAST_CHANCE_CONTROLS * found.level**2
+    return float(-stdtrit(df_left, ndtr(-z)) * np.sqrt(df / df_left)) if df_left >= 1 else np.inf
 
 
 def _clear_effects(run: Run, found: WholeLasso, dispersion: Array) -> Array:
@@ -111,4 +129,4 @@ def _clear_effects(run: Run, found: WholeLasso, dispersion: Array) -> Array:
     sd = np.sqrt((root**2).sum(axis=1) * dispersion[columns]) * _noise_ratio(
         run, found, point.block.predictor(estimate)
     )
-    return columns[divide_or_zero(np.abs(estimate), sd) > found.level + thresholds.CLEAR_EFFECT_MARGIN]
+    return columns[divide_or_zero(np.abs(estimate), sd) > _clear_z(run, found)]
