@@ -49,6 +49,7 @@ nav:
       - A binary outcome: how-to/binary-outcome.md
       - Survival times: how-to/survival.md
       - Counts: how-to/counts.md
+      - Missing values: how-to/missing-data.md
       - Clusters and surveys: how-to/clusters-and-surveys.md
       - Which variables matter: how-to/which-variables-matter.md
       - Wide omics data: how-to/wide-data.md
@@ -56,6 +57,7 @@ nav:
       - Formulas, factors and splines: how-to/formulas.md
       - Your own selector: how-to/your-own-selector.md
       - A model that is already fitted: how-to/fitted-models.md
+      - A mixed model, or any other: how-to/any-model.md
       - Check a design by simulation: how-to/simulation.md
       - Coming from R: from-r.md
       - Staying in R: r-package.md
@@ -76,6 +78,7 @@ nav:
       - Methods: methods.md
       - study-designs.md
       - discoveries.md
+      - imputation.md
       - calibration.md
       - performance.md
       - The paper's figures:

@@ -118,10 +118,12 @@ def hard():
 
 
 def dense():
-    table = Table("Setting", "Any false set", "Power", "Warned")
+    table = Table("Setting", "Any false set", "Any false set, and no warning", "Power", "Warned")
     for name, setting in DENSE.items():
         runs = measured(by_discover, name, setting, 150)
-        table.row(name, with_error(runs, "error"), powers(runs), f"{mean(runs, 'warned'):.0%}")
+        unwarned = [{"error": run["error"] and not run["warned"]} for run in runs]
+        rates = with_error(runs, "error"), with_error(unwarned, "error")
+        table.row(name, *rates, powers(runs), f"{mean(runs, 'warned'):.0%}")
 
 
 def fdr():

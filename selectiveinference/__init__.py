@@ -58,6 +58,7 @@ from ._r.truncated_gaussian import TG_interval, TG_limits, TG_pvalue, TGInterval
 from ._results.calibration import Calibration
 from ._results.discoveries import Discoveries
 from ._results.discovery_calibration import DiscoveryCalibration
+from ._results.from_estimates import InferenceFromEstimates
 from ._results.inference import Inference
 from ._results.plots import plot_pvalues, plot_qq
 from ._results.result import Result
@@ -65,6 +66,7 @@ from ._results.stability import Stability
 from ._runtime import moved as _moved
 from ._workflow.calibration import check_calibration
 from ._workflow.discover import discover
+from ._workflow.from_estimates import infer_from_estimates
 from ._workflow.infer import infer
 from ._workflow.infer_from import infer_from
 from ._workflow.stability import stability
@@ -88,6 +90,7 @@ __all__ = [
     "GroupInference",
     "GroupPath",
     "Inference",
+    "InferenceFromEstimates",
     "InputError",
     "KKTError",
     "KKTWarning",
@@ -132,6 +135,7 @@ __all__ = [
     "groupfsInf",
     "infer",
     "infer_from",
+    "infer_from_estimates",
     "lar",
     "larInf",
     "load_heart",

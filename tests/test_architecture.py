@@ -24,7 +24,7 @@ LAYERS = [
     {"_lasso"},
     {"_covariances"},
     {"_study"},
-    {"_selectors", "_discovery"},
+    {"_selectors", "_discovery", "_imputation"},
     {"_conditions"},
     {"_results"},
     {"_r", "_files"},

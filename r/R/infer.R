@@ -46,16 +46,26 @@ analysis_options <- function(options, call) {
 as_inference <- function(found, call) {
   fields <- c("selected", "vars", "estimate", "std_error", "p_value", "lower", "upper", "corrected_estimate",
               "naive_estimate", "sign", "beta", "intercept", "lambda", "sigma", "family", "condition", "covariance",
-              "alternative", "alpha", "seed", "nobs", "n_dropped", "n_clusters", "call")
+              "alternative", "alpha", "seed", "nobs", "n_dropped", "n_clusters", "call", "n_imputations", "fmi", "mc_error")
   found$beta <- named(found$beta, if (length(found$names)) found$names)
   out <- as_result(found, fields, "Inference", call)
   attr(out, "python") <- found[c("pickle", "diagnostics")]
   out
 }
 
+# Imputed copies as Python takes them. Anything else is returned as it is.
+as_copies <- function(data) {
+  if (inherits(data, "mids")) return(stacked_copies(data))
+  is_list_of_frames <- is.list(data) && !is.data.frame(data) && length(data) && is.data.frame(data[[1]])
+  if (is_list_of_frames) unname(unclass(data)) else data
+}
+
 # The data and options of infer, stability or discover, as Python takes them. A formula and its data may come in either order.
 table_arguments <- function(x, y, options, call) {
   if (inherits(y, "formula")) return(table_arguments(y, x, options, call))
+  if (inherits(x, "mids") || inherits(y, "mids")) options$imputation <- ".imp"
+  x <- as_copies(x)
+  y <- as_copies(y)
   options <- analysis_options(options, call)
   if (inherits(x, "formula") || (is.character(x) && length(x) == 1)) {
     x <- if (is.character(x)) x else formula_text(x)

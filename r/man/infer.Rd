@@ -29,6 +29,9 @@ After \code{cv.glmnet}, give \code{infer_from} the \code{condition = "variable"}
 It uses the fit's own folds if that had \code{keep = TRUE} or a variable as \code{foldid}. Otherwise it uses others, and
 says so.
 
+For data with holes, give \code{missing = "impute"}. Or pass mice's imputations, or a list of imputed data frames, as the
+data.
+
 A formula may use \code{Surv}, \code{strata},
 \code{cluster}, \code{offset}, \code{factor}, \code{relevel}, \code{cut}, \code{ifelse} and splines, and names only columns of the data frame. \code{select} may be a
 function of a matrix and a response that returns positions, names or a mask.

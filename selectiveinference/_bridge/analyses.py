@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from .._adapters.r_glmnet import RGlmnet
+from .._inputs.estimates import described, given_estimates
 from .._messages.diagnostics import InputError
 from .._results.inference import Inference
 from .._runtime.deferred import is_pandas, is_sparse
 from .._workflow.discover import discover
+from .._workflow.from_estimates import inference_from, options_for_estimates
 from .._workflow.infer import infer
 from .._workflow.infer_from import infer_from
 from .._workflow.stability import stability
@@ -41,7 +43,11 @@ def _for_r(result: Inference, call: str) -> dict[str, Any]:
     """Return a result as the list that R keeps: its fields in R's words, and its pickle."""
     result.call = call
     result.diagnostics = tuple(replace(item, message=in_rs_words(item.message)) for item in result.diagnostics)
-    fields = {name: value for name, value in fields_of(result).items() if name not in ("method", "column_sd", "term")}
+    fields = {
+        name: value
+        for name, value in fields_of(result).items()
+        if name not in ("method", "column_sd", "term", "missing_counts")
+    }
     names = {"selected": np.array(result.selected, dtype=object), "names": np.array(result.names or (), dtype=object)}
     return fields | names | {"pickle": bytearray(pickle.dumps(result))}
 
@@ -63,7 +69,7 @@ def analyse(x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
 def analyse_stability(x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
     """Run `stability` for R, and return its fields with the text of its printout and of its plot's axis."""
     result = stability(x, y, **_with_selector(options))
-    result.term = [term if isinstance(term, str) else str(term + 1) for term in result.term]
+    result.term = list(map(str, result.term))
     texts = {"printout": "\n".join(result._lines()), "label": result._axis_label()}
     return fields_of(result) | texts | {"term": np.array(result.term, dtype=object)}
 
@@ -73,8 +79,7 @@ def analyse_discoveries(x: Any, y: Any, call: str, **options: Any) -> dict[str, 
     result = discover(x, y, **options)
     result.call = call
     result.diagnostics = tuple(replace(item, message=in_rs_words(item.message)) for item in result.diagnostics)
-    result.members = [[name if isinstance(name, str) else str(name + 1) for name in names] for names in result.members]
-    result.unpenalized = [name if isinstance(name, str) else name + 1 for name in result.unpenalized]
+    result.members = [list(map(str, names)) for names in result.members]
     fields = {name: value for name, value in fields_of(result).items() if name not in ("method", "unpenalized")}
     return fields | {
         "sets": [columns + 1 for columns in result.sets],
@@ -98,6 +103,19 @@ def analyse_fit(model: dict[str, Any], x: Any, y: Any, call: str, **options: Any
     result = infer_from(RGlmnet(**model), x, y, **options)
     assert isinstance(result, Inference)
     return _for_r(result, call)
+
+
+def analyse_estimates(fits: list[dict[str, Any]], call: str, unpenalized: Any = None, **options: Any) -> dict[str, Any]:
+    """Run `infer_from_estimates` for R, on the coefficients of one fit or of the fit to each imputed copy."""
+    copies = []
+    for fit in fits:
+        count = np.size(fit["estimate"])
+        found = given_estimates(np.atleast_1d(fit["estimate"]), np.reshape(fit["covariance"], (count, count)))
+        names, terms = (None if fit[part] is None else np.atleast_1d(fit[part]).tolist() for part in ("names", "terms"))
+        found = described(found, names, fit["df"], terms, None if fit["nobs"] is None else round(fit["nobs"]))
+        left_out = () if fit["left_out"] is None else tuple(np.atleast_1d(fit["left_out"]).tolist())
+        copies.append(replace(found, source=fit["source"], left_out=left_out))
+    return _for_r(inference_from(copies, unpenalized, options_for_estimates(**options)), call)
 
 
 def opened(out: dict[str, Any]) -> Inference:

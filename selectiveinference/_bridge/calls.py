@@ -67,6 +67,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "printout": lambda x, **options: "\n".join(x._lines(**options)),
     "infer": analyses.analyse,
     "infer_from": analyses.analyse_fit,
+    "infer_from_estimates": analyses.analyse_estimates,
     "stability": analyses.analyse_stability,
     "discover": analyses.analyse_discoveries,
     "discovery_report": lambda stored, **options: pickle.loads(stored).report(**options),

@@ -13,8 +13,9 @@ from .._files.read import declared_types, open_table
 from .._files.table import EVERY_COLUMN
 from .._formulas.specification import Specification, respelt
 from .._inputs import frames
+from .._inputs.copies import is_bookkeeping
 from .._inputs.events import EVENT_WORDS
-from .._inputs.imputations import warn_of_stacked_imputations
+from .._inputs.imputations import COPY_NUMBER, warn_of_stacked_imputations
 from .._inputs.options import Options
 from .._messages.diagnostics import InputError, Notes, listing
 from .._messages.text import level_text
@@ -31,6 +32,10 @@ class Columns:
         reading = {name: getattr(options, name) for name in ("encoding", "separator", "decimal", "sheet")}
         self._table = open_table(options.file, notes, **reading)
         self.names: list[str] = list(self._table.frame.columns)
+        if options.imputation is None and any(item.code == "imputed_copies" for item in notes):
+            options.imputation = COPY_NUMBER
+        # Stata's mlong layout needs its row numbers, which are no predictors.
+        self._bookkeeping = [name for name in self.names if options.imputation is not None and is_bookkeeping(name)]
         given = {name: item for name, item in Options.declarations().items() if getattr(options, name) is not None}
         single = ["response"] if options.response is not None else []
         single += [name for name, declared in given.items() if declared.per_row and not declared.labels]
@@ -41,6 +46,7 @@ class Columns:
         chosen = self._listed("predictors")
         dropped = self._listed("drop")
         taken = [*self._roles.values(), *self._grouping, *dropped]
+        taken += [name for name in self._bookkeeping if name not in taken]
         parts = Counter(taken + chosen)
         twice = [name for name, count in parts.items() if count > 1]
         if twice:
@@ -80,7 +86,7 @@ class Columns:
         looked_at = review.checks(frame, [*names, *self._grouping], chosen, grouping, categorical, notes, has_counts)
         for _, check in looked_at:
             check()
-        if self._options.cluster is None and "cluster" not in in_roles:
+        if self._options.cluster is None and self._options.imputation is None and "cluster" not in in_roles:
             identifiers.check_repeats(table, [name for name in self.names if name not in grouping], notes)
         return frame
 
@@ -167,6 +173,8 @@ class Columns:
             kept = {*self._formula.named, *found["x"]}
             typed = {name: (self._frame if name in self._frame else frame)[name] for name in frame if name in kept}
             found |= {"x": self._text, "y": pd.DataFrame(typed)}
+        table = "x" if self._formula is None else "y"
+        found[table] = found[table].assign(**{name: self._table.frame[name] for name in self._bookkeeping})
         for name, declared in self._given.items():
             if declared.labels:
                 found[name] = self._frame[self._groups[name]] if self._groups[name] else None

@@ -21,8 +21,10 @@ from .._results.inference import Inference
 from .._results.result import families_with_ratios
 from .._results.stability import Stability
 from .._runtime.deferred import pd
-from .._workflow.analysis import analyse_table, chosen_method
+from .._workflow.analysis import chosen_method
 from .._workflow.discover import ALPHA, discoveries_of_table, require_discovery_options
+from .._workflow.imputed_fits import require_imputation_options
+from .._workflow.infer import analyse_table
 from .._workflow.stability import stability_of_table
 from .columns import Columns
 from .messages import as_options, tell
@@ -60,6 +62,8 @@ def _check_method(options: Namespace, settings: Options) -> None:
         require_discovery_options(settings)
     elif options.stability is not None:
         _refuse_any(options, (*_FOR_COEFFICIENTS, "report"), "--stability")
+    elif settings.imputes:
+        require_imputation_options(settings)
     else:
         chosen_method(settings)
 

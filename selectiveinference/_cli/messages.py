@@ -12,11 +12,24 @@ from .._workflow.described import REGISTRIES
 from .options import flag_of
 
 _ARGUMENTS = (
-    *("missing", "event", "lambda_", "select", "estimate", "treatment", "cluster", "categorical", "numeric", "drop"),
+    *(
+        "missing",
+        "imputation",
+        "event",
+        "lambda_",
+        "select",
+        "estimate",
+        "treatment",
+        "cluster",
+        "categorical",
+        "numeric",
+        "drop",
+    ),
     *("missing_codes", "encoding", "separator", "decimal", "sheet", "columns", *REGISTRIES),
 )
 _PHRASES = {
     "use infer with": "use",
+    "to infer as": "as",
     "use discover": "use --discover",
     "declare the column categorical": "list it under --categorical",
     "x column": "column",

@@ -23,7 +23,8 @@ def check_discovery(run: Run, whole: WholeLasso) -> None:
 def _check_sparsity(run: Run, selected_count: int) -> None:
     """Warn if the lasso of all the columns selected so many that it has probably missed others."""
     size = run.study.sampling.size
-    if size.observations >= thresholds.LEAST_ROWS_PER_CONTROL * selected_count:
+    is_wide = 2 * run.study.model.design.p > size.observations
+    if not is_wide or size.observations >= thresholds.LEAST_ROWS_PER_CONTROL * selected_count:
         return
     message = (
         f"The lasso selects {selected_count} columns from only {size.observations:g} rows, so there may be too many "

@@ -65,6 +65,8 @@ def check_counter(column: pd.Series, notes: Notes) -> None:
 
 def check_repeats(table: Table, names: Iterable[str], notes: Notes) -> None:
     """Warn if a subject has several rows, which are not independent whether or not that column is used."""
+    if any(item.code == "imputed_copies" for item in notes):
+        return
     found = {}
     for name in filter(is_named_as_identifier, names):
         counts = table.frame[name].value_counts()

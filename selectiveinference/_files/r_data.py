@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._inputs.imputations import COPY_NUMBER
 from .._messages.diagnostics import Notes, listing
 from .._runtime.deferred import Array, pd
 from .containers import damage_reported, pick_table
@@ -92,10 +93,41 @@ def _columns(name: str, item: RObject, labels: dict[str, dict[Any, str]]) -> Ite
         yield name, None
 
 
+def _is_imputed(item: RObject) -> bool:
+    return item.type == "VEC" and "mids" in item.attribute("class")
+
+
+def _by_name(item: RObject) -> dict[str, RObject]:
+    return dict(zip(item.attribute("names"), item.elements(), strict=False))
+
+
+def _stacked_copies(item: RObject, labels: dict[str, dict[Any, str]]) -> list[tuple[str, Any]]:
+    """Return the columns of mice's imputations, with the original rows as copy 0 and then each completed copy."""
+    parts = _by_name(item)
+    count = int(parts["m"].values()[0])
+    cells, width = _size(parts["data"])
+    check_size(cells=cells * (count + 1), columns=width)
+    is_imputed = dict(_columns("", parts["where"], {}))
+    draws = {name.strip(): drawn for name, drawn in _by_name(parts["imp"]).items()}
+    columns = []
+    for name, original in _columns("", parts["data"], labels):
+        if original is None:
+            columns.append((name, None))
+            continue
+        copies = [pd.Series(original).copy() for _ in range(count + 1)]
+        rows = np.flatnonzero(np.asarray(is_imputed.get(name, ()), dtype=bool))
+        if rows.size and name in draws and _is_frame(draws[name]):
+            for copy, drawn in zip(copies[1:], draws[name].elements(), strict=True):
+                copy.iloc[rows] = pd.Series(_vector(drawn)).astype(object).astype(copy.dtype).array
+        columns.append((name, pd.concat(copies).array))
+    row_count = cells // width
+    return [(COPY_NUMBER, np.repeat(np.arange(count + 1.0), row_count)), *columns]
+
+
 def r_table(data: bytes, name: str | None, encoding: str | None, notes: Notes) -> Table:
     """Return the table in an .rds file, or the only or named one in a workspace or list.
 
-    Frames come before matrices.
+    Frames and mice's imputations come before matrices.
     """
     is_workspace = data.startswith(b"RD")
     labels: dict[str, dict[Any, str]] = {}
@@ -104,15 +136,22 @@ def r_table(data: bytes, name: str | None, encoding: str | None, notes: Notes) -
         decode = Decoder(encoding, native_encoding)
         top = RObject(node, decode)
         objects = top.members() if is_workspace else {name or "": top}
-        if top.type == "VEC" and not _is_frame(top):
-            objects = dict(zip(top.attribute("names"), top.elements(), strict=False))
-        frames = {key: item for key, item in objects.items() if _is_frame(item)}
+        if top.type == "VEC" and not _is_frame(top) and not (_is_imputed(top) and name is None):
+            objects = _by_name(top)
+        frames = {key: item for key, item in objects.items() if _is_frame(item) or _is_imputed(item)}
         matrices = {key: item for key, item in objects.items() if _is_matrix(item)}
         tables = frames if frames and name is None else frames | matrices
         item = tables[pick_table(tables, name, "data frame")]
-        cells, width = _size(item)
-        check_size(cells=cells, columns=width)
-        columns = list(_columns("", item, labels))
+        if _is_imputed(item):
+            columns = _stacked_copies(item, labels)
+            message = (
+                f"The file holds mice's imputations. Column {COPY_NUMBER!r} numbers the copies, from the original."
+            )
+            notes.note("imputed_copies", message, [COPY_NUMBER], int(np.count_nonzero(columns[0][1] == 0)))
+        else:
+            cells, width = _size(item)
+            check_size(cells=cells, columns=width)
+            columns = list(_columns("", item, labels))
         lists = [key for key, values in columns if values is None]
         frame = pd.DataFrame({at: values for at, (_, values) in enumerate(columns) if values is not None})
     if lists:

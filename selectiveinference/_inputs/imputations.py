@@ -8,9 +8,18 @@ from typing import Any
 from .._messages.diagnostics import Notes
 from .._runtime.deferred import is_pandas
 
+COPY_NUMBER = ".imp"
+"""The name of the column that numbers the copies from an R file, as it does in mice."""
 _OF_A_PROGRAM = re.compile(r"(X?\.|_)imp|_mi_m|_mj|_?imputation_", re.IGNORECASE)
 """The name of the column that numbers the copies in mice, Stata, SAS and SPSS."""
 _OF_A_USER = re.compile(r"(imp|imputation|mi)([ ._]?(id|no|nr|num|number|index|set))?", re.IGNORECASE)
+
+
+def rows_in_each_copy(table: Any) -> float | None:
+    """Return the number of rows in one copy, if this table was read from a file of imputed copies."""
+    kept = table.attrs.get("diagnostics") if is_pandas(table) else None
+    notes = [item for item in kept if isinstance(item, dict)] if isinstance(kept, list) else []
+    return next((item["value"] for item in notes if item.get("code") == "imputed_copies"), None)
 
 
 def warn_of_stacked_imputations(frame: Any, notes: Notes) -> None:
@@ -27,7 +36,7 @@ def warn_of_stacked_imputations(frame: Any, notes: Notes) -> None:
             message = (
                 f"Column {name!r} suggests that these rows are {len(sizes)} imputed copies of one data set. They are "
                 "analysed as separate subjects with no missing values, so p-values are too small and intervals too "
-                "short. Analyse the data from before the imputation, with missing='drop'."
+                "short. To pool them, give that column to infer as imputation=."
             )
             notes.warn("stacked_imputations", message, value=len(sizes))
             return

@@ -10,6 +10,10 @@ from .._messages.diagnostics import InputError, Notes, listing
 from .._runtime.deferred import Array, is_pandas, is_sparse
 from . import arrays
 
+_MANY_ROWS = 0.1
+"""Imputation is suggested once it would keep this share of the rows."""
+_IMPUTE = "missing='impute'"
+
 
 def _missing_by_column(x: Any, names: arrays.Names) -> tuple[Array, dict[Any, int]]:
     """Return which rows of x lack a value, and how many values each column lacks."""
@@ -30,15 +34,23 @@ def complete_rows(x: Any, names: arrays.Names, others: dict[str, Array], missing
     """Return the mask of rows with no missing value in x or `others`. Unless `missing` is "drop", all must be."""
     incomplete, by_column = _missing_by_column(x, names)
     counts = [f"{count} in column {listing([label])}" for label, count in by_column.items()]
+    lacks_only_x = incomplete.copy()
     for name, values in others.items():
         lacking = np.isnan(values).reshape(len(incomplete), -1).any(axis=1)
         incomplete |= lacking
+        lacks_only_x &= ~lacking
         if lacking.any():
             counts.append(f"{lacking.sum()} in {name}")
+    could_be_kept = int(lacks_only_x.sum())
     if counts:
         where = ", ".join(counts[:30]) + (", ..." if len(counts) > 30 else "")
         found = f"{incomplete.sum()} of {len(incomplete)} rows have missing values ({where})"
-        if missing == "raise" or incomplete.all():
-            raise InputError(found + ("" if incomplete.all() else "; pass missing='drop' to use the complete rows"))
-        notes.note("rows_dropped", f"{found}, and were left out.", by_column, int(incomplete.sum()))
+        advice = "" if incomplete.all() else "; pass missing='drop' to use the complete rows"
+        if missing != "drop" or incomplete.all():
+            raise InputError(found + advice + (f"{', or' if advice else '; pass'} {_IMPUTE}" if by_column else ""))
+        loses_many = could_be_kept > _MANY_ROWS * len(incomplete)
+        hint = (
+            f" That loses power, and can bias the estimates. {could_be_kept} could be kept by {_IMPUTE}." * loses_many
+        )
+        notes.note("rows_dropped", f"{found}, and were left out.{hint}", by_column, int(incomplete.sum()))
     return ~incomplete

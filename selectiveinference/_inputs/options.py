@@ -15,7 +15,7 @@ from . import scalars
 from .declarations import Declared, Flag, Unstated, column, option
 
 ALTERNATIVES = ("two-sided", "greater", "less", "one-sided")
-MISSING = ("raise", "drop")
+MISSING = ("raise", "drop", "impute")
 ESTIMATES = ("auto", "one-step", "refit")
 TIES = ("efron", "breslow")
 
@@ -34,12 +34,12 @@ class Options(Declared):
     family: str = option(Unstated("gaussian"), "the distribution of y.", Flag("fit", "default: gaussian"))
     lambda_: float | str = option(
         Unstated("theory"),
-        '"aicc", which we recommend, or "bic" for the least information criterion; "cv" or "cv.1se" for ten-fold '
+        '"aicc", which we recommend, "aic" or "bic" for the least information criterion; "cv" or "cv.1se" for ten-fold '
         'cross-validation, which the guarantee covers with condition="variable", "carved", "split" or "tuning"; '
         '"theory" for `estimateLambda`; or a positive number.',
         Flag(
             "fit",
-            "aicc (recommended), bic, cv, cv.1se, theory (default), or n times glmnet's",
+            "aicc (recommended), aic, bic, cv, cv.1se, theory (default), or n times glmnet's",
             "VALUE",
             _number_or_rule,
         ),
@@ -122,8 +122,9 @@ class Options(Declared):
     )
     missing: str = option(
         "raise",
-        '"raise", or "drop" to use the complete rows.',
-        Flag("columns", "refuse incomplete rows (default), or drop them", choices=MISSING),
+        '"raise"; "drop" to use the complete rows; or "impute" for multiple imputation by chained equations, after '
+        'which the selection is from the pooled estimates of the full model, by default at lambda_="aic".',
+        Flag("columns", "refuse incomplete rows (default), drop them, or impute", choices=MISSING),
         partial(scalars.choice, allowed=MISSING),
     )
     alpha: float = option(
@@ -221,6 +222,23 @@ class Options(Declared):
         Flag("fit", "for negbin, the shape (default: estimated)", read=float),
         scalars.positive,
     )
+
+    imputations: int | None = option(
+        None,
+        'for missing="impute", the number of copies. By default it follows the fraction of missing information.',
+        Flag("inference", "the number of copies for --missing impute (default: as many as are needed)", "COUNT", int),
+        partial(scalars.integer, least=2, most=1000),
+    )
+    imputation: Any = column(
+        "the number of each row's copy, if x holds your own imputed copies, stacked. Copy 0 may be the original rows. "
+        "A list of data frames as x needs no such column.",
+        "the number of each row's copy, in a file of stacked imputations",
+    )
+
+    @property
+    def imputes(self) -> bool:
+        """Whether any option asks for imputation, or says that the data are imputed."""
+        return self.missing == "impute" or self.imputations is not None or self.imputation is not None
 
     def __post_init__(self) -> None:
         super().__post_init__()

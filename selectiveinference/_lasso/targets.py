@@ -22,6 +22,14 @@ from .._runtime.deferred import Array
 from .one_step import OneStep, inverse_information
 
 
+def consistent_covariance(covariance: Array, sd: Array) -> Array:
+    """Return an empirical covariance made symmetric, and rescaled to have these standard errors."""
+    symmetric = (covariance + covariance.T) / 2
+    with np.errstate(invalid="ignore", divide="ignore"):
+        rescaling = sd / np.sqrt(symmetric.diagonal())
+        return symmetric * np.outer(rescaling, rescaling)
+
+
 @dataclass(eq=False)
 class Targets:
     """Estimates of some linear targets, with their standard errors `sd` and their `covariance` with each other.

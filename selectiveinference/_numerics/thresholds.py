@@ -97,8 +97,15 @@ PENALTY_LEFT_ON_CLEAR_EFFECTS = 0.3
 a quarter more of ten effects among 300 columns on 100 rows."""
 SHARE_OF_ALPHA_FOR_NEIGHBOURS = 0.4
 """This share goes to the neighbours of the controls. It makes sets smaller, and costs a few discoveries."""
-LEAST_ROWS_PER_CONTROL = 4
-"""With fewer rows than this for each column that the lasso selects, a sparse model is in doubt, and there is a
-warning."""
+LEAST_ROWS_PER_CONTROL = 8
+"""With fewer rows than this for each column that the lasso selects from wide data, there is a warning. With 30 effects
+among 200 columns on 100 rows, such draws had a false set a tenth of the time."""
 LEAST_CLUSTERS_FOR_DISCOVERY = 30
 """With fewer clusters there is a note, since the sandwich then has too few degrees of freedom for a far tail."""
+
+# The number of imputed copies (benchmarks/missing_data.py).
+
+LEAST_IMPUTATIONS = 20
+IMPUTATIONS_PER_UNIT_FRACTION = 200
+"""The first few copies estimate the largest fraction of missing information, and this many times that are drawn in all.
+Each estimate's Monte Carlo error is then at most about 0.07 of its standard error."""

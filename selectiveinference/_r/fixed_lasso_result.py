@@ -12,7 +12,7 @@ import numpy as np
 from .._families import FAMILIES
 from .._inputs.arrays import labels
 from .._messages.diagnostics import Notes
-from .._results.result import NOTHING_SELECTED, Intervals, as_ratios, result_type, summary_table
+from .._results.result import NOTHING_SELECTED, Intervals, as_ratios, ratio_of, result_type, summary_table
 from .._runtime.deferred import Array, pd
 from . import printout
 from .conventions import conventions
@@ -135,7 +135,7 @@ class FixedLassoInference(Intervals):
             The columns of `Inference.summary`. `p_value` is R's `pv`, and the naive one is two-sided.
         """
         table = summary_table(labels(self.names, self.vars), self.estimate, self.sd, self.pv, self.ci, self.alpha)
-        return as_ratios(table, self.family) if exponentiate else table
+        return as_ratios(table) if exponentiate and ratio_of(self.family) else table
 
     def _heading(self) -> list[str]:
         return [f"Testing results at lambda = {self.lambda_:.3f}, with alpha = {self.alpha:.3f}"]

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from .._conditions.base import Condition, Law, TermTest
 from .._inputs.arrays import labels
 from .._inputs.declarations import Unstated
+from .._lasso.targets import consistent_covariance
 from .._pivots.normal import TruncatedNormal
 from .._pivots.pivot import Pivot
 from .._pivots.stored import as_plain_data
@@ -90,7 +91,7 @@ def assemble(run: Run, selector: Selector, condition: Condition, selection: Sele
         _kept={
             "pivot": as_plain_data(pivot),
             "unit": unit,
-            "covariance": _covariance(law) * np.outer(unit, unit),
+            "covariance": consistent_covariance(law.covariance, pivot.sd) * np.outer(unit, unit),
             "term_df": {name: test.df for name, test in term_tests.items()},
             "encoder": vars(study.layout.encoder).copy(),
         },
@@ -121,6 +122,7 @@ def data_facts(run: Run) -> dict[str, Any]:
     return {
         "no_intercept": family.has_intercept and not model.design.intercept,
         "weights": run.options.weights is not None,
+        "zero_weights": int(np.count_nonzero(run.study.table_model.family.counts == 0)),
         "offset": family.offset is not None,
         "strata": family.settings().get("strata") is not None,
         "ties": family.settings().get("ties"),
@@ -144,20 +146,11 @@ def _method_facts(run: Run, selector: Selector, condition: Condition) -> dict[st
         "positive": bool(np.any(penalty.positive)),
         "penalty_factor": len(np.unique(strengths[strengths > 0].round(12))) > 1,
         "left_out": labels(study.layout.names, left_out),
-        "zero_weights": int(np.count_nonzero(study.table_model.family.counts == 0)),
         "n_boot": run.options.n_boot,
         "avoids_folds": run.avoids_folds,
         "is_seed_free": rule.avoids_folds and not has_random_part,
         "named_no_method": all(isinstance(value, Unstated) for value in (run.options.lambda_, run.options.condition)),
     }
-
-
-def _covariance(law: Law) -> Array:
-    """Return the estimates' covariance, made symmetric and rescaled to have the variances that the pivot uses."""
-    symmetric = (law.covariance + law.covariance.T) / 2
-    with np.errstate(invalid="ignore", divide="ignore"):
-        rescaling = law.pivot.sd / np.sqrt(symmetric.diagonal())
-        return symmetric * np.outer(rescaling, rescaling)
 
 
 def _truncation(pivot: Pivot, unit: Array) -> list[Array] | None:

@@ -23,7 +23,16 @@ from .._study.encoder import Encoder
 from . import plots
 from .regression_report import regression_report
 from .report import write_report
-from .result import NOTHING_SELECTED, Result, as_ratios, by_variable, result_type, summary_columns, with_adjusted
+from .result import (
+    NOTHING_SELECTED,
+    Result,
+    as_ratios,
+    by_variable,
+    ratio_of,
+    result_type,
+    summary_columns,
+    with_adjusted,
+)
 from .truncation_sets import law_from_sets, stored_too_little
 
 if TYPE_CHECKING:
@@ -82,7 +91,8 @@ class Inference(Result):
         The name and standard deviation of every column as fitted.
     beta, intercept : ndarray, float
         The penalised fit that made the selection, or with your own selector the refit. After carving it was fitted
-        to the noisy copy, and after a split to the rows that were not held out, so it is no estimate to report.
+        to the noisy copy, and after a split to the rows that were not held out, so it is no estimate to report. A
+        selection from estimates has no intercept, which is NaN.
     kkt_violation : float
         How far that fit misses its optimality conditions, as a share of lambda.
     lambda_source : str
@@ -107,6 +117,12 @@ class Inference(Result):
         The numbers of rows that were used, and that were left out as incomplete.
     n_events, n_clusters : number or None
         The numbers of events and of clusters.
+    n_imputations : int or None
+        The number of imputed copies that were pooled.
+    fmi, mc_error : ndarray or None
+        With those, each variable's fraction of missing information, and the Monte Carlo error of its estimate.
+    missing_counts : dict or None
+        The number of imputed values in each column, if the original rows are known.
     sampling_weights, start_times : bool
         Whether there were any.
     formula, call, version : str or None
@@ -176,6 +192,10 @@ class Inference(Result):
     version: str | None = None
     df: Array | None = None
     criterion_curve: dict[str, Array] | None = None
+    n_imputations: int | None = None
+    fmi: Array | None = None
+    mc_error: Array | None = None
+    missing_counts: dict[Any, int] | None = None
     _kept: dict[str, Any] | None = None
     """The pivot, the covariance of the estimates and the encoder, as plain data. Releases before 1.2.0 kept none."""
 
@@ -199,7 +219,7 @@ class Inference(Result):
         Parameters
         ----------
         exponentiate : bool, default False
-            Give odds, rate or hazard ratios, with `std_error` still on the log scale.
+            Give odds, rate or hazard ratios, with `std_error` and `mc_error` still on the log scale.
         per_sd : bool, default False
             Give effects per standard deviation of each column, rather than per unit.
         adjust : {"holm", "bonferroni", "by", "bh"}, optional
@@ -215,10 +235,14 @@ class Inference(Result):
         DataFrame
             A row for each variable, with `estimate` and the selective `p_value`, `lower` and `upper`. `std_error`,
             `naive_p_value`, `naive_lower` and `naive_upper` ignore the selection. A column `treatment` marks any
-            treatment.
+            treatment. After imputation there are `fmi` and `mc_error` too.
         """
         table = by_variable(self.selected, self._columns(per_sd, corrected))
-        return with_adjusted(as_ratios(table, self.family) if exponentiate else table, adjust)
+        return with_adjusted(as_ratios(table) if exponentiate and self._ratio() else table, adjust)
+
+    def _ratio(self) -> str:
+        """Return the name of the exponential of a coefficient, or refuse a family for which that means nothing."""
+        return ratio_of(self.family)
 
     def _estimates(self, corrected: bool | None) -> Array:
         """Return the median-unbiased estimates or the naive ones, or by default those of the table."""
@@ -293,6 +317,8 @@ class Inference(Result):
         naive = self._estimates(corrected=False)
         columns = summary_columns(naive * unit, self.std_error * unit, self.p_value, ends, self.alpha, side, self.df)
         marks = {} if self.treatment is None else {"treatment": np.isin(self.vars, self.treatment)}
+        if self.fmi is not None and self.mc_error is not None:
+            marks = {"fmi": self.fmi, "mc_error": self.mc_error * unit} | marks
         return columns | {"estimate": self._estimates(corrected) * unit} | marks
 
     def terms(self, *, adjust: str | None = None) -> pd.DataFrame:
@@ -322,12 +348,24 @@ class Inference(Result):
         }
         return with_adjusted(by_variable(list(sizes), columns).rename_axis("term"), adjust)
 
+    def _penalty(self) -> str:
+        return "" if np.isnan(self.lambda_) else f", at lambda = {self.lambda_:.4g} ({self.lambda_source})"
+
+    def _first_lines(self) -> list[str]:
+        """Return the lines that say what was fitted to what."""
+        model = f"{self.family.capitalize()} {SELECTORS[self.select].title}"
+        return [f"{model} on {self.nobs} rows and {len(self.beta)} columns{self._penalty()}."]
+
+    def _covariance_remark(self) -> str:
+        return "" if COVARIANCES[self.covariance].model_based else f", with the {self.covariance} covariance"
+
     def _heading(self) -> list[str]:
         condition = CONDITIONS[self.condition]
         has_penalty = not np.isnan(self.lambda_)
-        model = f"{self.family.capitalize()} {SELECTORS[self.select].title}"
-        penalty = f", at lambda = {self.lambda_:.4g} ({self.lambda_source})" if has_penalty else ""
-        lines = [f"{model} on {self.nobs} rows and {len(self.beta)} columns{penalty}."]
+        lines = self._first_lines()
+        if self.n_imputations is not None:
+            lines.append(f"The fits to {self.n_imputations} imputed copies were pooled by Rubin's rules.")
+            lines.append("fmi is the fraction of missing information, and mc_error the estimate's Monte Carlo error.")
         if self.sigma is not None:
             lines.append(f"sigma = {self.sigma:.4g} ({self.sigma_source}).")
         if self.theta is not None:
@@ -345,8 +383,7 @@ class Inference(Result):
         if condition.reports_corrected:
             lines.append(NAIVE_STD_ERROR + (_NOISY_FIT if has_penalty else ""))
         tests = {"greater": "one-sided (greater)", "less": "one-sided (less)"}.get(self.alternative, self.alternative)
-        robust = "" if COVARIANCES[self.covariance].model_based else f", with the {self.covariance} covariance"
-        lines.append(f"{100 * (1 - self.alpha):g}% intervals and {tests} p-values{robust}.")
+        lines.append(f"{100 * (1 - self.alpha):g}% intervals and {tests} p-values{self._covariance_remark()}.")
         return lines
 
     def _closing(self) -> list[str]:
@@ -373,8 +410,7 @@ class Inference(Result):
         matplotlib Axes
             The axes that were drawn on.
         """
-        self.summary(exponentiate)  # refuses ratios for the gaussian family
-        what = str(FAMILIES[self.family].ratio).capitalize() if exponentiate else "Coefficient"
+        what = self._ratio().capitalize() if exponentiate else "Coefficient"
         label = f"{what}{' per standard deviation' * per_sd}, with {100 * (1 - self.alpha):g}% interval"
         table = self.summary(per_sd=per_sd, corrected=corrected)
         table["naive_estimate"] = self._columns(per_sd, corrected=False)["estimate"]

@@ -140,12 +140,71 @@ def _variance(text: Methods, out: Any, facts: dict[str, Any]) -> None:
         text.add(f"The {what}, {out.sigma:.4g}, was {source.replace('estimateSigma, ', '')}.")
 
 
+def _imputation(text: Methods, out: Any, facts: dict[str, Any]) -> None:
+    """Add the sentences on how the missing values were drawn."""
+    if "imputation_methods" not in facts:
+        text.add(f"Missing values had been imputed {out.n_imputations} times.")
+        return
+    outcome = "the event indicator and the Nelson-Aalen hazard {white2009}" if facts["ties"] else "the outcome"
+    text.add(
+        f"The {sum(out.missing_counts.values()):,} missing values in {len(out.missing_counts)} of the predictors were "
+        f"imputed {out.n_imputations} times by chained equations {{vanbuuren2007}}. Each equation had the other "
+        f"predictors, with {outcome}."
+    )
+    if facts["imputed_in_groups"]:
+        text.add("It also had their means within each cluster.")
+    if out.sampling_weights:
+        text.add("The sampling weights were among its predictors.")
+    text.add(
+        "Numbers were drawn from a linear regression with local residuals, and categories from logistic regressions, "
+        "each fitted with the weights of a Bayesian bootstrap. Derived terms were rebuilt from the imputed columns."
+    )
+
+
+def add_inference_from_estimates(text: Methods, out: Any) -> None:
+    """Add the sentences on any imputation, and on a selection that was made from estimates and their covariance."""
+    facts = out.method
+    if out.n_imputations is not None:
+        _imputation(text, out, facts)
+        text.add(
+            "This assumes that values are missing at random, and that the imputation model is adequate. The model with "
+            "all the candidates was fitted to each copy, and the fits were pooled by Rubin's rules {rubin1987}, with "
+            "small-sample degrees of freedom {barnard1999}."
+        )
+        if len(out.vars):
+            largest = (out.mc_error / out.std_error).max()
+            text.add(f"The Monte Carlo error of an estimate was at most {largest:.0%} of its standard error.")
+    if np.isnan(out.lambda_):
+        text.add("No variable was left to select, so the inference is the ordinary one.")
+        return
+    if (out.sign == 0).any():
+        text.add("The model always included {names}.", names=listing(labels(out.names, out.vars[out.sign == 0]), 20))
+    rule = NAMED_RULES.get(facts["lambda_rule"], Given)
+    text.add(
+        "Variables were selected by the lasso {tibshirani1996} of the quadratic approximation at the full model's "
+        f"estimates {{wang2007}}. The penalty, lambda = {out.lambda_:.4g} for each standard error, {rule.method}."
+    )
+    if rule.is_tuned:
+        text.add(f"The inference {'allows' if facts.get('allows_for_tuning') else 'does not allow'} for this choice.")
+    condition = CONDITIONS[out.condition]
+    text.add(condition.method or f"Inference was conditional on {condition.given}.")
+    whose = "the model with all the candidate variables" if out.target == "full" else "the selected model"
+    text.add(f"The targets are the coefficients of {whose}. The estimates are taken as normal, as in large samples.")
+
+
 def methods_of(out: Any) -> Methods:
     """Return the methods paragraph for a result."""
     text = Methods()
     facts = out.method or {}
     codes = {item.code for item in out.diagnostics}
     add_data(text, out, facts, len(out.beta) - len(facts.get("left_out", ())))
+    if facts.get("from_estimates"):
+        add_inference_from_estimates(text, out)
+        for item in out.diagnostics:
+            if item.code in ("bias_reduced", "separation", "treatment"):
+                text.add("{said}", said=item.message)
+        _variance(text, out, facts)
+        return text
     _kept(text, out, facts)
     if np.isnan(out.lambda_) and SELECTORS[out.select].polyhedral:
         text.add("No variable was left to select, so the inference is that of the ordinary fit to all the data.")

@@ -8,6 +8,8 @@ from typing import Any
 _JRSS = "Journal of the Royal Statistical Society, Series B"
 _ANNALS = "Annals of Statistics"
 REFERENCES = {
+    "barnard1999": "Barnard J, Rubin DB (1999). Small-sample degrees of freedom with multiple imputation. "
+    "Biometrika 86, 948-955.",
     "bell2002": "Bell RM, McCaffrey DF (2002). Bias reduction in standard errors for linear regression with "
     "multi-stage samples. Survey Methodology 28, 169-181.",
     "belloni2014": "Belloni A, Chernozhukov V, Hansen C (2014). Inference on treatment effects after selection among "
@@ -43,10 +45,17 @@ REFERENCES = {
     "meinshausen2008": "Meinshausen N (2008). Hierarchical testing of variable importance. Biometrika 95, 265-278.",
     "panigrahi2024": "Panigrahi S, Fry K, Taylor J (2024). Exact selective inference with randomization. "
     "Biometrika 111, 1109-1127.",
+    "rubin1987": "Rubin DB (1987). Multiple Imputation for Nonresponse in Surveys. Wiley, New York.",
     "taylor2018": "Taylor J, Tibshirani R (2018). Post-selection inference for l1-penalized likelihood models. "
     "Canadian Journal of Statistics 46, 41-61.",
     "tian2018": f"Tian X, Taylor J (2018). Selective inference with a randomized response. {_ANNALS} 46, 679-710.",
     "tibshirani1996": f"Tibshirani R (1996). Regression shrinkage and selection via the lasso. {_JRSS} 58, 267-288.",
+    "vanbuuren2007": "van Buuren S (2007). Multiple imputation of discrete and continuous data by fully conditional "
+    "specification. Statistical Methods in Medical Research 16, 219-242.",
+    "wang2007": "Wang H, Leng C (2007). Unified LASSO estimation by least squares approximation. Journal of the "
+    "American Statistical Association 102, 1039-1048.",
+    "white2009": "White IR, Royston P (2009). Imputing missing covariate values for the Cox model. "
+    "Statistics in Medicine 28, 1982-1998.",
     "yuan2006": "Yuan M, Lin Y (2006). Model selection and estimation in regression with grouped variables. "
     f"{_JRSS} 68, 49-67.",
     "zou2005": "Zou H, Hastie T (2005). Regularization and variable selection via the elastic net. "
@@ -90,4 +99,4 @@ class Methods:
 
     def references(self) -> list[str]:
         """Return the cited works in full, in alphabetical order."""
-        return sorted(REFERENCES[key] for key in self._cited)
+        return sorted((REFERENCES[key] for key in self._cited), key=str.casefold)

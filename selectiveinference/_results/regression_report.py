@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from functools import partial
 from typing import Any
 
@@ -13,12 +14,12 @@ from .._messages.diagnostics import listing
 from . import plots
 from .methods import methods_of
 from .report import FIGURE_WIDTH, Report
-from .report_tables import term_table
+from .report_tables import missing_table, term_table
 
 _MOST_NAMED = 40
 
 
-def _estimates(out: Any, what: str, corrected: bool, per_sd: bool) -> str:
+def estimates_legend(out: Any, what: str, corrected: bool, per_sd: bool) -> str:
     """Return the sentence that says what the table's estimates are."""
     unit = f"{what}s are per {'standard deviation' if per_sd else 'unit'} of each variable"
     if not CONDITIONS[out.condition].uses_all_rows:
@@ -26,6 +27,14 @@ def _estimates(out: Any, what: str, corrected: bool, per_sd: bool) -> str:
     if corrected:
         return f"{unit}, and are median-unbiased given the selection."
     return f"{unit}. They are not corrected for the selection, so they tend to overstate the effects."
+
+
+def not_selected(out: Any, never_offered: Collection[Any] = ()) -> list[str]:
+    """Return the sentence on the candidates that were not selected, if there are any."""
+    taken = {*out.selected, *never_offered}
+    others = [name for name in labels(out.names, range(len(out.beta))) if name not in taken]
+    advice = "They were not tested, so this is no evidence that they have no effect."
+    return [f"Not selected: {listing(others, _MOST_NAMED)}. {advice}"] if others else []
 
 
 def _left_out(out: Any) -> list[str]:
@@ -38,10 +47,7 @@ def _left_out(out: Any) -> list[str]:
         found.append(f"An infinite penalty factor left out {listing(excluded, _MOST_NAMED)}.")
     if facts.get("zero_weights"):
         found.append(f"{facts['zero_weights']} rows have a weight of zero, and so play no part.")
-    taken = {*out.selected, *constant, *aliased, *excluded}
-    if others := [name for name in labels(out.names, range(len(out.beta))) if name not in taken]:
-        advice = "They were not tested, so this is no evidence that they have no effect."
-        found.append(f"Not selected: {listing(others, _MOST_NAMED)}. {advice}")
+    found += not_selected(out, {*constant, *aliased, *excluded})
     return found if out.n_dropped or constant or facts.get("zero_weights") else ["No row was dropped.", *found]
 
 
@@ -64,7 +70,7 @@ def _figures(out: Any, what: str, **shown: Any) -> list[Figure]:
     return figures
 
 
-def _terms(out: Any, adjust: str | None) -> list[Section]:
+def term_section(out: Any, adjust: str | None) -> list[Section]:
     """Return the section of joint tests, if any term has several coefficients."""
     if not out.joint_p_value:
         return []
@@ -73,6 +79,14 @@ def _terms(out: Any, adjust: str | None) -> list[Section]:
     if (out.method or {}).get("whole_terms"):
         how = "of all its coefficients at once, selected or not, given that any was selected"
     return [Section("Terms", [term_table(out.terms(adjust=adjust)), Paragraph(f"Each term's test is {how}.", True)])]
+
+
+def _missing_values(out: Any) -> list[Section]:
+    """Return the section on what was imputed, if that is known."""
+    if not out.missing_counts:
+        return []
+    methods = (out.method or {}).get("imputation_methods", {})
+    return [Section("Missing values", [missing_table(out.missing_counts, out.nobs, methods)])]
 
 
 def regression_report(
@@ -86,7 +100,9 @@ def regression_report(
     model = (family.method or f"{family.name} regression").partition(" {")[0]
     size = f"{len(out.beta):,} candidate variables, on {out.nobs:,} rows"
     overview = f"The model holds {count} of {size}." if count else f"No variables were selected from {size}."
-    seed = "none was given, so any folds or resamples are those of seed 0" if out.seed is None else out.seed
+    seed = (
+        "none was given, so any folds, resamples or imputations are those of seed 0" if out.seed is None else out.seed
+    )
     if (out.method or {}).get("is_seed_free"):
         seed = "the analysis depends on none"
     return Report(
@@ -95,9 +111,9 @@ def regression_report(
         table=table,
         what=what,
         are_ratios=exponentiate,
-        estimates=_estimates(out, what, corrected, per_sd),
+        estimates=estimates_legend(out, what, corrected, per_sd),
         figures=_figures(out, what, exponentiate=exponentiate, per_sd=per_sd, corrected=corrected),
-        further=_terms(out, adjust),
+        further=[*term_section(out, adjust), *_missing_values(out)],
         left_out=_left_out(out),
         methods=methods_of(out),
         adjust=adjust,

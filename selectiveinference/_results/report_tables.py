@@ -46,6 +46,7 @@ def coefficient_table(table: pd.DataFrame, what: str, level: str, are_ratios: bo
     tests = _p_values(table)
     first = str(table.index.name)
     shown = [[first.capitalize(), what, f"{level} interval", *tests.values(), "Naive interval", "Naive p-value"]]
+    shown[0] += ["Missing information"] * ("fmi" in table)
     for name, row in zip(table.index, table.to_dict("records"), strict=True):
         error = min(row["std_error"] * row["estimate"], 0.5) if are_ratios else row["std_error"]
         numbers = {
@@ -59,6 +60,7 @@ def coefficient_table(table: pd.DataFrame, what: str, level: str, are_ratios: bo
                 *(_p_value(row[key]) for key in tests),
                 f"{numbers['naive_lower']} to {numbers['naive_upper']}",
                 _p_value(row["naive_p_value"]),
+                *([f"{row['fmi']:.0%}"] if "fmi" in row else []),
             ]
         )
     ends = {
@@ -67,6 +69,7 @@ def coefficient_table(table: pd.DataFrame, what: str, level: str, are_ratios: bo
         for end in ("lower", "upper")
     }
     headings = {first: first.capitalize(), "estimate": what, "naive_p_value": "Naive p-value", "treatment": "Treatment"}
+    headings |= {"fmi": "Fraction of missing information", "mc_error": "Monte Carlo error"}
     headings["std_error"] = "Naive standard error" + (" (log scale)" if are_ratios else "")
     return Table(shown, exact_rows(table, headings | tests | ends))
 
@@ -78,6 +81,15 @@ def term_table(terms: pd.DataFrame) -> Table:
     shown = [[str(name), str(row["df"]), *(_p_value(row[key]) for key in tests)] for name, row in rows]
     headings = {"term": "Term", "df": "Coefficients"} | tests
     return Table([list(headings.values()), *shown], exact_rows(terms, headings))
+
+
+def missing_table(counts: dict[Any, int], row_count: int, methods: dict[Any, str]) -> Table:
+    """Return a report's table of the imputed columns, with their `methods` if those are known."""
+    headings = ["Column", "Missing values", "Share of the rows", *["Imputed by"] * bool(methods)]
+    how = {name: [methods[name]] if methods else [] for name in counts}
+    exact = [[str(name), count, count / row_count, *how[name]] for name, count in counts.items()]
+    shown = [[str(name), f"{count:,}", f"{count / row_count:.1%}", *how[name]] for name, count in counts.items()]
+    return Table([headings, *shown], [headings, *exact])
 
 
 def set_table(sets: pd.DataFrame) -> Table:

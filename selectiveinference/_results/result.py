@@ -190,10 +190,16 @@ def families_with_ratios() -> str:
     return f"{', '.join(others)} or {last}"
 
 
-def as_ratios(table: pd.DataFrame, family: str) -> pd.DataFrame:
-    """Return a summary with odds, rate or hazard ratios. `std_error` stays on the log scale."""
-    if FAMILIES[family].ratio is None:
+def ratio_of(family: str) -> str:
+    """Return the name of the exponential of a family's coefficient, or refuse one for which that means nothing."""
+    ratio = FAMILIES[family].ratio
+    if ratio is None:
         raise InputError(f"exponentiate needs a {families_with_ratios()} result, but family is {family!r}")
+    return ratio
+
+
+def as_ratios(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a summary with odds, rate or hazard ratios. `std_error` stays on the log scale."""
     scaled = ["estimate", "lower", "upper", "naive_lower", "naive_upper"]
     with np.errstate(over="ignore"):
         return table.assign(**{name: np.exp(table[name]) for name in scaled})

@@ -27,6 +27,9 @@ from .information_criteria import AICc
 from .lambda_rules import ChosenLambda
 from .lasso import Lasso, LassoSelection, Perturbation, solved
 
+CAUSAL_ASSUMPTIONS = (
+    "Its effect is causal only if x holds every confounder, in the right form, and nothing that the treatment changed."
+)
 _OBSERVATIONS_PER_CONTROL = 4
 _EVENTS_PER_CONTROL = 5
 """There are no more controls than these numbers of observations and of events allow."""
@@ -72,8 +75,8 @@ def with_controls(run: Run) -> Run:
     names = study.labels(controls)
     kept = f"Columns that predict it were kept as controls: {listing(names)}. " if names else ""
     message = (
-        f"The treatment is {listing(study.labels(study.treatment))}. {kept}Its effect is causal only if x holds every "
-        "confounder, in the right form, and nothing that the treatment changed, and if few confounders matter."
+        f"The treatment is {listing(study.labels(study.treatment))}. {kept}{CAUSAL_ASSUMPTIONS[:-1]}, and if few "
+        "confounders matter."
     )
     run.notes.note("treatment", message, names)
     is_control = np.isin(np.arange(study.model.size), controls)
@@ -84,5 +87,6 @@ class NoChoice(Lasso):
     """The selector when every other column is a control. Nothing is left to select, and so there is no lambda."""
 
     def select(self, run: Run, noise: Perturbation | None = None) -> LassoSelection:
-        run.notes.note("treatment", "Every other column is a control, so this is the ordinary fit to all the data.")
+        if run.study.treatment is not None:
+            run.notes.note("treatment", "Every other column is a control, so this is the ordinary fit to all the data.")
         return solved(run.study.problem(), run.study.model.null_coefficients(), ChosenLambda(np.nan, ""))

@@ -143,6 +143,18 @@ class AICc(InformationCriterion):
         return df * n / (n - df - 1)
 
 
+class AIC(InformationCriterion):
+    """Akaike's criterion without that correction, for estimates whose number of observations may not be known."""
+
+    name = "aic"
+    source = "AIC"
+    method = "had the least Akaike information criterion, AIC {zou2007}"
+
+    @classmethod
+    def charges(cls, df: Array, n: float) -> Array:
+        return df
+
+
 class BIC(InformationCriterion):
     """Schwarz's criterion, which gives smaller models."""
 

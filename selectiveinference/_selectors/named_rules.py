@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from .._inputs.parts import Registry
-from .information_criteria import BIC, AICc
+from .information_criteria import AIC, BIC, AICc
 from .lambda_rules import Given, LambdaRule, LeastError, OneStandardError, Theory
 
-NAMED_RULES: Registry[LambdaRule] = Registry(Theory, LeastError, OneStandardError, AICc, BIC)
+NAMED_RULES: Registry[LambdaRule] = Registry(Theory, LeastError, OneStandardError, AICc, BIC, AIC)
 
 
 def lambda_rule(value: Any) -> type[LambdaRule]:

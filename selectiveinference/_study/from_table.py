@@ -110,6 +110,7 @@ def study_from_table(
         rows={name: values for name, values in rows.items() if name not in taken},
         diagnostics=tuple(notes),
         n_dropped=int((~complete).sum()),
+        complete=complete,
         treatment=np.searchsorted(layout.kept, treatment) if treatment.size else None,
         treatment_products=np.flatnonzero(np.isin(layout.kept, treatment_products(columns, treatment))),
     )

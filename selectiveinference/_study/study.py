@@ -74,6 +74,8 @@ class Study:
         The notes and warnings from checking the data.
     n_dropped : int
         The number of incomplete rows that were left out.
+    complete : ndarray
+        The mask of the rows of the user's table that were kept.
     treatment, treatment_products : ndarray or None, ndarray
         The fitted columns whose causal effect is wanted, and those that are made from them.
     group_sizes : ndarray or None
@@ -94,6 +96,7 @@ class Study:
     treatment_products: Array = field(default_factory=_no_columns)
     group_sizes: Array | None = None
     as_given: Regression | None = None
+    complete: Array = field(default_factory=_no_columns)
 
     @property
     def table_model(self) -> Regression:

@@ -14,11 +14,12 @@ from .._conditions.base import Condition
 from .._conditions.signs import GivenSigns
 from .._files.read import notes_from_reading
 from .._formulas.formula import Formula
+from .._inputs.copies import is_list_of_tables
 from .._inputs.imputations import warn_of_stacked_imputations
 from .._inputs.options import Options
 from .._inputs.other_frames import as_pandas
 from .._kernels.jit import noting_fallback
-from .._messages.diagnostics import Notes
+from .._messages.diagnostics import InputError, Notes
 from .._results.assembly import assemble
 from .._results.inference import Inference
 from .._selectors import selector_of
@@ -31,7 +32,6 @@ from .._study.run import Run
 from .._study.study import Study
 from .assumptions import check_assumptions
 from .pairings import paired_condition
-from .record import call_text
 
 
 def chosen_method(options: Options) -> tuple[Selector, Condition]:
@@ -50,6 +50,8 @@ def study_of_table(
     """
     check(options)
     table = as_pandas(y if isinstance(x, str) else x)
+    if options.imputes or is_list_of_tables(table):
+        raise InputError("only infer imputes, or pools imputed copies; here, give one table, and missing='drop'")
     notes = Notes(notes_from_reading(table))
     warn_of_stacked_imputations(table, notes)
     if not isinstance(x, str):
@@ -65,19 +67,14 @@ def started(study: Study, options: Options) -> Run:
     return Run.start(study, options, lambda_rule(options.lambda_).avoids_folds).with_estimated_shape()
 
 
-def analyse_table(x: Any, y: Any, options: Options) -> Inference:
-    """Return the analysis of a user's table. If x is a formula, y is the data frame."""
+def analyse_complete(x: Any, y: Any, options: Options) -> Inference:
+    """Return the analysis of the complete rows of a user's table. If x is a formula, y is the data frame."""
     study, in_full = study_of_table(x, y, options, check=chosen_method)
     selector, condition = chosen_method(in_full)
     rule = lambda_rule(in_full.lambda_)
     needs_folds = condition.holds_out or rule.cross_validates or (study.treatment is not None and not rule.avoids_folds)
     study = with_repeats_written_out(study, needs_folds)
-
-    result = analyse(started(study, in_full), selector, condition)
-    is_formula = isinstance(x, str)
-    result.formula = x if is_formula else None
-    result.call = call_text("infer", {"x": x, "frame" if is_formula else "y": y}, options, result.seed)
-    return result
+    return analyse(started(study, in_full), selector, condition)
 
 
 def selected(run: Run, selector: Selector, condition: Condition) -> tuple[Run, Selector, Condition, Selection]:

@@ -26,12 +26,12 @@ def check_assumptions(run: Run, condition: Condition, columns: Array) -> None:
     if run.covariance.trusts_variance(study.sampling):
         check_dispersion(study.table_model, columns, run.notes)
     if condition.target != "selected":
-        _note_treatment_products(study, study.model.parameters.slopes, run.notes)
+        note_treatment_products(study, study.model.parameters.slopes, run.notes)
         return
     if study.treatment is None:
         note_kept_columns(study.problem(), columns, run.notes)
     _note_merged_levels(study, columns, run.notes)
-    _note_treatment_products(study, columns, run.notes)
+    note_treatment_products(study, columns, run.notes)
 
 
 def _note_merged_levels(study: Study, columns: Array, notes: Notes) -> None:
@@ -57,7 +57,7 @@ def _note_merged_levels(study: Study, columns: Array, notes: Notes) -> None:
         notes.note("merged_levels", message, merged)
 
 
-def _note_treatment_products(study: Study, columns: Array, notes: Notes) -> None:
+def note_treatment_products(study: Study, columns: Array, notes: Notes) -> None:
     """Remark on a treatment's interaction that is in the model.
 
     The treatment's own coefficient is then its effect where the other variable is zero, which is near its average

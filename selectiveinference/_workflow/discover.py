@@ -90,6 +90,8 @@ def discover(x: Any, y: Any, *, error: str = "fwer", alpha: float = ALPHA, **opt
 def require_discovery_options(options: Options) -> None:
     """Refuse an option of `infer` that has no meaning for `discover`."""
     for name in options.changed():
+        if name.startswith("imputation"):
+            continue  # refused with missing="impute", for the same reason
         if name == "treatment":
             raise InputError("treatment does not apply to discover; to adjust for a column, list it as unpenalized")
         if name not in (*_OF_THE_STUDY, *_WITHOUT_EFFECT, "alpha"):

@@ -6,8 +6,10 @@ from typing import Any
 
 from .._inputs.options import Options
 from .._results.inference import Inference
-from .analysis import analyse_table
+from .analysis import analyse_complete
 from .described import takes
+from .imputed import analyse_imputed, has_imputation
+from .record import call_text
 
 
 @takes(Options)
@@ -29,7 +31,8 @@ def infer(x: Any, y: Any, **options: Any) -> Inference:
     ----------
     x : data frame, array, sparse matrix or str
         The predictors. Text and categorical columns become indicators. Or a formula, such as "y ~ . - id + age:sex +
-        bs(bmi, df=4) + cluster(id)", with the data frame as y.
+        bs(bmi, df=4) + cluster(id)", with the data frame as y. A list of data frames holds imputed copies of one
+        data set.
     y : array_like or str
         The response, or the times for Cox. It may name a column of x, which is then not a predictor. So may each
         option that has a value for every row.
@@ -77,3 +80,12 @@ def infer(x: Any, y: Any, **options: Any) -> Inference:
     age                 1.045  1.025  1.066    0.000
     """
     return analyse_table(x, y, Options.from_call("infer", options))
+
+
+def analyse_table(x: Any, y: Any, options: Options) -> Inference:
+    """Return the analysis of a user's table, with the call that repeats it. If x is a formula, y is the data frame."""
+    result = (analyse_imputed if has_imputation(x, y, options) else analyse_complete)(x, y, options)
+    is_formula = isinstance(x, str)
+    result.formula = x if is_formula else None
+    result.call = call_text("infer", {"x": x, "frame" if is_formula else "y": y}, options, result.seed)
+    return result

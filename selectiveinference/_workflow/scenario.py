@@ -16,16 +16,17 @@ from .._fitting.newton import Problem
 from .._fitting.penalty import Penalty
 from .._fitting.regression import Regression
 from .._inputs import arrays, by_column, frames
+from .._inputs.copies import rows_of
 from .._inputs.options import Options
 from .._inputs.other_frames import as_pandas
 from .._messages.diagnostics import InputError, Notes, SelectiveInferenceError, quietly
 from .._numerics.design import Design
 from .._results.inference import Inference
-from .._runtime.deferred import Array, is_pandas, is_sparse
+from .._runtime.deferred import Array
 from .._study.from_table import predictors, typed_table
 from .._workflow.discover import discoveries_of_table
-from .analysis import analyse_table
 from .copula import Copula
+from .infer import analyse_table
 
 Scored = dict[str, Any]
 """The columns of one analysis, with the truth."""
@@ -67,10 +68,7 @@ class Scenario:
         row_count = arrays.shape_of(value, name)[0]
         if row_count != len(self._repeats):
             raise InputError(f"weights has length {len(self._repeats)}, but {name} has {row_count} rows")
-        rows = np.repeat(np.arange(row_count), self._repeats.astype(int))
-        if is_pandas(value):
-            return value.iloc[rows].reset_index(drop=True)
-        return value.tocsr()[rows] if is_sparse(value) else np.asarray(value)[rows]
+        return rows_of(value, np.repeat(np.arange(row_count), self._repeats.astype(int)))
 
     def design(self, rng: np.random.Generator) -> tuple[Any, Any, Array]:
         """Return x as it was given, x as numbers, and the true coefficients."""

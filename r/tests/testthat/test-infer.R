@@ -97,6 +97,7 @@ test_that("stability has a row for each term, a printout and a plot", {
   found <- stability(y ~ ., frame, lambda = "aicc", n_resamples = 10)
   expect_equal(rownames(summary(found)), setdiff(names(frame), "y"))
   expect_gt(summary(found)["b", "frequency"], summary(found)["arm", "frequency"])
+  expect_equal(stability(unname(x), y, n_resamples = 4)$term, as.character(1:6))
   expect_output(print(found), "10 halves")
   grDevices::pdf(NULL)
   on.exit(grDevices::dev.off())

@@ -54,11 +54,11 @@ def note_debiasing(run: Run, is_fixed_lasso: bool) -> None:
 
 def check_full_model(full: FullModel, columns: Array) -> None:
     """Remark on too few rows or events for every column, or else on selected `columns` that others nearly make up."""
-    if not full.is_wide and not _warn_of_too_few(full.run):
+    if not full.is_wide and not warn_of_too_few(full.run):
         _check_variance_inflation(full, columns)
 
 
-def _warn_of_too_few(run: Run) -> bool:
+def warn_of_too_few(run: Run) -> bool:
     """Warn if there are few rows or events for each column, and return whether there are."""
     size = run.study.sampling.size
     column_count = len(run.study.model.parameters.slopes)

@@ -136,12 +136,20 @@ def full_model(run: Run, selection: Selection) -> FullModel:
     column_count = len(model.parameters.slopes)
     if model.quadratic or run.options.estimate == "one-step" or 2 * column_count > size.observations:
         return one_step_model(run, selection)
-    has_few_events = size.events < thresholds.LEAST_EVENTS_FOR_PLAIN_FULL_REFIT * column_count
-    is_reduced = has_few_events and run.options.estimate == "auto"
     try:
-        fit = refit(model, run.study.layout.kept_names(), less_biased=is_reduced)
+        return refitted_full_model(run)
     except ConvergenceError:
         return one_step_model(run, selection)
+
+
+def refitted_full_model(run: Run, may_reduce_bias: bool = True) -> FullModel:
+    """Return the fit on every column, with its bias reduced if there are few events for each."""
+    model = run.study.model
+    size = run.study.sampling.size
+    column_count = len(model.parameters.slopes)
+    has_few_events = size.events < thresholds.LEAST_EVENTS_FOR_PLAIN_FULL_REFIT * column_count
+    is_reduced = may_reduce_bias and has_few_events and run.options.estimate == "auto"
+    fit = refit(model, run.study.layout.kept_names(), less_biased=is_reduced)
 
     is_firth = fit.is_separated or (is_reduced and model.family.prefers_firth)
     fit = with_intercept_corrected(fit) if is_firth else fit
