@@ -16,7 +16,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._discovery.whole_lasso import WholeLasso
 from .._families.base import Derivatives
 from .._families.sample import SampleSize
 from .._fitting.quadratic import solve_quadratic
@@ -25,6 +24,7 @@ from .._numerics.design import Design
 from .._numerics.linalg import divide_or_zero, independent_columns, inverse_root
 from .._runtime.deferred import Array
 from .candidates import LEAST_INFORMATION_LEFT, Candidates, in_passes, largest
+from .whole_lasso import WholeLasso
 
 _COLUMNS_NEAR_ENTRY = 500
 _COLUMNS_FOR_EACH_TERM = 100

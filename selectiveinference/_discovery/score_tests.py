@@ -25,7 +25,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betaincc, chdtrc
 
-from .._discovery.sandwich import Units, sandwich_p_value
 from .._families.interfaces import HasShape
 from .._fitting.exchangeable import Exchangeable
 from .._fitting.newton import Problem
@@ -38,6 +37,7 @@ from .._study.run import Run
 from . import tails
 from .candidates import LEAST_INFORMATION_LEFT, Candidates
 from .controls import Controls
+from .sandwich import Units, sandwich_p_value
 
 _RIDGE = 0.01
 """The share of one observation's information that is added to a refit's, so that it is finite under separation."""

@@ -24,8 +24,8 @@ from .._numerics.design import Design
 from .._results.inference import Inference
 from .._runtime.deferred import Array
 from .._study.from_table import predictors, typed_table
-from .._workflow.discover import discoveries_of_table
 from .copula import Copula
+from .discover import discoveries_of_table
 from .infer import analyse_table
 
 Scored = dict[str, Any]
