@@ -37,6 +37,13 @@ def parameters(function):
     return [name for name in inspect.signature(function).parameters if name != "self"]
 
 
+def attributes(kind):
+    """A kind of `Inference` lists only the fields that differ."""
+    inherited = entries(si.Inference, "attributes") if si.Inference in kind.__bases__ else []
+    own = entries(kind, "attributes")
+    return [*own, *(name for name in inherited if name not in own)]
+
+
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_functions(name):
     function = PUBLIC[name]
@@ -44,7 +51,7 @@ def test_functions(name):
     assert sorted(entries(function, "parameters")) == sorted(parameters(function))
     kind, fields = re.search(r"Returns\n-+\n(.*)\n((?s:.*?))\nReferences", inspect.getdoc(function)).groups()
     listed = [field for line in re.findall(r"^ +- (.*?):", fields, re.M) for field in re.findall(r"`(\w+)`", line)]
-    assert kind not in RECORDS or (listed and set(listed) <= set(entries(PUBLIC[kind], "attributes")))
+    assert kind not in RECORDS or (listed and set(listed) <= set(attributes(PUBLIC[kind])))
 
 
 @pytest.mark.parametrize("name", RECORDS)
@@ -52,7 +59,7 @@ def test_result_types(name):
     kind = PUBLIC[name]
     fields = [item.name for item in dataclasses.fields(kind)]
     computed = [key for key, item in inspect.getmembers(kind) if hasattr(item, "__get__") and not callable(item)]
-    assert sorted(entries(kind, "attributes")) == sorted({key for key in [*fields, *computed] if key[0] != "_"})
+    assert sorted(attributes(kind)) == sorted({key for key in [*fields, *computed] if key[0] != "_"})
 
 
 @pytest.mark.parametrize(("owner", "name"), METHODS)

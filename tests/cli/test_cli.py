@@ -151,7 +151,7 @@ def test_output_is_replaced_whole_or_not_at_all(command, tmp_path, monkeypatch):
         ([ROOT / "data", "--response", "y"], "cannot read"),
         (HEART[:1], "--response is required"),
         ([*HEART, "--response", "heart"], "'heart' is not among the columns"),
-        ([*HEART, "--lambda", "aic"], "--lambda must be one of"),
+        ([*HEART, "--lambda", "gcv"], "--lambda must be one of"),
         ([*HEART, "--alpha", "2"], "alpha must be"),
         ([*HEART, "--alpha", "low"], "--alpha"),
         ([*HEART, "--drop", "chd"], "two different parts"),

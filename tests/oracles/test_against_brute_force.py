@@ -248,6 +248,7 @@ def ignore_the_selection(monkeypatch):
     monkeypatch.setattr(SamplingDesign, "split", lambda design, *given: (split(design, *given)[0], design.family))
 
 
+@pytest.mark.slow
 def test_every_part_has_a_case():
     results = [case(name).analyse() for name in CASES]
     for field, parts in ("family", FAMILIES), ("covariance", COVARIANCES), ("condition", CONDITIONS):

@@ -157,7 +157,7 @@ def test_alternatives():
         ("binomial", {"sigma": 1}, "sigma belongs"),
         ("binomial", {"y": np.where(np.arange(120) % 2, "a", "b")}, "which is the event"),
         ("gaussian", {"l1_ratio": 0}, "l1_ratio must be above 0"),
-        ("gaussian", {"lambda_": "aic"}, "lambda_ must be one of"),
+        ("gaussian", {"lambda_": "gcv"}, "lambda_ must be one of"),
         ("gaussian", {"unpenalized": "age"}, "unpenalized holds 'age'"),
         ("gaussian", {"penalty_factor": [-1] * 8}, "penalty_factor must not be negative"),
     ],
