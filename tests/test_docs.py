@@ -83,6 +83,7 @@ def run(*arguments, **environment):
 
 
 @pytest.mark.parametrize("name", VIGNETTES)
+@pytest.mark.slow
 def test_vignettes_build_and_their_pages_are_current(name, tmp_path):
     run("vignettes/build.py", name, "--into", tmp_path, VIGNETTE_DRAWS="6", VIGNETTE_JOBS="1")
     assert len(list(tmp_path.glob("figures/*.png"))) == VIGNETTES[name]

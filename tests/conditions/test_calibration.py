@@ -36,6 +36,7 @@ SETTINGS = rotated(OPTIONS, every=4) + [
 
 @pytest.mark.parametrize("signal", [pytest.param(0.0, marks=pytest.mark.slow), 0.4])
 @pytest.mark.parametrize(("family", "options"), SETTINGS)
+@pytest.mark.slow
 def test_infer(family, options, signal):
     x, beta = design(np.random.default_rng(0), N, 6), [signal, signal, 0, 0, 0, 0]
     draws = {"bootstrap": 110}.get(options.get("covariance"), 800 if "lambda_" in options else 250)

@@ -44,6 +44,7 @@ OPTIONS = {
 
 
 @pytest.mark.parametrize(("family", "case"), rotated(CROSS_VALIDATED, every=4))
+@pytest.mark.slow
 def test_after_cross_validation(family, case):
     condition, n, p, signal, draws = case
     assert_calibrated(simulate(n, p, signal, draws, family=family, condition=condition, lambda_="cv"), least=60)

@@ -147,6 +147,7 @@ CALIBRATED = {
 
 
 @pytest.mark.parametrize(("family", "options"), rotated(CALIBRATED, 3))
+@pytest.mark.slow
 def test_calibration_with_no_signal(family, options):
     x = design(np.random.default_rng(0), 300, 5)
     assert_calibrated(si.check_calibration(x, family=family, n_draws=350, progress=False, **options))
@@ -161,6 +162,7 @@ def test_cross_validation_is_allowed_for():
 
 
 @pytest.mark.parametrize("select", ["lasso", pytest.param("group", marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_a_null_factors_joint_test_is_uniform(select):
     rng = np.random.default_rng(0)
     p_values = []

@@ -74,6 +74,7 @@ METHODS = {
 
 
 @pytest.mark.parametrize(("family", "method"), rotated(METHODS, every=2, across=["quasipoisson", "quasibinomial"]))
+@pytest.mark.slow
 def test_quasi_likelihoods_calibrate(family, method):
     options, draws = method
     x = design(np.random.default_rng(0), 150, 8)

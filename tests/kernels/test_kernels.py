@@ -66,6 +66,7 @@ def test_uncompiled_kernels_stay_in_bounds_and_agree(capsys):
 
 
 @pytest.mark.parametrize("is_blocked", [False, True])
+@pytest.mark.slow
 def test_the_cache_stays_out_of_the_package_and_works_where_home_cannot_be_written(tmp_path, is_blocked):
     """A file in the place of each folder stops even the superuser."""
     package = shutil.copytree(
@@ -92,6 +93,7 @@ def test_a_temporary_folder_that_others_can_write_to_is_not_used(tmp_path, monke
 
 
 @pytest.mark.parametrize(("ending", "share"), [("nbi", 0), ("nbi", 0.5), ("nbc", 0.5)])
+@pytest.mark.slow
 def test_a_damaged_cache_is_made_again(tmp_path, ending, share):
     code = "from selectiveinference._kernels import losses; print(losses.logistic.machine_code().cache_hits)"
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": "0"}

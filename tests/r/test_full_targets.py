@@ -84,6 +84,7 @@ def test_wide_full_targets_follow_the_units_and_allow_one_variable():
         ("gaussian", 60, 120, {"debiasing_method": "BN"}, 1),
     ],
 )
+@pytest.mark.slow
 def test_rosi_calibration(family, n, p, options, unit):
     rng, nulls, hits = np.random.default_rng(2), [], []
     truth, lambda_ = np.append([0.4, -0.4], np.zeros(p - 2)) / unit, unit * (14 if p > n else 10)

@@ -24,6 +24,7 @@ def inference(path, **options):
         (30, {"aicstop": 1, "k": 1}),
     ],
 )
+@pytest.mark.slow
 def test_null_calibration(n, options):
     rng = np.random.default_rng(0)
     x = design(rng, n, 8) + [5, 0] * 4

@@ -92,6 +92,7 @@ def test_the_joint_pivot_is_uniform_given_a_selection():
     ("family", "condition"),
     [("gaussian", "carved"), pytest.param("binomial", "carved", marks=pytest.mark.slow), ("binomial", "split")],
 )
+@pytest.mark.slow
 def test_joint_p_values_are_uniform_under_the_null(family, condition):
     rng, nulls = np.random.default_rng(1), []
     x = pd.DataFrame({name: pd.Categorical(rng.integers(3, size=150)) for name in "abc"})

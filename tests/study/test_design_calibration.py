@@ -27,6 +27,7 @@ def clustered_design(rng):
 
 
 @pytest.mark.parametrize(("family", "options"), rotated(METHODS, every=4))
+@pytest.mark.slow
 def test_clusters(family, options):
     options = {"family": family, "cluster": CLUSTER, "correlation": 0.5, "progress": False} | options
     assert_calibrated(si.check_calibration(clustered_design, **options), least=50)
@@ -38,6 +39,7 @@ def test_ignoring_such_clusters_rejects_too_often():
 
 
 @pytest.mark.parametrize(("name", "options"), rotated(METHODS, every=4, across=OTHERS))
+@pytest.mark.slow
 def test_other_designs(name, options):
     setting = OTHERS[name]
     assert_calibrated(

@@ -87,6 +87,7 @@ def test_a_table_too_large_to_write_out_is_still_parted_among_the_folds(conditio
 
 
 @pytest.mark.parametrize("condition", ["carved", "split"])
+@pytest.mark.slow
 def test_such_a_table_is_calibrated(condition, monkeypatch):
     monkeypatch.setattr(repeats, "_MOST_ROWS", 0)
     options = {"family": "binomial", "weights": np.full(16, 60), "lambda_": "cv", "condition": condition}

@@ -50,6 +50,7 @@ def test_the_truncation_is_where_the_whole_procedure_selects():
             assert is_at_edge or is_inside == (column in si.infer_from_estimates(moved, COVARIANCE).selected)
 
 
+@pytest.mark.slow
 def test_it_is_calibrated():
     rng = np.random.default_rng(1)
     truth = SD * [3, 0, 0, 0, 0, 0]
