@@ -23,6 +23,7 @@ def test_the_manuals_table_is_the_declared_one():
 
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("condition", CONDITIONS)
+@pytest.mark.slow
 def test_each_pairing_runs_or_is_refused_with_one_that_runs(family, condition):
     x, response = sample(family, n=80, p=3, signal=(1, -1))
     for covariance, lambda_ in itertools.product(COVARIANCES, [6, "theory", "cv", "cv.1se", "aicc"]):

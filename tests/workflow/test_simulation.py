@@ -24,6 +24,7 @@ def every_use(n_jobs):
 
 
 @pytest.mark.parametrize("backend", ["loky", "threading"])
+@pytest.mark.slow
 def test_any_number_of_workers_gives_the_same_numbers(backend):
     with joblib.parallel_config(backend=backend):
         found = every_use(2)
