@@ -12,6 +12,7 @@ import numpy as np
 from .._adapters.r_glmnet import RGlmnet
 from .._inputs.estimates import described, given_estimates
 from .._messages.diagnostics import InputError
+from .._results.discoveries import Discoveries
 from .._results.inference import Inference
 from .._runtime.deferred import is_pandas, is_sparse
 from .._workflow.discover import discover
@@ -39,10 +40,15 @@ def _as_selector(function: Callable[..., Any]) -> Callable[[Any, Any], Any]:
     return select
 
 
-def _for_r(result: Inference, call: str) -> dict[str, Any]:
-    """Return a result as the list that R keeps: its fields in R's words, and its pickle."""
+def _reword_for_r(result: Inference | Discoveries, call: str) -> None:
+    """Give a result R's own call, and put its diagnostics in R's words, before it is pickled."""
     result.call = call
     result.diagnostics = tuple(replace(item, message=in_rs_words(item.message)) for item in result.diagnostics)
+
+
+def _for_r(result: Inference, call: str) -> dict[str, Any]:
+    """Return a result as the list that R keeps: its fields in R's words, and its pickle."""
+    _reword_for_r(result, call)
     fields = {
         name: value
         for name, value in fields_of(result).items()
@@ -77,8 +83,7 @@ def analyse_stability(x: Any, y: Any, call: str, **options: Any) -> dict[str, An
 def analyse_discoveries(x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
     """Run `discover` for R, and return its sets with their table, printout and plot, and its pickle."""
     result = discover(x, y, **options)
-    result.call = call
-    result.diagnostics = tuple(replace(item, message=in_rs_words(item.message)) for item in result.diagnostics)
+    _reword_for_r(result, call)
     result.members = [list(map(str, names)) for names in result.members]
     fields = {name: value for name, value in fields_of(result).items() if name not in ("method", "unpenalized")}
     return fields | {

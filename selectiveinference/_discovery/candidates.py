@@ -63,7 +63,7 @@ class Candidates:
         self._design = study.model.design
         self._weights = study.model.family.counts
         penalized = np.flatnonzero(~study.penalty.free)
-        source = layout.kept if layout.terms is None else layout.terms.source[layout.kept]
+        source = layout.term_of_candidate[layout.kept]
         self.source, terms, self.widths = np.unique(source[penalized], return_inverse=True, return_counts=True)
         self.term_of = np.full(study.model.size, -1)
         self.term_of[penalized] = terms

@@ -58,11 +58,11 @@ def whole_lasso(run: Run) -> WholeLasso:
     study = run.study
     model = study.model
     is_penalized = ~study.penalty.free
-    score_variance = run.null_noise().squares(model.design)
+    null_noise = run.null_noise()
+    score_variance = null_noise.squares(model.design)
     dispersion = divide_or_zero(score_variance, model.design.squares(null_variance(model)))
     score_sd = Penalty.lasso(np.sqrt(score_variance) * is_penalized).without(is_penalized & (score_variance == 0))
-
-    residual_variance = float(run.null_noise().variance.sum())
+    residual_variance = float(null_noise.variance.sum())
 
     level = _level(run, selected_count=0)
     noise_ratio = 1.0
@@ -126,7 +126,7 @@ def _clear_effects(run: Run, found: WholeLasso, dispersion: Array) -> Array:
     point = found.model.at(columns, found.beta[columns])
     root = inverse_root(point.information)
     estimate = found.beta[columns] + root @ (root.T @ point.score)
-    sd = np.sqrt((root**2).sum(axis=1) * dispersion[columns]) * _noise_ratio(
-        run, found, point.block.predictor(estimate)
-    )
+    noise_ratio = _noise_ratio(run, found, point.block.predictor(estimate))
+    variance = (root**2).sum(axis=1) * dispersion[columns]
+    sd = np.sqrt(variance) * noise_ratio
     return columns[divide_or_zero(np.abs(estimate), sd) > _clear_z(run, found)]

@@ -21,14 +21,17 @@ import numpy as np
 from .._families.base import Family
 from .._fitting.clusters import Clusters
 from .._fitting.null_fit import null_level
+from .._numerics.design import column_moments
 from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array
 from .._study.study import Study
-from .variables import Variable, standardized, variable_of
+from .variables import Variable, variable_of
 
 ROUNDS = 10
 MOST_STRATA = 30
 """More strata than this are treated as clusters, and not by an indicator each."""
+_LEAST_ROWS_PER_GROUP = 1.2
+"""With fewer observed rows than this in the average group, a column can be constant within groups by chance."""
 
 Draws = list[Array]
 """One copy: the codes of each variable's missing rows."""
@@ -44,7 +47,9 @@ def _outcome_and_design(study: Study) -> Array:
         family.offset,
         None if family.sampling_weights is None else np.log(family.sampling_weights + 1e-3),
     ]
-    varying = [values for values in columns if values is not None and standardized(values).any()]
+    present = np.column_stack([values for values in columns if values is not None])
+    _, sd = column_moments(present)
+    varying = present.T[sd > 0]
     variables = [variable_of(values.round(12), is_factor=False) for values in varying]
     if family.baseline_groups is not None and not _has_many_strata(family):
         variables.append(variable_of(1.0 * family.baseline_groups, is_factor=True))
@@ -64,11 +69,14 @@ def groups_of(study: Study) -> Clusters | None:
 
 
 def _group_codes(variable: Variable, groups: Clusters) -> Array | None:
-    """Return each group's code, or -1 if it has none, for a variable that is the same throughout each. Else None."""
+    """Return each group's code for a variable that never varies within a group, and None for any other variable.
+
+    A group in which the variable was never observed has the code -1.
+    """
     members = groups.codes[variable.observed]
     codes = np.full(groups.count, -1)
     codes[members] = variable.codes[variable.observed]
-    has_repeats = len(members) > 1.2 * len(np.unique(members))
+    has_repeats = len(members) > _LEAST_ROWS_PER_GROUP * len(np.unique(members))
     return codes if has_repeats and np.array_equal(codes[members], variable.codes[variable.observed]) else None
 
 

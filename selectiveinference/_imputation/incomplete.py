@@ -23,6 +23,25 @@ _CURVES = ("ns", "bs", "cr", "poly", "I")
 _SPARE_ROWS = 5
 
 
+def _names_made_factors(specification: Specification) -> set[str]:
+    """Return the names of the columns that a formula puts directly inside factor()."""
+    nodes = [node for variable in specification.variables for node in variable.walk()]
+    calls = [node for node in nodes if isinstance(node, Call) and node.function == "factor" and node.arguments]
+    first_arguments = [call.arguments[0] for call in calls]
+    return {argument.name for argument in first_arguments if isinstance(argument, Name)}
+
+
+def _names_in_derived_terms(specification: Specification) -> set[str]:
+    """Return the names of the columns that enter one of a formula's interactions or curves."""
+    names: set[str] = set()
+    for term in specification.terms:
+        variables = [specification.variables[at] for at in term]
+        is_curve = any(isinstance(node, Call) and node.function in _CURVES for node in variables[0].walk())
+        if len(term) > 1 or is_curve:
+            names.update(name for variable in variables for name in names_in(variable))
+    return names
+
+
 class Incomplete:
     """The data of a call, whose predictors may lack values. Only the columns that the model uses play a part.
 
@@ -56,15 +75,9 @@ class Incomplete:
         specification = Specification(data.formula, names, reserved)
         roles = {name for columns in specification.in_roles.values() for name in columns}
         self.columns = [name for name in specification.used if name not in roles and name not in reserved]
-        for part in (part for variable in specification.variables for part in variable.walk()):
-            if isinstance(part, Call) and part.function == "factor" and part.arguments:
-                self._made_factors |= {part.arguments[0].name} if isinstance(part.arguments[0], Name) else set()
-        for term in specification.terms:
-            nodes = [specification.variables[at] for at in term]
-            is_curve = any(isinstance(part, Call) and part.function in _CURVES for part in nodes[0].walk())
-            if len(term) > 1 or is_curve:
-                used = {name for node in nodes for name in names_in(node)}
-                self.in_derived_terms += [name for name in self.columns if str(name) in used]
+        self._made_factors = _names_made_factors(specification)
+        derived = _names_in_derived_terms(specification)
+        self.in_derived_terms = [name for name in self.columns if str(name) in derived]
 
     def _filled(self, donors: dict[Any, Array], count: int) -> Data:
         """Return `count` copies of the data, in which each of these columns takes its values from the rows `donors`."""
@@ -88,8 +101,10 @@ class Incomplete:
         return donors
 
     def roughly_filled(self) -> Data:
-        """Return the data with any observed value in each hole. That shows which rows have an outcome, and what it
-        is."""
+        """Return the data with an arbitrary observed value in each hole.
+
+        A study can be made of these data, and it supplies the outcome and the mask of the rows that have one.
+        """
         return self._filled(self._own_or_any_rows(), 1)
 
     def model(self, study: Study) -> Chains:

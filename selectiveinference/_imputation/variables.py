@@ -33,13 +33,6 @@ _LARGEST_STEP = 4.0
 """A Newton step moves no row's logit further than this."""
 
 
-def standardized(values: Array) -> Array:
-    """Return the columns with a mean of zero and a variance of one. A constant column becomes zeros."""
-    centred = values - values.mean(axis=0)
-    sd = centred.std(axis=0)
-    return centred / np.where(sd > 1e-12 * np.abs(values).max(axis=0), sd, np.inf)
-
-
 class Variable(ABC):
     """A column, with NaN where it is missing. It is held as `codes`, the positions among its sorted distinct values.
 
@@ -50,9 +43,9 @@ class Variable(ABC):
     features: Array
 
     def __init__(self, values: Array) -> None:
-        self.is_missing = np.isnan(values)
-        self.observed = np.flatnonzero(~self.is_missing)
-        self.missing = np.flatnonzero(self.is_missing)
+        is_missing = np.isnan(values)
+        self.observed = np.flatnonzero(~is_missing)
+        self.missing = np.flatnonzero(is_missing)
         self.distinct, first_rows, codes, self.sizes = np.unique(
             values[self.observed], return_index=True, return_inverse=True, return_counts=True
         )
@@ -87,7 +80,7 @@ class Numeric(Variable):
         normal_scores = ndtri((np.cumsum(self.sizes) - self.sizes / 2) / len(observed))
         self._scale = normal_scores if is_skewed else in_units
         self.features = np.column_stack([in_units, normal_scores]) if is_skewed else in_units[:, None]
-        self.method = "linear regression" + " of its normal scores" * bool(is_skewed)
+        self.method = "linear regression of its normal scores" if is_skewed else "linear regression"
 
     def draw(
         self,

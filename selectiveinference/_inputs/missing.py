@@ -45,12 +45,14 @@ def complete_rows(x: Any, names: arrays.Names, others: dict[str, Array], missing
     if counts:
         where = ", ".join(counts[:30]) + (", ..." if len(counts) > 30 else "")
         found = f"{incomplete.sum()} of {len(incomplete)} rows have missing values ({where})"
-        advice = "" if incomplete.all() else "; pass missing='drop' to use the complete rows"
         if missing != "drop" or incomplete.all():
-            raise InputError(found + advice + (f"{', or' if advice else '; pass'} {_IMPUTE}" if by_column else ""))
-        loses_many = could_be_kept > _MANY_ROWS * len(incomplete)
-        hint = (
-            f" That loses power, and can bias the estimates. {could_be_kept} could be kept by {_IMPUTE}." * loses_many
-        )
+            remedies = [] if incomplete.all() else ["missing='drop' to use the complete rows"]
+            if by_column:
+                remedies.append(_IMPUTE)
+            advice = f"; pass {', or '.join(remedies)}" if remedies else ""
+            raise InputError(found + advice)
+        hint = ""
+        if could_be_kept > _MANY_ROWS * len(incomplete):
+            hint = f" That loses power, and can bias the estimates. {could_be_kept} could be kept by {_IMPUTE}."
         notes.note("rows_dropped", f"{found}, and were left out.{hint}", by_column, int(incomplete.sum()))
     return ~incomplete

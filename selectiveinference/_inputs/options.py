@@ -112,11 +112,11 @@ class Options(Declared):
     )
     condition: str = option(
         Unstated("signs"),
-        'what the inference takes as given. With lambda_="aicc" or "bic" the default is "variable". Otherwise, with '
-        'any `select` but the lasso, it is "carved".',
+        'what the inference takes as given. With lambda_="aicc", "aic" or "bic" the default is "variable". Otherwise, '
+        'with any `select` but the lasso, it is "carved".',
         Flag(
             "inference",
-            "what is taken as given (default: variable with aicc or bic, else signs for the lasso, else carved)",
+            "what is taken as given (default: variable with aicc, aic or bic, else signs for the lasso, else carved)",
         ),
         after_fit=True,
     )

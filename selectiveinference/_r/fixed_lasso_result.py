@@ -135,7 +135,10 @@ class FixedLassoInference(Intervals):
             The columns of `Inference.summary`. `p_value` is R's `pv`, and the naive one is two-sided.
         """
         table = summary_table(labels(self.names, self.vars), self.estimate, self.sd, self.pv, self.ci, self.alpha)
-        return as_ratios(table) if exponentiate and ratio_of(self.family) else table
+        if exponentiate:
+            ratio_of(self.family)  # which refuses a family that has no ratios
+            table = as_ratios(table)
+        return table
 
     def _heading(self) -> list[str]:
         return [f"Testing results at lambda = {self.lambda_:.3f}, with alpha = {self.alpha:.3f}"]

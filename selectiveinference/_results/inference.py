@@ -238,7 +238,10 @@ class Inference(Result):
             treatment. After imputation there are `fmi` and `mc_error` too.
         """
         table = by_variable(self.selected, self._columns(per_sd, corrected))
-        return with_adjusted(as_ratios(table) if exponentiate and self._ratio() else table, adjust)
+        if exponentiate:
+            self._ratio()  # which refuses a family that has no ratios
+            table = as_ratios(table)
+        return with_adjusted(table, adjust)
 
     def _ratio(self) -> str:
         """Return the name of the exponential of a coefficient, or refuse a family for which that means nothing."""

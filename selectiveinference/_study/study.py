@@ -49,6 +49,16 @@ class Layout:
     aliased: Array = field(default_factory=_no_columns)
     terms: Terms | None = None
 
+    @property
+    def term_of_candidate(self) -> Array:
+        """The position of each candidate's term. Without factors or splines, every candidate is a term of its own."""
+        return np.arange(len(self.column_sd)) if self.terms is None else self.terms.source
+
+    @property
+    def term_names(self) -> arrays.Names:
+        """The name of each term, or None if the columns have no names."""
+        return self.names if self.terms is None else self.terms.names
+
     def kept_names(self) -> arrays.Names:
         """Return the names of the fitted columns, or their positions among the candidates if some are left out."""
         return self.names if len(self.kept) == len(self.column_sd) else arrays.labels(self.names, self.kept)

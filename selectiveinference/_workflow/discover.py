@@ -150,7 +150,7 @@ def discoveries_of_table(x: Any, y: Any, options: Options, error: str) -> Discov
     check_discovery(run, whole)
 
     layout = study.layout
-    term_names = layout.names if layout.terms is None else layout.terms.names
+    term_names = layout.term_names
 
     def named(terms: Array) -> list[Any]:
         return labels(term_names, candidates.source[terms])

@@ -167,12 +167,17 @@ def _candidates(estimates: Estimates) -> Predictors:
 def _always_in(unpenalized: Any, as_given: Estimates, kept: Estimates) -> Array:
     """Return the places of the unpenalised coefficients among those `kept`. A position counts those `as_given`."""
     is_listed = np.zeros(len(as_given.estimate), dtype=bool)
-    for item in [] if unpenalized is None else [unpenalized] if np.isscalar(unpenalized) else unpenalized:
-        if isinstance(item, str) and item in (as_given.terms or ()):
+    coefficients = _candidates(replace(as_given, terms=None))
+    items = [] if unpenalized is None else unpenalized
+    for item in [items] if np.isscalar(items) else items:
+        is_name = isinstance(item, str)
+        if is_name and item in (as_given.terms or ()):
             is_listed |= np.array(as_given.terms, dtype=object) == item
-        elif not isinstance(item, str) or item not in as_given.left_out:
-            is_listed[_candidates(replace(as_given, terms=None)).columns([item], "unpenalized")] = True
-    return np.flatnonzero(is_listed[[name not in kept.left_out for name in as_given.names or range(len(is_listed))]])
+        elif not (is_name and item in as_given.left_out):
+            is_listed[coefficients.columns([item], "unpenalized")] = True
+    names = as_given.names or range(len(is_listed))
+    is_kept = np.array([name not in kept.left_out for name in names])
+    return np.flatnonzero(is_listed[is_kept])
 
 
 def inference_from(copies: list[Estimates], unpenalized: Any, options: Options) -> InferenceFromEstimates:
@@ -197,8 +202,11 @@ def inference_from(copies: list[Estimates], unpenalized: Any, options: Options) 
 
 
 def analyse_estimates(found: Pooled, penalty: Penalty, layout: Layout, options: Options, notes: Notes) -> Inference:
-    """Return the selection among these estimates, with its inference. The fields that describe rows are not yet
-    right."""
+    """Return the selection among these estimates, with its inference.
+
+    The result's fields about rows, such as `nobs` and `family`, describe the artificial study of the estimates. The
+    caller must replace them.
+    """
     study = study_of_estimates(found.estimates, penalty, layout)
     shared = {name: getattr(options, name) for name in ("lambda_", "alpha", "alternative", "n_jobs")}
     run = Run(study, Options(sigma=1.0, **shared), notes, avoids_folds=True)

@@ -41,14 +41,19 @@ from .imputed_fits import (
 
 def has_imputation(x: Any, y: Any, options: Options) -> bool:
     """Return whether a call of `infer` has imputed copies, or asks for them."""
-    data = _with_copies_from_file(Data.of_call(x, y, options))
-    return data.options.imputes or is_list_of_tables(data.table)
+    table = y if isinstance(x, str) else x
+    return options.imputes or is_list_of_tables(table) or _is_stack_from_file(table)
+
+
+def _is_stack_from_file(table: Any) -> bool:
+    """Return whether a table was read from a file of imputed copies, and still has more rows than one copy."""
+    row_count = rows_in_each_copy(table)
+    return row_count is not None and len(table) > row_count
 
 
 def _with_copies_from_file(data: Data) -> Data:
     """Return the data with `imputation` named, if they were read from a file of imputed copies."""
-    row_count = rows_in_each_copy(data.table)
-    if row_count is None or data.options.imputation is not None or len(data.table) <= row_count:
+    if data.options.imputation is not None or not _is_stack_from_file(data.table):
         return data
     if COPY_NUMBER not in data.table:
         raise InputError(

@@ -46,9 +46,14 @@ def require_room_for_full_model(study: Study) -> None:
     """Refuse data on which the model with every column cannot be fitted."""
     size = study.sampling.size
     columns = len(study.model.parameters.slopes)
-    limits = {"rows": size.observations / 2, "events": size.events, "clusters": study.sampling.unit_count - 2}
-    for what, count in ("rows", size.observations), ("events", size.events), ("clusters", study.sampling.unit_count):
-        if columns > min(limits[what], MOST_ESTIMATES):
+    unit_count = study.sampling.unit_count
+    limits = [
+        ("rows", size.observations, size.observations / 2),
+        ("events", size.events, size.events),
+        ("clusters", unit_count, unit_count - 2),
+    ]
+    for what, count, most_columns in limits:
+        if columns > min(most_columns, MOST_ESTIMATES):
             raise InputError(
                 f"imputed copies are pooled through the model with every column, and {count:g} {what} are too few for "
                 f"its {columns:,} columns. Offer fewer candidates, chosen without looking at y, or use missing='drop' "
@@ -57,10 +62,12 @@ def require_room_for_full_model(study: Study) -> None:
 
 
 def most_copies(study: Study) -> int:
+    """Return the number of copies of a study's columns that may be held in memory together."""
     return _MOST_CELLS // (study.model.design.n * study.model.size)
 
 
 def require_room_for_copies(study: Study, count: int) -> None:
+    """Refuse more copies than may be held in memory."""
     if count > most_copies(study):
         raise InputError(
             f"{count} imputed copies of these data would hold over {_MOST_CELLS:,} numbers; use at most "
@@ -120,6 +127,7 @@ class FittedCopies(NamedTuple):
 
 
 def study_of_data(data: Data) -> tuple[Study, Options]:
+    """Return the study of completed data, and the options with any that a formula sets."""
     return study_of_table(*data.arguments(), check=require_imputation_options)
 
 

@@ -167,12 +167,12 @@ def stability_of_table(x: Any, y: Any, options: Options, n_resamples: int) -> St
         groups = _usable([group for batch in batches for group in batch], run)
 
     layout = study.layout
-    source = np.arange(len(layout.column_sd)) if layout.terms is None else layout.terms.source
+    source = layout.term_of_candidate
     terms = np.unique(source)
     is_selected = np.array([[np.isin(terms, source[columns]) for columns in group] for group in groups])
     by_draw = is_selected.mean(axis=1)
     return Stability(
-        term=labels(layout.names if layout.terms is None else layout.terms.names, terms),
+        term=labels(layout.term_names, terms),
         frequency=by_draw.mean(axis=0),
         std_error=by_draw.std(axis=0, ddof=1) / np.sqrt(len(groups)),
         selected=np.isin(terms, source[study.candidates_of(selection.columns)]),
