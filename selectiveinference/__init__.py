@@ -48,6 +48,7 @@ from ._r.group_inference import GroupInference, groupfsInf
 from ._r.groups import GroupPath, groupfs
 from ._r.helpers import Surv, scale
 from ._r.many_means import ManyMeansInference, manyMeans
+from ._r.multinomial_glmnet import MultinomialGlmnetFit
 from ._r.path_inference import StepwiseInference, forwardStop, fsInf, larInf
 from ._r.paths import StepwisePath, fs, lar
 from ._r.randomized_lasso import randomizedLasso, randomizedLassoInf
@@ -95,6 +96,7 @@ __all__ = [
     "KKTError",
     "KKTWarning",
     "ManyMeansInference",
+    "MultinomialGlmnetFit",
     "ROSIInference",
     "RStream",
     "RandomizedLassoFit",

@@ -17,6 +17,8 @@ from selectiveinference._study.run import Run
 
 ROOT = Path(__file__).resolve().parent.parent
 FAMILIES = ["gaussian", "binomial", "poisson", "cox"]
+OTHER_OUTCOMES = ["gamma", "ordinal", "multinomial", "finegray", "matched"]
+"""The last is the binomial family with strata."""
 LAMBDA = {"gaussian": 12.0, "binomial": 5.0, "poisson": 12.0, "cox": 8.0}
 
 
@@ -32,7 +34,15 @@ def sample(family, seed=0, n=120, p=8, signal=(0.7, -0.6, 0.3)):
     if family == "cox":
         time = rng.exponential(np.exp(-eta))
         return x, {"y": time, "status": (rng.random(n) < 0.7) * 1.0, "family": family}
+    if family == "finegray":
+        time = np.column_stack([rng.exponential(np.exp(-eta)), rng.exponential(3, n), rng.exponential(3, n)])
+        return x, {"y": time.min(axis=1), "status": (time.argmin(axis=1) + 1.0) % 3, "event": 1, "family": family}
+    if family == "matched":
+        return x, {"y": (rng.random(n) < expit(eta)) * 1.0, "strata": np.arange(n) // 4, "family": "binomial"}
     draw = {
+        "gamma": lambda: rng.gamma(2, np.exp(eta) / 2),
+        "ordinal": lambda: 1.0 * np.digitize(rng.logistic(eta), [-1, 0, 1.2]),
+        "multinomial": lambda: 1.0 * (np.outer(eta, [0, 1, -1]) + rng.gumbel(size=(n, 3))).argmax(axis=1),
         "gaussian": lambda: rng.normal(eta + 2),
         "binomial": lambda: (rng.random(n) < expit(eta)) * 1.0,
         "poisson": lambda: rng.poisson(np.exp(eta)) * 1.0,

@@ -67,7 +67,7 @@ to_python <- function(value, name = "", is_column = FALSE) {
     refuse(sprintf("%s is a Surv of type '%s', but only right-censored times are supported", name, attr(value, "type")))
   }
   if (inherits(value, "Matrix")) value <- as.matrix(value)
-  if (is.factor(value)) return(coded("factor", value))
+  if (is.factor(value)) return(coded(if (is.ordered(value)) "ordered" else "factor", value))
   if (inherits(value, c("Date", "POSIXt"))) return(tagged("date", values = array(as.double(as.POSIXct(value)))))
   if (is.character(value) && length(dim(value)) == 2 && ncol(value) > 1) refuse(paste(name, "must be numeric, but holds text"))
   if (is.character(value)) {

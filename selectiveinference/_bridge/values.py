@@ -27,8 +27,8 @@ class DrawnInR(RStream):
         return np.asarray(x)[self._order]
 
 
-def _factor(codes: Array, levels: list[str]) -> pd.Categorical:
-    return pd.Categorical.from_codes(np.asarray(codes) - 1, list(levels))
+def _factor(codes: Array, levels: list[str], ordered: bool = False) -> pd.Categorical:
+    return pd.Categorical.from_codes(np.asarray(codes) - 1, list(levels), ordered)
 
 
 def _frame(names: list[str], numbers: Array, is_number: Array, others: list[Any]) -> pd.DataFrame:
@@ -42,6 +42,7 @@ def _frame(names: list[str], numbers: Array, is_number: Array, others: list[Any]
 
 _TAGGED: dict[str, Any] = {
     "factor": lambda codes, levels: pd.Series(_factor(codes, levels)),
+    "ordered": lambda codes, levels: pd.Series(_factor(codes, levels, ordered=True)),
     "text": lambda codes, levels: np.array([None, *levels], dtype=object)[np.asarray(codes)],
     "logical": lambda values: pd.Series(pd.arrays.BooleanArray(values == 1, np.isnan(values))),
     "date": lambda values: np.asarray(values).astype("datetime64[s]"),

@@ -7,14 +7,14 @@ from collections import Counter
 from typing import Any
 
 from .._families import FAMILIES
-from .._families.interfaces import event_argument
+from .._families.interfaces import HasLevels, HasLongForm, event_argument
 from .._files import identifiers, review
 from .._files.read import declared_types, open_table
 from .._files.table import EVERY_COLUMN
 from .._formulas.specification import Specification, respelt
 from .._inputs import frames
 from .._inputs.copies import is_bookkeeping
-from .._inputs.events import EVENT_WORDS
+from .._inputs.events import EVENT_WORDS, FOR_SEVERAL_CAUSES
 from .._inputs.imputations import COPY_NUMBER, warn_of_stacked_imputations
 from .._inputs.options import Options
 from .._messages.diagnostics import InputError, Notes, listing
@@ -93,7 +93,7 @@ class Columns:
     def _coded(self) -> list[str]:
         """Return the labelled columns that play a part and are read as codes.
 
-        An outcome is not, if its event is a label.
+        An outcome is not, if its event is a label, or if its labels name classes.
         """
         roles = dict(self._roles)
         event = self._options.event
@@ -108,7 +108,8 @@ class Columns:
             is_outcome = role == "status" or (role, outcome) == ("response", "y")
             levels = {str(label).strip().casefold() for label in (labels or {}).values()}
             by_label = event.casefold() in levels if event else any(levels >= set(pair) for pair in EVENT_WORDS)
-            if not labels or (is_outcome and by_label):
+            names_classes = role == "response" and family is not None and issubclass(family, HasLongForm)
+            if not labels or (is_outcome and by_label) or names_classes:
                 continue
             found.append(name)
             shown = ", ".join(
@@ -183,7 +184,8 @@ class Columns:
             elif declared.flag.per_column:
                 found[name] = self._per_column(name)
         outcome = event_argument(FAMILIES[family], found)
-        if isinstance(found.get(str(outcome)), str) and self._options.event is None:
+        has_causes = issubclass(FAMILIES[family], HasLevels)
+        if isinstance(found.get(str(outcome)), str) and self._options.event is None and not has_causes:
             found["event"] = self._event(self._frame[found[str(outcome)]], may_be_constant=outcome != "y")
         return found
 
@@ -195,5 +197,8 @@ class Columns:
             return bool(max(levels)) if column.dtype.kind == "b" else int(max(levels))
         if len(levels) > 1 and not ("weights" in self._roles and min(levels) >= 0 and max(levels) <= 1):
             shown = listing(f"{level:g}" for level in sorted(levels))
-            raise InputError(f"column {column.name!r} has the values {shown}; say which is the event with --event")
+            advice = FOR_SEVERAL_CAUSES if may_be_constant and len(levels) > 2 else ""
+            raise InputError(
+                f"column {column.name!r} has the values {shown}; say which is the event with --event{advice}"
+            )
         return None

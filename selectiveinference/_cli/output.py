@@ -25,7 +25,10 @@ from .._runtime.saving import write_files
 GRAPHICAL = "graphical"
 """The --family that has no response, and goes to `graphicalLassoInf` instead of `infer`."""
 
-_OF_THE_DESIGN = ("formula", "n_clusters", "sampling_weights", "start_times", "theta", "n_imputations")
+_OF_THE_DESIGN = (
+    *("formula", "n_clusters", "sampling_weights", "start_times", "theta", "n_imputations"),
+    *("n_second_clusters", "n_sampling_strata", "n_sets", "classes"),
+)
 _FORMATS = {".csv": "csv", ".tsv": "tsv", ".json": "json"} | dict.fromkeys(["", ".txt", ".out", ".log"], "table")
 _NOT_TEXT = (
     *(".xlsx", ".xls", ".ods", ".doc", ".docx", ".pdf", ".png", ".svg", ".gz", ".zip"),

@@ -19,7 +19,7 @@ from .._runtime.deferred import Array
 from .._selectors.base import Selection, Selector
 from .._selectors.lasso import Lasso, LassoSelection
 from .._study.run import Run
-from .needs import POLYHEDRAL, Need
+from .needs import ONE_PREDICTOR, POLYHEDRAL, Need
 
 
 class TermTest(NamedTuple):
@@ -111,7 +111,7 @@ class Condition(Part, ABC):
 class LassoCondition(Condition):
     """A condition whose event follows from the KKT conditions of a lasso that saw all the data."""
 
-    needs: ClassVar[tuple[Need, ...]] = (POLYHEDRAL,)
+    needs: ClassVar[tuple[Need, ...]] = (ONE_PREDICTOR, POLYHEDRAL)
 
     def select(self, run: Run, selector: Selector) -> LassoSelection:
         assert isinstance(selector, Lasso)

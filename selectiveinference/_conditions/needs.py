@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from .._families.interfaces import HasLongForm
+
 
 class Need(NamedTuple):
     """The part chosen by `argument` must satisfy `met_by`. `reason` follows the condition's name in a refusal.
@@ -18,6 +20,7 @@ class Need(NamedTuple):
     unless: Need | None = None
 
 
+ONE_PREDICTOR = Need("family", lambda family: not issubclass(family, HasLongForm), "selects one coefficient at a time")
 POLYHEDRAL = Need("select", lambda selector: selector.polyhedral, "rests on the lasso's KKT conditions")
 OWN_SELECTION = Need("select", lambda selector: selector.repeatable, "makes its own selection")
 MODEL_BASED = Need("covariance", lambda covariance: covariance.model_based, "rests on the likelihood's own variance")

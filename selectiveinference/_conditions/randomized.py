@@ -22,7 +22,7 @@ from .._selectors.base import Selector
 from .._selectors.lasso import Lasso, LassoSelection, Perturbation
 from .._study.run import Run
 from .base import LassoCondition, selected_targets
-from .needs import OWN_SELECTION, POLYHEDRAL
+from .needs import ONE_PREDICTOR, OWN_SELECTION, POLYHEDRAL
 
 _NOISE_SHARE = 0.5
 """The standard deviation of omega, as a share of that of the null score."""
@@ -46,7 +46,7 @@ class Randomized(LassoCondition):
     )
     given = "the variables and signs that the randomized lasso selected"
     about = "the variables and signs chosen by a lasso with added noise"
-    needs = (OWN_SELECTION, POLYHEDRAL)
+    needs = (ONE_PREDICTOR, OWN_SELECTION, POLYHEDRAL)
     is_random = True
 
     def prepare(self, run: Run, selector: Selector) -> Run:

@@ -127,6 +127,7 @@ class Split(HoldoutCondition):
 def _on_part(run: Run, family: Family, role: str) -> Run:
     """Return the run on the rows to which this family gives weight, or refuse if they are too few for their `role`."""
     study = run.study.on_weighted_rows(family)
+    study = replace(study, sampling=study.sampling.without_strata())  # a part may have one unit of a stratum
     size = study.sampling.size
     lacking = None
     if not size.events > 0:

@@ -56,7 +56,12 @@ class Covariance(Part, ABC):
             notes.note("sigma_unused", f"With {self.spelling()}, standard errors come from the residuals, not sigma.")
         if self.model_based and family.sampling_weights is not None:
             raise InputError(f"sampling_weights need a robust covariance, so they do not go with {self.spelling()}")
-        if self.model_based and sampling.clusters is not None:
+        if self.model_based and (sampling.stratum is not None or sampling.second_cluster is not None):
+            given = "second_cluster" if sampling.stratum is None else "sampling_strata"
+            raise InputError(f"{given} needs a robust covariance, so it does not go with {self.spelling()}")
+        if not self.model_based:
+            sampling.require_single_observations(self.spelling())
+        if self.model_based and sampling.cluster is not None:
             message = f"With {self.spelling()}, cluster only keeps rows together in folds and splits."
             advice = " The standard errors take the rows as independent; leave covariance out to allow for clusters."
             (notes.note if "start" in family.settings() else notes.warn)("cluster_unused", message + advice)
@@ -70,8 +75,8 @@ class Covariance(Part, ABC):
         return self
 
     @classmethod
-    def described(cls, is_clustered: bool, is_classical: bool) -> str:
-        """Return its sentence in a report, for clusters or not, and `for_classical_tests` or not."""
+    def described(cls, is_clustered: bool, is_classical: bool, is_ordinary: bool) -> str:
+        """Return its sentence in a report, for clusters or not, `for_classical_tests` or not, and with no selection or any."""
         return cls.method
 
 

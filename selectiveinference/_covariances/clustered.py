@@ -12,9 +12,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._fitting.clusters import Clusters
+from .._fitting.clusters import Clusters, Strata, two_way_repair
 from .._fitting.regression import Regression
 from .._lasso.targets import TestedModel
+from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array
 
 _MOST_TERMS = 100
@@ -22,11 +23,16 @@ _MOST_TERMS = 100
 
 
 def clustered_moments(
-    model: Regression, tested: TestedModel, contrasts: Array, clusters: Clusters, power: float
+    model: Regression,
+    tested: TestedModel,
+    contrasts: Array,
+    clusters: Clusters,
+    power: float,
+    strata: Strata | None = None,
 ) -> tuple[Array, Array]:
-    """Return the contrasts' variances, and their covariances with every score.
+    """Return the contrasts' covariance matrix, and their covariances with every score.
 
-    Each cluster's score is divided by this `power` of one minus its leverage: 1 for CR3, and 1/2 for CR2.
+    Each cluster's score is divided by this `power` of one minus its leverage: 1 for CR3, 1/2 for CR2, and 0 for none.
     """
     point, at_solution = (model.at(tested.columns, beta) for beta in (tested.estimate, tested.beta))
     block = point.block.array()
@@ -54,8 +60,31 @@ def clustered_moments(
             break
 
     influence = scores @ (tested.covariance @ contrasts)
-    by_row = influence[clusters.codes]
+    multipliers = influence if strata is None else strata.centred(influence, power > 0)
+    by_row = multipliers[clusters.codes]
     from_leverage = curvature[:, None] * at_solution.derivatives.within_baselines(change[:, None] * by_row)
-    return (influence**2).sum(axis=0), model.design.scores(
-        point.derivatives.reweighted_residuals(by_row) + from_leverage
+    with_scores = model.design.scores(point.derivatives.reweighted_residuals(by_row) + from_leverage)
+    return influence.T @ multipliers, with_scores
+
+
+def two_way_moments(
+    model: Regression, tested: TestedModel, contrasts: Array, groupings: list[Clusters], power: float
+) -> tuple[Array, Array]:
+    """Return the contrasts' variances under two crossed groupings, and their covariances with every score.
+
+    Each is that for the first grouping, plus that for the second, less that for the cells that they share (Cameron,
+    Gelbach and Miller, 2011). No variance is then let fall below either one-way variance (MacKinnon, Nielsen and Webb,
+    2024).
+    """
+    every = np.eye(len(tested.columns))
+    cells = groupings[0].crossed_with(groupings[1].codes)
+    parts = [clustered_moments(model, tested, every, clusters, power) for clusters in (*groupings, cells)]
+    (first, first_with_scores), (second, second_with_scores), (shared, shared_with_scores) = parts
+    repair = two_way_repair(first, second, shared)
+    with_scores = (
+        first_with_scores + second_with_scores - shared_with_scores + tested.point.cross_information() @ repair
     )
+    matrices = (first + second - shared + repair, first, second)
+    variances = np.array([(contrasts * (matrix @ contrasts)).sum(axis=0) for matrix in matrices])
+    largest = variances.max(axis=0)
+    return largest, with_scores @ contrasts * divide_or_zero(largest, variances[0])

@@ -19,6 +19,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._families.sample import SampleSize
+from .._fitting.clusters import Clusters
 from .._fitting.exchangeable import Exchangeable
 from .._fitting.null_fit import null_variance
 from .._fitting.regression import Regression
@@ -109,28 +110,50 @@ class EffectiveClusters(EffectiveRows):
     _units = "clusters"
     _too_few = ": a few carry most of the information. Its interval was widened, but may still cover too rarely"
 
-    def __init__(self, model: Regression, tested: TestedModel, contrasts: Array, sampling: SamplingDesign) -> None:
+    def __init__(
+        self,
+        model: Regression,
+        tested: TestedModel,
+        contrasts: Array,
+        sampling: SamplingDesign,
+        clusters: Clusters | None = None,
+    ) -> None:
+        """Count these `clusters`, or by default those of whichever grouping leaves a contrast the fewest."""
         fitted = model.at(tested.columns, tested.estimate)
         curvature = fitted.derivatives.curvature
         # A Cox row's expected count depends on its own time, and can be nearly zero.
         self._variance = curvature if curvature is not None and model.family.separate_rows else null_variance(model)
         assert sampling.clusters is not None
-        self._clusters = sampling.clusters
-        self._cluster_count = sampling.unit_count
+        self._clusters = clusters or sampling.clusters
+        self._sampling = sampling
         self._working = Exchangeable.fitted(fitted, self._variance, self._clusters)
         super().__init__(model, tested, contrasts)
+        if sampling.strata is not None:
+            self.df = self.df * sampling.strata.share_of_df
+        if clusters is None and len(sampling.groupings) > 1:
+            other = EffectiveClusters(model, tested, contrasts, sampling, sampling.groupings[1])
+            self.rows = np.minimum(self.rows, other.rows)
+            self.df = np.minimum(self.df, other.df)
 
     def corrected(self, variance: Array, with_scores: Array, enough_df: float) -> tuple[Array, Array]:
         return super().corrected(variance, with_scores, thresholds.SHARE_OF_DF_WITH_STUDENT * enough_df)
 
     def student_df(self) -> Array:
-        most = self._cluster_count - 1
-        return np.minimum(np.maximum(self.df, thresholds.TOO_FEW_UNITS), most)
+        """Return Satterthwaite's. A stratified survey has those of its design, unless Satterthwaite's are far fewer."""
+        most = self._sampling.residual_df(len(self._tested.columns), is_robust=True)
+        df = self.df
+        if self._sampling.strata is not None:
+            df = np.where(df >= thresholds.ENOUGH_DF_FOR_DESIGN, most, thresholds.DESIGN_DF_PER_EFFECTIVE * df)
+        return np.minimum(np.maximum(df, thresholds.TOO_FEW_UNITS), most)
 
     def _shares(self) -> tuple[Array, Array, Array]:
         clusters = self._clusters
         shares = clusters.totals(self._row_contrasts * self._working.times(self._row_contrasts))
-        variance = clusters.totals(variance_in_sample(self._model.family, self._variance))
+        by_row = variance_in_sample(self._model.family, self._variance)
+        # Of an observation's several classes, the rarest counts.
+        per_observation = self._model.family.rows_per_observation
+        by_row = np.repeat(by_row.reshape(-1, per_observation).min(axis=1) / per_observation, per_observation)
+        variance = clusters.totals(by_row)
         return shares, variance, np.ones(clusters.count)
 
     def _by_model(self) -> tuple[Array, Array]:

@@ -59,7 +59,7 @@ def _working_columns(whole: WholeLasso, candidates: Candidates, derivatives: Der
 
 
 def _own_information(design: Design, derivatives: Derivatives, is_diagonal: bool) -> Array:
-    """Return the diagonal of X'WX. W `is_diagonal` in every family but Cox's."""
+    """Return the diagonal of X'WX. W `is_diagonal` only in a generalised linear model."""
     if is_diagonal:
         return design.squares(derivatives.curvature)
     blocks = (design.take(columns).array() for columns in in_passes(np.arange(design.size)))

@@ -18,7 +18,8 @@ import numpy as np
 from scipy.special import fdtrc
 
 from .._families.base import Derivatives
-from .._fitting.clusters import Clusters
+from .._fitting.clusters import Clusters, Strata, two_way_repair
+from .._fitting.sampling_design import SamplingDesign
 from .._numerics.linalg import divide_or_zero, inverse_root
 from .._runtime.deferred import Array
 
@@ -28,6 +29,7 @@ class Units(NamedTuple):
 
     clusters: Clusters | None
     repeats: Array
+    strata: Strata | None
 
     @property
     def counts(self) -> Array:
@@ -41,13 +43,17 @@ class Units(NamedTuple):
         return np.asarray(self.clusters.totals(by_row))
 
 
-def sandwich_p_value(
-    derivatives: Derivatives, curvature: Array, variance: Array, controls: Array, basis: Array, units: Units
-) -> float:
-    """Return the p-value for the columns `basis`, at the fit of the `controls`. Both have unit information.
+class _Sandwich(NamedTuple):
+    """The covariance V of a term's score, and its degrees of freedom."""
 
-    `curvature` and `variance` are each row's information and the working variance of its residual.
-    """
+    covariance: Array
+    df: float
+
+
+def _sandwich(
+    derivatives: Derivatives, curvature: Array, variance: Array, controls: Array, basis: Array, units: Units
+) -> _Sandwich | None:
+    """Return the sandwich over these units, or None if they leave nothing from which to estimate it."""
     width = basis.shape[1]
     counts = units.counts
     centred = derivatives.within_baselines(basis)
@@ -60,15 +66,46 @@ def sandwich_p_value(
         counts @ (units.totals(controls * column[:, None]) ** 2).sum(axis=1) for column in weighted.T
     )
     share_left = 1 - taken_by_controls / width
-
     shares = units.totals(variance[:, None] * centred**2).sum(axis=1)
     df = (counts @ shares) ** 2 / (counts @ shares**2) * (width + 1) / (2 * width) - 1
-    if df <= width - 1 + 1e-6 or share_left <= 0 or leverage.max() > 1 - 1e-8:
-        return 1.0
+    if share_left <= 0 or leverage.max() > 1 - 1e-8:
+        return None
 
     scores = units.totals(derivatives.score_residuals(basis))
-    estimate = counts @ scores
-    left = scores - information @ estimate
-    sandwich = left.T @ (left * (counts / (1 - leverage))[:, None]) / share_left
-    statistic = ((inverse_root(sandwich).T @ estimate) ** 2).sum()
-    return float(fdtrc(width, df - width + 1, statistic * (df - width + 1) / (df * width)))
+    left = (scores - information @ (counts @ scores)) * np.sqrt(counts / (1 - leverage))[:, None]
+    if units.strata is None:
+        return _Sandwich(left.T @ left / share_left, df)
+    return _Sandwich(left.T @ units.strata.centred(left) / share_left, df * units.strata.share_of_df)
+
+
+def sandwich_p_value(
+    derivatives: Derivatives, curvature: Array, variance: Array, controls: Array, basis: Array, sampling: SamplingDesign
+) -> float:
+    """Return the p-value for the columns `basis`, at the fit of the `controls`. Both have unit information.
+
+    `curvature` and `variance` are each row's information and the working variance of its residual. With two crossed
+    groupings the p-value is the largest of the two-way test and of both one-way tests.
+    """
+    width = basis.shape[1]
+    groupings: list[Clusters | None] = [sampling.clusters]
+    if len(sampling.groupings) > 1:
+        first, second = sampling.groupings
+        groupings = [first, second, first.crossed_with(second.codes)]
+    sandwiches = []
+    for clusters in groupings:
+        units = Units(clusters, sampling.size.repeats, sampling.strata)
+        found = _sandwich(derivatives, curvature, variance, controls, basis, units)
+        if found is None or found.df <= width - 1 + 1e-6:
+            return 1.0
+        sandwiches.append(found)
+    if len(sandwiches) > 1:
+        one, other, cells = (found.covariance for found in sandwiches)
+        two_way = one + other - cells + two_way_repair(one, other, cells)
+        sandwiches[-1] = _Sandwich(two_way, min(found.df for found in sandwiches))
+
+    estimate = basis.T @ derivatives.residual
+    p_values = []
+    for covariance, df in sandwiches:
+        statistic = ((inverse_root(covariance).T @ estimate) ** 2).sum()
+        p_values.append(fdtrc(width, df - width + 1, statistic * (df - width + 1) / (df * width)))
+    return float(max(p_values))

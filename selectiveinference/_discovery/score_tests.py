@@ -37,7 +37,7 @@ from .._study.run import Run
 from . import tails
 from .candidates import LEAST_INFORMATION_LEFT, Candidates
 from .controls import Controls
-from .sandwich import Units, sandwich_p_value
+from .sandwich import sandwich_p_value
 
 _RIDGE = 0.01
 """The share of one observation's information that is added to a refit's, so that it is finite under separation."""
@@ -201,5 +201,5 @@ class NullFit:
         working = self._working_covariance
         variance = self._curvature if working is None else working.variance
         controls = self._derivatives.within_baselines(self._controls) @ self._root
-        units = Units(self._run.study.sampling.clusters, self._repeats)
-        return sandwich_p_value(self._derivatives, self._curvature, variance, controls, basis, units)
+        sampling = self._run.study.sampling
+        return sandwich_p_value(self._derivatives, self._curvature, variance, controls, basis, sampling)

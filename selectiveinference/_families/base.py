@@ -10,6 +10,7 @@ from which the score is X'residual and the information is X'WX (Taylor and Tibsh
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Collection
 from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Self
 
@@ -17,6 +18,7 @@ import numpy as np
 
 from .._inputs.parts import Part
 from .._numerics.design import Design
+from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array
 
 
@@ -64,6 +66,50 @@ class Derivatives:
         return multipliers * self.residual[:, None]
 
 
+class NonDiagonalDerivatives(Derivatives):
+    """The derivatives of a likelihood with a baseline of its own, which absorbs a constant in each of some `groups`.
+
+    Unless a subclass knows better, W is diag(curvature) once each column has been centred within its groups.
+    """
+
+    curvature: Array
+
+    def __init__(self, residual: Array, curvature: Array, groups: Array | None = None) -> None:
+        super().__init__(residual, curvature)
+        self._groups = np.zeros(len(residual), dtype=int) if groups is None else groups
+
+    def apply(self, vectors: Array) -> Array:
+        return self.curvature[:, None] * self.within_baselines(vectors)
+
+    def information(self, design: Design) -> Array:
+        columns = design.array()
+        gram = columns.T @ self.apply(columns)
+        # A column that the baseline absorbs has information made of rounding error alone.
+        is_informative = gram.diagonal() > 1e-12 * np.einsum("ij,ij->j", columns, columns) * self.curvature.mean()
+        return 0.5 * (gram + gram.T) * np.outer(is_informative, is_informative)
+
+    def within_baselines(self, columns: Array) -> Array:
+        """Return the columns less their mean in each group, as in a Poisson model with an intercept for each."""
+        return columns - self._group_means(self.curvature[:, None] * columns)
+
+    def less_baselines(self, residuals: Array) -> Array:
+        return residuals - self.curvature[:, None] * self._group_means(residuals)
+
+    def score_residuals(self, columns: Array) -> Array:
+        return super().score_residuals(self.within_baselines(columns))
+
+    def reweighted_residuals(self, multipliers: Array) -> Array:
+        return self.less_baselines(super().reweighted_residuals(multipliers))
+
+    def _group_means(self, weighted: Array) -> Array:
+        """Return, for each row, its group's total of these columns over its total curvature."""
+        groups = self._groups
+        sums = np.zeros((groups.max() + 1, weighted.shape[1]))
+        for at, column in enumerate(weighted.T):
+            sums[:, at] = np.bincount(groups, column)
+        return (sums / np.maximum(np.bincount(groups, self.curvature), 1e-300)[:, None])[groups]
+
+
 @dataclass(eq=False)
 class Family(Part, ABC):
     """A response with its likelihood. Whatever else a family can do is in the interfaces that it also inherits.
@@ -96,6 +142,15 @@ class Family(Part, ABC):
     """The options, beside weights and offset, that `checked` takes."""
     two_column_note: ClassVar[str | None] = None
     """A note for a user whose y has two columns, if their order is not obvious."""
+    title: ClassVar[str] = ""
+    """Its name in a heading, if that is not just `name`."""
+    default_covariance: ClassVar[str | None] = None
+    """The covariance that it makes the default, in place of the model's."""
+
+    @classmethod
+    def variant(cls, given: Collection[str]) -> type[Family]:
+        """Return the class that serves this family's name when these options are `given`."""
+        return cls
 
     @classmethod
     @abstractmethod
@@ -134,6 +189,14 @@ class Family(Part, ABC):
         """Return how much each row has of each kind of outcome that a fit cannot do without, such as events."""
         return []
 
+    def summaries(self, intercept: float) -> list[Array]:
+        """Return a few values for each row that sum up its response, for an equation that imputes a predictor.
+
+        They are its residual and its information when no column matters, for each unit of weight.
+        """
+        found = self.at(np.full(len(self.y), intercept))
+        return [divide_or_zero(part, self.counts) for part in (found.residual, found.curvature) if part is not None]
+
     @property
     def counts(self) -> Array:
         """The weights, or ones if there are none."""
@@ -148,6 +211,21 @@ class Family(Part, ABC):
     def baseline_groups(self) -> Array | None:
         """A code for each row, if groups of rows have baselines of their own."""
         return None
+
+    @property
+    def matched_sets(self) -> Array | None:
+        """A code for each row, if l is a sum over groups of rows that nothing may part."""
+        return None
+
+    @property
+    def rows_per_observation(self) -> int:
+        """The number of consecutive rows, each with a linear predictor of its own, that make up one observation."""
+        return 1
+
+    @property
+    def row_shares(self) -> Array | float:
+        """Each row's share of its observation."""
+        return 1.0
 
     @classmethod
     def has_free_level(cls, intercept: bool) -> bool:

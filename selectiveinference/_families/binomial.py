@@ -20,15 +20,16 @@ from .._kernels.layout import Loss
 from .._messages.diagnostics import InputError
 from .._numerics.linalg import divide_or_zero
 from .._runtime.deferred import Array
+from .base import Family
 from .compiled import Compiled, make_loss
 from .concordance import RANKING_MEASURES, ranking_validation
+from .conditional_logistic import ConditionalLogistic
 from .glm import GLM
 from .interfaces import ExcessVariance, HasEventLevel, HasTrials, HoldsMeans, MayBeOverdispersed
 from .sample import SampleSize, single_outcomes
-from .validation import PathEnd, Validation
+from .validation import LEAST_HELD_OUT_PROBABILITY, PathEnd, Validation
 
-_MOST_HELD_OUT_LOGIT = -logit(1e-5)
-"""As in R's cv.glmnet, a held-out probability is kept from 0 and 1, so that one row cannot decide the deviance."""
+_MOST_HELD_OUT_LOGIT = -logit(LEAST_HELD_OUT_PROBABILITY)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -39,6 +40,7 @@ class Binomial(GLM, Compiled, HasEventLevel, HasTrials, HoldsMeans, MayBeOverdis
     """The trials of each row, if its weight has another factor too."""
 
     name = "binomial"
+    about = "logistic, and conditional on any `strata`"
     method = "logistic regression"
     ratio = "odds ratio"
     prefers_firth = True
@@ -67,6 +69,10 @@ class Binomial(GLM, Compiled, HasEventLevel, HasTrials, HoldsMeans, MayBeOverdis
         if not 0 < seen.sum() < len(seen):
             raise InputError(f"y is {seen[0]:g} in every row; {cls.spelling()} needs both events and non-events")
         return cls(y, weights, offset, trials=trials)
+
+    @classmethod
+    def variant(cls, given: Collection[str]) -> type[Family]:
+        return ConditionalLogistic if "strata" in given and cls.has_independent_trials else cls
 
     @classmethod
     def event_argument(cls, given: Collection[str]) -> str | None:

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._kernels.layout import Loss
+from .._kernels.layout import Loss, Predictors
 from .._runtime.deferred import Array
 from .base import Family
+from .validation import Validation
 
 
 class Compiled(ABC):
@@ -56,3 +57,29 @@ def make_loss(family: Family, derivatives: Any, y: Array, weights: Array, consta
         offset=in_order(np.zeros(len(y)) if family.offset is None else family.offset),
         constant=constant,
     )
+
+
+def validation_by_difference(family: Compiled, held: Array, grouped: bool, size: float) -> Validation:
+    """Return what the `held` rows add to the deviance of the others, over `size` (Verweij and van Houwelingen, 1993).
+
+    This suits a likelihood that is no sum over rows. Unless `grouped`, it is the deviance of the held-out rows alone.
+    """
+    from .._kernels.losses import losses_at
+
+    order = family.row_order
+    assert isinstance(family, Family) and order is not None
+    whole = family.compiled(family.counts * (held | grouped))
+    training = family.compiled(family.counts * ~held)
+
+    def errors(eta: Array) -> Array:
+        count = len(eta)
+        spare = np.empty(3 * len(family.y))
+        given = Predictors(count=count, etas=eta.take(order, axis=1), losses=np.empty(count), spare=spare)
+        losses_at(whole, given)
+        held_out = given.losses.copy()
+        if grouped:
+            losses_at(training, given)
+            held_out -= given.losses
+        return 2 * held_out[:, None] / (size or 1.0)
+
+    return Validation(errors, np.array([size]), needs_all_rows=True)

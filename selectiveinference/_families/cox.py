@@ -13,22 +13,23 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from .._inputs import arrays, frames, scalars
+from .._inputs.events import FOR_SEVERAL_CAUSES
 from .._inputs.options import TIES
-from .._kernels.layout import STRATUM_ENDS, TIME_CONTINUES, TIME_ENDS, Loss, Predictors
+from .._kernels.layout import STRATUM_ENDS, TIME_CONTINUES, TIME_ENDS, Loss
 from .._messages.diagnostics import InputError
 from .._runtime.deferred import Array
 from .base import Derivatives, Family, baseline_codes
-from .compiled import Compiled, make_loss
+from .compiled import Compiled, make_loss, validation_by_difference
 from .concordance import RANKING_MEASURES, ranking_validation
 from .interfaces import HasEventLevel, HasSmallSampleBias, HasSurvivalTimes
 from .partial_likelihood import CoxDerivatives, PartialLikelihood, saturated_log_likelihood
 from .risk_sets import RiskSets
-from .simulation import Simulated
+from .simulation import Simulated, refuse_weights
 from .validation import PathEnd, Validated, Validation
 
 _TIME_TOLERANCE = float(np.sqrt(np.finfo(float).eps))
@@ -50,6 +51,12 @@ def _with_rounding_tied(stop: Array, start: Array | None) -> tuple[Array, Array 
     return np.where(stays_open, tied_stop, stop), np.where(stays_open, tied_start, start)
 
 
+def censored_at_random(rng: np.random.Generator, time: Array, typical: float, censoring: float) -> dict[str, Array]:
+    """Return simulated times with their status. An exponential one with a `typical` mean is censored by this chance."""
+    follow_up = rng.exponential(typical, len(time)) * (1 - censoring) / max(censoring, 1e-300)
+    return {"y": np.minimum(time, follow_up), "status": (time <= follow_up).astype(float)}
+
+
 @dataclass(eq=False, kw_only=True)
 class Cox(Family, Compiled, Simulated, Validated, HasEventLevel, HasSmallSampleBias, HasSurvivalTimes):
     """Survival times. y is the time of death where `status` is 1, and of censoring where it is 0."""
@@ -68,8 +75,8 @@ class Cox(Family, Compiled, Simulated, Validated, HasEventLevel, HasSmallSampleB
     has_intercept = False
     ratio = "hazard ratio"
     bias_remark = ", shrunk by an empirical factor for its bias in small samples"
-    own_arguments = ("status", "strata", "ties", "start")
-    measures = ("deviance", "C")
+    own_arguments: ClassVar[tuple[str, ...]] = ("status", "strata", "ties", "start")
+    measures: ClassVar[tuple[str, ...]] = ("deviance", "C")
     path_end = PathEnd(most_explained=0.99, least_relative_gain=1e-3, window=4)
 
     @classmethod
@@ -93,11 +100,12 @@ class Cox(Family, Compiled, Simulated, Validated, HasEventLevel, HasSmallSampleB
         y = arrays.vector(y, "y", n)
         status = arrays.vector(status, "status", n)
         if start is None:
-            arrays.require(y >= 0, y, "y", "a time of zero or more for family='cox'")
+            arrays.require(y >= 0, y, "y", "a time of zero or more")
         else:
             arrays.require(start < y, start, "start", "before the stop time of its row")
         y, start = _with_rounding_tied(y, start)
         advice = ". Surv reads R's codes 1 and 2, and infer reads any with event="
+        advice = f"; say which is the event with event={FOR_SEVERAL_CAUSES}" if len(np.unique(status)) > 2 else advice
         arrays.require((status == 0) | (status == 1), status, "status", "1 (event) or 0 (censored)", advice)
         if not (status if weights is None else status * weights).any():
             raise InputError("status has no events: every time is censored")
@@ -220,8 +228,6 @@ class Cox(Family, Compiled, Simulated, Validated, HasEventLevel, HasSmallSampleB
 
     def validation(self, held: Array, measure: str, grouped: bool = True) -> Validation:
         """Return what the held-out rows add to the deviance of the others, per held-out event, as in glmnet 4.1."""
-        from .._kernels.losses import losses_at
-
         if measure in RANKING_MEASURES:
             if self.start is not None:
                 raise InputError(f"type_measure={measure!r} does not take start times; use 'deviance'")
@@ -229,33 +235,16 @@ class Cox(Family, Compiled, Simulated, Validated, HasEventLevel, HasSmallSampleB
             ranked = ranking_validation(part.y, part.status, part.counts)
             return ranked._replace(errors=lambda eta: ranked.errors(part._with_offset(eta)))
         scored = replace(self, ties="breslow") if self.scores_by_row else self
-        whole = Cox.compiled(scored, self.counts * (held | grouped))
-        training = Cox.compiled(scored, self.counts * ~held)
-        size = (self.counts * (self.scores_by_row or self.status))[held].sum(keepdims=True)
-
-        def errors(eta: Array) -> Array:
-            count = len(eta)
-            spare = np.empty(3 * len(self.y))
-            given = Predictors(count=count, etas=eta.take(self.row_order, axis=1), losses=np.empty(count), spare=spare)
-            losses_at(whole, given)
-            held_out = given.losses.copy()
-            if grouped:
-                losses_at(training, given)
-                held_out -= given.losses
-            return 2 * held_out[:, None] / (size[0] or 1.0)
-
-        return Validation(errors, size, needs_all_rows=True)
+        size = (self.counts * (self.scores_by_row or self.status))[held].sum()
+        return validation_by_difference(scored, held, grouped, size)
 
     @classmethod
     def draw(
         cls, rng: np.random.Generator, eta: Array, weights: Array | None, sigma: Array | float, censoring: float
     ) -> dict[str, Array]:
         """Return exponential times. `censoring` is the chance that a time at the average risk is censored."""
-        if weights is not None:
-            raise InputError("weights cannot be simulated for family='cox', since a time is not a mean of draws")
-        death = rng.exponential(np.exp(-eta))
-        follow_up = rng.exponential(np.exp(-eta.mean()), len(eta)) * (1 - censoring) / max(censoring, 1e-300)
-        return {"y": np.minimum(death, follow_up), "status": (death <= follow_up).astype(float)}
+        refuse_weights(cls, weights)
+        return censored_at_random(rng, rng.exponential(np.exp(-eta)), np.exp(-eta.mean()), censoring)
 
     @classmethod
     def typical(cls, n: int, offset: Array | None) -> dict[str, Array]:

@@ -7,9 +7,13 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection
-from typing import ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
-from .._runtime.deferred import Array
+import numpy as np
+
+from .._inputs.levels import Coded
+from .._messages.diagnostics import Notes
+from .._runtime.deferred import Array, pd
 from .base import Family
 
 
@@ -25,6 +29,54 @@ class HasEventLevel(ABC):
 def event_argument(family: type, given: Collection[str]) -> str | None:
     """Return the per-row argument that may hold levels for this class of family, if any may."""
     return family.event_argument(given) if issubclass(family, HasEventLevel) else None
+
+
+class HasLevels(ABC):
+    """A family with an outcome of several levels, which is the per-row argument `level_argument`."""
+
+    level_argument: ClassVar[str]
+
+    @staticmethod
+    @abstractmethod
+    def read_levels(column: pd.Series, name: str, event: Any, notes: Notes) -> Coded:
+        """Return that argument as numbers, by one of the functions of `_inputs/levels.py`."""
+
+
+class HasCompetingEvents(ABC):
+    """A family of times to the first of several events."""
+
+    @property
+    @abstractmethod
+    def competing_count(self) -> float:
+        """The number of events in the sample other than the one of interest."""
+
+
+class HasCutpoints:
+    """A family of ordered grades, whose slopes are assumed to be the same at every cutpoint."""
+
+
+class HasLongForm(ABC):
+    """A family with several linear predictors for each observation, which is fitted with a row for each of them."""
+
+    levels: tuple[Any, ...]
+
+    @abstractmethod
+    def long_form(self) -> Family:
+        """Return the same data with a row for each level of each observation."""
+
+
+class HasMatchedSets(ABC):
+    """A family that compares the rows of a set only with each other."""
+
+    @property
+    @abstractmethod
+    def is_informative(self) -> Array:
+        """The mask of the rows whose set has both a case and a control."""
+
+    @classmethod
+    @abstractmethod
+    def draw_cases(cls, rng: np.random.Generator, eta: Array, sets: Array, case_count: int) -> Array:
+        """Return a simulated response in which each of the `sets` has this many cases."""
 
 
 class HoldsMeans(ABC):

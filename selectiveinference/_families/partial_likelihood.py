@@ -16,10 +16,9 @@ from functools import cached_property
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from .._numerics.design import Design
 from .._numerics.thresholds import MOST_COX_LEVERAGE
 from .._runtime.deferred import Array
-from .base import Derivatives
+from .base import NonDiagonalDerivatives
 from .risk_sets import RiskSets
 
 _MOST_LOG_RISK = 300.0
@@ -83,14 +82,13 @@ class PartialLikelihood:
         return self.saturated - float(log_likelihood)
 
 
-class CoxDerivatives(Derivatives):
+class CoxDerivatives(NonDiagonalDerivatives):
     """The derivatives of a partial likelihood at `eta`.
 
     W is diag(curvature) - B. The curvature is each row's expected number of deaths, and B v is each row's expected
     number of deaths times the mean of v over the risk set, summed over the times at which the row is at risk.
     """
 
-    curvature: Array
     most_leverage = MOST_COX_LEVERAGE
 
     def __init__(self, likelihood: PartialLikelihood, eta: Array) -> None:
@@ -103,7 +101,7 @@ class CoxDerivatives(Derivatives):
         self._hazard_after_death = likelihood.sum_over_steps(increments * likelihood.step_fraction)
         self._observed = likelihood.weights * self._risk_sets.is_death
         expected = self._risk * self._exposure(self._hazard, self._hazard_after_death)
-        super().__init__(self._observed - expected, np.maximum(expected, 0.0))
+        super().__init__(self._observed - expected, np.maximum(expected, 0.0), self._risk_sets.strata)
 
     def _exposure(self, by_time: Array, after_death: Array) -> Array:
         """Return each row's sum of `by_time` while at risk. A tied death misses `after_death` of its own time."""
@@ -133,13 +131,6 @@ class CoxDerivatives(Derivatives):
             return vectors
         return self.curvature[:, None] * vectors - self._expected_means(*self._risk_weighted_sums(vectors))
 
-    def information(self, design: Design) -> Array:
-        columns = design.array()
-        gram = columns.T @ self.apply(columns)
-        # A column that is constant within every risk set has information made of rounding error alone.
-        is_informative = gram.diagonal() > 1e-12 * np.einsum("ij,ij->j", columns, columns) * self.curvature.mean()
-        return 0.5 * (gram + gram.T) * np.outer(is_informative, is_informative)
-
     def score_residuals(self, columns: Array) -> Array:
         at_risk, dying = self._risk_weighted_sums(columns)
         weighted_means = self._hazard[:, None] * at_risk - self._hazard_after_death[:, None] * dying
@@ -156,18 +147,3 @@ class CoxDerivatives(Derivatives):
         )
         expected_means = self._expected_means(*self._risk_weighted_sums(multipliers))
         return self.residual[:, None] * multipliers - self._risk[:, None] * exposure + expected_means
-
-    def within_baselines(self, columns: Array) -> Array:
-        """Return the columns less their mean in each stratum, as in a Poisson model with an intercept for each."""
-        return columns - self._stratum_means(self.curvature[:, None] * columns)
-
-    def less_baselines(self, residuals: Array) -> Array:
-        return residuals - self.curvature[:, None] * self._stratum_means(residuals)
-
-    def _stratum_means(self, weighted: Array) -> Array:
-        """Return, for each row, its stratum's total of these columns over its total curvature."""
-        strata = self._risk_sets.strata
-        sums = np.zeros((strata.max() + 1, weighted.shape[1]))
-        for at, column in enumerate(weighted.T):
-            sums[:, at] = np.bincount(strata, column)
-        return (sums / np.maximum(np.bincount(strata, self.curvature), 1e-300)[:, None])[strata]

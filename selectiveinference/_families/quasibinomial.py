@@ -12,6 +12,7 @@ class QuasiBinomial(Binomial):
     """The binomial family with a dispersion."""
 
     name = "quasibinomial"
+    about = ""
     method = "quasi-binomial logistic regression"
     has_dispersion = True
     has_independent_trials = False  # so a row's trials stay together

@@ -32,6 +32,9 @@ class RiskSets:
 
         # A row whose stratum has no death so early is given the number that follows the last time.
         times = np.searchsorted(death_keys, keys)
+        next_later = times[0] - 1
+        has_later = np.append(stratum_of_time, -1)[next_later] == strata
+        self._followed_by = np.where(has_later, next_later, self._time_count)
         times[np.append(stratum_of_time, -1)[times] != strata] = self._time_count
         self._joins_at = times[0]
         self._leaves_at = None if start is None else times[1]
@@ -56,6 +59,14 @@ class RiskSets:
         total = up_to.take(self._joins_at, axis=0)
         return total if self._leaves_at is None else total - up_to.take(self._leaves_at, axis=0)
 
+    def sum_over_earlier_rows(self, values: Array) -> Array:
+        """Return, for each time, the sum over the rows of its stratum that stopped before it."""
+        return self._cumulative(self._sum_by_time(self._followed_by, values), direction=-1)[:-1]
+
+    def sum_over_later_times(self, by_time: Array) -> Array:
+        """Return, for each row, the sum over the times of its stratum that are after its stop."""
+        return self._cumulative(by_time, direction=1).take(self._followed_by, axis=0)
+
     def at_own_death(self, by_time: Array) -> Array:
         """Return, for each row, the value at its time of death, or zero if it is censored."""
         return _with_zero_row(by_time).take(self._dies_at, axis=0)
@@ -69,7 +80,7 @@ class RiskSets:
             cells = times[:, None] * width + np.arange(width)
             sums = np.bincount(cells.ravel(), values.ravel(), (self._time_count + 1) * width)
             return sums.reshape(self._time_count + 1, width)[:-1]
-        key = 0 if times is self._dies_at else 1 if times is self._joins_at else 2
+        key = [times is own for own in (self._dies_at, self._joins_at, self._leaves_at, self._followed_by)].index(True)
         if key not in self._matrices:
             is_used = times < self._time_count
             entries = (np.ones(is_used.sum()), times[is_used], np.append(0, np.cumsum(is_used)))

@@ -40,7 +40,8 @@ class SampleSize:
     def observations(self) -> float:
         """The number of observations. If the weights are not whole numbers, each row counts once."""
         repeats = self.repeats
-        return float(repeats.sum() if are_whole_numbers(repeats) else np.count_nonzero(self.family.counts))
+        rows = repeats.sum() if are_whole_numbers(repeats) else np.count_nonzero(self.family.counts)
+        return float(rows / self.family.rows_per_observation)
 
     @property
     def outcome_counts(self) -> list[float]:

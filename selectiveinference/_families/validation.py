@@ -12,6 +12,9 @@ from .._messages.diagnostics import InputError
 from .._runtime.deferred import Array
 from .base import Family
 
+LEAST_HELD_OUT_PROBABILITY = 1e-5
+"""As in R's cv.glmnet, a held-out probability is kept from 0 and 1, so that one row cannot decide the deviance."""
+
 
 class PathEnd(NamedTuple):
     """glmnet's rule for ending a path early, in terms of the share of the null deviance that is explained.

@@ -57,7 +57,7 @@ def _vector(item: RObject) -> Any:
     classes = item.attribute("class")
     values = item.values()
     if "factor" in classes:
-        return factor(np.nan_to_num(values).astype(int) - 1, item.attribute("levels"))
+        return factor(np.nan_to_num(values).astype(int) - 1, item.attribute("levels"), "ordered" in classes)
     if "integer64" in classes:  # the bits of an integer, stored as a double
         whole = values.view(np.int64)
         return pd.arrays.IntegerArray(whole, whole == _NA_64)

@@ -29,7 +29,9 @@ def stored_table(frame: pd.DataFrame, names: Sequence[Any], labels: Mapping[str,
     for at in of_kind(frame, "OSU"):
         column = frame[at]
         if frames.is_categorical(column):
-            tidied[at] = pd.Series(factor(column.cat.codes.to_numpy(), column.cat.categories), frame.index)
+            tidied[at] = pd.Series(
+                factor(column.cat.codes.to_numpy(), column.cat.categories, bool(column.cat.ordered)), frame.index
+            )
         elif (kind := pd.api.types.infer_dtype(column)) in _CONVERSIONS:
             tidied[at] = column.astype(_CONVERSIONS[kind])
             if kind in ("integer", "decimal") and columns_with_long_numbers(tidied[at].to_frame()):

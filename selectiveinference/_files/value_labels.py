@@ -28,10 +28,10 @@ def tidy_text(column: pd.Series) -> pd.Series:
     return pd.Series(np.array([*map(tidy, texts), None], dtype=object)[codes], column.index, dtype=object)
 
 
-def factor(codes: Array, levels: Sequence[Any]) -> pd.Categorical:
+def factor(codes: Array, levels: Sequence[Any], ordered: bool = False) -> pd.Categorical:
     """Return a factor from codes that count from 0, with -1 for missing. Levels are tidied, which may merge them."""
     merged, names = pd.factorize(np.array([*map(tidy, levels), None], dtype=object))
-    return pd.Categorical.from_codes(merged[codes], names)
+    return pd.Categorical.from_codes(merged[codes], names, ordered)
 
 
 def _shown(code: Any) -> str:

@@ -70,7 +70,8 @@ def require_events_in_training(family: Family, folds: Array) -> None:
     """Refuse folds of which one holds every event, or every non-event."""
     for outcome in family.outcomes():
         if len(np.unique(folds[outcome * family.counts > 0])) < 2:
-            raise InputError("y has too few events or non-events to cross-validate: one fold holds all of them")
+            what = "events or non-events" if len(family.outcomes()) <= 2 else "rows of some class"
+            raise InputError(f"y has too few {what} to cross-validate: one fold holds all of them")
 
 
 class Scoring(NamedTuple):
@@ -103,7 +104,7 @@ def cross_validate(
     require_events_in_training(family, folds)
     tolerance = float(np.clip(_FOLD_TOLERANCE * problem.thresh / THRESH, EXACT, _FOLD_TOLERANCE))
     measure, grouped, keep = scoring or Scoring()
-    by_fold = grouped and len(folds) >= 3 * len(labels)  # with fewer rows per fold, each row is its own group
+    by_fold = grouped and len(folds) >= 3 * len(labels) * family.rows_per_observation  # else each row is a group
     with Watch(1 + len(labels), "cross-validation", n_jobs) as watch:
         prepared, path = watch.run([partial(problem.whole_path, lambdas, EXACT if exact_path else tolerance)])[0]
         if keep is not None:

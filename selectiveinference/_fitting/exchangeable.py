@@ -45,6 +45,9 @@ class Exchangeable:
 
         `variance` is the family's own. Unless the family has a dispersion, the estimate of one is at least 1.
         """
+        per_observation = point.model.family.rows_per_observation
+        if per_observation > 1:  # the residuals of different classes are not alike, so each has clusters of its own
+            clusters = clusters.crossed_with(np.arange(len(variance)) % per_observation)
         sd = np.sqrt(variance * variance_factors(point.model.family))
         columns = point.derivatives.within_baselines(point.block.array()) * sd[:, None]
         errors = divide_or_zero(point.derivatives.residual, sd)

@@ -34,7 +34,7 @@ from .regression import Regression
 
 THRESH = 1e-13
 """The default of glmnet's `thresh` here. It is far tighter than R's."""
-_LOOSEST = 1e-7
+LOOSEST = 1e-7
 """The tolerance that slow coordinate descent may settle for on a default path. It is still tighter than R's default."""
 
 _ROUGH = 1e-6
@@ -120,6 +120,10 @@ class PathProblem:
         prepared = PathDesign(self.x, self.family, self.has_intercept, is_compiled, task)
         return prepared, self.fold_path(prepared, Fold(), lambdas, tolerance, task)
 
+    def loosest(self, tolerance: float) -> float:
+        """Return what slow coordinate descent may settle for on a default path, in place of this `tolerance`."""
+        return LOOSEST
+
     def _require_finite_solutions(self, lambdas: Array | None) -> None:
         """Refuse an unpenalised coefficient that has no finite estimate. The path solver would follow it for ever."""
         free = np.ones(len(self.factor), dtype=bool) if lambdas is not None and lambdas[-1] == 0 else self.factor == 0
@@ -148,7 +152,7 @@ class PathProblem:
             done = wanted[: len(path.lambdas)]
             if path.cut_short and (fold.held is None or not done.any()):
                 raise ConvergenceError(f"glmnet did not converge at lambda = {sequence[len(path.lambdas)]:g}")
-            small_enough = done & _within_limits(path, np.inf, self.pmax)
+            small_enough = done & within_limits(path, np.inf, self.pmax)
             if not small_enough.any():
                 raise InputError(f"pmax={self.pmax} is passed even at the largest of lambda_")
             return path.only(small_enough)
@@ -163,8 +167,9 @@ class PathProblem:
             end = end._replace(least_gain=-np.inf)
         tolerances = np.full(len(sequence), tolerance)
         most = min(self.dfmax, self.pmax)
-        path = solver.path(sequence, tolerances, end, loosest=_LOOSEST, most_active=self.pmax + self.has_intercept)
-        return path if most == np.inf else path.only(_within_limits(path, self.dfmax, self.pmax))
+        loosest = self.loosest(tolerance)
+        path = solver.path(sequence, tolerances, end, loosest=loosest, most_active=self.pmax + self.has_intercept)
+        return path if most == np.inf else path.only(within_limits(path, self.dfmax, self.pmax))
 
     def _fold_penalty(self, prepared: PathDesign, fold: Fold) -> tuple[UnitPenalty, Array]:
         """Return the penalty for columns in the units of x, and what its L1 part would be if alpha were 1."""
@@ -184,10 +189,14 @@ class PathProblem:
 
 def _largest_lambda(scores: Array, penalty: UnitPenalty, l1: Array) -> float:
     """Return the least lambda at which every penalised coefficient is zero."""
-    return float(divide_or_zero(np.abs(scores) * (penalty.lower < penalty.upper), l1).max(initial=0.0))
+    firsts = np.flatnonzero(penalty.width)
+    lengths = np.abs(scores) * (penalty.lower < penalty.upper)
+    if len(firsts) < len(scores):
+        lengths = np.sqrt(np.add.reduceat(lengths**2, firsts))
+    return float(divide_or_zero(lengths, l1[firsts]).max(initial=0.0))
 
 
-def _within_limits(path: Path, dfmax: float, pmax: float) -> Array:
+def within_limits(path: Path, dfmax: float, pmax: float) -> Array:
     """Return the mask of the solutions that glmnet's `dfmax` and `pmax` allow.
 
     They end before more than `pmax` columns have been used, and with the first that has more than `dfmax`.

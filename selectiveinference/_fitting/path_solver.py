@@ -75,7 +75,7 @@ class PathSolver:
                 loss.has_linear_term = True
                 loss.linear_term = self._linear_term if order is None else self._linear_term[order]
             self._x, self._loss = prepared.for_kernels(fold, loss, task)
-            risk, hazard, inverse_risk = np.zeros((3, len(loss.boundary)))
+            risk, hazard, inverse_risk = np.zeros((3, loss.n if loss.has_class_blocks else len(loss.boundary)))
             self._stored = Curvature(diagonal=np.zeros(self._x.n), risk=risk, hazard=hazard, inverse_risk=inverse_risk)
         if prepared.intercept:
             fit = self._fit

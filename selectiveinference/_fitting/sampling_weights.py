@@ -73,7 +73,7 @@ def variance_factors(family: Family) -> Array:
     weights = family.sampling_weights
     if weights is None:
         return np.ones(len(family.y))
-    if not family.outcomes():
+    if not family.outcomes() or family.matched_sets is not None:
         return weights
     class_weight = _class_weights(family, weights)[_has_event(family).astype(int)]
     squares = _null_squares(family)
@@ -92,6 +92,8 @@ def variance_in_sample(family: Family, variance: Array) -> Array:
     if weights is None:
         return variance
     in_population = divide_or_zero(variance, weights)
+    if family.matched_sets is not None:
+        return in_population
     without_event, with_event = _class_weights(family, weights)
     are_events_rarer = family.counts @ _has_event(family) <= family.total / 2
     odds_ratio = without_event / with_event if are_events_rarer else with_event / without_event

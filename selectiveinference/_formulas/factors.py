@@ -101,8 +101,6 @@ def _with_reference_first(x: Value, ref: Value) -> list[str]:
         x = with_levels(x)
     if not isinstance(x, Factor):
         raise EvaluationError('relevel needs a factor, as in relevel(factor(x), ref="2")')
-    if x.ordered:
-        raise EvaluationError("an ordered factor keeps its order; give relevel factor(x, ordered=FALSE)")
     if len(ref.values) != 1:
         raise EvaluationError("ref must be a single level")
     if isinstance(ref, Numeric):

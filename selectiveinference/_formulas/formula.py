@@ -26,7 +26,8 @@ from .specification import Specification
 class Formula:
     """A formula evaluated on a frame: its response `y`, the `options` with any that it sets, and its `notes`."""
 
-    def __init__(self, text: str, frame: Any, options: Options) -> None:
+    def __init__(self, text: str, frame: Any, options: Options, has_causes: bool = False) -> None:
+        """Evaluate the formula. If its status `has_causes`, the codes 1 and 2 are two kinds of event."""
         frame = as_pandas(frame)
         if not is_pandas(frame) or frame.ndim != 2:
             raise InputError("x is text, so it is read as a formula, and the second argument must be a data frame")
@@ -50,7 +51,7 @@ class Formula:
             raise InputError(f"{listing(sorted(twice))} is given both in the formula and as an argument")
         if "status" in found and isinstance(options.family, Unstated):
             found["family"] = "cox"
-        if "status" in found and options.event is None and _is_coded_one_and_two(found["status"]):
+        if "status" in found and options.event is None and not has_causes and _is_coded_one_and_two(found["status"]):
             found["event"] = 2
         intercept = options.intercept and self._specification.intercept
         self.options = replace(options, intercept=intercept, **found, **named)

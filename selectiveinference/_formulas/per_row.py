@@ -24,7 +24,9 @@ def per_row_arguments(specification: Specification, evaluator: Evaluator) -> dic
         if role == "offset":
             found[role] = sum(_numbers(node, evaluator) for node in nodes)
         elif role == "cluster" and len(nodes) > 1:
-            raise InputError("the formula may have one cluster() of one column; give the widest grouping")
+            raise InputError(
+                "the formula may have one cluster() of one column; give a second grouping as second_cluster"
+            )
         else:
             columns = {node.text: _column(node, evaluator) for node in nodes}
             if any(column.ndim > 1 for column in columns.values()):

@@ -104,7 +104,7 @@ def as_column(value: Value, index: pd.Index) -> pd.Series | Array:
     if isinstance(value, Basis):
         return value.values
     if isinstance(value, Factor):
-        return pd.Series(pd.Categorical.from_codes(value.values, list(value.level_names)), index)
+        return pd.Series(pd.Categorical.from_codes(value.values, list(value.level_names), value.ordered), index)
     if isinstance(value, Logical) and not missing(value).any():
         return pd.Series(value.values == 1, index)
     return pd.Series(value.values, index)

@@ -5,7 +5,7 @@ bootstrap (Rubin, 1981), and keeps those weights through its rounds.
 
 Every equation includes the outcome, as each row's residual and information when no column is fitted. For a generalised
 linear model those amount to y. For Cox's they are the event indicator and the Nelson-Aalen hazard (White and Royston,
-2009). Any offset, strata and sampling weights are predictors too.
+2009), with competing risks also the indicator of those, and for classes an indicator of each. Any offset, strata and sampling weights are predictors too.
 
 With clusters, an equation also has the mean of every variable over the other rows of the cluster, its own included
 (Resche-Rigon and White, 2018). A column that never varies within a cluster gets one value for each.
@@ -40,10 +40,8 @@ Draws = list[Array]
 def _outcome_and_design(study: Study) -> Array:
     """Return the predictors that every equation has, beside the other variables and the intercept."""
     family = study.model.family
-    derivatives = family.at(np.full(len(family.y), null_level(study.model)))
     columns = [
-        divide_or_zero(derivatives.residual, family.counts),
-        None if derivatives.curvature is None else divide_or_zero(derivatives.curvature, family.counts),
+        *family.summaries(null_level(study.model)),
         family.offset,
         None if family.sampling_weights is None else np.log(family.sampling_weights + 1e-3),
     ]
@@ -53,6 +51,9 @@ def _outcome_and_design(study: Study) -> Array:
     variables = [variable_of(values.round(12), is_factor=False) for values in varying]
     if family.baseline_groups is not None and not _has_many_strata(family):
         variables.append(variable_of(1.0 * family.baseline_groups, is_factor=True))
+    strata = study.sampling.stratum
+    if strata is not None and study.sampling.cluster is None and len(np.unique(strata)) <= MOST_STRATA:
+        variables.append(variable_of(1.0 * strata, is_factor=True))
     return np.hstack([np.zeros((len(family.y), 0)), *(variable.features[variable.codes] for variable in variables)])
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._messages.diagnostics import InputError, Notes, listing
-from .._runtime.deferred import Array, pd
+from .._runtime.deferred import Array, is_pandas, pd
 from . import arrays
 from .other_frames import as_pandas
 from .places import cell
@@ -24,6 +24,17 @@ _DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?([ T].*)?|\d\d?[-/.]\d\d?[-/.]\d{2,4
 
 def is_categorical(column: pd.Series) -> bool:
     return isinstance(column.dtype, pd.CategoricalDtype)
+
+
+def as_column(value: Any, name: str) -> pd.Series:
+    """Return a value for each row as a series, with its own type."""
+    if arrays.shape_of(value, name)[1:] not in ((), (1,)):
+        raise InputError(f"{name} must be a single column, but has the shape {arrays.shape_of(value, name)}")
+    if is_pandas(value) or isinstance(value, pd.api.extensions.ExtensionArray):
+        return pd.Series(value.squeeze(axis=1) if value.ndim == 2 else value)
+    if np.asarray(value).dtype.kind in "biuf":
+        return pd.Series(arrays.vector(value, name, finite=False))
+    return pd.Series(np.ravel(np.array(value, dtype=object)))
 
 
 def as_factor(column: pd.Series, name: str) -> pd.Categorical:

@@ -45,7 +45,9 @@ class Options(Declared):
         ),
     )
     status: Any = column(
-        "for Cox, 1 for an event and 0 for a censored time.", "for cox, whether each time is an event", after_fit=True
+        "for Cox, 1 for an event and 0 for a censored time. For Fine-Gray, each row's cause, or 0 if it is censored.",
+        "for cox, whether each time is an event; for finegray, its cause",
+        after_fit=True,
     )
     standardize: bool = option(
         True,
@@ -88,16 +90,19 @@ class Options(Declared):
         after_fit=True,
     )
     strata: Any = column(
-        "for Cox, groups with their own baseline hazard.", "for cox, groups with their own baseline hazard", labels=True
+        "for Cox or Fine-Gray, groups with their own baseline hazard. For binomial, the matched sets of a conditional "
+        "logistic regression.",
+        "groups with their own baseline hazard, or for binomial the matched sets",
+        labels=True,
     )
     ties: str = option(
-        "efron",
-        'for Cox, "efron" or "breslow".',
+        Unstated("efron"),
+        'for Cox, "efron" or "breslow". Fine-Gray has only Breslow\'s rule.',
         Flag("fit", "for cox (default: efron)", choices=TIES),
     )
     sigma: float | None = option(
         None,
-        "the gaussian noise level, or the root of a quasi-likelihood's dispersion. By default from the fit on every "
+        "the gaussian noise level, or the root of another family's dispersion. By default from the fit on every "
         "column if p <= n/2, else from `estimateSigma` or, where lambda's choice is allowed for under "
         'condition="variable", from that fit or the scaled lasso.',
         Flag("inference", "the gaussian noise level (default: estimated)", read=float),
@@ -106,8 +111,9 @@ class Options(Declared):
     )
     covariance: str = option(
         Unstated("model"),
-        'where standard errors come from. With `cluster` or `sampling_weights` the default is "sandwich".',
-        Flag("inference", "default: model, or sandwich with --cluster or --sampling-weights"),
+        "where standard errors come from. With `cluster`, `sampling_weights` or `sampling_strata`, and for Fine-Gray, "
+        'the default is "sandwich".',
+        Flag("inference", "default: model, or sandwich for clusters, surveys and finegray"),
         after_fit=True,
     )
     condition: str = option(
@@ -234,6 +240,20 @@ class Options(Declared):
         "A list of data frames as x needs no such column.",
         "the number of each row's copy, in a file of stacked imputations",
     )
+    sampling_strata: Any = column(
+        "a survey's strata, within each of which the primary sampling units were drawn. A `cluster` label need be "
+        "unique only within its stratum.",
+        "a survey's strata, within which --cluster labels the sampling units",
+        labels=True,
+        after_fit=True,
+    )
+    second_cluster: Any = column(
+        "labels of a second grouping that crosses `cluster`, as years cross firms. Rows that share either label may "
+        "be dependent.",
+        "a second grouping that crosses --cluster, for two-way clusters",
+        labels=True,
+        after_fit=True,
+    )
 
     @property
     def imputes(self) -> bool:
@@ -242,5 +262,6 @@ class Options(Declared):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if isinstance(self.covariance, Unstated) and not (self.cluster is None and self.sampling_weights is None):
+        has_design = any(part is not None for part in (self.cluster, self.sampling_weights, self.sampling_strata))
+        if isinstance(self.covariance, Unstated) and has_design:
             self.covariance = "sandwich"

@@ -21,6 +21,8 @@ class Part:
     """A few words on it for `help(infer)`, if its name is not enough."""
     method: ClassVar[str] = ""
     """Its part in a report's methods paragraph. A key of the reports' references, in braces, cites that work."""
+    is_variant: ClassVar[bool] = False
+    """Whether it is a form that another part of the same name takes for some data, and so is not listed itself."""
 
     @classmethod
     def spelling(cls) -> str:
@@ -52,7 +54,7 @@ def parts_in(package: str, kind: type[Part], listed_first: tuple[str, ...]) -> R
     for module in _modules_of(package):
         for value in vars(module).values():
             is_part = isinstance(value, type) and issubclass(value, kind) and "name" in vars(value)
-            if is_part and found.setdefault(value.name, value) is not value:
+            if is_part and not value.is_variant and found.setdefault(value.name, value) is not value:
                 raise ImportError(f"two classes in {package} answer to {value.spelling()}")
     return Registry(*(found[name] for name in (*listed_first, *sorted(found))))
 

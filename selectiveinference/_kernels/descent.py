@@ -163,8 +163,17 @@ def _sweep(x: Columns, penalty: UnitPenalty, fit: Fit, weights: Array, sweep: Sw
 
 
 @kernel
+def _activate(penalty: UnitPenalty, fit: Fit, first: int) -> None:
+    """Add the block that begins at this column to the active list."""
+    for j in range(first, first + penalty.width[first]):
+        mark_active(fit, j)
+    fit.active[fit.size] = first
+    fit.size += 1
+
+
+@kernel
 def _extrapolate(x: Columns, penalty: UnitPenalty, fit: Fit, sweep: Sweep, schedule: Schedule) -> None:
-    """Start along the path's last direction, with the groups and the non-zero coefficients as the active set."""
+    """Start along the path's last direction, with the blocks that are not zero as the active set."""
     step = schedule.step
     lambdas = schedule.lambdas
     share = 0.0
@@ -172,16 +181,18 @@ def _extrapolate(x: Columns, penalty: UnitPenalty, fit: Fit, sweep: Sweep, sched
         share = (lambdas[step - 1] - lambdas[step]) / (lambdas[step - 2] - lambdas[step - 1])
     fit.size = 0
     for j in range(x.p):
-        beta = fit.beta[j]
         fit.is_active[j] = 0
-        if beta != 0 or penalty.width[j] != 1:
-            mark_active(fit, j)
-            fit.active[fit.size] = j
-            fit.size += penalty.width[j] > 0
+    for first in range(x.p):
+        is_moving = False
+        for j in range(first, first + penalty.width[first]):
+            beta = fit.beta[j]
+            is_moving |= beta != 0
             ahead = beta + (share if share < 1 else 1.0) * (beta - sweep.previous[j])
             if penalty.lower[j] <= ahead <= penalty.upper[j]:
                 fit.beta[j] = ahead if ahead * beta > 0 else 0.0
-        sweep.previous[j] = beta
+            sweep.previous[j] = beta
+        if is_moving:
+            _activate(penalty, fit, first)
 
 
 @entry
@@ -221,9 +232,7 @@ def descent_path(
         objective = value
         found = find_violations(x, penalty, fit, lambda_)
         for at in range(found):
-            mark_active(fit, fit.candidates[at])
-            fit.active[fit.size] = fit.candidates[at]
-            fit.size += 1
+            _activate(penalty, fit, fit.candidates[at])
 
         # The solution is found once a whole sweep gains nothing. A quadratic's last sweep has already shown that.
         first_fall = 0.0

@@ -21,6 +21,20 @@ BFGS_MEMORY = 6
 MOST_SWEEPS = 100_000
 NO_FLOATS = np.zeros(0)
 
+# The search for a likelihood's own intercepts. The first three are shares of the total weight.
+SETTLED_INTERCEPTS = 1e-24
+"""It ends at this Newton decrement."""
+SURE_DECREMENT = 1e-9
+"""Below this one a step is taken whole, since rounding could hide its gain."""
+INTERCEPT_RIDGE = 1e-13
+"""This is added to their information, so that a step is finite under separation."""
+MOST_INTERCEPT_STEPS = 200
+LONGEST_INTERCEPT_STEP = 10.0
+LOGISTIC_NORMAL = 0.346
+"""A normal term of variance v flattens a logistic curve by about the root of 1 + 0.346 v (Zeger and others, 1988)."""
+CLOSE_ENOUGH_LEVEL = 400.0
+"""A matched set's level is known well enough once its rows times the squared width of its bracket are below this."""
+
 
 class Columns(Struct):
     """A design of `n` rows and `p` columns. The first `sparse` are compressed, and the rest lie end to end in `dense`.
@@ -49,7 +63,10 @@ class Loss(Struct):
     `derivatives` is from `losses`, and `constant` is the part that does not depend on eta. `shape` is the negative
     binomial's theta. For the partial likelihood y is the status, `boundary` marks the risk sets, and `deaths` is each
     row's count for Efron's rule. It is `out_of_range` once a whole risk set has underflowed. If it `has_starts`, row i
-    is at risk at the times of rows i to `last_at_risk[i]`, and `spare` is a vector to work in.
+    is at risk at the times of rows i to `last_at_risk[i]`, and `spare` is a vector to work in. With
+    competing risks, a row is `kept` at risk at a later time with the product of its own entry and that time's
+    `uncensored`. The rows of each grade or matched set begin at `starts`. A loss that `has_class_blocks` has a block of
+    rows for each of `class_count` classes, whose weights are `class_totals`.
     """
 
     derivatives: Callable[[Loss, Floats, Floats, Floats], float]
@@ -69,6 +86,13 @@ class Loss(Struct):
     has_starts: bool = False
     last_at_risk: Integers = np.zeros(0, dtype=np.int64)
     spare: Floats = NO_FLOATS
+    uncensored: Floats = NO_FLOATS
+    kept: Floats = NO_FLOATS
+    starts: Integers = np.zeros(0, dtype=np.int64)
+    class_count: int = 1
+    class_totals: Floats = NO_FLOATS
+    has_class_blocks: bool = False
+    profiles_intercepts: bool = False
 
 
 class UnitPenalty(Struct):

@@ -79,6 +79,20 @@ def negative_binomial(loss: Loss, eta: Floats, residual: Floats, variance: Float
 
 
 @method
+def gamma_log(loss: Loss, eta: Floats, residual: Floats, variance: Floats) -> float:
+    """Return minus the gamma log-likelihood with the log link. `variance` gets the observed information."""
+    y = loss.y
+    weights = loss.weights
+    total = 0.0
+    for i in range(loss.n):
+        relative = weights[i] * y[i] * exponential(-eta[i])
+        total += relative + weights[i] * eta[i]
+        residual[i] = relative - weights[i]
+        variance[i] = relative
+    return total
+
+
+@method
 def partial_likelihood(loss: Loss, eta: Floats, residual: Floats, risk: Floats) -> float:
     """Return minus Cox's partial log-likelihood.
 
@@ -150,6 +164,60 @@ def partial_likelihood(loss: Loss, eta: Floats, residual: Floats, risk: Floats) 
             expected = risk[i] = expected - risk[i] * earlier[last[i]]
         residual[i] = weights[i] * status[i] - expected
     return total + log(product)
+
+
+@method
+def subdistribution_likelihood(loss: Loss, eta: Floats, residual: Floats, risk: Floats) -> float:
+    """Return minus Fine and Gray's partial log-likelihood. `risk` gets the expected events, as a stand-in for W."""
+    status = loss.y
+    weights = loss.weights
+    boundary = loss.boundary
+    kept = loss.kept
+    uncensored = loss.uncensored
+    top = -inf
+    total = 0.0
+    for i in range(loss.n):
+        if eta[i] > top and weights[i] > 0:
+            top = eta[i]
+    for i in range(loss.n):
+        risk[i] = weights[i] * exponential(eta[i] - top)
+        total -= weights[i] * status[i] * (eta[i] - top)
+
+    # From the earliest time on, the last row of each time gets in `eta` the risk of the competing events before it.
+    earlier = 0.0
+    for back in range(loss.n):
+        i = loss.n - 1 - back
+        earlier = 0.0 if boundary[i] == STRATUM_ENDS else earlier
+        eta[i] = earlier * uncensored[i]
+        earlier += risk[i] * kept[i]
+
+    # From the latest time back, that row gets the time's hazard instead, and each row the hazard while it is kept.
+    while_kept = loss.spare
+    at_risk = died = later = 0.0
+    loss.out_of_range = False
+    for i in range(loss.n):
+        at_risk += risk[i]
+        died += weights[i] * status[i]
+        while_kept[i] = later * kept[i]
+        if boundary[i] != TIME_CONTINUES:
+            hazard = 0.0
+            if died > 0:
+                loss.out_of_range |= at_risk + eta[i] < 1e-280
+                total += died * log(at_risk + eta[i])
+                hazard = died / (at_risk + eta[i])
+            eta[i] = hazard
+            later = 0.0 if boundary[i] == STRATUM_ENDS else later + hazard * uncensored[i]
+            at_risk = 0.0 if boundary[i] == STRATUM_ENDS else at_risk
+            died = 0.0
+
+    cumulative = 0.0
+    for back in range(loss.n):
+        i = loss.n - 1 - back
+        if boundary[i] != TIME_CONTINUES:
+            cumulative = eta[i] + (0.0 if boundary[i] == STRATUM_ENDS else cumulative)
+        risk[i] *= cumulative + while_kept[i]
+        residual[i] = weights[i] * status[i] - risk[i]
+    return total
 
 
 @entry

@@ -84,10 +84,27 @@ def save_beta(fit: Fit) -> None:
 
 
 @kernel
+def _group_would_move(x: Columns, penalty: UnitPenalty, fit: Fit, first: int, lambda_: float, distance: float) -> bool:
+    """Return whether an inactive group's score is longer than its penalty. If not, record how long that is safe."""
+    squares = squared_norm = 0.0
+    for j in range(first, first + penalty.width[first]):
+        squares += fit.score[j] * fit.score[j]
+        squared_norm += x.norms[j] * x.norms[j]
+    l1 = lambda_ * penalty.l1[first]
+    excess = sqrt(squares) - l1 if penalty.lower[first] < penalty.upper[first] else -inf
+    if excess > ENTRY_MARGIN * l1:
+        return True
+    for j in range(first, first + penalty.width[first] * (distance < inf)):
+        fit.safe_until[j] = distance - excess / (lambda_ * sqrt(squared_norm)) if squared_norm > 0 else inf
+    return False
+
+
+@kernel
 def find_violations(x: Columns, penalty: UnitPenalty, fit: Fit, lambda_: float) -> int:
     """List the inactive columns that would move, in `candidates`, and return how many there are.
 
-    `excess` has the objective's slope along each, per unit length, with the sign of the move.
+    `excess` has the objective's slope along each, per unit length, with the sign of the move. A group is listed by its
+    first column, and has no `excess`.
     """
     candidates = fit.candidates
     safe_until = fit.safe_until
@@ -113,6 +130,11 @@ def find_violations(x: Columns, penalty: UnitPenalty, fit: Fit, lambda_: float) 
         j = candidates[at]
         beta = fit.beta[j]
         l1 = lambda_ * penalty.l1[j]
+        if penalty.width[j] != 1:
+            if penalty.width[j] and _group_would_move(x, penalty, fit, j, lambda_, dual_distance):
+                candidates[found] = j
+                found += 1
+            continue
         score = fit.score[j] - lambda_ * penalty.ridge[j] * beta
         up = score - (l1 if beta >= 0 else -l1) if beta < penalty.upper[j] else -inf
         down = -score - (l1 if beta <= 0 else -l1) if beta > penalty.lower[j] else -inf

@@ -49,6 +49,10 @@ ENOUGH_DF_FOR_BOOTSTRAP = 28
 has no correction for leverage."""
 SHARE_OF_DF_WITH_STUDENT = 3 / 7
 """With clusters each pivot uses Student's t, so the other corrections begin at this share of those numbers."""
+DESIGN_DF_PER_EFFECTIVE = 2
+ENOUGH_DF_FOR_DESIGN = 30
+"""A stratified survey's degrees of freedom are its units less its strata. For a coefficient that rests on fewer
+effective ones than the second of these, they are at most the first times that number (benchmarks/outcomes.py)."""
 FEW_UNITS = 10
 TOO_FEW_UNITS = 4
 """A standard error that rests on fewer effective rows or clusters than these gets a note, or a warning."""
@@ -61,6 +65,14 @@ DISPERSION_TEST_LEVEL = 0.002
 OVERDISPERSION = 1.2
 UNDERDISPERSION = 0.6
 """A dispersion is reported only if it is significant at that level, and also beyond one of these two values."""
+
+# Odds ratios that differ between the cutpoints of ordered grades (benchmarks/outcomes.py).
+LEAST_EVENTS_FOR_CUTPOINT = 20
+"""A cutpoint with fewer observations on either side is left out of the test."""
+PROPORTIONAL_ODDS_TEST_LEVEL = 0.005
+MATERIAL_LOG_ODDS_RANGE = 0.15
+"""A column is reported only if it is significant at that level, after Bonferroni's correction, and if its log odds
+ratios for one standard deviation have a range above this."""
 
 # Full-model coefficients after a tuned selection (benchmarks/one_answer.py).
 

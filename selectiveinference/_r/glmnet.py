@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._families import FAMILIES
 from .._families.concordance import RANKING_MEASURES
+from .._families.interfaces import HasLongForm
 from .._families.validation import validator
-from .._fitting.cross_validation import Scoring, cross_validate, draw_folds
+from .._fitting.cross_validation import Curve, Scoring, cross_validate, draw_folds
+from .._fitting.multinomial_path import MultinomialProblem
 from .._fitting.path import Path
 from .._fitting.path_problem import THRESH, PathProblem
 from .._inputs import arrays, scalars
@@ -23,22 +26,33 @@ from .._runtime.deferred import Array
 from .._runtime.parallel import check_jobs
 from .glmnet_arguments import as_classes, checked_lambdas, path_problem
 from .glmnet_fit import CVGlmnetFit, GlmnetFit
+from .multinomial_glmnet import MultinomialGlmnetFit, multinomial_problem
 
 
-def _as_fit(problem: PathProblem, path: Path, y: Any, weights: Any, notes: Notes) -> GlmnetFit:
+def _problem(x: Any, y: Any, family: str, type_multinomial: str = "ungrouped", **options: Any) -> PathProblem:
+    """Return the problem that glmnet's arguments describe."""
+    if issubclass(FAMILIES.pick(family), HasLongForm):
+        return multinomial_problem(x, y, type_multinomial, **options)
+    if type_multinomial != "ungrouped":
+        raise InputError(f"type_multinomial belongs to family='multinomial', but family is {family!r}")
+    return path_problem(x, y, family, **options)
+
+
+def _as_fit(problem: PathProblem, path: Path, y: Any, weights: Any, offset: Any, notes: Notes) -> GlmnetFit:
     """Return a path as the result that `glmnet` gives."""
     family = problem.family
+    given = problem.wide if isinstance(problem, MultinomialProblem) else problem
     assert path.explained is not None
     settings = {
         "weights": None if weights is None else arrays.vector(weights, "weights"),
         "offset": family.offset,
-        "alpha": problem.alpha,
-        "standardize": problem.standardize,
-        "intercept": problem.intercept,
-        "penalty_factor": problem.factor,
-        "lower_limits": problem.lower,
-        "upper_limits": problem.upper,
-        "exclude": np.flatnonzero(problem.excluded),
+        "alpha": given.alpha,
+        "standardize": given.standardize,
+        "intercept": given.intercept,
+        "penalty_factor": given.factor,
+        "lower_limits": given.lower,
+        "upper_limits": given.upper,
+        "exclude": np.flatnonzero(given.excluded),
         "strata": None,
         "ties": None,
         **family.settings(),
@@ -46,19 +60,33 @@ def _as_fit(problem: PathProblem, path: Path, y: Any, weights: Any, notes: Notes
     if path.cut_short:
         message = f"The path ends early, at lambda = {path.lambdas[-1]:.4g}, below which the fit did not converge."
         notes.warn("path_cut_short", message, value=float(path.lambdas[-1]))
+    fields: dict[str, Any] = {
+        "diagnostics": tuple(notes),
+        "nobs": given.x.shape[0],
+        "family": family.name,
+        "names": None if given.names is None else list(given.names),
+        "settings": settings,
+    }
+    if isinstance(problem, MultinomialProblem):
+        settings["offset"] = None if offset is None else arrays.matrix(offset, "offset")[0].copy()
+        settings["type_multinomial"] = "grouped" if problem.is_grouped else "ungrouped"
+        return MultinomialGlmnetFit._of(problem, path, **fields)
     return GlmnetFit(
-        diagnostics=tuple(notes),
         lambda_=path.lambdas,
         df=path.df,
         a0=path.a0 if family.has_intercept else None,
         beta=path.beta,
         dev_ratio=path.explained,
-        nobs=len(family.y),
-        family=family.name,
-        names=None if problem.names is None else list(problem.names),
-        settings=settings,
         classnames=as_classes(y, family.name)[1],
+        **fields,
     )
+
+
+def _held_out_predictors(problem: PathProblem, eta: Array) -> Array:
+    """Return the linear predictors that cross-validation kept, with any offset, and an axis for any classes."""
+    family = problem.family
+    eta = eta + (0.0 if family.offset is None else family.offset[:, None])
+    return eta.reshape(-1, family.rows_per_observation, eta.shape[1]) if family.rows_per_observation > 1 else eta
 
 
 def _decreasing(lambda_: Any) -> Array | None:
@@ -93,6 +121,7 @@ def glmnet(
     start: ArrayLike | None = None,
     theta: float | None = None,
     control: Mapping[str, Any] | None = None,
+    type_multinomial: str = "ungrouped",
 ) -> GlmnetFit:
     """Fit the elastic net along a path of penalties, as R's glmnet does.
 
@@ -111,7 +140,8 @@ def glmnet(
         The predictors.
     y : array_like
         The response. For Cox it is `Surv(time, status)` or `Surv(start, stop, event)`. A two-column binomial y is
-        (failures, successes), and the event of a factor is its second level.
+        (failures, successes), and the event of a factor is its second level. A multinomial y holds classes, or a
+        column of counts for each. Fine-Gray has columns for the time and the cause, with 1 for the event of interest.
     family : str, default "gaussian"
         One of `infer`'s.
     weights : array_like, optional
@@ -153,11 +183,13 @@ def glmnet(
     control : dict, optional
         As in glmnet 5. Its `thresh`, `maxit`, `dfmax` and `pmax` override those arguments, and `fdev` and `devmax`
         say when a default path ends. Its other keys have no effect.
+    type_multinomial : {"ungrouped", "grouped"}, default "ungrouped"
+        Whether each class's coefficient is penalised on its own, or a column's coefficients all together by their norm.
 
     Returns
     -------
     GlmnetFit
-        Its main fields are:
+        It is a `MultinomialGlmnetFit` for that family. Its main fields are:
 
         - `lambda_`: the penalties, from the largest, on glmnet's scale.
         - `beta`: the coefficients, in the units of x.
@@ -180,11 +212,11 @@ def glmnet(
     """
     options = dict(locals())
     del options["lambda_"]
-    problem = path_problem(**options)
+    problem = _problem(**options)
     notes = Notes()
     with noting_fallback(notes):
         path = problem.solve(_decreasing(lambda_))
-    return _as_fit(problem, path, y, weights, notes)
+    return _as_fit(problem, path, y, weights, offset, notes)
 
 
 def cv_glmnet(
@@ -216,7 +248,8 @@ def cv_glmnet(
         The predictors.
     y : array_like
         The response. For Cox it is `Surv(time, status)` or `Surv(start, stop, event)`. A two-column binomial y is
-        (failures, successes), and the event of a factor is its second level.
+        (failures, successes), and the event of a factor is its second level. A multinomial y holds classes, or a
+        column of counts for each. Fine-Gray has columns for the time and the cause, with 1 for the event of interest.
     weights : array_like, optional
         How many times each row was observed.
     offset : array_like, optional
@@ -224,7 +257,8 @@ def cv_glmnet(
     lambda_ : array_like, optional
         The penalties, in place of the default path.
     type_measure : str, default "default"
-        "deviance", "mse", "mae" or, for binomial, "class" or "auc". Cox has "deviance" and "C".
+        "deviance", "mse", "mae" or, for binomial, "class" or "auc". Multinomial has all but "auc", Cox has "deviance"
+        and "C", and the ordinal and Fine-Gray models only "deviance".
     nfolds : int, default 10
         The number of folds.
     foldid : array_like, optional
@@ -272,8 +306,9 @@ def cv_glmnet(
     (0.71, 4.55)
     """
     require_known("cv_glmnet", options, [*signature(cv_glmnet).parameters, *signature(glmnet).parameters])
-    problem = path_problem(x, y, family, weights=weights, offset=offset, cox_deviance=cox_deviance, **options)
-    n = problem.x.shape[0]
+    problem = _problem(x, y, family, weights=weights, offset=offset, cox_deviance=cox_deviance, **options)
+    per_observation = problem.family.rows_per_observation
+    n = problem.x.shape[0] // per_observation
     measures = validator(problem.family).measures
     measure = measures[0] if type_measure == "default" else scalars.choice(type_measure, "type_measure", measures)
     if foldid is None:
@@ -291,9 +326,10 @@ def cv_glmnet(
         scoring = _for_small_folds(scoring, problem, notes)
     fit_notes = Notes()
     with noting_fallback(fit_notes):
-        path, curve = cross_validate(problem, folds, _decreasing(lambda_), scoring, n_jobs=workers, exact_path=True)
-    fit = _as_fit(problem, path, y, weights, fit_notes)
-    offset = problem.family.offset
+        by_row = np.repeat(folds, per_observation)
+        path, curve = cross_validate(problem, by_row, _decreasing(lambda_), scoring, n_jobs=workers, exact_path=True)
+    fit = _as_fit(problem, path, y, weights, offset, fit_notes)
+    curve = Curve(curve.mean[: len(fit.lambda_)], curve.error[: len(fit.lambda_)])
     fit.settings |= {} if cox_deviance == "per_event" else {"cox_deviance": cox_deviance}  # which unties weights
     mean = -curve.mean if scoring.measure in RANKING_MEASURES else curve.mean
     return CVGlmnetFit(
@@ -308,7 +344,7 @@ def cv_glmnet(
         lambda_1se=float(fit.lambda_[curve.within_one_error]),
         foldid=folds.astype(int),
         glmnet_fit=fit,
-        fit_preval=scoring.keep[0] + (0.0 if offset is None else offset[:, None]) if scoring.keep else None,
+        fit_preval=_held_out_predictors(problem, scoring.keep[0][:, : len(mean)]) if scoring.keep else None,
         diagnostics=(*notes, *fit.diagnostics),
     )
 
@@ -318,7 +354,7 @@ def _for_small_folds(scoring: Scoring, problem: PathProblem, notes: Notes) -> Sc
     if scoring.measure == "auc":
         notes.warn("small_folds", "Folds of under 10 rows are too small for type_measure='auc', so it is 'deviance'.")
         return scoring._replace(measure="deviance")
-    if not (scoring.grouped or problem.family.separate_rows):
+    if not (scoring.grouped or problem.family.separate_rows or isinstance(problem, MultinomialProblem)):
         notes.warn("small_folds", "Folds of under 10 rows are too small for grouped=False, so it is True.")
         return scoring._replace(grouped=True)
     return scoring

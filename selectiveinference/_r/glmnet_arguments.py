@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from .._families import FAMILIES, make_family
-from .._families.interfaces import HasSurvivalTimes, event_argument
+from .._families.interfaces import HasCutpoints, HasSurvivalTimes, event_argument
 from .._fitting.path_problem import THRESH, PathProblem
-from .._inputs import arrays, by_column, frames, scalars
+from .._inputs import arrays, by_column, frames, levels, scalars
 from .._inputs.options import TIES
 from .._inputs.other_frames import as_pandas
-from .._messages.diagnostics import InputError, listing
+from .._messages.diagnostics import InputError, Notes, listing
 from .._runtime.deferred import Array, pd
 from .conventions import conventions
 
@@ -43,10 +43,13 @@ def _limits(value: Any, name: str, p: int, names: arrays.Names, side: int) -> Ar
 def as_classes(y: Any, family: str) -> tuple[Any, list[Any] | None]:
     """Return a binary y as whether each row has the second level, and the two levels.
 
-    That applies to a factor, and to two codes other than 0 and 1. Any other y is returned as it is, with None.
+    That applies to a factor, and to two codes other than 0 and 1. Ordered grades become numbers. Any other y is returned as it is, with None.
     """
     y = as_pandas(y)
-    if event_argument(FAMILIES.pick(family), ()) != "y" or y is None or arrays.shape_of(y, "y")[1:] not in ((), (1,)):
+    kind = FAMILIES.pick(family)
+    if issubclass(kind, HasCutpoints):
+        return levels.grades(frames.as_column(y, "y"), "y", None, Notes()).values, None
+    if event_argument(kind, ()) != "y" or y is None or arrays.shape_of(y, "y")[1:] not in ((), (1,)):
         return y, None
     is_factor = getattr(getattr(y, "dtype", None), "name", "") == "category"
     values = np.ravel(np.asarray(y))

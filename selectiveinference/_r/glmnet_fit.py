@@ -81,14 +81,18 @@ class GlmnetFit(Result):
 
     def _problem(self, x: Any, y: Any, **again: Any) -> PathProblem:
         """Return the fit's problem on its own data, with any settings that are given `again`."""
+        return path_problem(self._own_x(x, y, again, len(self.beta)), y, self.family, **{**self.settings, **again})
+
+    def _own_x(self, x: Any, y: Any, again: dict[str, Any], column_count: int) -> Any:
+        """Return x with its columns in the fit's order, or refuse data and settings that cannot be the fit's."""
         if x is None or y is None:
             raise InputError("exact=True solves the problem again, so it needs the x and y of the fit")
         require_known("coef", again, [*self.settings, "exclude"])
         x = by_column.in_model_order(x, self.names)
-        fitted_shape = (self.nobs, len(self.beta))
+        fitted_shape = (self.nobs, column_count)
         if arrays.shape_of(x, "x") != fitted_shape:
             raise InputError(f"x has shape {np.shape(x)}, but the fit is of {fitted_shape}. Pass the data that it saw")
-        return path_problem(x, y, self.family, **{**self.settings, **again})
+        return x
 
     def _at(self, s: Any, exact: bool, x: Any, y: Any, again: dict[str, Any]) -> tuple[Array, Array]:
         """Return intercepts, and slopes with a column for each s."""
@@ -192,8 +196,12 @@ class GlmnetFit(Result):
         matplotlib Axes
             The axes that were drawn on.
         """
-        shown = arrays.labels(self.names, range(len(self.beta)))
-        ax = plots.coefficient_path(self.lambda_, self.beta, shown, "Lambda", "Lasso path", ax, breaks=False)
+        return self._plot_of(self.beta, "Lasso path", ax)
+
+    def _plot_of(self, values: Array, title: str, ax: Axes | None) -> Axes:
+        """Draw a curve for each column of x, from its row of `values`."""
+        shown = arrays.labels(self.names, range(len(values)))
+        ax = plots.coefficient_path(self.lambda_, values, shown, "Lambda", title, ax, breaks=False)
         ax.set_xscale("log")
         ax.invert_xaxis()
         return ax
@@ -224,7 +232,8 @@ class CVGlmnetFit(Result):
     foldid : ndarray
         Each row's fold.
     fit_preval : ndarray or None
-        With `keep`, each row's held-out linear predictor at each penalty.
+        With `keep`, each row's held-out linear predictor at each penalty. A multinomial one has an axis for the classes
+        between those two.
     diagnostics : tuple of Diagnostic
         The notes and warnings of the call.
 

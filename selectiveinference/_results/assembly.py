@@ -8,6 +8,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from .._conditions.base import Condition, Law, TermTest
+from .._covariances.sandwich import is_ordinary_fit
+from .._families.base import Family
+from .._families.classes import HasClasses
+from .._families.interfaces import HasCompetingEvents, HasMatchedSets
 from .._inputs.arrays import labels
 from .._inputs.declarations import Unstated
 from .._lasso.targets import consistent_covariance
@@ -45,6 +49,7 @@ def assemble(run: Run, selector: Selector, condition: Condition, selection: Sele
     assert selection.beta is not None
     beta = np.zeros(len(study.layout.column_sd))
     beta[study.layout.kept], intercept = design.original(selection.beta)
+    intercepts = _intercepts(study, beta)
     has_criterion = "criterion" in (selection.curve or {})
     return Inference(
         # The method
@@ -66,7 +71,8 @@ def assemble(run: Run, selector: Selector, condition: Condition, selection: Sele
         vars=study.candidates_of(columns),
         sign=law.sign,
         beta=beta,
-        intercept=intercept,
+        intercept=intercept if intercepts is None else np.nan,
+        intercepts=intercepts,
         lambda_=selection.lambda_,
         lambda_source=selection.lambda_source,
         kkt_violation=selection.kkt_violation,
@@ -109,10 +115,31 @@ def data_fields(study: Study) -> dict[str, Any]:
         "names": None if study.layout.names is None else list(study.layout.names),
         "nobs": study.table_model.design.n,
         "n_dropped": study.n_dropped,
-        "n_events": next(iter(study.sampling.size.outcome_counts), None),
+        "n_events": None if isinstance(family, HasClasses) else next(iter(study.sampling.size.outcome_counts), None),
         "n_clusters": study.sampling.cluster_count,
         "sampling_weights": family.sampling_weights is not None,
+        "n_second_clusters": study.sampling.second_cluster_count,
+        "n_sampling_strata": None if study.sampling.strata is None else study.sampling.strata.count,
+        "n_sets": _set_count(family),
+        "classes": list(family.levels) if isinstance(family, HasClasses) else None,
+        "class_counts": family.class_counts() if isinstance(family, HasClasses) else None,
     }
+
+
+def _set_count(family: Family) -> int | None:
+    """Return the number of matched sets that have both a case and a control."""
+    if not isinstance(family, HasMatchedSets) or family.matched_sets is None:
+        return None
+    return len(np.unique(family.matched_sets[family.is_informative & (family.counts > 0)]))
+
+
+def _intercepts(study: Study, beta: Array) -> Array | None:
+    """Return the several intercepts of a family with classes, at the slopes `beta` of all the candidates."""
+    family = study.model.family
+    if not isinstance(family, HasClasses):
+        return None
+    slopes = np.nan_to_num(beta).reshape(-1, study.layout.slopes_per_column)
+    return family.intercepts(np.asarray(study.x @ slopes))
 
 
 def data_facts(run: Run) -> dict[str, Any]:
@@ -124,7 +151,10 @@ def data_facts(run: Run) -> dict[str, Any]:
         "weights": run.options.weights is not None,
         "zero_weights": int(np.count_nonzero(run.study.table_model.family.counts == 0)),
         "offset": family.offset is not None,
-        "strata": family.settings().get("strata") is not None,
+        "strata": family.settings().get("strata") is not None and family.matched_sets is None,
+        "model": family.method,
+        "plain_sandwich": is_ordinary_fit(family, run.study.sampling, run.study.penalty),
+        "competing_events": family.competing_count if isinstance(family, HasCompetingEvents) else None,
         "ties": family.settings().get("ties"),
         "theta_given": run.options.theta is not None,
     }

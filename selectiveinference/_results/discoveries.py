@@ -62,6 +62,10 @@ class Discoveries(Result):
         The number of events.
     n_clusters : int or None
         The number of clusters.
+    n_second_clusters, n_sampling_strata, n_sets : int or None
+        The numbers of clusters in a second grouping, of a survey's strata, and of matched sets with both outcomes.
+    classes, class_counts : list and ndarray, or None
+        The grades or classes of y in order, and the number of observations of each.
     sampling_weights, start_times : bool
         Whether the rows had those.
     method : dict
@@ -105,6 +109,11 @@ class Discoveries(Result):
     method: dict[str, Any]
     call: str
     version: str
+    n_second_clusters: int | None = None
+    n_sampling_strata: int | None = None
+    n_sets: int | None = None
+    classes: list[Any] | None = None
+    class_counts: Array | None = None
 
     def summary(self) -> pd.DataFrame:
         """Give the table.

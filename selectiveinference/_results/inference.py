@@ -21,6 +21,7 @@ from .._runtime.deferred import Array, pd
 from .._selectors import SELECTORS
 from .._study.encoder import Encoder
 from . import plots
+from .described_data import family_title, groups_of_rows, slopes_per_column
 from .regression_report import regression_report
 from .report import write_report
 from .result import (
@@ -53,7 +54,8 @@ _RECOMMENDATION = (
 class Inference(Result):
     """The result of `infer` and `infer_from`, in the units of x.
 
-    It has k entries, one for each selected or unpenalised variable. A factor has a variable for each indicator.
+    It has k entries, one for each selected or unpenalised variable. A factor has a variable for each indicator. A
+    multinomial model has one for each class after the first, which is named "class:column".
 
     Attributes
     ----------
@@ -93,6 +95,8 @@ class Inference(Result):
         The penalised fit that made the selection, or with your own selector the refit. After carving it was fitted
         to the noisy copy, and after a split to the rows that were not held out, so it is no estimate to report. A
         selection from estimates has no intercept, which is NaN.
+    intercepts : ndarray or None
+        That fit's cutpoints for ordered grades, or its intercept for each class after the first. `intercept` is then NaN.
     kkt_violation : float
         How far that fit misses its optimality conditions, as a share of lambda.
     lambda_source : str
@@ -117,6 +121,10 @@ class Inference(Result):
         The numbers of rows that were used, and that were left out as incomplete.
     n_events, n_clusters : number or None
         The numbers of events and of clusters.
+    n_second_clusters, n_sampling_strata, n_sets : int or None
+        The numbers of clusters in a second grouping, of a survey's strata, and of matched sets with both outcomes.
+    classes, class_counts : list and ndarray, or None
+        The grades or classes of y in order, and the number of observations of each.
     n_imputations : int or None
         The number of imputed copies that were pooled.
     fmi, mc_error : ndarray or None
@@ -196,6 +204,12 @@ class Inference(Result):
     fmi: Array | None = None
     mc_error: Array | None = None
     missing_counts: dict[Any, int] | None = None
+    n_second_clusters: int | None = None
+    n_sampling_strata: int | None = None
+    n_sets: int | None = None
+    classes: list[Any] | None = None
+    class_counts: Array | None = None
+    intercepts: Array | None = None
     _kept: dict[str, Any] | None = None
     """The pivot, the covariance of the estimates and the encoder, as plain data. Releases before 1.2.0 kept none."""
 
@@ -219,7 +233,7 @@ class Inference(Result):
         Parameters
         ----------
         exponentiate : bool, default False
-            Give odds, rate or hazard ratios, with `std_error` and `mc_error` still on the log scale.
+            Give the family's ratios, such as odds or hazard ratios, with `std_error` and `mc_error` still on the log scale.
         per_sd : bool, default False
             Give effects per standard deviation of each column, rather than per unit.
         adjust : {"holm", "bonferroni", "by", "bh"}, optional
@@ -356,8 +370,10 @@ class Inference(Result):
 
     def _first_lines(self) -> list[str]:
         """Return the lines that say what was fitted to what."""
-        model = f"{self.family.capitalize()} {SELECTORS[self.select].title}"
-        return [f"{model} on {self.nobs} rows and {len(self.beta)} columns{self._penalty()}."]
+        model = f"{family_title(self)} {SELECTORS[self.select].title}"
+        return [
+            f"{model} on {self.nobs} rows and {len(self.beta) // slopes_per_column(self)} columns{self._penalty()}."
+        ]
 
     def _covariance_remark(self) -> str:
         return "" if COVARIANCES[self.covariance].model_based else f", with the {self.covariance} covariance"
@@ -373,8 +389,8 @@ class Inference(Result):
             lines.append(f"sigma = {self.sigma:.4g} ({self.sigma_source}).")
         if self.theta is not None:
             lines.append(f"theta = {self.theta:.4g}, in the variance mu + mu^2 / theta.")
-        if self.n_clusters is not None:
-            lines.append(f"The rows are in {self.n_clusters} clusters.")
+        if groups := groups_of_rows(self):
+            lines.append(f"The rows are in {groups}.")
         if self.sampling_weights:
             lines.append("With sampling weights, the coefficients are those of the population.")
         tuning = ", and allowing for the choice of lambda" if (self.method or {}).get("allows_for_tuning") else ""

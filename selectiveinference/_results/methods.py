@@ -15,21 +15,32 @@ from .._families import FAMILIES
 from .._families.interfaces import HasSmallSampleBias
 from .._inputs.arrays import labels
 from .._messages.diagnostics import listing
+from .._messages.text import level_text
 from .._selectors import SELECTORS
 from .._selectors.lambda_rules import Given
 from .._selectors.named_rules import NAMED_RULES
+from .described_data import groups_of_rows, model_name, slopes_per_column
 from .references import Methods
 
 
 def add_data(text: Methods, out: Any, facts: dict[str, Any], candidates: int) -> None:
     """Add the sentences on the data, and on the model with its number of `candidates`."""
-    family = FAMILIES[out.family]
     events = "" if out.n_events is None else f" with {out.n_events:,.12g} events"
-    clusters = "" if out.n_clusters is None else f" in {out.n_clusters:,} clusters"
+    if facts.get("competing_events") is not None:
+        events += f" of interest and {facts['competing_events']:,.12g} competing events"
+    groups = groups_of_rows(out)
+    clusters = f" in {groups}" + "," * ("," in groups and bool(events)) if groups else ""
     dropped = f", after leaving out {out.n_dropped:,} with missing values" if out.n_dropped else ""
-    model = family.method or f"{family.name} regression"
+    model = model_name(out)
     text.add(f"We analysed {out.nobs:,} rows{clusters}{events}{dropped}.")
     text.add(f"The model was {model}, with {candidates:,} candidate variable{'s' * (candidates != 1)}.")
+    if out.classes is not None:
+        shown = [level_text(level) for level in out.classes]
+        counts = ", ".join(f"{level} ({count:,.12g})" for level, count in zip(shown, out.class_counts, strict=True))
+        reading = next(item.message for item in out.diagnostics if item.code == "classes")
+        text.add("The outcome had the classes {counts}. {reading}", counts=counts, reading=reading)
+    if facts.get("competing_events") is not None:
+        text.add("Censoring was assumed not to depend on the variables, and was allowed for by Kaplan-Meier weights.")
     if facts.get("ties"):
         text.add(f"Tied times were handled by {facts['ties'].capitalize()}'s method.")
     if out.theta is not None:
@@ -71,6 +82,8 @@ def _selection(text: Methods, out: Any, facts: dict[str, Any], codes: set[str]) 
     is_net = facts.get("l1_ratio", 1) < 1
     by = selector.method or f"the {selector.title}"
     text.add(f"Variables were selected by {'the elastic net {zou2005}' if is_net and selector.polyhedral else by}.")
+    if slopes_per_column(out) > 1:
+        text.add("Each was selected for all the classes at once.")
     if not has_penalty:
         return
     if facts and selector.repeatable:
@@ -129,11 +142,24 @@ def _variance(text: Methods, out: Any, facts: dict[str, Any]) -> None:
     """Add the sentences on the standard errors."""
     covariance = COVARIANCES[out.covariance]
     is_clustered = out.n_clusters is not None
-    sentence = covariance.described(is_clustered or out.sampling_weights, not CONDITIONS[out.condition].uses_all_rows)
-    text.add(sentence, units="clusters" if is_clustered else "rows", n_boot=facts.get("n_boot", "the"))
+    is_classical = not CONDITIONS[out.condition].uses_all_rows
+    has_units = (
+        is_clustered or out.sampling_weights or out.n_sampling_strata or out.n_sets or slopes_per_column(out) > 1
+    )
+    units = "clusters" if is_clustered else "rows" if out.n_sets is None else "matched sets"
+    sentence = covariance.described(bool(has_units), is_classical, bool(facts.get("plain_sandwich")))
+    text.add(sentence, units=units, n_boot=facts.get("n_boot", "the"))
+    if out.n_second_clusters is not None:
+        text.add("They allowed for dependence within both groupings at once {cameron2011}.")
+    if out.n_sampling_strata is not None and is_classical:
+        text.add("They ignored the sampling strata, which errs towards longer intervals.")
+    elif out.n_sampling_strata is not None:
+        text.add(f"The {units} were taken as drawn with replacement within each sampling stratum {{binder1983}}.")
     if not covariance.model_based:
         return
-    text.add(f"Standard errors were model-based, and take the rows{' of a cluster too' * is_clustered} as independent.")
+    independent = "rows" if out.n_sets is None else "matched sets"
+    within = " of a cluster too" * is_clustered
+    text.add(f"Standard errors were model-based, and take the {independent}{within} as independent.")
     if out.sigma is not None:
         what = "errors' standard deviation" if FAMILIES[out.family].quadratic else "square root of the dispersion"
         source = "set by the analyst" if out.sigma_source == "given" else f"estimated {out.sigma_source}"
@@ -181,7 +207,7 @@ def add_inference_from_estimates(text: Methods, out: Any) -> None:
         text.add("The model always included {names}.", names=listing(labels(out.names, out.vars[out.sign == 0]), 20))
     rule = NAMED_RULES.get(facts["lambda_rule"], Given)
     text.add(
-        "Variables were selected by the lasso {tibshirani1996} of the quadratic approximation at the full model's "
+        f"Variables were selected by {SELECTORS[out.select].method.partition(',')[0]} of the quadratic approximation at the full model's "
         f"estimates {{wang2007}}. The penalty, lambda = {out.lambda_:.4g} for each standard error, {rule.method}."
     )
     if rule.is_tuned:
@@ -197,7 +223,7 @@ def methods_of(out: Any) -> Methods:
     text = Methods()
     facts = out.method or {}
     codes = {item.code for item in out.diagnostics}
-    add_data(text, out, facts, len(out.beta) - len(facts.get("left_out", ())))
+    add_data(text, out, facts, (len(out.beta) - len(facts.get("left_out", ()))) // slopes_per_column(out))
     if facts.get("from_estimates"):
         add_inference_from_estimates(text, out)
         for item in out.diagnostics:

@@ -18,9 +18,17 @@ REFERENCES = {
     f"approach to multiple testing. {_JRSS} 57, 289-300.",
     "benjamini2001": "Benjamini Y, Yekutieli D (2001). The control of the false discovery rate in multiple testing "
     f"under dependency. {_ANNALS} 29, 1165-1188.",
+    "binder1983": "Binder DA (1983). On the variances of asymptotically normal estimators from complex surveys. "
+    "International Statistical Review 51, 279-292.",
+    "breslow1980": "Breslow NE, Day NE (1980). Statistical Methods in Cancer Research, Volume I: The Analysis of "
+    "Case-Control Studies. Lyon: IARC.",
+    "cameron2011": "Cameron AC, Gelbach JB, Miller DL (2011). Robust inference with multiway clustering. Journal of "
+    "Business and Economic Statistics 29, 238-249.",
     "cox1972": f"Cox DR (1972). Regression models and life-tables. {_JRSS} 34, 187-220.",
     "cox1975": "Cox DR (1975). A note on data-splitting for the evaluation of significance levels. "
     "Biometrika 62, 441-444.",
+    "fine1999": "Fine JP, Gray RJ (1999). A proportional hazards model for the subdistribution of a competing risk. "
+    "Journal of the American Statistical Association 94, 496-509.",
     "firth1993": "Firth D (1993). Bias reduction of maximum likelihood estimates. Biometrika 80, 27-38.",
     "fithian2014": "Fithian W, Sun D, Taylor J (2014). Optimal inference after model selection. arXiv:1410.2597.",
     "flynn2013": "Flynn CJ, Hurvich CM, Simonoff JS (2013). Efficiency for regularization parameter selection in "
@@ -38,6 +46,7 @@ REFERENCES = {
     f"lasso. {_ANNALS} 44, 907-927.",
     "liu2018": "Liu K, Markovic J, Tibshirani R (2018). More powerful post-selection inference, with application to "
     "the lasso. arXiv:1801.09037.",
+    "mccullagh1980": f"McCullagh P (1980). Regression models for ordinal data. {_JRSS} 42, 109-142.",
     "mackinnon1985": "MacKinnon JG, White H (1985). Some heteroskedasticity-consistent covariance matrix estimators "
     "with improved finite sample properties. Journal of Econometrics 29, 305-325.",
     "mancl2001": "Mancl LA, DeRouen TA (2001). A covariance estimator for GEE with improved small-sample properties. "

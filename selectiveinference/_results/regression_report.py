@@ -12,6 +12,7 @@ from .._families import FAMILIES
 from .._inputs.arrays import labels
 from .._messages.diagnostics import listing
 from . import plots
+from .described_data import model_name, slopes_per_column
 from .methods import methods_of
 from .report import FIGURE_WIDTH, Report
 from .report_tables import missing_table, term_table
@@ -43,6 +44,10 @@ def _left_out(out: Any) -> list[str]:
     found = []
     constant = {name for item in out.diagnostics if item.code == "constant_columns" for name in item.variables}
     aliased = {name for item in out.diagnostics if item.code == "aliased_columns" for name in item.variables}
+    if slopes_per_column(out) > 1:  # those notes name a column, and not each of its coefficients
+        constant, aliased = (
+            {f"{level}:{name}" for name in names for level in out.classes[1:]} for names in (constant, aliased)
+        )
     if excluded := [name for name in facts.get("left_out", ()) if name not in constant | aliased]:
         found.append(f"An infinite penalty factor left out {listing(excluded, _MOST_NAMED)}.")
     if facts.get("zero_weights"):
@@ -94,11 +99,11 @@ def regression_report(
 ) -> Document:
     """Return the report on a regression, ready for any of the writers."""
     family = FAMILIES[out.family]
-    count = len(out.vars)
+    count = len(out.vars) // slopes_per_column(out)
     table = out.summary(exponentiate, per_sd=per_sd, adjust=adjust, corrected=corrected)
     what = str(family.ratio).capitalize() if exponentiate else "Coefficient"
-    model = (family.method or f"{family.name} regression").partition(" {")[0]
-    size = f"{len(out.beta):,} candidate variables, on {out.nobs:,} rows"
+    model = model_name(out).partition(" {")[0]
+    size = f"{len(out.beta) // slopes_per_column(out):,} candidate variables, on {out.nobs:,} rows"
     overview = f"The model holds {count} of {size}." if count else f"No variables were selected from {size}."
     seed = (
         "none was given, so any folds, resamples or imputations are those of seed 0" if out.seed is None else out.seed

@@ -72,6 +72,7 @@ def with_controls(run: Run) -> Run:
     size = study.sampling.size
     most = min(size.observations / _OBSERVATIONS_PER_CONTROL, size.events / _EVENTS_PER_CONTROL) / len(study.treatment)
     controls = np.unique(np.concatenate([_predictors(run, column, others, most) for column in study.treatment]))
+    controls = study.whole_terms(controls) if study.layout.is_by_class else controls
     names = study.labels(controls)
     kept = f"Columns that predict it were kept as controls: {listing(names)}. " if names else ""
     message = (

@@ -74,16 +74,17 @@ def _basis(study: Study, margins: Array, columns: Array) -> Array:
     """Return the coefficients that give an orthonormal basis of a term, on the scale of standardised columns."""
     design = study.model.design
     family = study.model.family
-    if len(columns) == 1 and not margins.size:
+    if len(columns) == 1 and not margins.size and not study.layout.is_by_class:
         return np.ones((1, 1))
-    own, contained = (design.take(some).array() * np.sqrt(family.counts)[:, None] for some in (columns, margins))
+    weights = family.counts * family.row_shares
+    own, contained = (design.take(some).array() * np.sqrt(weights)[:, None] for some in (columns, margins))
     if design.center is not None:  # a split's rows are not centred
-        root = np.sqrt(family.counts / family.total)
+        root = np.sqrt(weights / weights.sum())
         own, contained = (block - np.outer(root, root @ block) for block in (own, contained))
     slopes = np.linalg.lstsq(contained, own, rcond=None)[0]
     lengths, directions = np.linalg.svd(own - contained @ slopes, full_matrices=False)[1:]
     kept = lengths > 1e-8 * np.linalg.norm(own)
-    basis = directions[kept].T * np.sqrt(family.total - 1) / lengths[kept]
+    basis = directions[kept].T * np.sqrt(weights.sum() - 1) / lengths[kept]
     return np.vstack([-slopes @ basis, basis])
 
 

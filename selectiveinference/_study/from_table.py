@@ -7,12 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._families import FAMILIES, family_arguments, make_family
+from .._families import checked_family, family_arguments, family_class
 from .._families.base import Family
-from .._families.interfaces import HasShape, event_argument, has_independent_trials
+from .._families.classes import HasClasses
+from .._families.interfaces import (
+    HasLevels,
+    HasLongForm,
+    HasMatchedSets,
+    HasShape,
+    event_argument,
+    has_independent_trials,
+)
 from .._families.sample import with_sampling_weights
 from .._fitting.penalty import Penalty, unit_penalty
-from .._fitting.sampling_design import SamplingDesign
 from .._formulas.formula import Formula
 from .._inputs import arrays, frames, places
 from .._inputs.declarations import Unstated
@@ -22,12 +29,14 @@ from .._inputs.other_frames import as_pandas
 from .._inputs.predictors import Predictors, expand
 from .._lasso.cautions import note_learnt_factors
 from .._messages.diagnostics import InputError, Notes
+from .._messages.text import level_text
 from .._runtime.deferred import Array, is_pandas, is_sparse
 from .aliasing import aliased_columns
 from .columns import fitted_columns
-from .design_checks import check_design, scaled_sampling_weights
+from .design_checks import check_design, sampling_design, scaled_sampling_weights
 from .encoder import Encoder
-from .rows import observations_in_rows, read_rows, take_named_columns
+from .matched import without_matched_columns
+from .rows import observations_in_rows, read_rows, take_named_columns, with_levels_read
 from .study import Study
 from .treatment import treatment_products
 
@@ -40,7 +49,8 @@ class _Table:
     """A user's table once each of its columns has a type, on all its rows.
 
     `rows` holds y and the other per-row arguments, and `called` the name of the column that each came from. Row i
-    stands for `repeats[i]` observations. `lines` is the index of a table that was read from a file.
+    stands for `repeats[i]` observations. `lines` is the index of a table that was read from a file, and `levels`
+    are the labels of a y that holds classes.
     """
 
     x: Any
@@ -49,6 +59,7 @@ class _Table:
     called: dict[str, str]
     repeats: Array
     lines: Index | None
+    levels: list[Any] | None
 
 
 def study_from_table(
@@ -59,16 +70,16 @@ def study_from_table(
     The columns of x are the predictors. If a `formula` makes them instead, x only marks its missing values, and
     aliased columns are dropped unless it `keeps_aliased` ones.
     """
-    family_class = FAMILIES.pick(options.family)
+    kind = family_class(options)
     table = _typed(x, y, options, notes, is_formula=formula is not None)
 
     by_name = {table.called.get(name, name): values for name, values in table.rows.items()}
     complete = complete_rows(table.x, table.names, by_name, options.missing, notes)
-    if table.rows["y"].ndim == 2 and family_class.two_column_note is not None:
-        notes.note("two_column_response", family_class.two_column_note)
+    if table.rows["y"].ndim == 2 and kind.two_column_note is not None:
+        notes.note("two_column_response", kind.two_column_note)
     repeats = table.repeats[complete]
 
-    with_level = family_class.has_free_level(options.intercept)
+    with_level = kind.has_free_level(options.intercept)
     if formula is None:
         columns = predictors(table.x if complete.all() else table.x[complete], table.names, options, notes, repeats)
     else:
@@ -77,30 +88,32 @@ def study_from_table(
     try:
         rows = scaled_sampling_weights(rows)
         arrays.require_finite(columns.x, "x", columns.names)
-        family = _family(rows, options)
+        family = _family(rows, table.levels, options)
     except InputError as error:
         raise _in_users_terms(error, table, complete) from None
     _check_size(family, options, notes)
     _warn_of_two_valued_response(family, options, notes)
+    _note_classes(family, options, notes)
 
     treatment = np.unique(columns.columns(options.treatment, "treatment"))
     penalty = _penalty(columns, treatment, options.intercept and family.has_intercept, options, notes)
     aliased = np.zeros(0, dtype=int)
     if formula is not None and not keeps_aliased:
         aliased = aliased_columns(columns, penalty, treatment, repeats, with_level, notes)
+    penalty = without_matched_columns(columns, family, penalty.without(aliased), notes)
     model, penalty, layout = fitted_columns(
         columns.x,
         columns.names,
         family,
-        penalty.without(aliased),
+        penalty,
         notes,
         standardize=options.standardize,
         centered=with_level,
     )
     encoder = Encoder(len(columns.source), columns.names, columns.factors, columns.formula)
-    sampling = SamplingDesign(family, rows.get("cluster"))
+    sampling = sampling_design(family, table.rows, notes, complete)
     check_design(sampling, options, notes)
-    taken = {"y", "cluster", "sampling_weights", *family_arguments()}
+    taken = {"y", "cluster", "second_cluster", "sampling_weights", "sampling_strata", *family_arguments()}
     return Study(
         columns.x,
         model,
@@ -120,7 +133,7 @@ def _typed(x: Any, y: Any, options: Options, notes: Notes, is_formula: bool) -> 
     """Return the table with a type for each column, and with the per-row arguments taken out of it."""
     if y is None:
         raise InputError("y is required")
-    family_class = FAMILIES[options.family]
+    kind = family_class(options)
     given = {"y": y, **options.per_row()}
     arrays.require_aligned(x=x, **given)
     given = {name: as_pandas(value) for name, value in given.items()}
@@ -136,12 +149,17 @@ def _typed(x: Any, y: Any, options: Options, notes: Notes, is_formula: bool) -> 
     else:
         x, names = typed_table(x, notes)
     row_notes = Notes()
-    rows = read_rows(given, called, x.shape[0], event_argument(family_class, given), options, row_notes)
-    repeats = observations_in_rows(rows, has_independent_trials(family_class))
+    event = options.event
+    outcome = event_argument(kind, given)
+    given, levels = with_levels_read(given, called, kind, event, row_notes)
+    if issubclass(kind, HasLevels) and outcome in given:  # its event has been read
+        event = None
+    rows = read_rows(given, called, x.shape[0], outcome, event, row_notes)
+    repeats = observations_in_rows(rows, has_independent_trials(kind))
     if _has_text(x):
         x, names = typed_table(x, notes, repeats)
     notes += row_notes
-    return _Table(x, names, rows, called, repeats, lines)
+    return _Table(x, names, rows, called, repeats, lines, levels)
 
 
 def _has_text(x: Any) -> bool:
@@ -159,7 +177,7 @@ def typed_table(x: Any, notes: Notes, repeats: Array | None = None) -> tuple[Any
 def predictors(x: Any, names: arrays.Names, options: Options, notes: Notes, repeats: Array | None = None) -> Predictors:
     """Return a `typed_table` as numbers. If nothing else can absorb a constant, the first factor keeps every level."""
     if is_pandas(x):
-        return expand(x, not FAMILIES[options.family].has_free_level(options.intercept), notes, repeats)
+        return expand(x, not family_class(options).has_free_level(options.intercept), notes, repeats)
     return Predictors(x.tocsc() if is_sparse(x) else x, names, names, np.arange(x.shape[1]), x.shape[1])
 
 
@@ -170,14 +188,20 @@ def _in_users_terms(error: InputError, table: _Table, complete: Array) -> InputE
     return InputError(f"{error}{'' if complete.all() else ' (counting only the complete rows)'}")
 
 
-def _family(rows: dict[str, Array], options: Options) -> Family:
+def _family(rows: dict[str, Array], levels: list[Any] | None, options: Options) -> Family:
     """Return the response with its likelihood, from the per-row arguments."""
     own = {name: value for name, value in (options.changed() | rows).items() if name in family_arguments()}
-    if issubclass(FAMILIES[options.family], HasShape):
+    kind = family_class(options)
+    own["levels"] = levels
+    if not isinstance(options.ties, Unstated) and "ties" in kind.own_arguments:
+        own["ties"] = options.ties
+    if issubclass(kind, HasMatchedSets) and "weights" in own:
+        raise InputError(f"{kind.spelling()} does not take weights; give a row for each case and each control")
+    if issubclass(kind, HasShape):
         own.setdefault("theta", 1.0)  # until a run estimates it
     if "sampling_weights" not in rows:
-        return make_family(options.family, len(rows["y"]), rows["y"], **own)
-    weighted = make_family(options.family, len(rows["y"]), rows["y"], weights=rows["sampling_weights"], **own)
+        return checked_family(kind, len(rows["y"]), rows["y"], **own)
+    weighted = checked_family(kind, len(rows["y"]), rows["y"], weights=rows["sampling_weights"], **own)
     return with_sampling_weights(weighted, rows["sampling_weights"])
 
 
@@ -214,3 +238,15 @@ def _warn_of_two_valued_response(family: Family, options: Options, notes: Notes)
             "linear. For logistic regression give family='binomial', or to keep this model family='gaussian'."
         )
         notes.warn("binary_response", message)
+
+
+def _note_classes(family: Family, options: Options, notes: Notes) -> None:
+    """Say how to read the coefficients of a response with several classes, and refuse options that it cannot have."""
+    if not isinstance(family, HasClasses):
+        return
+    if not options.intercept:
+        raise InputError(f"{family.spelling()} needs its intercepts, so it does not take intercept=False")
+    if isinstance(family, HasLongForm) and not options.standardize:
+        raise InputError(f"{family.spelling()} always standardises its columns, so it does not take standardize=False")
+    shown = [level_text(level) for level in family.levels]
+    notes.note("classes", family.reading.format(classes=" < ".join(shown), first=shown[0]), family.levels)

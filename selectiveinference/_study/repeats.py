@@ -76,6 +76,6 @@ def share_of_table_rows(study: Study, shares: Array | None) -> Array | None:
     if shares is None or study.as_given is None or study.sampling.table_row is None:
         return shares
     counts = study.as_given.family.counts
-    return divide_or_zero(
-        np.bincount(study.sampling.table_row, shares * study.model.family.counts, len(counts)), counts
-    )
+    family = study.model.family
+    totals = np.bincount(study.sampling.table_row, shares * family.counts, len(counts))
+    return divide_or_zero(totals / family.rows_per_observation, counts)

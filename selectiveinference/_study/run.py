@@ -18,6 +18,8 @@ from .._fitting.refit import refit
 from .._inputs.options import Options
 from .._messages.diagnostics import Notes
 from .._runtime.deferred import Array
+from .long_form import in_long_form
+from .matched import centred_within_sets
 from .study import Study
 
 
@@ -46,8 +48,10 @@ class Run:
 
     @classmethod
     def start(cls, study: Study, options: Options, avoids_folds: bool = False) -> Run:
-        """Return a run whose notes begin with those of the study."""
-        return cls(study, options, Notes(study.diagnostics), avoids_folds=avoids_folds)
+        """Return a run on the study in the form in which it is fitted. Its notes begin with those of the study."""
+        return cls(
+            centred_within_sets(in_long_form(study)), options, Notes(study.diagnostics), avoids_folds=avoids_folds
+        )
 
     def with_estimated_shape(self) -> Run:
         """Return the run with its family's theta estimated from a pilot fit, if it has one that was not given."""

@@ -40,6 +40,10 @@ class Layout:
         The factor, spline or interaction behind each candidate, if any has several.
     encoder : Encoder
         The way from new rows of the user's table to the candidates.
+    slopes_per_column : int
+        The number of consecutive candidates that each column of x gives: one for each class after the first.
+    is_by_class : bool
+        Whether each candidate belongs to one class. A term is then selected for all the classes at once.
     """
 
     names: arrays.Names
@@ -48,6 +52,12 @@ class Layout:
     encoder: Encoder
     aliased: Array = field(default_factory=_no_columns)
     terms: Terms | None = None
+    slopes_per_column: int = 1
+    is_by_class: bool = False
+
+    def column_of(self, candidates: Array) -> Array:
+        """Return the column of x that each of these candidates multiplies."""
+        return candidates // self.slopes_per_column
 
     @property
     def term_of_candidate(self) -> Array:
@@ -71,7 +81,7 @@ class Study:
     Attributes
     ----------
     x : ndarray or sparse matrix
-        Every candidate column, in its own units.
+        Every column of x, in its own units.
     model : Regression
         The family, with the fitted columns as they are centred and scaled.
     penalty : Penalty
@@ -91,7 +101,7 @@ class Study:
     group_sizes : ndarray or None
         For the group lasso, the size of each group at its first column, and zero at its others.
     as_given : Regression or None
-        The model on the rows of the user's table, if their repeats have been written out.
+        The model on the rows of the user's table, if their repeats or their classes have been written out.
     """
 
     x: Any
@@ -170,5 +180,5 @@ class Study:
             layout=replace(self.layout, kept=self.layout.kept[columns]),
             treatment=renumbered(np.asarray(self.treatment)) if has_treatment else None,
             treatment_products=renumbered(self.treatment_products),
-            as_given=None if self.as_given is None else self.as_given.only(columns),
+            as_given=None if self.as_given is None else self.as_given.only(np.unique(self.layout.column_of(columns))),
         )

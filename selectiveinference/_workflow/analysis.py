@@ -12,6 +12,8 @@ import numpy as np
 
 from .._conditions.base import Condition
 from .._conditions.signs import GivenSigns
+from .._families import family_class
+from .._families.interfaces import HasLevels
 from .._files.read import notes_from_reading
 from .._formulas.formula import Formula
 from .._inputs.copies import is_list_of_tables
@@ -22,7 +24,6 @@ from .._kernels.jit import noting_fallback
 from .._messages.diagnostics import InputError, Notes
 from .._results.assembly import assemble
 from .._results.inference import Inference
-from .._selectors import selector_of
 from .._selectors.base import Selection, Selector
 from .._selectors.controls import NoChoice, with_controls
 from .._selectors.named_rules import lambda_rule
@@ -31,12 +32,12 @@ from .._study.repeats import with_repeats_written_out
 from .._study.run import Run
 from .._study.study import Study
 from .assumptions import check_assumptions
-from .pairings import paired_condition
+from .pairings import paired_condition, paired_selector, with_family_defaults
 
 
 def chosen_method(options: Options) -> tuple[Selector, Condition]:
     """Return the selector and the condition that the options ask for, or refuse them if they do not go together."""
-    selector = selector_of(options.select)
+    selector = paired_selector(options)
     return selector, paired_condition(options, type(selector))
 
 
@@ -55,11 +56,12 @@ def study_of_table(
     notes = Notes(notes_from_reading(table))
     warn_of_stacked_imputations(table, notes)
     if not isinstance(x, str):
-        return study_from_table(table, y, options, notes), options
-    formula = Formula(x, table, options)
+        return study_from_table(table, y, options, notes), with_family_defaults(options)
+    formula = Formula(x, table, options, has_causes=issubclass(family_class(options), HasLevels))
     check(formula.options)
     notes += formula.notes
-    return study_from_table(formula.gaps(), formula.y, formula.options, notes, formula, keeps_aliased), formula.options
+    study = study_from_table(formula.gaps(), formula.y, formula.options, notes, formula, keeps_aliased)
+    return study, with_family_defaults(formula.options)
 
 
 def started(study: Study, options: Options) -> Run:
@@ -80,7 +82,7 @@ def analyse_complete(x: Any, y: Any, options: Options) -> Inference:
 def selected(run: Run, selector: Selector, condition: Condition) -> tuple[Run, Selector, Condition, Selection]:
     """Return the selection, with the run and the parts that made it. A treatment's controls can change those."""
     run = with_controls(condition.prepare(run, selector))
-    if run.study.treatment is not None and run.study.penalty.free.all():
+    if run.study.penalty.free.all() and (run.study.treatment is not None or run.study.layout.is_by_class):
         selector = NoChoice()
         condition = GivenSigns()
     run.covariance.check(run.study.sampling, run.options, run.notes)

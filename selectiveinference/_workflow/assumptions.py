@@ -6,6 +6,7 @@ import numpy as np
 
 from .._conditions.base import Condition
 from .._fitting.dispersion import check_dispersion
+from .._fitting.proportional_odds import check_proportional_odds
 from .._inputs.arrays import labels
 from .._lasso.cautions import note_kept_columns
 from .._lasso.collinearity import check_identified
@@ -25,6 +26,7 @@ def check_assumptions(run: Run, condition: Condition, columns: Array) -> None:
     check_identified(study.problem(), columns, sd, run.notes)
     if run.covariance.trusts_variance(study.sampling):
         check_dispersion(study.table_model, columns, run.notes)
+    check_proportional_odds(study.model, columns, study.sampling, study.labels, run.notes)
     if condition.target != "selected":
         note_treatment_products(study, study.model.parameters.slopes, run.notes)
         return
@@ -67,7 +69,7 @@ def note_treatment_products(study: Study, columns: Array, notes: Notes) -> None:
     if not products.size:
         return
     assert study.treatment is not None
-    values = study.x[:, study.candidates_of(products)]
+    values = study.x[:, study.layout.column_of(study.candidates_of(products))]
     values = values if isinstance(values, np.ndarray) else values.toarray()
     is_centred = all(abs(column[column != 0].mean()) < 0.5 * column[column != 0].std() for column in values.T)
     found = study.labels(products)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._inputs import scalars
+from .._inputs import arrays, scalars
 from .._inputs.options import Options
 from .._inputs.other_frames import as_pandas
 from .._messages.diagnostics import InputError, Notes
@@ -27,7 +27,7 @@ def check_calibration(
     beta: Any = None,
     *,
     family: str = "gaussian",
-    baseline: float = 0.0,
+    baseline: Any = 0.0,
     noise: Any = 1.0,
     censoring: float = 0.5,
     n_draws: int = 1000,
@@ -36,6 +36,7 @@ def check_calibration(
     progress: bool = True,
     correlation: float = 0.3,
     method: str = "infer",
+    cases_per_set: int | None = None,
     **options: Any,
 ) -> Any:
     """Simulate responses on your own design, analyse each with `infer` or `discover`, and score it against the truth.
@@ -45,16 +46,19 @@ def check_calibration(
     x : data frame, array or callable
         The design, as for `infer`, or a function that draws one from a numpy generator.
     beta : array_like or dict, optional
-        The true coefficients in the units of x, for every column or by name. By default they are zero.
+        The true coefficients in the units of x, for every column or by name. By default they are zero. For the
+        multinomial family a column may have one for each class after the first.
     family : str, default "gaussian"
         One of `infer`'s.
-    baseline : float, default 0.0
-        The true intercept.
+    baseline : float or array_like, default 0.0
+        The true intercept. A list holds the cutpoints of ordered grades, or the intercept of each class after the
+        first. With one number there are four grades or three classes. For those grades, and for Fine-Gray, it is the
+        linear predictor of an average row: at zero, each grade and each cause is equally likely there.
     noise : float or callable, default 1.0
-        Sigma, for the gaussian family or a quasi-likelihood, or a function of x that gives one for each row. `infer`
-        estimates it, unless `sigma` is among the options. For the negative binomial, theta is 1 / noise^2.
+        Sigma, for the gaussian family or a quasi-likelihood, or a function of x that gives one for each row. For
+        gamma it is the coefficient of variation. `infer` estimates it, unless `sigma` is among the options. For the negative binomial, theta is 1 / noise^2.
     censoring : float, default 0.5
-        For Cox, the chance that an exponential time at the average risk is censored.
+        For Cox and Fine-Gray, the chance that an exponential time at the average risk is censored.
     n_draws : int, default 1000
         The number of responses.
     seed : int, default 0
@@ -65,9 +69,11 @@ def check_calibration(
         Show a bar once a run has lasted a few seconds.
     correlation : float, default 0.3
         With `cluster`, that of the normal variables behind one cluster's responses. Each response keeps its own
-        distribution, so `beta` holds the population-averaged coefficients.
+        distribution, so `beta` holds the population-averaged coefficients. With `second_cluster`, each grouping gives half.
     method : str, default "infer"
         Or "discover", to measure the error rate and the power of its list of sets.
+    cases_per_set : int, optional
+        For "binomial" with `strata`, the number of cases in each matched set. By default each row is drawn on its own.
     **options : dict
         Those of `infer` or of `discover`.
 
@@ -111,13 +117,14 @@ def check_calibration(
     if not callable(x):
         x, named, _ = take_named_columns(as_pandas(x), checked.per_row())
         checked = replace(checked, **named)
-    baseline = scalars.number(baseline, "baseline")
+    baseline = arrays.vector(baseline, "baseline") if np.ndim(baseline) else scalars.number(baseline, "baseline")
+    cases = None if cases_per_set is None else scalars.integer(cases_per_set, "cases_per_set")
     correlation = scalars.number(correlation, "correlation", 0, 1)
     model = (x, beta, baseline, noise, censoring, checked, correlation)
     seed = scalars.seed_value(seed)
     if error is None:
-        return simulate(Scenario(*model), count, seed, n_jobs, progress)
-    return _simulate_discovery(DiscoveryScenario(*model, error), count, seed, n_jobs, progress)
+        return simulate(Scenario(*model, cases_per_set=cases), count, seed, n_jobs, progress)
+    return _simulate_discovery(DiscoveryScenario(*model, error, cases_per_set=cases), count, seed, n_jobs, progress)
 
 
 def _stacked(tables: dict[int, Scored]) -> pd.DataFrame:

@@ -27,13 +27,24 @@ from .._study.run import Run
 from .._study.study import Study
 from .._version import VERSION
 from .analysis import study_of_table
+from .pairings import require_design_options
 from .record import call_text
 
 ERRORS = ("fwer", "fdr")
 ALPHA = 0.05
 _OF_THE_STUDY = (
     *("family", "status", "intercept", "unpenalized", "weights", "offset", "strata", "ties", "sigma", "covariance"),
-    *("missing", "trials", "event", "cluster", "sampling_weights", "start", "theta"),
+    *(
+        "missing",
+        "trials",
+        "event",
+        "cluster",
+        "sampling_weights",
+        "start",
+        "theta",
+        "sampling_strata",
+        "second_cluster",
+    ),
 )
 _WITHOUT_EFFECT = ("seed", "n_jobs", "standardize")
 """These options of `infer` are accepted, so that one set of options serves both. No result depends on them."""
@@ -58,8 +69,8 @@ def discover(x: Any, y: Any, *, error: str = "fwer", alpha: float = ALPHA, **opt
         The level of that error rate.
     **options : dict
         Those of `infer` that describe the study: `family`, `status`, `start`, `strata`, `ties`, `trials`, `event`,
-        `theta`, `sigma`, `intercept`, `offset`, `weights`, `sampling_weights`, `cluster`, `covariance` and `missing`.
-        `unpenalized` columns are always in the model, and are not searched. `seed`, `n_jobs` and `standardize` are
+        `theta`, `sigma`, `intercept`, `offset`, `weights`, `sampling_weights`, `sampling_strata`, `cluster`,
+        `second_cluster`, `covariance` and `missing`. `unpenalized` columns are always in the model, and are not searched. `seed`, `n_jobs` and `standardize` are
         accepted, and change nothing.
 
     Returns
@@ -96,6 +107,7 @@ def require_discovery_options(options: Options) -> None:
             raise InputError("treatment does not apply to discover; to adjust for a column, list it as unpenalized")
         if name not in (*_OF_THE_STUDY, *_WITHOUT_EFFECT, "alpha"):
             raise InputError(f"{name} does not apply to discover, which has its own selection and tests")
+    require_design_options(options)
     covariance = COVARIANCES.pick(options.covariance)
     if covariance.is_random:
         raise InputError(f"{covariance.spelling()} is random, and discover is not; use covariance='sandwich'")
@@ -155,6 +167,9 @@ def discoveries_of_table(x: Any, y: Any, options: Options, error: str) -> Discov
     def named(terms: Array) -> list[Any]:
         return labels(term_names, candidates.source[terms])
 
+    def columns_of_x(slopes: Array) -> Array:
+        return np.array(list(dict.fromkeys(layout.column_of(study.candidates_of(slopes)))), dtype=int)
+
     def sortable(terms: Array) -> list[Any]:
         return named(terms) if term_names is None else list(map(str, named(terms)))
 
@@ -163,8 +178,10 @@ def discoveries_of_table(x: Any, y: Any, options: Options, error: str) -> Discov
     data = {"x": x, "frame" if isinstance(x, str) else "y": y}
     shown_options = replace(options, alpha=Options.alpha)
     own_arguments = {"error": error, "alpha": options.alpha}
+    about_data = data_fields(study)
+    about_data["names"] = None if layout.encoder.names is None else list(layout.encoder.names)
     return Discoveries(
-        sets=[study.candidates_of(own) for own in columns],
+        sets=[columns_of_x(own) for own in columns],
         members=[named(item.terms) for item in found],
         correlations=[item.correlations for item in found],
         sign=np.array([item.sign for item in found], dtype=int),
@@ -172,9 +189,11 @@ def discoveries_of_table(x: Any, y: Any, options: Options, error: str) -> Discov
         error=error,
         alpha=options.alpha,
         n_candidates=candidates.count,
-        unpenalized=labels(layout.names, layout.kept[study.penalty.free[study.model.parameters.slopes]]),
+        unpenalized=labels(
+            layout.encoder.names, columns_of_x(np.flatnonzero(study.penalty.free[: study.model.design.p]))
+        ),
         covariance=run.covariance.name,
-        **data_fields(study),
+        **about_data,
         method=data_facts(run),
         call=call_text("discover", data, shown_options, None, **own_arguments),
         version=VERSION,

@@ -26,6 +26,7 @@ from .._results.from_estimates import InferenceFromEstimates
 from .._results.inference import Inference, direction
 from .._runtime.deferred import Array
 from .._selectors.controls import NoChoice
+from .._selectors.group import Group
 from .._selectors.information_criteria import AIC, InformationCriterion
 from .._selectors.lasso import Lasso
 from .._selectors.named_rules import lambda_rule
@@ -211,7 +212,7 @@ def analyse_estimates(found: Pooled, penalty: Penalty, layout: Layout, options: 
     shared = {name: getattr(options, name) for name in ("lambda_", "alpha", "alternative", "n_jobs")}
     run = Run(study, Options(sigma=1.0, **shared), notes, avoids_folds=True)
     has_choice = not penalty.free.all()
-    selector = Lasso() if has_choice else NoChoice()
+    selector = (Group() if layout.is_by_class else Lasso()) if has_choice else NoChoice()
     condition = CONDITIONS[options.condition]() if has_choice else GivenSigns()
     with noting_fallback(notes):
         selection = condition.select(run, selector)

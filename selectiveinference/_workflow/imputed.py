@@ -10,6 +10,7 @@ import numpy as np
 
 from .._conditions.variable.cautions import warn_of_too_few
 from .._fitting.dispersion import check_dispersion
+from .._fitting.proportional_odds import check_proportional_odds
 from .._imputation.chained import Chains, Draws
 from .._imputation.incomplete import Incomplete
 from .._imputation.pooling import Pooled
@@ -151,6 +152,7 @@ def _check_study(run: Run, fits: list[FitOfCopy]) -> None:
     check_events(study.model.family, len(slopes), run.notes)
     if run.covariance.trusts_variance(study.sampling):
         check_dispersion(study.model, slopes, run.notes)
+    check_proportional_odds(study.model, slopes, study.sampling, study.labels, run.notes)
     if study.sampling.size.observations >= thresholds.LEAST_ROWS_PER_FULL_COLUMN * len(slopes):
         warn_of_too_few(run)  # of events, since the selection itself counts the rows
     if study.treatment is not None:
@@ -170,6 +172,7 @@ def analyse_imputed(x: Any, y: Any, options: Options) -> Inference:
 
     study, in_full, fits = imputed.fitted
     run = Run.start(study, in_full)
+    study = run.study
     found = imputed.fitted.pooled
     found = found._replace(estimates=found.estimates.checked())
     _note_imputation(imputed, found, run.notes)

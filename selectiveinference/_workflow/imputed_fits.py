@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._conditions.variable.estimates import refitted_full_model
-from .._families.interfaces import HasSurvivalTimes
+from .._families.interfaces import HasLongForm, HasSurvivalTimes
 from .._imputation.pooling import Pooled, pooled
 from .._inputs.copies import Copies, Data
 from .._inputs.declarations import Unstated
@@ -22,6 +22,7 @@ from .._study.run import Run
 from .._study.study import Study
 from .analysis import study_of_table
 from .from_estimates import require_rule_for_estimates
+from .pairings import require_design_options
 
 _MOST_CELLS = 300_000_000
 """All the copies' columns are in memory at once, so that their splines have the same knots."""
@@ -29,6 +30,7 @@ _MOST_CELLS = 300_000_000
 
 def require_imputation_options(options: Options) -> None:
     """Refuse options that do not go with imputed data."""
+    require_design_options(options)
     why = "With imputed data the selection is made once, by the lasso of the pooled estimates of the full model"
     if not isinstance(options.lambda_, Unstated):
         require_rule_for_estimates(options.lambda_)
@@ -45,7 +47,8 @@ def require_imputation_options(options: Options) -> None:
 def require_room_for_full_model(study: Study) -> None:
     """Refuse data on which the model with every column cannot be fitted."""
     size = study.sampling.size
-    columns = len(study.model.parameters.slopes)
+    family = study.model.family
+    columns = len(study.model.parameters.slopes) * (len(family.levels) - 1 if isinstance(family, HasLongForm) else 1)
     unit_count = study.sampling.unit_count
     limits = [
         ("rows", size.observations, size.observations / 2),
@@ -93,6 +96,7 @@ class _Fitting:
         with quietly():
             study = with_repeats_written_out(replace(study, diagnostics=()), needs_folds=False)
             run = Run.start(study, self.options, avoids_folds=True).with_estimated_shape()
+            study = run.study
             # With nothing to select this is the ordinary analysis, whose estimates are those of maximum likelihood.
             full = refitted_full_model(run, may_reduce_bias=not study.penalty.free.all())
             slopes = study.model.parameters.slopes

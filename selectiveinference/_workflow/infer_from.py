@@ -18,7 +18,6 @@ from .._families import family_arguments
 from .._families.sample import SampleSize, with_sampling_weights
 from .._fitting.penalty import Penalty
 from .._fitting.regression import Regression
-from .._fitting.sampling_design import SamplingDesign
 from .._inputs import arrays
 from .._inputs.imputations import warn_of_stacked_imputations
 from .._inputs.options import Options
@@ -31,14 +30,14 @@ from .._selectors.fitted import FittedLasso
 from .._selectors.lambda_rules import CROSS_VALIDATED, Caveat, ChosenLambda
 from .._selectors.tuning import Tuning
 from .._study.columns import fitted_columns
-from .._study.design_checks import check_design, scaled_sampling_weights
+from .._study.design_checks import check_design, sampling_design, scaled_sampling_weights
 from .._study.repeats import with_repeats_written_out
 from .._study.rows import read_rows
 from .._study.run import Run
 from .._study.study import Study
 from .analysis import analyse
 from .described import describe
-from .pairings import paired_condition
+from .pairings import paired_condition, with_family_defaults
 from .record import call_text
 
 _TAKEN = [name for name, declared in Options.declarations().items() if declared.after_fit]
@@ -124,7 +123,7 @@ def infer_from(
         objective = objective_of(model, x, y, s, response | {"weights": options.sampling_weights})
         objective = _averaging_one(objective, arrays.vector(options.sampling_weights, "sampling_weights"))
     study, lambda_ = _study(objective, options, notes)
-    run = Run.start(study, replace(options, family=objective.family.name, lambda_=lambda_))
+    run = Run.start(study, with_family_defaults(replace(options, family=objective.family.name, lambda_=lambda_)))
     condition = paired_condition(run.options, FittedLasso)
     start = study.model.design.fitted(objective.slopes[study.layout.kept], objective.level)
     solution = tightened(study.problem(objective.solved_at), start, objective, run.notes)
@@ -231,13 +230,13 @@ def _study(objective: Objective, options: Options, notes: Notes) -> tuple[Study,
         notes.warn("imputed", message, value=objective.imputed_values)
     note_learnt_factors(factor, notes)
     others = {name: value for name, value in options.per_row().items() if name not in family_arguments()}
-    rows = read_rows(others, {}, x.shape[0], None, options, notes)
+    rows = read_rows(others, {}, x.shape[0], None, options.event, notes)
     for name, values in rows.items():
         arrays.require_finite(values, name)
     rows = scaled_sampling_weights(rows)
     if "sampling_weights" in rows:
         model = Regression(model.design, with_sampling_weights(family, rows["sampling_weights"]))
-    sampling = SamplingDesign(model.family, rows.get("cluster"))
+    sampling = sampling_design(model.family, rows, notes)
     check_design(sampling, options, notes)
     study = Study(x, model, penalty, layout, sampling, diagnostics=tuple(notes))
     return with_repeats_written_out(study, needs_folds=False), l1 + ridge

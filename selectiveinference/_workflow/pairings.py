@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from .._conditions import CONDITIONS
 from .._conditions.base import Condition
 from .._conditions.needs import Need
+from .._conditions.variable.condition import GivenVariable
 from .._covariances import COVARIANCES
-from .._families import FAMILIES
+from .._families import FAMILIES, family_class
+from .._families.interfaces import HasLongForm
 from .._inputs.declarations import Unstated
 from .._inputs.options import Options
 from .._inputs.parts import Part
 from .._messages.diagnostics import InputError
-from .._selectors import SELECTORS
+from .._selectors import SELECTORS, selector_of
 from .._selectors.base import Selector
+from .._selectors.group import Group
 from .._selectors.lambda_rules import Given
 from .._selectors.named_rules import NAMED_RULES, lambda_rule
 
@@ -64,22 +68,61 @@ def _nearest(condition: type[Condition], chosen: Mapping[str, type[Part]]) -> ty
     return next((other for other in candidates if _unmet(other, chosen) is None), None)
 
 
+def with_family_defaults(options: Options) -> Options:
+    """Return the options with any covariance that their family makes the default."""
+    default = family_class(options).default_covariance
+    return replace(options, covariance=default) if default and isinstance(options.covariance, Unstated) else options
+
+
+def paired_selector(options: Options) -> Selector:
+    """Return the selector that the options ask for. With a predictor for each class, the lasso is the group lasso."""
+    selector = selector_of(options.select)
+    family = family_class(options)
+    if not issubclass(family, HasLongForm) or isinstance(selector, Group):
+        return selector
+    if not selector.polyhedral:
+        raise InputError(
+            f"{family.spelling()} selects a variable for all its classes at once, by the group lasso, so it does not "
+            f"go with {selector.spelling()}"
+        )
+    return Group()
+
+
+def require_design_options(options: Options) -> None:
+    """Refuse a second grouping that goes with anything which needs independent units."""
+    if options.second_cluster is None:
+        return
+    if options.sampling_strata is not None:
+        raise InputError("second_cluster does not go with sampling_strata, whose sampling units must be independent")
+    covariance = COVARIANCES.pick(options.covariance)
+    if covariance.is_random:
+        raise InputError(f"with second_cluster there are no independent units for {covariance.spelling()} to resample")
+
+
 def paired_condition(options: Options, selector: type[Selector]) -> Condition:
     """Return the condition that the options ask for, or an error if it has no valid method with their other choices."""
+    require_design_options(options)
+    family = family_class(options)
     chosen: dict[str, type[Part]] = {
-        "family": FAMILIES.pick(options.family),
-        "covariance": COVARIANCES.pick(options.covariance),
+        "family": family,
+        "covariance": COVARIANCES.pick(with_family_defaults(options).covariance),
         "select": selector,
         "lambda_": lambda_rule(options.lambda_),
     }
     is_stated = not isinstance(options.condition, Unstated)
     default = lambda_rule(options.lambda_).default_condition or selector.default_condition
+    default = GivenVariable.name if issubclass(family, HasLongForm) else default
     condition = CONDITIONS.pick(options.condition if is_stated else default)
     if options.holdout != Options.holdout and not condition.holds_out:
         owners = " or ".join(other.spelling() for other in CONDITIONS.values() if other.holds_out)
         raise InputError(f"holdout belongs to {owners}, but condition is {condition.name!r}")
     if options.estimate == "one-step" and condition.holds_out:
         raise InputError(f"{condition.spelling()} always refits, so it does not take estimate='one-step'")
+    if options.second_cluster is not None and not condition.uses_all_rows:
+        raise InputError(
+            f"with second_cluster no rows are independent of the others, as {condition.spelling()} needs; use "
+            "condition='carved'"
+        )
     need = _unmet(condition, chosen)
     if need is None:
         return condition()

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from .._families import FAMILIES
+from .._families import FAMILIES, family_class
 from .._families.base import Family
+from .._families.interfaces import HasCompetingEvents, HasLongForm, HasMatchedSets
 from .._families.simulation import simulator
 from .._fitting.clusters import Clusters
 from .._fitting.newton import Problem
@@ -17,6 +18,7 @@ from .._fitting.penalty import Penalty
 from .._fitting.regression import Regression
 from .._inputs import arrays, by_column, frames
 from .._inputs.copies import rows_of
+from .._inputs.levels import OF_INTEREST
 from .._inputs.options import Options
 from .._inputs.other_frames import as_pandas
 from .._messages.diagnostics import InputError, Notes, SelectiveInferenceError, quietly
@@ -45,11 +47,12 @@ class Scenario:
 
     x: Any
     beta: Any
-    baseline: float
+    baseline: Any
     noise: Any
     censoring: float
     options: Options
     correlation: float = 0.0
+    cases_per_set: int | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         """Write out gaussian repeats, to be drawn one by one. `infer` cannot tell their mean from equal values."""
@@ -77,34 +80,77 @@ class Scenario:
         matrix = columns.x
         names = columns.names
         arrays.require_finite(matrix, "x", names)
-        beta = np.zeros(matrix.shape[1])
+        return x, matrix, self._coefficients(matrix.shape[1], names).ravel()
+
+    def _coefficients(self, count: int, names: arrays.Names) -> Array:
+        """Return a row of true coefficients for each column. It has one for each class after the first, or else one."""
+        kind = family_class(self.options)
+        has_classes = issubclass(kind, HasLongForm)
+        beta: Array
         if by_column.is_mapping(self.beta, names):
-            beta[by_column.positions(list(dict(self.beta)), "beta", len(beta), names)] = list(dict(self.beta).values())
-        elif self.beta is not None:
-            beta = by_column.column_vector(self.beta, "beta", len(beta), names)
-        return x, matrix, beta
+            given = [arrays.vector(value, "beta") for value in dict(self.beta).values()]
+            beta = np.zeros((count, max(map(len, given), default=1)))
+            if any(len(values) not in (1, beta.shape[1] * has_classes) for values in given):
+                raise InputError("beta must give a column one number, or for multinomial one for each later class")
+            for column, values in zip(
+                by_column.positions(list(dict(self.beta)), "beta", count, names), given, strict=True
+            ):
+                beta[column] = values
+        elif has_classes and arrays.shape_of(self.beta, "beta")[:-1] == (count,):
+            beta = arrays.matrix(self.beta, "beta")[0]
+        else:
+            beta = np.zeros(count) if self.beta is None else by_column.column_vector(self.beta, "beta", count, names)
+            beta = beta[:, None]
+        if has_classes:
+            return beta + np.zeros(simulator(kind).true_predictors(beta, np.atleast_1d(self.baseline)).shape[1])
+        return beta
 
     def _per_row(self, name: str, n: int) -> Array | None:
         value = getattr(self.options, name)
         return None if value is None else arrays.vector(value, name, n)
 
     def _link(self, matrix: Any, beta: Array) -> Array:
-        """Return the true linear predictor."""
+        """Return the true linear predictor, which has a column for each of several cutpoints or classes."""
         offset = self._per_row("offset", matrix.shape[0])
-        return self.baseline + matrix @ beta + (0.0 if offset is None else offset)
+        effects = np.asarray(matrix @ beta.reshape(matrix.shape[1], -1))
+        eta = simulator(family_class(self.options)).true_predictors(effects, np.atleast_1d(self.baseline))
+        return eta if offset is None else (eta.T + offset).T
+
+    def _groupings(self, n: int) -> list[Clusters]:
+        """Return the groups of rows whose responses are dependent."""
+        codes = {
+            name: frames.label_codes(labels, name, n)
+            for name in ("cluster", "second_cluster", "sampling_strata")
+            if (labels := getattr(self.options, name)) is not None
+        }
+        groupings = [Clusters(codes[name]) for name in ("cluster", "second_cluster") if name in codes]
+        if "sampling_strata" in codes:
+            return [clusters.crossed_with(codes["sampling_strata"]) for clusters in groupings]
+        return groupings
+
+    def _matched_cases(self, rng: np.random.Generator, eta: Array) -> Array:
+        """Return a draw of y that has `cases_per_set` cases in each matched set."""
+        kind = family_class(self.options)
+        if not issubclass(kind, HasMatchedSets) or self.options.cluster is not None:
+            raise InputError("cases_per_set belongs to family='binomial' with strata, and without cluster")
+        assert self.cases_per_set is not None
+        sets = arrays.vector(frames.label_codes(self.options.strata, "strata", len(eta)), "strata").astype(int)
+        return kind.draw_cases(rng, eta, sets, self.cases_per_set)
 
     def response(self, rng: np.random.Generator, x: Any, matrix: Any, beta: Array) -> dict[str, Any]:
         """Return a draw of y, with any other argument that the family's response needs."""
-        kind = FAMILIES[self.options.family]
+        kind = family_class(self.options)
         eta = self._link(matrix, beta)
+        if self.cases_per_set is not None:
+            return {"y": self._matched_cases(rng, eta)}
         weights = self._per_row("weights", len(eta))
         weights = None if weights is None else _checked_repeats(weights)
         sigma = self.noise(x) if callable(self.noise) and kind.has_dispersion else self.noise
-        source: Any = rng
-        if self.options.cluster is not None:
-            clusters = Clusters(frames.label_codes(self.options.cluster, "cluster", len(eta)))
-            source = Copula(rng, clusters, self.correlation)
-        drawn = simulator(kind).draw(source, eta, weights, sigma, self.censoring)
+        groupings = self._groupings(len(eta))
+        source: Any = Copula(rng, groupings, self.correlation) if groupings else rng
+        drawn: dict[str, Any] = simulator(kind).draw(source, eta, weights, sigma, self.censoring)
+        if issubclass(kind, HasCompetingEvents):
+            drawn["event"] = OF_INTEREST
         start = self._per_row("start", len(eta))
         return drawn if start is None else drawn | {"y": start + drawn["y"]}  # an exponential time has no memory
 
@@ -113,9 +159,9 @@ class Scenario:
 
         If only a share of each row was `used`, the fit is to those.
         """
-        if not np.delete(beta, tested).any() and (self.options.intercept or not self.baseline):
+        if not np.delete(beta, tested).any() and (self.options.intercept or not np.any(self.baseline)):
             return beta[tested]
-        kind = FAMILIES[self.options.family]
+        kind = family_class(self.options)
         n = matrix.shape[0]
         weights = self._per_row("weights" if self.options.sampling_weights is None else "sampling_weights", n)
         weights = weights if used is None else used * (1.0 if weights is None else weights)
@@ -159,8 +205,8 @@ class Scenario:
         outcomes: list[Scored | str] = []
         for rng in generators:
             x, matrix, beta = self.design(rng)
-            data = self.response(rng, x, matrix, beta)
             try:
+                data = self.response(rng, x, matrix, beta)
                 outcomes.append(self.scored(x, matrix, beta, data, int(rng.integers(2**31))))
             except SelectiveInferenceError as error:
                 outcomes.append(str(error))
@@ -177,7 +223,9 @@ class DiscoveryScenario(Scenario):
         with quietly():
             found = discoveries_of_table(x, data["y"], self.options_for(data, seed), self.error)
         table = found.summary()
-        holds_effect = np.array([beta[columns].any() for columns in found.sets], dtype=bool)
+        holds_effect = np.array(
+            [beta.reshape(matrix.shape[1], -1)[columns].any() for columns in found.sets], dtype=bool
+        )
         columns = {str(name): values.to_numpy() for name, values in table.items()}
         return {"variable": list(table.index), **columns, "holds_effect": holds_effect}
 
@@ -185,5 +233,6 @@ class DiscoveryScenario(Scenario):
         """Return the number of the searched columns, factors and splines that have an effect."""
         x, _, beta = self.design(rng)
         columns = predictors(*typed_table(x, Notes()), self.options, Notes())
-        with_effect = np.setdiff1d(np.flatnonzero(beta), columns.columns(self.options.unpenalized, "unpenalized"))
+        has_effect = beta.reshape(len(columns.source), -1).any(axis=1)
+        with_effect = np.setdiff1d(np.flatnonzero(has_effect), columns.columns(self.options.unpenalized, "unpenalized"))
         return len(np.unique(columns.source[with_effect]))

@@ -21,13 +21,13 @@ from .._messages.diagnostics import InputError, Notes, SelectiveInferenceError, 
 from .._results.stability import Stability
 from .._runtime.deferred import Array
 from .._runtime.parallel import in_batches
-from .._selectors import selector_of
 from .._selectors.base import Selector
 from .._study.repeats import with_repeats_written_out
 from .._study.run import Run
 from .._study.study import Study
 from .._version import VERSION
 from .analysis import chosen_method, selected, started, study_of_table
+from .pairings import paired_selector
 from .record import call_text
 
 _MOST_RESAMPLES = 100_000
@@ -82,7 +82,7 @@ def stability(x: Any, y: Any, *, n_resamples: int = 100, **options: Any) -> Stab
 
 def _method(options: Options) -> tuple[Selector, Condition]:
     """Return the selector, and the condition under which it selects. It is a random one only if that was asked for."""
-    selector = selector_of(options.select)
+    selector = paired_selector(options)
     if isinstance(options.condition, Unstated) and not selector.polyhedral:
         return selector, GivenVariable()
     return chosen_method(options)
@@ -166,7 +166,7 @@ def stability_of_table(x: Any, y: Any, options: Options, n_resamples: int) -> St
         )
         groups = _usable([group for batch in batches for group in batch], run)
 
-    layout = study.layout
+    layout = run.study.layout
     source = layout.term_of_candidate
     terms = np.unique(source)
     is_selected = np.array([[np.isin(terms, source[columns]) for columns in group] for group in groups])
@@ -175,7 +175,7 @@ def stability_of_table(x: Any, y: Any, options: Options, n_resamples: int) -> St
         term=labels(layout.term_names, terms),
         frequency=by_draw.mean(axis=0),
         std_error=by_draw.std(axis=0, ddof=1) / np.sqrt(len(groups)),
-        selected=np.isin(terms, source[study.candidates_of(selection.columns)]),
+        selected=np.isin(terms, source[run.study.candidates_of(selection.columns)]),
         n_resamples=len(groups) * runs_per_draw,
         n_models=len(np.unique(is_selected.reshape(-1, len(terms)), axis=0)),
         varies="seed" if condition.is_random else "sample",

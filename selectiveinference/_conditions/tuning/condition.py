@@ -21,7 +21,7 @@ from ..._selectors.lambda_rules import ChosenLambda, Theory
 from ..._selectors.lasso import Lasso, LassoSelection
 from ..._study.run import Run
 from ..base import LassoCondition, selected_targets, tested_model
-from ..needs import KNOWN_VARIANCE, LEAST_ERROR, MODEL_BASED, OWN_SELECTION, POLYHEDRAL
+from ..needs import KNOWN_VARIANCE, LEAST_ERROR, MODEL_BASED, ONE_PREDICTOR, OWN_SELECTION, POLYHEDRAL
 from .exact import ExactTuning
 from .noisy_copy import NoisyCopyTuning
 
@@ -43,7 +43,7 @@ class GivenTuning(LassoCondition):
     )
     given = "the selected variables and cross-validation's choice of lambda"
     about = 'the variables, and the choice made by lambda_="cv"'
-    needs = (OWN_SELECTION, POLYHEDRAL, MODEL_BASED, LEAST_ERROR, KNOWN_VARIANCE)
+    needs = (ONE_PREDICTOR, OWN_SELECTION, POLYHEDRAL, MODEL_BASED, LEAST_ERROR, KNOWN_VARIANCE)
     nearest = "model"
 
     def prepare(self, run: Run, selector: Selector) -> Run:

@@ -125,8 +125,10 @@ class FullModel:
 
 
 def is_wide(run: Run) -> bool:
-    """Return whether the full model has more coefficients than there are rows."""
-    return run.study.model.size > run.study.model.design.n
+    """Return whether the full model has more coefficients than there are rows, less one for each matched set."""
+    model = run.study.model
+    sets = model.family.matched_sets
+    return model.size > model.design.n - (0 if sets is None else len(np.unique(sets)))
 
 
 def full_model(run: Run, selection: Selection) -> FullModel:
