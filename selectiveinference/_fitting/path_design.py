@@ -118,6 +118,12 @@ def _dense_columns(design: Design, order: Array | None, task: Task) -> Columns:
     return _as_dense(columns, np.sqrt(np.einsum("ji,ji->j", columns, columns)))
 
 
+def _are_runs(rows: Array, starts: Array) -> bool:
+    """Return whether every sparse column has entries, in consecutive `rows`. Loops over such columns vectorise."""
+    breaks = np.flatnonzero(np.diff(rows) != 1) + 1
+    return bool(np.diff(starts).all() and len(breaks) < len(starts) and np.isin(breaks, starts).all())
+
+
 def _sparse_columns(design: Design, order: Array | None, task: Task) -> Columns:
     """Return the kernels' record for a sparse design, with its rows in this `order`."""
     from .._kernels.sparse_columns import add, cross, scores
@@ -131,6 +137,7 @@ def _sparse_columns(design: Design, order: Array | None, task: Task) -> Columns:
         dense=np.ones((int(design.intercept), design.n)),
         norms=np.sqrt(design.squares()),
         sparse=design.p,
+        has_runs=order is not None and _are_runs(rows, x.indptr),
         values=np.require(values, np.float64, ["C", "A"]),
         rows=np.require(rows, np.int32, ["C", "A"]),
         starts=x.indptr.astype(np.int64),

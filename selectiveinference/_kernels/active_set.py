@@ -83,7 +83,7 @@ def _refresh_cost(x: Columns, loss: Loss, penalty: UnitPenalty, fit: Fit) -> flo
     exact = loss.quadratic != 0
     for at in range(size):
         j = fit.active[at]
-        entries += 4 * (x.starts[j + 1] - x.starts[j]) if j < x.sparse else x.n
+        entries += (1 if x.has_runs else 4) * (x.starts[j + 1] - x.starts[j]) if j < x.sparse else x.n
         exact &= penalty.ridge[j] == 0
     return inf if exact else size * (4 * x.n + entries / 6 + size * size / 6) / (2 * entries + 30 * x.n + size * size)
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 from math import expm1, inf, log, sqrt
 
 from .._runtime.deferred import Array
-from .elementary import exponential, log_one_plus
+from .elementary import exponential, log_one_plus, logarithm
 from .jit import kernel, method
 from .layout import (
     CLOSE_ENOUGH_LEVEL,
@@ -160,8 +160,7 @@ def _at_intercepts(loss: Loss, eta: Array, intercepts: Array, probability: Array
             totals[i] += odds[i]
             total -= weights[i] * y[i] * (logits[i] + intercept - top[i])
     for i in range(n):
-        total += weights[i] * log(totals[i])
-    for i in range(n):
+        total += weights[i] * logarithm(totals[i])
         totals[i] = 1 / totals[i]
     for k in range(loss.class_count):
         odds = after(probability, k * n)

@@ -31,10 +31,20 @@ def dense_column(x: Columns, j: int) -> Array:
 
 
 @kernel
+def as_run(x: Columns, j: int) -> tuple[Array, int, int]:
+    """Return the values of a column whose entries are in consecutive rows, the first of those rows, and their number."""
+    if j >= x.sparse:
+        return dense_column(x, j), 0, x.n
+    first = x.starts[j]
+    return after(x.values, first), int(x.rows[first]), x.starts[j + 1] - first
+
+
+@kernel
 def column_dot(x: Columns, j: int, vector: Array) -> float:
     """Return the inner product of column j with a vector."""
-    if j >= x.sparse:
-        return dot(dense_column(x, j), vector, x.n)
+    if j >= x.sparse or x.has_runs:
+        column, first_row, length = as_run(x, j)
+        return dot(column, after(vector, first_row), length)
     values = x.values
     rows = x.rows
     total = 0.0
@@ -46,8 +56,9 @@ def column_dot(x: Columns, j: int, vector: Array) -> float:
 @kernel
 def add_column(x: Columns, j: int, multiple: float, target: Array) -> None:
     """Add a multiple of column j to `target`."""
-    if j >= x.sparse:
-        add_multiple(target, multiple, dense_column(x, j), x.n)
+    if j >= x.sparse or x.has_runs:
+        column, first_row, length = as_run(x, j)
+        add_multiple(after(target, first_row), multiple, column, length)
     else:
         values = x.values
         rows = x.rows

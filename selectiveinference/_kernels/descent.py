@@ -15,7 +15,7 @@ from __future__ import annotations
 from math import inf, sqrt
 
 from .._runtime.deferred import Array
-from .columns import column_dot, dense_column
+from .columns import as_run, column_dot, dense_column
 from .curvature import store_curvature
 from .jit import entry, kernel
 from .layout import (
@@ -43,6 +43,7 @@ from .optimality import (
     record_solution,
     save_beta,
 )
+from .structs import after
 
 _SWEEPS_BEFORE_EASING = 30
 """After this many sweeps at one lambda the tolerance is eased, as far as the schedule allows."""
@@ -53,9 +54,11 @@ _BLOCKS_PER_TOLERANCE = 10
 @kernel
 def _add_weighted_column(x: Columns, j: int, multiple: float, weights: Array, target: Array) -> None:
     """Add a multiple of column j, times the rows' weights, to `target`."""
-    if j >= x.sparse:
-        column = dense_column(x, j)
-        for i in range(x.n):
+    if j >= x.sparse or x.has_runs:
+        column, first_row, length = as_run(x, j)
+        weights = after(weights, first_row)
+        target = after(target, first_row)
+        for i in range(length):
             target[i] += multiple * weights[i] * column[i]
     else:
         values = x.values
@@ -80,9 +83,10 @@ def _centered_squares(x: Columns, j: int, weights: Array, sweep: Sweep) -> float
         diagonal = dense_column(x, j)[j]
         return diagonal if diagonal > 1e-12 * x.norms[j] * x.norms[j] else 0.0
     total = squares = 0.0
-    if j >= x.sparse:
-        column = dense_column(x, j)
-        for i in range(x.n):
+    if j >= x.sparse or x.has_runs:
+        column, first_row, length = as_run(x, j)
+        weights = after(weights, first_row)
+        for i in range(length):
             total += weights[i] * column[i]
             squares += weights[i] * column[i] * column[i]
     else:

@@ -34,3 +34,11 @@ def log_one_plus(x: float) -> float:
     s2 = s * s
     tail = 1 / 11 + s2 * (1 / 13 + s2 * (1 / 15 + s2 * (1 / 17 + s2 * (1 / 19))))
     return 0.5 * _LOG_2 + 2 * s * (1 + s2 * (1 / 3 + s2 * (1 / 5 + s2 * (1 / 7 + s2 * (1 / 9 + s2 * tail)))))
+
+
+@kernel
+def logarithm(x: float) -> float:
+    """Return log(x) as k log(2) + log(m), with m from 1 to 2. x must be positive, finite and not subnormal."""
+    bits = np.float64(x).view(np.int64)
+    mantissa = np.int64(bits & ((1 << 52) - 1) | (1023 << 52)).view(np.float64)
+    return (np.int32(bits >> 52) - 1023.0) * _LOG_2 + log_one_plus(mantissa - 1)

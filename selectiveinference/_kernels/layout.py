@@ -40,7 +40,8 @@ class Columns(Struct):
     """A design of `n` rows and `p` columns. The first `sparse` are compressed, and the rest lie end to end in `dense`.
 
     If it `is_gram`, `dense` is X'WX instead, and the loss is the squared error with X'Wy as its y. `norms` bounds the
-    length of each column from above. The last three fields are the products of `dense_columns` or `sparse_columns`.
+    length of each column from above. If it `has_runs`, the entries of each sparse column are in consecutive rows.
+    The last three fields are the products of `dense_columns` or `sparse_columns`.
     """
 
     n: int
@@ -52,6 +53,7 @@ class Columns(Struct):
     rows: Indices = np.zeros(0, dtype=np.int32)
     starts: Integers = np.zeros(1, dtype=np.int64)
     is_gram: bool = False
+    has_runs: bool = False
     scores: Callable[[Columns, Integers, int, Floats, Floats], None]
     add: Callable[[Columns, Integers, int, Floats, Floats], None]
     cross: Callable[[Columns, Integers, int, Floats, int, Floats, int], None]

@@ -84,6 +84,8 @@ def _selection(text: Methods, out: Any, facts: dict[str, Any], codes: set[str]) 
     text.add(f"Variables were selected by {'the elastic net {zou2005}' if is_net and selector.polyhedral else by}.")
     if slopes_per_column(out) > 1:
         text.add("Each was selected for all the classes at once.")
+    if facts.get("selected_on_quadratic"):
+        text.add("The likelihood in the selection was its quadratic approximation at the full model's fit {wang2007}.")
     if not has_penalty:
         return
     if facts and selector.repeatable:

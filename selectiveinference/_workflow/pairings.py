@@ -111,7 +111,8 @@ def paired_condition(options: Options, selector: type[Selector]) -> Condition:
     }
     is_stated = not isinstance(options.condition, Unstated)
     default = lambda_rule(options.lambda_).default_condition or selector.default_condition
-    default = GivenVariable.name if issubclass(family, HasLongForm) else default
+    if issubclass(family, HasLongForm) and not lambda_rule(options.lambda_).cross_validates:
+        default = GivenVariable.name
     condition = CONDITIONS.pick(options.condition if is_stated else default)
     if options.holdout != Options.holdout and not condition.holds_out:
         owners = " or ".join(other.spelling() for other in CONDITIONS.values() if other.holds_out)

@@ -40,6 +40,7 @@ from .cautions import check_full_model, check_outliers, note_debiasing, require_
 from .estimates import FullModel, full_model, is_wide, one_step_model
 from .following import ByFollowing
 from .lines import Line, SetFinder
+from .quadratic import OnQuadratic, on_quadratic
 from .search import BySearch
 from .validation import ValidationCandidates
 
@@ -63,7 +64,9 @@ class VariableLaw(Law):
 
     def method_facts(self) -> dict[str, bool]:
         is_refit = self.full.refit is not None
-        return {"allows_for_tuning": self.allows_for_tuning, "full_refit": is_refit, "whole_terms": True}
+        facts = {"allows_for_tuning": self.allows_for_tuning, "full_refit": is_refit, "whole_terms": True}
+        is_quadratic = isinstance(self.finder, BySearch) and isinstance(self.finder.procedure, OnQuadratic)
+        return facts | {"selected_on_quadratic": is_quadratic}
 
     def term_test(self, columns: Array, places: Array) -> TermTest:
         run = self.full.run
@@ -143,7 +146,8 @@ def _by_procedure(run: Run, selector: Selector) -> SearchedSelection:
     """Return the choice of a selector that will have to be rerun as a whole."""
     study = run.study
     no_noise = np.zeros(study.model.design.n)
-    procedure = selector.procedure(run, Share(1.0, 1.0, most_columns(study.model.family) if is_wide(run) else np.inf))
+    share = Share(1.0, 1.0, most_columns(study.model.family) if is_wide(run) else np.inf)
+    procedure = on_quadratic(run, selector) or selector.procedure(run, share)
     selection = procedure.select(no_noise)
     if not selector.is_deterministic and (change := another_answer(study, procedure, no_noise, selection)):
         raise InputError(f"{change}, since condition='variable' must rerun it, or use condition='split'")

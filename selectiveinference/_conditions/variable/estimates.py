@@ -131,12 +131,16 @@ def is_wide(run: Run) -> bool:
     return model.size > model.design.n - (0 if sets is None else len(np.unique(sets)))
 
 
+def has_room_for_refit(run: Run) -> bool:
+    """Return whether every column is to be fitted, which takes two rows for each, unless one step was asked for."""
+    column_count = len(run.study.model.parameters.slopes)
+    has_enough_rows = 2 * column_count <= run.study.sampling.size.observations and not is_wide(run)
+    return has_enough_rows and run.options.estimate != "one-step"
+
+
 def full_model(run: Run, selection: Selection) -> FullModel:
     """Return the fit on every column, or the `one_step_model` where that is asked for or there is no such fit."""
-    model = run.study.model
-    size = run.study.sampling.size
-    column_count = len(model.parameters.slopes)
-    if model.quadratic or run.options.estimate == "one-step" or 2 * column_count > size.observations:
+    if run.study.model.quadratic or not has_room_for_refit(run):
         return one_step_model(run, selection)
     try:
         return refitted_full_model(run)
