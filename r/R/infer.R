@@ -1,15 +1,17 @@
 # One call from a data frame to a table, and what can be done with its result.
 
-LINKS <- c(gaussian = "identity", binomial = "logit", quasibinomial = "logit", poisson = "log", quasipoisson = "log")
+LINKS <- c(gaussian = "identity", binomial = "logit", quasibinomial = "logit", poisson = "log", quasipoisson = "log",
+           Gamma = "log")
 
 # As glm takes a family: its name, its function, or the result of that.
 family_name <- function(family) {
   if (is.function(family)) family <- family()
   if (!inherits(family, "family")) return(family)
   if (!identical(unname(LINKS[family$family]), family$link)) {
-    refuse(sprintf("family is %s with the %s link, but only each family's usual link is supported", family$family, family$link))
+    refuse(sprintf("family is %s with the %s link, but only each family's usual link is supported, and for Gamma only the log",
+                   family$family, family$link))
   }
-  family$family
+  tolower(family$family)
 }
 
 formula_text <- function(formula) {
@@ -46,7 +48,8 @@ analysis_options <- function(options, call) {
 as_inference <- function(found, call) {
   fields <- c("selected", "vars", "estimate", "std_error", "p_value", "lower", "upper", "corrected_estimate",
               "naive_estimate", "sign", "beta", "intercept", "lambda", "sigma", "family", "condition", "covariance",
-              "alternative", "alpha", "seed", "nobs", "n_dropped", "n_clusters", "call", "n_imputations", "fmi", "mc_error")
+              "alternative", "alpha", "seed", "nobs", "n_dropped", "n_clusters", "call", "n_imputations", "fmi", "mc_error",
+              "df", "classes", "class_counts", "intercepts", "n_sets", "n_sampling_strata", "n_second_clusters")
   found$beta <- named(found$beta, if (length(found$names)) found$names)
   out <- as_result(found, fields, "Inference", call)
   attr(out, "python") <- found[c("pickle", "diagnostics")]
@@ -62,7 +65,20 @@ as_copies <- function(data) {
 
 # The data and options of infer, stability or discover, as Python takes them. A formula and its data may come in either order.
 table_arguments <- function(x, y, options, call) {
+  if (missing(y) && !is.null(options[["design"]])) { # svyglm's name for its data
+    return(table_arguments(x, options[["design"]], options[names(options) != "design"], call))
+  }
   if (inherits(y, "formula")) return(table_arguments(y, x, options, call))
+  if (is_survey_design(x) || is_survey_design(y)) {
+    found <- survey_arguments(if (is_survey_design(x)) x else y, options)
+    if (is_survey_design(x)) x <- found$frame else y <- found$frame
+    options <- found$options
+  }
+  if (is.Surv(y) && attr(y, "type") == "mright") { # the first level of its factor is censoring
+    options$status <- c("censored", attr(y, "states"))[y[, "status"] + 1]
+    if (is.null(options[["family"]])) options$family <- "cox"
+    y <- y[, "time"]
+  }
   if (inherits(x, "mids") || inherits(y, "mids")) options$imputation <- ".imp"
   x <- as_copies(x)
   y <- as_copies(y)

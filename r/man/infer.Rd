@@ -14,7 +14,7 @@ infer_from(model, x, y, s = NULL, ..., settings = list())
 \arguments{
   \item{x}{For \code{infer}, a formula, a data frame or a matrix. For \code{infer_from}, the matrix of the fit.}
   \item{y}{The response or the name of its column. With a formula, the data frame; the two may come in either order.}
-  \item{data}{The data frame of a formula.}
+  \item{data}{The data frame of a formula, or a survey design from \code{svydesign}.}
   \item{model}{The fit.}
   \item{s}{A lambda on glmnet's scale, \code{"lambda.min"} (the default after cross-validation) or \code{"lambda.1se"}.}
   \item{settings}{Arguments of the fit, such as \code{weights} or \code{alpha}. A fit keeps only its call, so by default they are evaluated again.}
@@ -31,6 +31,12 @@ says so.
 
 For data with holes, give \code{missing = "impute"}. Or pass mice's imputations, or a list of imputed data frames, as the
 data.
+
+\code{family} may also be \code{"finegray"} with \code{event}, \code{"ordinal"} for an ordered factor, \code{"multinomial"} or
+\code{Gamma("log")}. With \code{strata}, \code{binomial} is conditional logistic regression.
+
+A survey design gives the weights, the strata and the first-stage units. It may also be passed as \code{design}. A finite
+population correction and any calibration are not used.
 
 A formula may use \code{Surv}, \code{strata},
 \code{cluster}, \code{offset}, \code{factor}, \code{relevel}, \code{cut}, \code{ifelse} and splines, and names only columns of the data frame. \code{select} may be a

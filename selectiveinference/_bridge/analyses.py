@@ -55,6 +55,8 @@ def _for_r(result: Inference, call: str) -> dict[str, Any]:
         if name not in ("method", "column_sd", "term", "missing_counts")
     }
     names = {"selected": np.array(result.selected, dtype=object), "names": np.array(result.names or (), dtype=object)}
+    if result.classes is not None:
+        names["classes"] = np.array(list(map(str, result.classes)), dtype=object)
     return fields | names | {"pickle": bytearray(pickle.dumps(result))}
 
 

@@ -19,12 +19,12 @@ from .._runtime.deferred import Array
 from .base import Derivatives
 from .compiled import Compiled, make_loss
 from .glm import GLM
-from .interfaces import HasNonCanonicalLink
+from .interfaces import HasNonCanonicalLink, HasProportionalErrors
 from .simulation import refuse_weights
 
 
 @dataclass(eq=False, kw_only=True)
-class Gamma(GLM, Compiled, HasNonCanonicalLink):
+class Gamma(GLM, Compiled, HasNonCanonicalLink, HasProportionalErrors):
     """A positive response with the log link. If `is_observed`, W is the observed information."""
 
     is_observed: bool = False

@@ -164,6 +164,10 @@ def bias_factor(family: object, column_count: int) -> float:
     return family.bias_factor(column_count) if isinstance(family, HasSmallSampleBias) else 1.0
 
 
+class HasProportionalErrors:
+    """A family whose standard deviation is sigma times its mean. Its skewness grows with sigma, as do a refit's faults."""
+
+
 class HasSurvivalTimes(ABC):
     """A family of censored times. Programs differ on tied times, and a fit must be read as it was made."""
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._families.base import Family
-from .._families.interfaces import excess_variance
+from .._families.interfaces import HasProportionalErrors, excess_variance
 from .._families.sample import SampleSize
 from .._inputs.r_stream import as_stream
 from .._messages.diagnostics import InputError
@@ -62,19 +62,24 @@ def _allowing_for_skewness(fit: Refit, sigma: float, df: float) -> tuple[float, 
     """Return Pearson's sigma without its bias of order 1/n, and the degrees of freedom that it is worth.
 
     A large count raises its own fitted variance V. With leverages h, the statistic so falls short by about
-    sum(h V' (E r^3 - sigma^4 V V') / V^2), and overdispersion by mixing has E r^3 near 2 sigma^4 V V'. The degrees
+    sum(h V' (E r^3 - sigma^4 V V') / V^2), and overdispersion by mixing has E r^3 near 2 sigma^4 V V'. For gamma
+    data it falls short by about sigma^4 for each coefficient, as a squared coefficient of variation does. The degrees
     of freedom are Satterthwaite's, from the spread of the squared residuals.
     """
     family = fit.problem.model.family
     found = fit.point.derivatives
-    if (excess := excess_variance(family, fit.point.eta)) is None:
+    excess = excess_variance(family, fit.point.eta)
+    if excess is None and not isinstance(family, HasProportionalErrors):
         return sigma, df
     assert found.curvature is not None
     relative = divide_or_zero(found.residual, found.curvature)
     repeats = SampleSize(family).repeats
     squares = divide_or_zero(found.residual * relative, repeats)
-    leverage = found.leverage(fit.point.block.array(), fit.covariance)
-    shortfall = max(0.5 * float(leverage @ (excess.slope * relative * squares)), 0.0)
+    if excess is None:
+        shortfall = sigma**4 * len(fit.beta)
+    else:
+        leverage = found.leverage(fit.point.block.array(), fit.covariance)
+        shortfall = max(0.5 * float(leverage @ (excess.slope * relative * squares)), 0.0)
     kurtosis = np.average(squares**2, weights=repeats) / np.average(squares, weights=repeats) ** 2
     return float(np.sqrt(sigma**2 + shortfall / df)), df * 2 / max(float(kurtosis) - 1, 2.0)
 

@@ -81,7 +81,7 @@ def _new_sweep(prepared: PathDesign, fit: Fit, patience: int) -> Sweep:
         centered=prepared.centered and not prepared.is_gram,
         intercept=prepared.design.p if prepared.intercept and not prepared.is_gram else -1,
         patience=patience,
-        **_zeros(len(fit.beta), "totals", "squares"),
+        **_zeros(len(fit.beta), "totals", "squares", "last_round"),
     )
 
 

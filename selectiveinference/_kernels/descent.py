@@ -47,6 +47,9 @@ from .structs import after
 
 _SWEEPS_BEFORE_EASING = 30
 """After this many sweeps at one lambda the tolerance is eased, as far as the schedule allows."""
+_ROUNDS_BEFORE_MOMENTUM = 8
+"""After this many approximations at one lambda, each starts further along the last step (Nesterov, 1983). That helps
+where a diagonal W is far from the true one, as when the outcomes are nearly separated."""
 _BLOCKS_PER_TOLERANCE = 10
 """A sweep's fall is a sum over its blocks, so the tolerance grows with their number."""
 
@@ -199,12 +202,24 @@ def _extrapolate(x: Columns, penalty: UnitPenalty, fit: Fit, sweep: Sweep, sched
             _activate(penalty, fit, first)
 
 
+@kernel
+def _add_momentum(penalty: UnitPenalty, fit: Fit, sweep: Sweep, share: float) -> None:
+    """Move the non-zero coefficients on by this share of their change since the last round, and remember this one."""
+    for at in range(fit.seen_count):
+        j = fit.seen[at]
+        beta = fit.beta[j]
+        ahead = beta + share * (beta - sweep.last_round[j])
+        sweep.last_round[j] = beta
+        if beta != 0 and penalty.lower[j] <= ahead <= penalty.upper[j]:
+            fit.beta[j] = ahead
+
+
 @entry
 def descent_path(
     x: Columns, loss: Loss, penalty: UnitPenalty, fit: Fit, stored: Curvature, sweep: Sweep, schedule: Schedule
 ) -> int:
     """Solve at each remaining lambda of the schedule, and return the reason for stopping."""
-    sweeps = 0
+    sweeps = rounds = run = 0
     objective = inf
     tolerance = 0.0
     settled = False
@@ -213,6 +228,7 @@ def descent_path(
         if sweeps == 0:
             objective = fit.loss + penalty_value(penalty, fit, lambda_) if schedule.step else inf
             settled = False
+            rounds = run = 0
             save_beta(fit)
             _extrapolate(x, penalty, fit, sweep, schedule)
             tolerance = schedule.tolerance[schedule.step]
@@ -224,6 +240,7 @@ def descent_path(
         if sweeps > MOST_SWEEPS:
             return NOT_CONVERGED
         value = fit.loss + penalty_value(penalty, fit, lambda_)
+        run = run + 1 if value <= objective else 0  # a rise ends the momentum
         if has_risen(value, objective, loss, schedule):
             for at in range(fit.seen_count):  # halve the step
                 fit.beta[fit.seen[at]] = 0.5 * (fit.beta[fit.seen[at]] + fit.saved[fit.seen[at]])
@@ -263,4 +280,8 @@ def descent_path(
                 return FINISHED
             if schedule.stored + x.p >= schedule.room:
                 return OUTPUT_FULL
+        elif not loss.quadratic:
+            rounds += 1
+            run = run if rounds > _ROUNDS_BEFORE_MOMENTUM else 0
+            _add_momentum(penalty, fit, sweep, (run - 1) / (run + 2) if run else 0.0)
     return INTERRUPTED

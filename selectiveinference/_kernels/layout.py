@@ -176,7 +176,7 @@ class Face(Struct):
 
 
 class Sweep(Struct):
-    """The memory of coordinate descent: each column's weighted sums, and the previous solution.
+    """The memory of coordinate descent: each column's weighted sums, the previous solution, and the `last_round`'s.
 
     Columns are `centered` unless the model has no level of its own, and `intercept` is that column's place or -1.
     `total` is the sum of the weights, and `level` the change in the intercept that the residual leaves out. A lambda
@@ -186,6 +186,7 @@ class Sweep(Struct):
     totals: Floats
     squares: Floats
     previous: Floats
+    last_round: Floats
     centered: bool
     intercept: int
     patience: int

@@ -1,15 +1,17 @@
 """Selective laws worked out by brute force, with no code of the package.
 
-Each function returns the law of every selected estimate as a `Tabulated` density. The likelihoods are statsmodels'.
+Each function returns the law of every selected estimate as a `Tabulated` density. The likelihoods are statsmodels',
+or else written out from their definitions.
 """
 
 import itertools
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import statsmodels.api as sm
 from scipy import optimize, stats
-from scipy.special import softmax
+from scipy.special import expit, logit, softmax
 from sklearn.linear_model import lars_path
 
 # The values that an estimate is moved through, as offsets from the observed one in standard errors. None is zero.
@@ -30,12 +32,53 @@ class Tabulated(NamedTuple):
         return density[OFFSETS < 0].sum()
 
 
+def _ordinal_loss(x, y, _, beta):
+    """Minus the log-likelihood of proportional odds, at its best cutpoints."""
+    grade = y.astype(int)
+
+    def loss_and_score(cutpoints):
+        bounds = np.concatenate([[-np.inf], cutpoints, [np.inf]])
+        upper, lower = (expit(bounds[grade + side] - x @ beta) for side in (1, 0))
+        above, below = (np.bincount(grade, part * (1 - part) / (upper - lower)) for part in (upper, lower))
+        return -np.log(upper - lower).sum(), above[:-1] - below[1:]
+
+    start = logit(np.cumsum(np.bincount(grade))[:-1] / len(y))
+    return loss_and_score(optimize.root(lambda cutpoints: loss_and_score(cutpoints)[1], start, tol=1e-13).x)[0]
+
+
+def _fine_gray_loss(x, time, cause, beta):
+    """Minus the partial log-likelihood, from a weight for each row at each event."""
+    at_risk = (time >= time[:, None]).sum(axis=1)
+    uncensored = np.prod(np.where((time < time[:, None]) & (cause == 0), 1 - 1 / at_risk, 1), axis=1)
+    weights = np.where(time >= time[:, None], 1, (cause == 2) * uncensored[:, None] / uncensored)
+    return (np.log(weights @ np.exp(x @ beta)) - x @ beta)[cause == 1].sum()
+
+
+PROFILED = {"ordinal": _ordinal_loss, "finegray": _fine_gray_loss}
+
+
+def _minus_gradient(loss, beta):
+    """By differences of the fourth order."""
+    steps = 1e-2 * np.eye(len(beta))
+    near, far = (np.array([loss(beta - k * step) - loss(beta + k * step) for step in steps]) for k in (1, 2))
+    return (8 * near - far) / 0.12
+
+
+def _hessian(loss, beta):
+    steps = 1e-3 * np.eye(len(beta))
+    return np.array([_minus_gradient(loss, beta - step) - _minus_gradient(loss, beta + step) for step in steps]) / 2e-3
+
+
 def likelihood(x, y, family, status=None, theta=None, **_):
     """The columns with any intercept last, and functions for the score and the information."""
     if family == "cox":
         model = sm.PHReg(y, x, status)
         return x, model.score, lambda beta: -model.hessian(beta)
+    if family in PROFILED:
+        loss = partial(PROFILED[family], x, y, status)
+        return x, partial(_minus_gradient, loss), partial(_hessian, loss)
     families = {
+        "gamma": sm.families.Gamma(sm.families.links.Log()),
         "gaussian": sm.families.Gaussian(),
         "binomial": sm.families.Binomial(),
         "poisson": sm.families.Poisson(),
@@ -147,6 +190,20 @@ def after_own_selection(x, y, choose):
         for column, estimate, sd, direction in least_squares(x, y, np.arange(x.shape[1]))
         if column in choose(y)
     }
+
+
+def after_a_multinomial_group_lasso(x, y, lambda_):
+    """The laws of a single column's coefficients, given that their Wald statistic has passed the group's penalty."""
+    fit = sm.MNLogit(y, sm.add_constant(x, prepend=False)).fit(disp=0, tol=1e-12)
+    estimates = fit.params[0]
+    covariance = fit.cov_params()[::2, ::2]
+    least_wald = lambda_**2 * len(estimates) / (len(y) - 1)
+    laws = {}
+    for place, estimate in enumerate(estimates):
+        sd = np.sqrt(covariance[place, place])
+        moved = estimates + np.outer(OFFSETS, covariance[place] / sd)
+        laws[place] = Tabulated(estimate, sd, (moved @ np.linalg.inv(covariance) * moved).sum(axis=1) > least_wald)
+    return laws
 
 
 def chosen_by_criterion(x, y, lambdas, charge):

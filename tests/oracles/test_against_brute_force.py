@@ -64,8 +64,16 @@ def lasso_case(family, condition):
         arguments["sigma"] = 1.1
     if family == "negbin":
         arguments["theta"] = 2.0
+    if family == "finegray":
+        arguments["covariance"] = "model"
     arguments["lambda_"] = lambda_for(x, arguments)
     return Case(partial(si.infer, x, **arguments), brute_force.after_the_lasso(x, arguments))
+
+
+def multinomial_case():
+    x, response = sample("multinomial", n=300, p=1, signal=(0.3,))
+    analyse = partial(si.infer, x, **response, lambda_=45)
+    return Case(analyse, brute_force.after_a_multinomial_group_lasso(x, response["y"], 45), SEARCHED)
 
 
 def robust_case(covariance, cluster_size):
@@ -171,7 +179,9 @@ CASES = {
         f"{family}-{condition}": partial(lasso_case, family, condition)
         for family in FAMILIES
         for condition in ("signs", "model", "variable")
+        if family != "multinomial" and (family not in brute_force.PROFILED or condition == "model")
     },
+    "multinomial": multinomial_case,
     **{
         f"{covariance}-{units}": partial(robust_case, covariance, size)
         for covariance in ("sandwich", "bootstrap")

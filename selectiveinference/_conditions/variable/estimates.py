@@ -8,13 +8,15 @@ pseudo-inverse then takes the place of the inverse information.
 
 from __future__ import annotations
 
+from ..._numerics.linalg import divide_or_zero
+
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._families.interfaces import HasShape, bias_factor
+from ..._families.interfaces import HasProportionalErrors, HasShape, bias_factor
 from ..._fitting.refit import Refit, refit, with_intercept_corrected
 from ..._lasso.centring import centred
 from ..._lasso.full_model import debiasing_rows
@@ -166,7 +168,21 @@ def refitted_full_model(run: Run, may_reduce_bias: bool = True) -> FullModel:
         how = f"divided by {bias_factor(model.family, column_count):.3g}" if is_shrunk else "fitted by Firth's method"
         message = f"With {size.events:g} events for {column_count} columns, the coefficients were {how} to reduce bias."
         run.notes.note("bias_reduced", message, value=size.events / column_count)
-    return FullModel(run, fit.beta, refit=fit, estimate=fit.estimate if is_shrunk else fit.beta)
+    inflation = _for_skewness(run, fit) if may_reduce_bias and run.options.estimate == "auto" else 1.0
+    return FullModel(run, fit.beta, inflation, refit=fit, estimate=fit.estimate if is_shrunk else fit.beta)
+
+
+def _for_skewness(run: Run, fit: Refit) -> float:
+    """Return the factor on a gamma refit's standard errors. A small y at a row of high leverage pulls that refit far.
+
+    To second order, a row with the leverage h adds 1 + sigma^2 h times its usual share to an estimate's variance, at
+    most. This is the root of that factor's mean, with each row weighted by its leverage.
+    """
+    if not (isinstance(run.study.model.family, HasProportionalErrors) and run.covariance.model_based):
+        return 1.0
+    leverage = fit.point.derivatives.leverage(fit.point.block.array(), fit.covariance)
+    of_one_repeat = divide_or_zero(leverage, run.study.sampling.size.repeats)
+    return float(np.sqrt(1 + run.dispersion() * (leverage @ of_one_repeat) / leverage.sum()))
 
 
 def one_step_model(run: Run, selection: Selection) -> FullModel:
