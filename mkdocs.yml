@@ -48,7 +48,11 @@ nav:
   - How to:
       - A binary outcome: how-to/binary-outcome.md
       - Survival times: how-to/survival.md
+      - Competing risks: how-to/competing-risks.md
       - Counts: how-to/counts.md
+      - Positive amounts: how-to/amounts.md
+      - Grades and classes: how-to/grades-and-classes.md
+      - Matched sets: how-to/matched-sets.md
       - Missing values: how-to/missing-data.md
       - Clusters and surveys: how-to/clusters-and-surveys.md
       - Which variables matter: how-to/which-variables-matter.md
@@ -77,6 +81,7 @@ nav:
       - which-method.md
       - Methods: methods.md
       - study-designs.md
+      - outcomes.md
       - discoveries.md
       - imputation.md
       - calibration.md

@@ -1,10 +1,11 @@
-"""Measure calibration for competing risks, grades, classes, amounts, matched sets, stratified surveys and two-way clusters.
+"""Measure calibration for competing risks, grades, classes, amounts, matched sets, survey strata and two-way clusters.
 
 python benchmarks/outcomes.py [inference] [discovery] [proportional_odds]
 
 Each cell has the columns and the design of a real data set, and a simulated response with two effects of about four
 standard errors each. Every other draw has no effect at all. The methods were developed with seed 1, on the cells that
-are not marked as new. Set SEED, DRAWS or CELLS in the environment for another seed, number of draws or some of the cells.
+are not marked as new. Set SEED, DRAWS or CELLS in the environment for another seed, number of draws or some of the
+cells.
 """
 
 from timing import run_parts  # isort: skip

@@ -8,6 +8,7 @@ from .._families import FAMILIES
 from .._fitting.cross_validation import Curve, curve_table
 from .._messages.diagnostics import InputError
 from .._r.glmnet_fit import CVGlmnetFit, GlmnetFit
+from .._r.multinomial_glmnet import MultinomialGlmnetFit
 from .objective import Objective, matched
 from .paths import objective_on_path, with_status
 from .validation import glmnet_validation
@@ -27,6 +28,8 @@ def read(model: GlmnetFit | CVGlmnetFit, x: Any, y: Any, s: Any, per_row: dict[s
         remarks = ["The fit is taken at lambda.min; pass s= for another lambda."] if s is None else []
         s = fit._lambda("lambda.min" if s is None else s)
         fit = fit.glmnet_fit
+    if isinstance(fit, MultinomialGlmnetFit):
+        raise InputError("a multinomial fit cannot be analysed afterwards. Give the data to infer with that family")
     if "status" in per_row and "status" not in FAMILIES[fit.family].own_arguments:
         raise InputError(f"status belongs to family='cox', but the model's family is {fit.family!r}")
     x, names = matched(x, fit.names, len(fit.beta))

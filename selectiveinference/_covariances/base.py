@@ -76,7 +76,7 @@ class Covariance(Part, ABC):
 
     @classmethod
     def described(cls, is_clustered: bool, is_classical: bool, is_ordinary: bool) -> str:
-        """Return its sentence in a report, for clusters or not, `for_classical_tests` or not, and with no selection or any."""
+        """Return its sentence in a report: for clusters or not, `for_classical_tests` or not, and as in R or not."""
         return cls.method
 
 

@@ -73,8 +73,8 @@ def two_way_moments(
     """Return the contrasts' variances under two crossed groupings, and their covariances with every score.
 
     Each is that for the first grouping, plus that for the second, less that for the cells that they share (Cameron,
-    Gelbach and Miller, 2011). No variance is then let fall below either one-way variance (MacKinnon, Nielsen and Webb,
-    2024).
+    Gelbach and Miller, 2011). After a selection, no variance is let fall below either one-way variance (MacKinnon,
+    Nielsen and Webb, 2024).
     """
     every = np.eye(len(tested.columns))
     cells = groupings[0].crossed_with(groupings[1].codes)
@@ -86,5 +86,5 @@ def two_way_moments(
     )
     matrices = (first + second - shared + repair, first, second)
     variances = np.array([(contrasts * (matrix @ contrasts)).sum(axis=0) for matrix in matrices])
-    largest = variances.max(axis=0)
+    largest = variances[0] if tested.fit.problem.penalty.free.all() else variances.max(axis=0)
     return largest, with_scores @ contrasts * divide_or_zero(largest, variances[0])

@@ -12,6 +12,10 @@ Near a truncation limit a variance that is too small by chance does great harm. 
 
 With clusters the sums run over those, and the model's variance is that of their exchangeable working covariance.
 Each pivot is then referred to Student's t on these degrees of freedom, so the other remedies can begin far later.
+Rare events are the exception. An estimate that is large by chance then tends to have a variance that is small by
+chance. So a variance is also drawn up to the model's if it rests on few of them, which are counted as
+
+    sum(a)^2 / sum(a^2 (1 / V - 4)),        over the rows with V < 1/4
 """
 
 from __future__ import annotations
@@ -74,14 +78,19 @@ class EffectiveRows:
         covariance = (dispersion if model.quadratic else max(dispersion, 1.0)) * (tested.covariance @ self._contrasts)
         return (self._contrasts * covariance).sum(axis=0), tested.point.cross_information() @ covariance
 
+    def _for_rare_events(self) -> Array | float:
+        """Return how far a variance is drawn up to the model's, whatever its df. Those of rows already count events."""
+        return 0.0
+
     def corrected(self, variance: Array, with_scores: Array, enough_df: float) -> tuple[Array, Array]:
         """Return the empirical variances and the covariances with the scores, corrected for a small sample."""
         # The correction is phased in as the degrees of freedom fall from enough to half of that.
         strength = np.clip(2 - 2 * self.df / enough_df, 0.0, 1.0)
-        if not strength.any():
+        towards_model = np.maximum(strength, self._for_rare_events())
+        if not towards_model.any():
             return variance, with_scores
         model_variance, model_with_scores = self._by_model()
-        shrinkage = strength * (variance < model_variance)
+        shrinkage = towards_model * (variance < model_variance)
         variance = variance + shrinkage * (model_variance - variance)
         with_scores = with_scores + shrinkage * (model_with_scores - with_scores)
         inflation = 1 + strength * 2 / np.maximum(self.df, thresholds.TOO_FEW_UNITS)
@@ -137,6 +146,19 @@ class EffectiveClusters(EffectiveRows):
 
     def corrected(self, variance: Array, with_scores: Array, enough_df: float) -> tuple[Array, Array]:
         return super().corrected(variance, with_scores, thresholds.SHARE_OF_DF_WITH_STUDENT * enough_df)
+
+    def _for_rare_events(self) -> Array | float:
+        family = self._model.family
+        has_selection = not self._tested.fit.problem.penalty.free.all()
+        if self._sampling.cluster is None or not family.outcomes() or not has_selection:
+            return 0.0
+        repeats = self._sampling.size.repeats
+        variance = divide_or_zero(variance_in_sample(family, self._variance), repeats)
+        rarity = np.maximum(divide_or_zero(1, variance) - 4, 0.0)
+        shares = self._working.variance[:, None] * self._row_contrasts**2
+        inverse_events = divide_or_zero(rarity, repeats) @ shares**2 / shares.sum(axis=0) ** 2
+        events = 1 / np.maximum(inverse_events, 1e-100)
+        return np.clip(2 - 2 * events / thresholds.ENOUGH_RARE_EVENTS_FOR_CLUSTERS, 0.0, 1.0)
 
     def student_df(self) -> Array:
         """Return Satterthwaite's. A stratified survey has those of its design, unless Satterthwaite's are far fewer."""

@@ -24,12 +24,12 @@ from .._kernels.layout import CLOSE_ENOUGH_LEVEL
 from .._runtime.deferred import Array
 
 _IMAGINARY_STEP = 1e-30
-"""A derivative is the imaginary part of a function at this imaginary step, with no rounding (Squire and Trapp, 1998)."""
+"""A function's imaginary part at this imaginary step gives its derivative exactly (Squire and Trapp, 1998)."""
 _NUMBERS_AT_ONCE = 1 << 21
 
 
 class SimilarSets(NamedTuple):
-    """Sets of about one size. `rows` has a column for each, padded where `is_row` is false, and `cases` their counts."""
+    """Sets of about one size, with their numbers of `cases`. `rows` has a column for each, padded past `is_row`."""
 
     rows: Array
     is_row: Array
@@ -70,7 +70,7 @@ def _levels(sets: SimilarSets, eta: Array) -> Array:
 
 
 class ConditionalBernoulli:
-    """The law of the cases in some similar `sets`, at the linear predictor `eta`. Its arrays are shaped as their rows."""
+    """The law of the cases in some similar `sets`, at the linear predictor `eta`. Its arrays are shaped as `rows`."""
 
     def __init__(self, sets: SimilarSets, eta: Array) -> None:
         self.sets = sets

@@ -2,8 +2,8 @@
 
     P(the event of interest by time t) = 1 - exp(-L(t) exp(eta))
 
-Its likelihood is Cox's under Breslow's rule, as in R's crr, with risk sets that keep the rows that had a competing event
-(`subdistribution.py`). Censoring must not depend on x.
+Its likelihood is Cox's under Breslow's rule, as in R's crr, with risk sets that keep the rows that had a competing
+event (`subdistribution.py`). Censoring must not depend on x.
 """
 
 from __future__ import annotations

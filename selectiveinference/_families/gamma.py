@@ -1,4 +1,4 @@
-"""Positive amounts, such as costs, whose standard deviation is in proportion to their mean (McCullagh and Nelder, 1989).
+"""Positive amounts, such as costs, whose spread is in proportion to their mean (McCullagh and Nelder, 1989).
 
     l(eta) = -sum(w (y / mu + eta)),        mu = exp(eta),        Var(y) = sigma^2 mu^2
 

@@ -165,7 +165,7 @@ def bias_factor(family: object, column_count: int) -> float:
 
 
 class HasProportionalErrors:
-    """A family whose standard deviation is sigma times its mean. Its skewness grows with sigma, as do a refit's faults."""
+    """A family whose standard deviation is sigma times its mean. A large sigma skews its refit."""
 
 
 class HasSurvivalTimes(ABC):

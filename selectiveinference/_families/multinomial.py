@@ -2,10 +2,10 @@
 
     P(y = k) = exp(a_k + eta_k) / sum over classes j of exp(a_j + eta_j),        a_1 = eta_1 = 0
 
-It is fitted in its long form, which has a row for each class of each observation, and an indicator of the observed class
-as y (McFadden, 1974). A column of x becomes K - 1 columns, one for each class after the first. So there is one linear
-predictor again, whose residual is w (y - P). Each observation adds the block w (diag(P) - P P') to W, from which the
-intercepts a are profiled (`profile.py`).
+It is fitted in its long form, which has a row for each class of each observation, and an indicator of the observed
+class as y (McFadden, 1974). A column of x becomes K - 1 columns, one for each class after the first. So there is one
+linear predictor again, whose residual is w (y - P). Each observation adds the block w (diag(P) - P P') to W, from which
+the intercepts a are profiled (`profile.py`).
 """
 
 from __future__ import annotations

@@ -5,8 +5,8 @@
 
 It is solved in the long form of `_families/multinomial.py`, whose design is sparse: column (j, k) holds x_j in the rows
 of class k. A last column of ones gives the intercepts. The likelihood cannot tell a constant that is added to all of a
-column's coefficients. As in glmnet, an unpenalised column's are made to sum to zero, and the ungrouped lasso's to have the
-median zero. That matters for an even K, since its penalty is least anywhere between the middle two.
+column's coefficients. As in glmnet, an unpenalised column's are made to sum to zero, and the ungrouped lasso's to have
+the median zero. That matters for an even K, since its penalty is least anywhere between the middle two.
 """
 
 from __future__ import annotations
@@ -49,7 +49,7 @@ class MultinomialProblem(PathProblem):
 
     @classmethod
     def of(cls, wide: PathProblem, family: LongMultinomial, is_grouped: bool) -> MultinomialProblem:
-        """Return the problem for this response. The null intercepts join its offset, so that eta = 0 is the null fit."""
+        """Return the problem for this response. The null intercepts join its offset, so eta = 0 is the null fit."""
         x = wide.x
         class_count = len(family.levels)
         is_dense = isinstance(x, np.ndarray)

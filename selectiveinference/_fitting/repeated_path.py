@@ -32,7 +32,11 @@ class Workspace:
         self._arrays = [self.fit.beta, self.fit.saved, self.fit.is_active, self.fit.is_seen, self.fit.dual]
         if self.method is not None:
             method = self.method
-            self._arrays += [method.is_dependent] if isinstance(method, Face) else [method.squares, method.previous, method.last_round]
+            self._arrays += (
+                [method.is_dependent]
+                if isinstance(method, Face)
+                else [method.squares, method.previous, method.last_round]
+            )
 
     def clear(self) -> None:
         """Put the memory back as it was before any solution."""

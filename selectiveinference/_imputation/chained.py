@@ -5,7 +5,8 @@ bootstrap (Rubin, 1981), and keeps those weights through its rounds.
 
 Every equation includes the outcome, as each row's residual and information when no column is fitted. For a generalised
 linear model those amount to y. For Cox's they are the event indicator and the Nelson-Aalen hazard (White and Royston,
-2009), with competing risks also the indicator of those, and for classes an indicator of each. Any offset, strata and sampling weights are predictors too.
+2009), with competing risks also the indicator of those, and for classes an indicator of each. Any offset, strata and
+sampling weights are predictors too.
 
 With clusters, an equation also has the mean of every variable over the other rows of the cluster, its own included
 (Resche-Rigon and White, 2018). A column that never varies within a cluster gets one value for each.

@@ -51,8 +51,9 @@ class Declaration(NamedTuple):
     labels: bool = False
 
     def is_default(self, value: Any) -> bool:
-        """Return whether this value is the option's default."""
-        return value is self.default or (isinstance(value, str) and value == self.default)
+        """Return whether this value is the option's default. A number is no longer the same object in a worker."""
+        is_comparable = isinstance(value, str) or type(value) is type(self.default)
+        return is_comparable and bool(value == self.default)
 
 
 def option(default: Any, about: str, flag: Flag, check: Check | None = None, **more: bool) -> Any:

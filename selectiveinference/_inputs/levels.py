@@ -49,9 +49,9 @@ def grades(column: pd.Series, name: str, event: Any, notes: Notes) -> Coded:
     numbers = as_numbers(column, name, required=is_numbered)
     if numbers is None:
         raise InputError(
-            f"{name} has the levels {listing(as_factor(column, name).categories)}, which have no order. Give numbers or "
-            f"an ordered categorical, or in a formula factor({name}, levels=c(...), ordered=TRUE) from the lowest "
-            "level to the highest"
+            f"{name} has the levels {listing(as_factor(column, name).categories)}, which have no order. Give "
+            f"numbers or an ordered categorical, or in a formula factor({name}, levels=c(...), ordered=TRUE) with the "
+            "lowest level first"
         )
     return Coded(numbers)
 

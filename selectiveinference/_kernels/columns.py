@@ -32,7 +32,7 @@ def dense_column(x: Columns, j: int) -> Array:
 
 @kernel
 def as_run(x: Columns, j: int) -> tuple[Array, int, int]:
-    """Return the values of a column whose entries are in consecutive rows, the first of those rows, and their number."""
+    """Return the values, the first row and the length of a column whose entries are in consecutive rows."""
     if j >= x.sparse:
         return dense_column(x, j), 0, x.n
     first = x.starts[j]

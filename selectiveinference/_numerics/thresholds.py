@@ -49,6 +49,9 @@ ENOUGH_DF_FOR_BOOTSTRAP = 28
 has no correction for leverage."""
 SHARE_OF_DF_WITH_STUDENT = 3 / 7
 """With clusters each pivot uses Student's t, so the other corrections begin at this share of those numbers."""
+ENOUGH_RARE_EVENTS_FOR_CLUSTERS = 80
+"""From half of this effective number down, a clustered variance after a selection is no less than the working model's.
+Without that, carving with 70 events in 31 clusters covered 83% of the time (benchmarks/outcomes.py)."""
 DESIGN_DF_PER_EFFECTIVE = 2
 ENOUGH_DF_FOR_DESIGN = 30
 """A stratified survey's degrees of freedom are its units less its strata. For a coefficient that rests on fewer

@@ -43,7 +43,8 @@ def _limits(value: Any, name: str, p: int, names: arrays.Names, side: int) -> Ar
 def as_classes(y: Any, family: str) -> tuple[Any, list[Any] | None]:
     """Return a binary y as whether each row has the second level, and the two levels.
 
-    That applies to a factor, and to two codes other than 0 and 1. Ordered grades become numbers. Any other y is returned as it is, with None.
+    That applies to a factor, and to two codes other than 0 and 1. Ordered grades become numbers. Any other y is
+    returned as it is, with None.
     """
     y = as_pandas(y)
     kind = FAMILIES.pick(family)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._families.multinomial import LongMultinomial, Multinomial
 from .._fitting.multinomial_path import MultinomialProblem
 from .._fitting.path import Path
-from .._fitting.path_problem import PathProblem, within_limits
+from .._fitting.path_problem import within_limits
 from .._inputs import arrays, by_column, frames, levels, scalars
 from .._inputs.other_frames import as_pandas
 from .._messages.diagnostics import InputError, Notes
@@ -115,11 +115,6 @@ class MultinomialGlmnetFit(GlmnetFit):
             dev_ratio=path.explained[kept],
             classnames=list(problem.family.levels),
             **fields,
-        )
-
-    def _problem(self, x: Any, y: Any, **again: Any) -> PathProblem:
-        raise InputError(
-            "a multinomial fit cannot be analysed afterwards. Give the data to infer with family='multinomial'"
         )
 
     def _at(self, s: Any, exact: bool, x: Any, y: Any, again: dict[str, Any]) -> tuple[Array, Array]:

@@ -15,6 +15,8 @@ from .._families.interfaces import HasCompetingEvents, HasMatchedSets
 from .._inputs.arrays import labels
 from .._inputs.declarations import Unstated
 from .._lasso.targets import consistent_covariance
+from .._messages.diagnostics import listing
+from .._numerics.design import Design
 from .._pivots.normal import TruncatedNormal
 from .._pivots.pivot import Pivot
 from .._pivots.stored import as_plain_data
@@ -27,6 +29,8 @@ from .._study.study import Study
 from .._version import VERSION
 from .inference import Inference, direction
 from .result import flag_near_limits
+
+_MOST_DISCRETE_VALUES = 10
 
 
 def assemble(run: Run, selector: Selector, condition: Condition, selection: Selection, law: Law) -> Inference:
@@ -44,6 +48,7 @@ def assemble(run: Run, selector: Selector, condition: Condition, selection: Sele
     corrected_estimate = pivot.median_unbiased() * unit
     near_limit = _near_limits(run, columns, pivot.with_known_variance, ends)
 
+    _warn_of_discrete_scores(run, columns, near_limit & (ends * pivot.estimate[:, None] < 0).all(axis=1))
     term_tests = _term_tests(study, condition, law, columns, p_values)
 
     assert selection.beta is not None
@@ -197,6 +202,26 @@ def _near_limits(run: Run, columns: Array, pivot: Pivot, ends: Array) -> Array:
     with np.errstate(invalid="ignore"):
         margin = np.where(ends[:, 1] - ends[:, 0] < 2 * naive_length, np.inf, pivot.margin())
     return flag_near_limits(margin, lambda at: run.study.labels(columns[at]), run.notes)
+
+
+def _warn_of_discrete_scores(run: Run, columns: Array, is_significant_by_limit: Array) -> None:
+    """Warn if a variable is significant only because it was so barely selected, and its score takes few values.
+
+    A continuous score is rarely that close to lambda. One of a discrete score's values can be, and is then common.
+    """
+    study = run.study
+    family = study.model.family
+    if not is_significant_by_limit.any() or len(np.unique(family.y)) > _MOST_DISCRETE_VALUES:
+        return
+    suspects = columns[is_significant_by_limit]
+    values = Design(study.x[:, study.layout.column_of(study.candidates_of(suspects))]).array()
+    if names := study.labels(suspects[[len(np.unique(column)) <= _MOST_DISCRETE_VALUES for column in values.T]]):
+        message = (
+            f"The interval for {listing(names)} lies on the other side of zero from its estimate, because it was only "
+            "just selected. Both it and y take few values, so that can happen far more often than its p-value says. "
+            "Do not read it as an effect; use condition='carved'."
+        )
+        run.notes.warn("discrete_score", message, names)
 
 
 def _term_tests(study: Study, condition: Condition, law: Law, columns: Array, p_values: Array) -> dict[Any, TermTest]:

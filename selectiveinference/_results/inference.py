@@ -96,7 +96,8 @@ class Inference(Result):
         to the noisy copy, and after a split to the rows that were not held out, so it is no estimate to report. A
         selection from estimates has no intercept, which is NaN.
     intercepts : ndarray or None
-        That fit's cutpoints for ordered grades, or its intercept for each class after the first. `intercept` is then NaN.
+        That fit's cutpoints for ordered grades, or its intercept for each class after the first. `intercept` is then
+        NaN.
     kkt_violation : float
         How far that fit misses its optimality conditions, as a share of lambda.
     lambda_source : str
@@ -233,7 +234,8 @@ class Inference(Result):
         Parameters
         ----------
         exponentiate : bool, default False
-            Give the family's ratios, such as odds or hazard ratios, with `std_error` and `mc_error` still on the log scale.
+            Give the family's ratios, such as odds or hazard ratios, with `std_error` and `mc_error` still on the log
+            scale.
         per_sd : bool, default False
             Give effects per standard deviation of each column, rather than per unit.
         adjust : {"holm", "bonferroni", "by", "bh"}, optional
@@ -371,9 +373,8 @@ class Inference(Result):
     def _first_lines(self) -> list[str]:
         """Return the lines that say what was fitted to what."""
         model = f"{family_title(self)} {SELECTORS[self.select].title}"
-        return [
-            f"{model} on {self.nobs} rows and {len(self.beta) // slopes_per_column(self)} columns{self._penalty()}."
-        ]
+        column_count = len(self.beta) // slopes_per_column(self)
+        return [f"{model} on {self.nobs} rows and {column_count} columns{self._penalty()}."]
 
     def _covariance_remark(self) -> str:
         return "" if COVARIANCES[self.covariance].model_based else f", with the {self.covariance} covariance"

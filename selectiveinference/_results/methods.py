@@ -208,8 +208,9 @@ def add_inference_from_estimates(text: Methods, out: Any) -> None:
     if (out.sign == 0).any():
         text.add("The model always included {names}.", names=listing(labels(out.names, out.vars[out.sign == 0]), 20))
     rule = NAMED_RULES.get(facts["lambda_rule"], Given)
+    selector = SELECTORS[out.select].method.partition(",")[0]
     text.add(
-        f"Variables were selected by {SELECTORS[out.select].method.partition(',')[0]} of the quadratic approximation at the full model's "
+        f"Variables were selected by {selector} of the quadratic approximation at the full model's "
         f"estimates {{wang2007}}. The penalty, lambda = {out.lambda_:.4g} for each standard error, {rule.method}."
     )
     if rule.is_tuned:

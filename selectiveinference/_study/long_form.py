@@ -58,8 +58,8 @@ def in_long_form(study: Study) -> Study:
     width = class_count - 1
     if design.n * class_count * design.p * width > MOST_CELLS:
         raise InputError(
-            f"with {class_count} classes, {family.spelling()} would hold {class_count * width} numbers for each entry of "
-            f"x, and the limit is {MOST_CELLS:,} in all; merge classes, or offer fewer columns"
+            f"with {class_count} classes, {family.spelling()} would hold {class_count * width} numbers for each "
+            f"entry of x, and the limit is {MOST_CELLS:,} in all; merge classes, or offer fewer columns"
         )
     long_family = family.long_form()
     shares = np.asarray(long_family.row_shares)[:class_count]

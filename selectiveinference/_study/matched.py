@@ -47,7 +47,7 @@ def without_matched_columns(columns: Predictors, family: Family, penalty: Penalt
         raise InputError(f"x column {culprits} is constant within every set of strata, so it has no estimate")
     if is_matched.any():
         left_out = labels(columns.names, np.flatnonzero(is_matched))
-        message = f"Columns that are constant within every set, as a matching variable is, were left out: {listing(left_out)}."
+        message = f"Columns that are constant within every set were left out: {listing(left_out)}."
         notes.note("constant_columns", message, left_out)
     return penalty.without(is_matched)
 

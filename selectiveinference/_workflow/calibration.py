@@ -56,7 +56,8 @@ def check_calibration(
         linear predictor of an average row: at zero, each grade and each cause is equally likely there.
     noise : float or callable, default 1.0
         Sigma, for the gaussian family or a quasi-likelihood, or a function of x that gives one for each row. For
-        gamma it is the coefficient of variation. `infer` estimates it, unless `sigma` is among the options. For the negative binomial, theta is 1 / noise^2.
+        gamma it is the coefficient of variation. `infer` estimates it, unless `sigma` is among the options. For the
+        negative binomial, theta is 1 / noise^2.
     censoring : float, default 0.5
         For Cox and Fine-Gray, the chance that an exponential time at the average risk is censored.
     n_draws : int, default 1000
@@ -69,7 +70,8 @@ def check_calibration(
         Show a bar once a run has lasted a few seconds.
     correlation : float, default 0.3
         With `cluster`, that of the normal variables behind one cluster's responses. Each response keeps its own
-        distribution, so `beta` holds the population-averaged coefficients. With `second_cluster`, each grouping gives half.
+        distribution, so `beta` holds the population-averaged coefficients. With `second_cluster`, each grouping gives
+        half.
     method : str, default "infer"
         Or "discover", to measure the error rate and the power of its list of sets.
     cases_per_set : int, optional

@@ -70,8 +70,8 @@ def discover(x: Any, y: Any, *, error: str = "fwer", alpha: float = ALPHA, **opt
     **options : dict
         Those of `infer` that describe the study: `family`, `status`, `start`, `strata`, `ties`, `trials`, `event`,
         `theta`, `sigma`, `intercept`, `offset`, `weights`, `sampling_weights`, `sampling_strata`, `cluster`,
-        `second_cluster`, `covariance` and `missing`. `unpenalized` columns are always in the model, and are not searched. `seed`, `n_jobs` and `standardize` are
-        accepted, and change nothing.
+        `second_cluster`, `covariance` and `missing`. `unpenalized` columns are always in the model, and are not
+        searched. `seed`, `n_jobs` and `standardize` are accepted, and change nothing.
 
     Returns
     -------

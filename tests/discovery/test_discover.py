@@ -214,3 +214,13 @@ def test_bad_input_is_refused_by_name(options, message):
     x, response = study()
     with pytest.raises(si.InputError, match=message):
         si.discover(x, **(response | options))
+
+
+@pytest.mark.slow
+def test_a_simulation_of_it_runs_in_other_processes():
+    x = np.random.default_rng(0).normal(size=(50, 4))
+    alone, shared = (
+        si.check_calibration(x, {0: 1}, method="discover", n_draws=40, n_jobs=n_jobs, progress=False)
+        for n_jobs in (1, 2)
+    )
+    assert len(alone.draws) >= 40 and list(alone.draws.variable) == list(shared.draws.variable)

@@ -59,7 +59,7 @@ def test_a_units_score_residual_is_the_change_in_the_score_with_its_weight(name)
         return column @ replace(family, weights=weights).at(eta).residual
 
     expected = [derivative(score, np.ones(len(eta)), 1.0 * (units == unit)) for unit in np.unique(units)]
-    # Fine and Gray's term is that of the Nelson-Aalen estimate, which differs from Kaplan-Meier's by 1 / (rows at risk).
+    # Fine and Gray's term is that of the Nelson-Aalen estimate, which is a little off Kaplan-Meier's.
     assert_allclose(by_unit, expected, atol=0.02 if name == "finegray" else 1e-6)
 
 

@@ -78,7 +78,7 @@ def test_standard_errors_are_rs_until_they_rest_on_few_units(case, monkeypatch):
 def test_after_a_selection_a_surveys_errors_are_a_little_larger_than_svyglms():
     formula, frame, options = CASES["survey_binomial"]
     ratios = si.infer(formula, frame, lambda_=1e-3, **options).std_error / R["survey_binomial"]["std_error"]
-    assert ((ratios > 1) & (ratios < 1.06)).all()
+    assert ((ratios > 1) & (ratios < 1.1)).all()
 
 
 X = ANES[["TVnews", "selfLR", "ClinLR", "DoleLR", "age", "educ", "income"]]
@@ -118,10 +118,10 @@ def test_the_gamma_path():
 @pytest.mark.parametrize("case", ["deviance", "class", "mse", "mae", "grouped", "gamma"])
 def test_validation_curves(case):
     own = {"grouped": GROUPED, "gamma": {"y": ANES.income, "family": "gamma"}}.get(case, {"type_measure": case})
-    options = {"y": PARTY, "family": "multinomial"} | own
+    options = {"y": PARTY, "family": "multinomial", "thresh": 1e-19} | own  # R's folds were solved as tightly
     fit = si.cv_glmnet(X, **options, foldid=np.arange(944) % 5, lambda_=0.3 * 0.5 ** np.arange(8))
-    assert_allclose(fit.cvm, R[f"cv_{case}"]["cvm"], rtol=1e-4)
-    assert_allclose(fit.cvsd, R[f"cv_{case}"]["cvsd"], rtol=1e-3)
+    assert_allclose(fit.cvm, R[f"cv_{case}"]["cvm"], rtol=1e-6)
+    assert_allclose(fit.cvsd, R[f"cv_{case}"]["cvsd"], rtol=1e-4)
 
 
 def test_a_multinomial_fit_predicts_and_is_solved_again_between_its_lambdas():

@@ -71,9 +71,9 @@ def lasso_case(family, condition):
 
 
 def multinomial_case():
-    x, response = sample("multinomial", n=300, p=1, signal=(0.3,))
-    analyse = partial(si.infer, x, **response, lambda_=45)
-    return Case(analyse, brute_force.after_a_multinomial_group_lasso(x, response["y"], 45), SEARCHED)
+    x, response = sample("multinomial", n=300, p=1, signal=(0.35,))
+    analyse = partial(si.infer, x, **response, lambda_=30)
+    return Case(analyse, brute_force.after_a_multinomial_group_lasso(x, response["y"], 30), SEARCHED)
 
 
 def robust_case(covariance, cluster_size):

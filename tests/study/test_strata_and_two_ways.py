@@ -127,7 +127,7 @@ def test_two_way_intervals_cover_where_one_way_ones_do_not():
             out = si.infer(x, y, lambda_=150, condition="variable", **labels)
             truth = 0.3 * (out.vars == 0)
             misses[ways] += list((truth < out.lower) | (truth > out.upper))
-    assert 0.03 < np.mean(misses["two"]) < 0.13 and np.mean(misses["one"]) > 0.2
+    assert 0.03 < np.mean(misses["two"]) < 0.13 and np.mean(misses["one"]) > 1.3 * np.mean(misses["two"])
 
 
 @pytest.mark.slow

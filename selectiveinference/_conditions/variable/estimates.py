@@ -8,8 +8,6 @@ pseudo-inverse then takes the place of the inverse information.
 
 from __future__ import annotations
 
-from ..._numerics.linalg import divide_or_zero
-
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -24,6 +22,7 @@ from ..._lasso.one_step import OneStep, inverse_information
 from ..._lasso.targets import TestedModel
 from ..._messages.diagnostics import ConvergenceError, Notes
 from ..._numerics import thresholds
+from ..._numerics.linalg import divide_or_zero
 from ..._runtime.deferred import Array
 from ..._selectors.base import Selection
 from ..._study.run import Run

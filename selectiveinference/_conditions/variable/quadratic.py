@@ -2,9 +2,9 @@
 
     minimise    (beta - b)' I (beta - b) / 2 + penalty(beta)
 
-b is that fit and I its information. A search reruns the selector hundreds of times, and the group lasso of a multinomial
-likelihood is then slow. This one takes a time that does not grow with the rows. It also depends on the data only through
-b, whose law is the one that the inference uses.
+b is that fit and I its information. A search reruns the selector hundreds of times, and the group lasso of a
+multinomial likelihood is then slow. This one takes a time that does not grow with the rows. It also depends on the data
+only through b, whose law is the one that the inference uses.
 """
 
 from __future__ import annotations
