@@ -16,6 +16,9 @@ from .._runtime.deferred import is_sparse
 from .objective import SUPPORTED, Objective, library_of, matched
 from .scikit_learn_validation import linear_validation, logistic_validation
 
+_SOFTMAX = "multinomial"
+"""scikit-learn's `multi_class` for a model with a coefficient for each class, even of two."""
+
 
 def recognizes(model: Any) -> bool:
     """Return whether the model is from scikit-learn."""
@@ -67,7 +70,7 @@ def read(model: Any, x: Any, y: Any, s: Any, per_row: dict[str, Any]) -> Objecti
         family = make_family("binomial", n, np.ravel(y) == model.classes_[1], weights=weights)
         strength = _logistic_strength(model, ("_" if tuned else ""))
         ratio = _logistic_ratio(model)
-        if getattr(model, "multi_class", None) == "multinomial" or not getattr(model, "refit", True):
+        if getattr(model, "multi_class", None) == _SOFTMAX or not getattr(model, "refit", True):
             raise InputError("model uses multi_class='multinomial' or refit=False, which have no valid method")
         shared["remarks"] = [f"The event is y = {model.classes_[1]}."]
         shared["validation"] = logistic_validation(model, x, np.ravel(y), strength) if tuned else None

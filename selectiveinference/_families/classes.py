@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
@@ -11,6 +12,7 @@ import numpy as np
 from .._inputs import arrays
 from .._inputs.levels import MOST_CLASSES, number_label
 from .._messages.diagnostics import InputError
+from .._messages.text import level_text
 from .._runtime.deferred import Array
 from .base import Family
 from .interfaces import HasLevels
@@ -43,6 +45,12 @@ class HasClasses(Family, HasLevels):
             )
         codes = np.minimum(np.searchsorted(values, y), len(values) - 1)
         return cls(1.0 * codes, weights, offset, levels=tuple(labels))
+
+    @classmethod
+    def how_to_read(cls, levels: Sequence[Any]) -> str:
+        """Return the sentence on what a coefficient means, for these classes."""
+        shown = [level_text(level) for level in levels]
+        return cls.reading.format(classes=" < ".join(shown), first=shown[0])
 
     def class_counts(self) -> Array:
         """Return the number of observations of each class in the sample."""

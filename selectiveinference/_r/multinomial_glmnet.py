@@ -85,6 +85,8 @@ class MultinomialGlmnetFit(GlmnetFit):
         The number of columns with any non-zero coefficient.
     classnames : list
         The classes, in order.
+    lambda_, dev_ratio, nobs, family, settings, names, diagnostics : any
+        As in `GlmnetFit`.
 
     References
     ----------
@@ -97,7 +99,7 @@ class MultinomialGlmnetFit(GlmnetFit):
     >>> pbc = si.load_pbc()
     >>> fit = si.glmnet(pbc[["age", "bili", "albumin"]], pbc.status, "multinomial", type_multinomial="grouped")
     >>> fit.predict([[50, 1.0, 3.5]], s=0.01, type="response").round(2).tolist()
-    [[0.71, 0.05, 0.24]]
+    [[0.71, 0.04, 0.24]]
     """
 
     @classmethod

@@ -12,6 +12,7 @@ import numpy as np
 from .._conditions import CONDITIONS
 from .._covariances import COVARIANCES
 from .._families import FAMILIES
+from .._families.classes import HasClasses
 from .._families.interfaces import HasSmallSampleBias
 from .._inputs.arrays import labels
 from .._messages.diagnostics import listing
@@ -34,10 +35,11 @@ def add_data(text: Methods, out: Any, facts: dict[str, Any], candidates: int) ->
     model = model_name(out)
     text.add(f"We analysed {out.nobs:,} rows{clusters}{events}{dropped}.")
     text.add(f"The model was {model}, with {candidates:,} candidate variable{'s' * (candidates != 1)}.")
-    if out.classes is not None:
+    family = FAMILIES[out.family]
+    if issubclass(family, HasClasses):
         shown = [level_text(level) for level in out.classes]
         counts = ", ".join(f"{level} ({count:,.12g})" for level, count in zip(shown, out.class_counts, strict=True))
-        reading = next(item.message for item in out.diagnostics if item.code == "classes")
+        reading = family.how_to_read(out.classes)
         text.add("The outcome had the classes {counts}. {reading}", counts=counts, reading=reading)
     if facts.get("competing_events") is not None:
         text.add("Censoring was assumed not to depend on the variables, and was allowed for by Kaplan-Meier weights.")

@@ -29,7 +29,6 @@ from .._inputs.other_frames import as_pandas
 from .._inputs.predictors import Predictors, expand
 from .._lasso.cautions import note_learnt_factors
 from .._messages.diagnostics import InputError, Notes
-from .._messages.text import level_text
 from .._runtime.deferred import Array, is_pandas, is_sparse
 from .aliasing import aliased_columns
 from .columns import fitted_columns
@@ -149,12 +148,11 @@ def _typed(x: Any, y: Any, options: Options, notes: Notes, is_formula: bool) -> 
     else:
         x, names = typed_table(x, notes)
     row_notes = Notes()
-    event = options.event
     outcome = event_argument(kind, given)
-    given, levels = with_levels_read(given, called, kind, event, row_notes)
+    given, levels = with_levels_read(given, called, kind, options.event, row_notes)
     if issubclass(kind, HasLevels) and outcome in given:  # its event has been read
-        event = None
-    rows = read_rows(given, called, x.shape[0], outcome, event, row_notes)
+        options = replace(options, event=None)
+    rows = read_rows(given, called, x.shape[0], outcome, options, row_notes)
     repeats = observations_in_rows(rows, has_independent_trials(kind))
     if _has_text(x):
         x, names = typed_table(x, notes, repeats)
@@ -248,5 +246,4 @@ def _note_classes(family: Family, options: Options, notes: Notes) -> None:
         raise InputError(f"{family.spelling()} needs its intercepts, so it does not take intercept=False")
     if isinstance(family, HasLongForm) and not options.standardize:
         raise InputError(f"{family.spelling()} always standardises its columns, so it does not take standardize=False")
-    shown = [level_text(level) for level in family.levels]
-    notes.note("classes", family.reading.format(classes=" < ".join(shown), first=shown[0]), family.levels)
+    notes.note("classes", family.how_to_read(family.levels), family.levels)

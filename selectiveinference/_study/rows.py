@@ -59,15 +59,16 @@ def _as_numbers(value: Any, name: str, n: int, is_response: bool, outcome: bool,
 
 
 def read_rows(
-    given: dict[str, Any], called: dict[str, str], n: int, outcome: str | None, event: Any, notes: Notes
+    given: dict[str, Any], called: dict[str, str], n: int, outcome: str | None, options: Options, notes: Notes
 ) -> dict[str, Array]:
     """Return each per-row argument as an array.
 
     `called` has the names of those that came from columns of x. `outcome` is the one that may hold levels.
     """
+    event = options.event
     if event is not None and (outcome not in given or arrays.two_columns(given[str(outcome)])):
         raise InputError("event names a level of y for family='binomial', or of status for family='cox' or 'finegray'")
-    labels = [name for name, declared in Options.declarations().items() if declared.labels and name in given]
+    labels = [name for name, declared in options.declarations().items() if declared.labels and name in given]
     rows = {
         name: _as_numbers(value, called.get(name, name), n, name == "y", name == outcome, event, notes)
         for name, value in given.items()

@@ -230,7 +230,7 @@ def _study(objective: Objective, options: Options, notes: Notes) -> tuple[Study,
         notes.warn("imputed", message, value=objective.imputed_values)
     note_learnt_factors(factor, notes)
     others = {name: value for name, value in options.per_row().items() if name not in family_arguments()}
-    rows = read_rows(others, {}, x.shape[0], None, options.event, notes)
+    rows = read_rows(others, {}, x.shape[0], None, options, notes)
     for name, values in rows.items():
         arrays.require_finite(values, name)
     rows = scaled_sampling_weights(rows)

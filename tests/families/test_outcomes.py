@@ -120,6 +120,15 @@ def test_the_command(command, arguments, shown):
     assert done.status == 0 and shown in done.out, done.err
 
 
+@pytest.mark.parametrize("name", ["gamma", "ordinal", "finegray"])
+def test_a_cross_validated_glmnet_fit_gives_infers_table(name, tmp_path):
+    x, response = strong(name)
+    y = np.column_stack([response["y"], response["status"]]) if name == "finegray" else response["y"]
+    out = si.infer_from(si.cv_glmnet(x, y, family=name, seed=0), x, y, condition="variable")
+    assert_same_table(out, si.infer(x, **response, lambda_="cv", condition="variable", seed=0), rtol=1e-3)
+    out.report(tmp_path / "report.md")
+
+
 # Grades
 
 

@@ -192,18 +192,18 @@ def after_own_selection(x, y, choose):
     }
 
 
-def after_a_multinomial_group_lasso(x, y, lambda_):
-    """The laws of a single column's coefficients, given that their Wald statistic has passed the group's penalty."""
+def after_a_multinomial_group_lasso(x, y):
+    """A lambda that a single column's Wald statistic only just passes, and its coefficients' laws given that."""
     fit = sm.MNLogit(y, sm.add_constant(x, prepend=False)).fit(disp=0, tol=1e-12)
     estimates = fit.params[0]
     covariance = fit.cov_params()[::2, ::2]
-    least_wald = lambda_**2 * len(estimates) / (len(y) - 1)
+    least_wald = 0.8 * estimates @ np.linalg.inv(covariance) @ estimates
     laws = {}
     for place, estimate in enumerate(estimates):
         sd = np.sqrt(covariance[place, place])
         moved = estimates + np.outer(OFFSETS, covariance[place] / sd)
         laws[place] = Tabulated(estimate, sd, (moved @ np.linalg.inv(covariance) * moved).sum(axis=1) > least_wald)
-    return laws
+    return np.sqrt(least_wald * (len(y) - 1) / len(estimates)), laws
 
 
 def chosen_by_criterion(x, y, lambdas, charge):

@@ -72,8 +72,8 @@ def lasso_case(family, condition):
 
 def multinomial_case():
     x, response = sample("multinomial", n=300, p=1, signal=(0.35,))
-    analyse = partial(si.infer, x, **response, lambda_=30)
-    return Case(analyse, brute_force.after_a_multinomial_group_lasso(x, response["y"], 30), SEARCHED)
+    lambda_, laws = brute_force.after_a_multinomial_group_lasso(x, response["y"])
+    return Case(partial(si.infer, x, **response, lambda_=lambda_), laws, SEARCHED)
 
 
 def robust_case(covariance, cluster_size):

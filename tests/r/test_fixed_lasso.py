@@ -211,7 +211,7 @@ TIMES = sample("cox")[1]
         ({"lambda_": -1}, "lambda_ must be"),
         ({"lambda_": 0}, "lambda_ must be"),
         ({"sigma": 0}, "sigma must be"),
-        ({"family": "gamma"}, "family must be one of"),
+        ({"family": "weibull"}, "family must be one of"),
         ({"gridrange": (5, 1)}, "gridrange must be"),
         ({"add_targets": [8]}, "add_targets holds 8"),
         ({"status": TIMES["status"]}, "status belongs to family='cox'"),

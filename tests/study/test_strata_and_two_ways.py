@@ -84,7 +84,7 @@ def test_a_two_way_covariance_is_positive_definite_and_no_less_than_either_one_w
     """With more columns than either grouping has clusters, the plain formula has negative eigenvalues."""
     x, response = sample("gaussian", n=480, p=14)
     first, second = ROWS // 80, ROWS % 8
-    kept = {"lambda_": 1, "unpenalized": range(14)}
+    kept = {"lambda_": 1e-6}
     out = si.infer(x, **response, cluster=first, second_cluster=second, **kept)
     assert np.linalg.eigvalsh(out.vcov()).min() > 0 and out.df.max() <= 5
     assert (out.std_error >= 0.999 * si.infer(x, **response, cluster=first, **kept).std_error).all()
