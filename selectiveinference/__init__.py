@@ -4,6 +4,8 @@
 and numbers of R's selectiveInference. Only the names in `__all__` are public.
 """
 
+import typing as _typing
+
 from . import _version
 from ._files.datasets import load_heart, load_pbc, load_protein
 from ._files.read import read_table
@@ -61,6 +63,7 @@ from ._results.discoveries import Discoveries
 from ._results.discovery_calibration import DiscoveryCalibration
 from ._results.from_estimates import InferenceFromEstimates
 from ._results.inference import Inference
+from ._results.performance import Performance
 from ._results.plots import plot_pvalues, plot_qq
 from ._results.result import Result
 from ._results.stability import Stability
@@ -71,6 +74,11 @@ from ._workflow.from_estimates import infer_from_estimates
 from ._workflow.infer import infer
 from ._workflow.infer_from import infer_from
 from ._workflow.stability import stability
+from ._workflow.validate import validate
+
+if _typing.TYPE_CHECKING:
+    from ._estimators.classifier import SelectiveClassifier
+    from ._estimators.regressor import SelectiveRegressor
 
 __version__ = _version.VERSION
 
@@ -97,6 +105,7 @@ __all__ = [
     "KKTWarning",
     "ManyMeansInference",
     "MultinomialGlmnetFit",
+    "Performance",
     "ROSIInference",
     "RStream",
     "RandomizedLassoFit",
@@ -104,8 +113,10 @@ __all__ = [
     "RandomizedTargets",
     "Result",
     "ScaledGroups",
+    "SelectiveClassifier",
     "SelectiveInferenceError",
     "SelectiveInferenceWarning",
+    "SelectiveRegressor",
     "SigmaEstimate",
     "Stability",
     "StepwiseInference",
@@ -166,4 +177,20 @@ __all__ = [
     "scale",
     "scaleGroups",
     "stability",
+    "validate",
 ]
+
+if not _typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> _typing.Any:
+        """Import scikit-learn only when one of the estimators is asked for."""
+        if name not in ("SelectiveClassifier", "SelectiveRegressor"):
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from ._estimators.classifier import SelectiveClassifier
+        from ._estimators.regressor import SelectiveRegressor
+
+        globals().update(SelectiveClassifier=SelectiveClassifier, SelectiveRegressor=SelectiveRegressor)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

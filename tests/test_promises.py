@@ -34,6 +34,10 @@ def surface():
             found[name] = signature(value)
             continue
         members = {key: item for key, item in inspect.getmembers(value) if key[0] != "_" and key not in dir(Exception)}
+        if "get_params" in members:  # what it inherits from scikit-learn changes with that library
+            own = [kind for kind in value.__mro__ if kind.__module__.startswith("selectiveinference")]
+            members = {key: members[key] for kind in own for key in vars(kind) if key in members and key[:4] != "set_"}
+            members["__init__"] = value.__init__
         fields = [item.name for item in dataclasses.fields(value)] if dataclasses.is_dataclass(value) else []
         found[name] = sorted({f"*{key}" for key in [*members, *fields] if key[0] != "_"})
         found |= {f"{name}.{key}": signature(item)[1:] for key, item in members.items() if inspect.isfunction(item)}
@@ -45,7 +49,7 @@ def test_the_public_surface_is_the_recorded_one():
 
 
 def test_public_names_are_documented_and_nothing_else_is_exposed():
-    assert {name for name in vars(si) if name[0] != "_"} == set(si.__all__)
+    assert {name for name in dir(si) if name[0] != "_"} == set(si.__all__)
     assert all(inspect.getdoc(getattr(si, name)) for name in si.__all__)
 
 

@@ -1,8 +1,8 @@
 # Sets of correlated variables that each hold an effect.
 
-discover <- function(x, y, ..., error = "fwer", alpha = 0.05, data) {
+discover <- function(x, y, ..., error = "fwer", alpha = 0.05, data, subset) {
   if (!missing(data) && missing(y)) y <- data
-  given <- table_arguments(x, y, list(..., error = error, alpha = alpha), match.call())
+  given <- table_arguments(x, y, list(..., error = error, alpha = alpha), match.call(), parent.frame())
   fields <- c("sets", "members", "correlations", "sign", "adjusted_p_value", "error", "alpha", "n_candidates", "family",
               "nobs", "n_dropped", "n_clusters", "call")
   as_result(python("discover", given), fields, "Discoveries", match.call())

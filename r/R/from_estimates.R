@@ -80,7 +80,7 @@ read_numbers <- function(estimate, covariance) {
 
 infer_from_estimates <- function(estimate, covariance = NULL, names = NULL, df = NULL, terms = NULL, unpenalized = NULL,
                                  nobs = NULL, lambda = "aic", condition = "variable", alpha = 0.1,
-                                 alternative = "two-sided") {
+                                 alternative = "two-sided", contrasts = NULL) {
   if (inherits(estimate, "mira")) estimate <- estimate$analyses
   is_pooled <- is.list(estimate) && !is.object(estimate)
   copies <- if (is_pooled) unname(estimate) else list(estimate)
@@ -92,7 +92,8 @@ infer_from_estimates <- function(estimate, covariance = NULL, names = NULL, df =
   }
   given <- Filter(Negate(is.null), list(names = names, df = df, terms = terms, nobs = nobs))
   fits <- lapply(fits, function(fit) replace(fit, base::names(given), given))
-  options <- list(unpenalized = unpenalized, lambda = lambda, condition = condition, alpha = alpha, alternative = alternative)
+  options <- list(unpenalized = unpenalized, lambda = lambda, condition = condition, alpha = alpha, alternative = alternative,
+                  contrasts = contrasts)
   as_inference(python("infer_from_estimates", c(list(fits = fits), analysis_options(options, match.call()))), match.call())
 }
 

@@ -38,6 +38,7 @@ analysis_options <- function(options, call) {
   for (name in intersect(names(options), c("penalty_factor", "penalty.factor"))) {
     if (!is.null(names(options[[name]]))) options[[name]] <- as.list(options[[name]])
   }
+  if (is.list(options[["contrasts"]])) options$contrasts <- lapply(options$contrasts, as.list)
   if (identical(options[["condition"]], "randomized") && is.null(options[["seed"]])) {
     options$seed <- call$seed <- sample.int(.Machine$integer.max, 1)
   }
@@ -49,7 +50,9 @@ as_inference <- function(found, call) {
   fields <- c("selected", "vars", "estimate", "std_error", "p_value", "lower", "upper", "corrected_estimate",
               "naive_estimate", "sign", "beta", "intercept", "lambda", "sigma", "family", "condition", "covariance",
               "alternative", "alpha", "seed", "nobs", "n_dropped", "n_clusters", "call", "n_imputations", "fmi", "mc_error",
-              "df", "classes", "class_counts", "intercepts", "n_sets", "n_sampling_strata", "n_second_clusters")
+              "df", "classes", "class_counts", "intercepts", "n_sets", "n_sampling_strata", "n_second_clusters",
+              "n_events", "contrasts")
+  if (!is.null(found$contrasts)) found$contrasts <- by_first_column(found$contrasts)
   found$beta <- named(found$beta, if (length(found$names)) found$names)
   out <- as_result(found, fields, "Inference", call)
   attr(out, "python") <- found[c("pickle", "diagnostics")]
@@ -63,12 +66,19 @@ as_copies <- function(data) {
   if (is_list_of_frames) unname(unclass(data)) else data
 }
 
-# The data and options of infer, stability or discover, as Python takes them. A formula and its data may come in either order.
-table_arguments <- function(x, y, options, call) {
+# The data and options of infer and its like, as Python takes them. A formula and its data may come in either order.
+# Any subset in the call is evaluated among the columns, and then in `frame`.
+table_arguments <- function(x, y, options, call, frame) {
   if (missing(y) && !is.null(options[["design"]])) { # svyglm's name for its data
-    return(table_arguments(x, options[["design"]], options[names(options) != "design"], call))
+    return(table_arguments(x, options[["design"]], options[names(options) != "design"], call, frame))
   }
-  if (inherits(y, "formula")) return(table_arguments(y, x, options, call))
+  if (inherits(y, "formula")) return(table_arguments(y, x, options, call, frame))
+  if (!is.null(call[["subset"]])) {
+    kept <- on_subset(x, y, options, call[["subset"]], frame)
+    x <- kept$x
+    y <- kept$y
+    options <- kept$options
+  }
   if (is_survey_design(x) || is_survey_design(y)) {
     found <- survey_arguments(if (is_survey_design(x)) x else y, options)
     if (is_survey_design(x)) x <- found$frame else y <- found$frame
@@ -94,9 +104,9 @@ table_arguments <- function(x, y, options, call) {
   c(list(x = x, y = y), options)
 }
 
-infer <- function(x, y, ..., data) {
+infer <- function(x, y, ..., data, subset) {
   if (!missing(data) && missing(y)) y <- data
-  given <- table_arguments(x, y, list(...), match.call())
+  given <- table_arguments(x, y, list(...), match.call(), parent.frame())
   as_inference(python("infer", given), match.call())
 }
 
@@ -108,8 +118,8 @@ print.Inference <- function(x, ...) show_lines(python("inference_printout", list
 
 by_first_column <- function(table) data.frame(table[-1], row.names = as.character(table[[1]]), check.names = FALSE)
 
-summary.Inference <- function(object, exponentiate = FALSE, per_sd = FALSE, adjust = NULL, corrected = NULL, ...) {
-  options <- list(exponentiate = exponentiate, per_sd = per_sd, adjust = adjust, corrected = corrected, ...)
+summary.Inference <- function(object, exponentiate = FALSE, per_sd = FALSE, adjust = NULL, corrected = NULL, all = FALSE, ...) {
+  options <- list(exponentiate = exponentiate, per_sd = per_sd, adjust = adjust, corrected = corrected, all = all, ...)
   by_first_column(python("table", c(list(out = stored_inference(object), of_terms = FALSE), options)))
 }
 
@@ -122,7 +132,11 @@ terms.Inference <- function(x, adjust = NULL, ...) {
   by_first_column(python("table", list(out = stored_inference(x, "x"), of_terms = TRUE, adjust = adjust)))
 }
 
-coef.Inference <- function(object, ...) named(object$estimate, object$selected)
+coef.Inference <- function(object, refit = FALSE, ...) {
+  if (!refit) return(named(object$estimate, object$selected))
+  table <- python("refitted", list(out = stored_inference(object)))
+  named(table$estimate, table$variable)
+}
 
 confint.Inference <- function(object, parm, level = 1 - object$alpha, ...) {
   alpha <- if (isTRUE(all.equal(level, 1 - object$alpha))) object$alpha else 1 - level
@@ -131,10 +145,15 @@ confint.Inference <- function(object, parm, level = 1 - object$alpha, ...) {
   if (missing(parm)) ends else ends[parm, , drop = FALSE]
 }
 
-report <- function(object, path, title = NULL, adjust = NULL, corrected = NULL, exponentiate = NULL, per_sd = FALSE) {
+report <- function(object, path, title = NULL, adjust = NULL, corrected = NULL, exponentiate = NULL, per_sd = FALSE,
+                   stability = NULL, validation = NULL) {
   given <- arguments()
+  if (!is.null(stability)) given$stability <- stored(stability, "Stability", "stability")$pickle
+  if (!is.null(validation)) given$validation <- stored(validation, "Performance", "validation")$pickle
   if (inherits(object, "Discoveries")) {
-    if (!is.null(c(adjust, corrected, exponentiate)) || per_sd) refuse("a report on discoveries takes only path and title")
+    if (!is.null(c(adjust, corrected, exponentiate, stability, validation)) || per_sd) {
+      refuse("a report on discoveries takes only path and title")
+    }
     python("discovery_report", list(stored = attr(object, "python")$pickle, path = path, title = title))
   } else {
     python("report", c(list(out = stored_inference(object)), given[-1]))

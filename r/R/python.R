@@ -1,6 +1,6 @@
 # Starting Python, and making one call to it.
 
-PROTOCOL <- 3L
+PROTOCOL <- 4L
 LEAST_RETICULATE <- "1.39.0" # the first that knows NumPy 2.1
 session <- new.env()
 

@@ -1,8 +1,8 @@
 # How often each term is selected from half of the sample, or with another seed.
 
-stability <- function(x, y, ..., n_resamples = 100, data) {
+stability <- function(x, y, ..., n_resamples = 100, data, subset) {
   if (!missing(data) && missing(y)) y <- data
-  given <- table_arguments(x, y, list(..., n_resamples = n_resamples), match.call())
+  given <- table_arguments(x, y, list(..., n_resamples = n_resamples), match.call(), parent.frame())
   fields <- c("term", "frequency", "std_error", "selected", "n_resamples", "n_models", "varies", "seed", "call")
   as_result(python("stability", given), fields, "Stability", match.call())
 }

@@ -10,7 +10,7 @@ whole list. A set is a single variable wherever the data can tell. There may be 
 them must matter. An empty list is no evidence of no effect.
 }
 \usage{
-discover(x, y, ..., error = "fwer", alpha = 0.05, data)
+discover(x, y, ..., error = "fwer", alpha = 0.05, data, subset)
 
 \method{print}{Discoveries}(x, ...)
 
@@ -19,7 +19,7 @@ discover(x, y, ..., error = "fwer", alpha = 0.05, data)
 \method{plot}{Discoveries}(x, ...)
 }
 \arguments{
-  \item{x, y, data}{The data, as for \code{\link{infer}}. For \code{print} and \code{plot}, \code{x} is the result.}
+  \item{x, y, data, subset}{The data, as for \code{\link{infer}}. For \code{print} and \code{plot}, \code{x} is the result.}
   \item{error}{\code{"fwer"} for the chance of any false set, or \code{"fdr"} for the expected share of false sets.}
   \item{alpha}{The level of that error rate.}
   \item{object}{The result.}

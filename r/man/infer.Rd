@@ -7,7 +7,7 @@
 \code{cv.glmnet} has made. Results are in the units of the data, with two-sided p-values.
 }
 \usage{
-infer(x, y, ..., data)
+infer(x, y, ..., data, subset)
 
 infer_from(model, x, y, s = NULL, ..., settings = list())
 }
@@ -15,6 +15,7 @@ infer_from(model, x, y, s = NULL, ..., settings = list())
   \item{x}{For \code{infer}, a formula, a data frame or a matrix. For \code{infer_from}, the matrix of the fit.}
   \item{y}{The response or the name of its column. With a formula, the data frame; the two may come in either order.}
   \item{data}{The data frame of a formula, or a survey design from \code{svydesign}.}
+  \item{subset}{A condition on the columns, or the positions of the rows to use.}
   \item{model}{The fit.}
   \item{s}{A lambda on glmnet's scale, \code{"lambda.min"} (the default after cross-validation) or \code{"lambda.1se"}.}
   \item{settings}{Arguments of the fit, such as \code{weights} or \code{alpha}. A fit keeps only its call, so by default they are evaluated again.}
@@ -34,6 +35,9 @@ data.
 
 \code{family} may also be \code{"finegray"} with \code{event}, \code{"ordinal"} for an ordered factor, \code{"multinomial"} or
 \code{Gamma("log")}. With \code{strata}, \code{binomial} is conditional logistic regression.
+
+\code{contrasts = list("B - C" = c(arm_B = 1, arm_C = -1))} tests linear combinations too. They are in the result's
+\code{contrasts}.
 
 A survey design gives the weights, the strata and the first-stage units. It may also be passed as \code{design}. A finite
 population correction and any calibration are not used.

@@ -8,9 +8,10 @@ and gives p-values and intervals that allow for that selection. It needs many mo
 \usage{
 infer_from_estimates(estimate, covariance = NULL, names = NULL, df = NULL, terms = NULL,
     unpenalized = NULL, nobs = NULL, lambda = "aic", condition = "variable", alpha = 0.1,
-    alternative = "two-sided")
+    alternative = "two-sided", contrasts = NULL)
 }
 \arguments{
+  \item{contrasts}{Linear combinations to test too, as in \code{\link{infer}}.}
   \item{estimate}{An unpenalised fit that has \code{coef} and \code{vcov}, as from lme4, geepack, survey or \code{survreg}, or a vector of coefficients. The result of mice's \code{with}, or a list with one for each imputed copy, is pooled by Rubin's rules. Intercepts and nuisance parameters are left out.}
   \item{covariance}{The covariance of a vector of coefficients, or a list of them.}
   \item{names, df, terms, nobs}{Each coefficient's name, degrees of freedom and term, and the number of observations. By default they are a fit's own.}

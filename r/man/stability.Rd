@@ -10,7 +10,7 @@ Runs the selection again, with its choice of lambda, on complementary halves of 
 This is a description, and not a test.
 }
 \usage{
-stability(x, y, ..., n_resamples = 100, data)
+stability(x, y, ..., n_resamples = 100, data, subset)
 
 \method{print}{Stability}(x, ...)
 
@@ -19,7 +19,7 @@ stability(x, y, ..., n_resamples = 100, data)
 \method{plot}{Stability}(x, ...)
 }
 \arguments{
-  \item{x, y, data}{The data, as for \code{\link{infer}}. For \code{print} and \code{plot}, \code{x} is the result.}
+  \item{x, y, data, subset}{The data, as for \code{\link{infer}}. For \code{print} and \code{plot}, \code{x} is the result.}
   \item{n_resamples}{The number of halves, which must be even, or of seeds.}
   \item{object}{The result.}
   \item{\dots}{The options of \code{\link{infer}}, or for \code{plot} those of \code{barplot}.}

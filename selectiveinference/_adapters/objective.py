@@ -65,6 +65,8 @@ class Objective:
     """The `curve_table` of its cross-validation, with each lambda as a multiple of this one."""
     imputed_values: int = 0
     """How many values of x a pipeline filled in."""
+    has_made_columns: bool = False
+    """Whether a pipeline made any column of x, other than by rescaling one of the user's."""
     remarks: list[str] = field(default_factory=list)
 
 

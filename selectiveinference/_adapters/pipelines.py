@@ -133,7 +133,9 @@ class Preprocessed:
         found = replace(found, imputed_values=self._count_imputed())
         if is_one_scaler(self._steps) and not found.standardized and (scaled := self._standardized(found)):
             return scaled
-        names, center, scale, others = self._sources(found.x)
+        names, center, scale, made = self._sources(found.x)
+        others = [name for name, is_indicator in made.items() if not is_indicator]
+        found = replace(found, has_made_columns=bool(made))
         if (not (found.intercept and not found.intercept_l1) and found.family.has_intercept) or is_sparse(found.x):
             center = 0 * center  # nothing would absorb the shift
         x = found.x.multiply(scale).tocsc() if is_sparse(found.x) else found.x * scale + center
@@ -163,8 +165,8 @@ class Preprocessed:
         found = replace(found, x=x, names=names, slopes=slopes, level=level)
         return replace(found, standardized=scale is not None, centered=center is not None)
 
-    def _sources(self, made: Any) -> tuple[arrays.Names, Array, Array, list[Any]]:
-        """Return the made columns' names, centres and scales, and the names of any that are not rescaled from x."""
+    def _sources(self, made: Any) -> tuple[arrays.Names, Array, Array, dict[Any, bool]]:
+        """Return the made columns' names, centres and scales, and whether each not rescaled from x is an indicator."""
         count = made.shape[1]
         given = arrays.column_names(self._x)
         source = {f"x{j}": j for j in range(self._x.shape[1])}
@@ -174,13 +176,14 @@ class Preprocessed:
         names = list(short if len(set(short)) == count else full)
         center = np.zeros(count)
         scale = np.ones(count)
-        others = []
+        others = {}
         for j, name in enumerate(short):
             line = _line(_column(self._x, source[name]), _column(made, j)) if name in source else None
             if line is not None:
                 center[j], scale[j] = line
-            elif len(np.unique(values := _column(made, j))) > 2 or np.ptp(values) != 1:  # not an indicator
-                others.append(names[j])
+            else:
+                values = _column(made, j)
+                others[names[j]] = len(np.unique(values)) <= 2 and np.ptp(values) == 1
         is_unnamed = given is None and names == [f"x{j}" for j in range(self._x.shape[1])]
         return None if is_unnamed else names, center, scale, others
 

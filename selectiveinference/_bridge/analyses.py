@@ -14,12 +14,15 @@ from .._inputs.estimates import described, given_estimates
 from .._messages.diagnostics import InputError
 from .._results.discoveries import Discoveries
 from .._results.inference import Inference
+from .._results.performance import Performance
+from .._results.stability import Stability
 from .._runtime.deferred import is_pandas, is_sparse
 from .._workflow.discover import discover
 from .._workflow.from_estimates import inference_from, options_for_estimates
 from .._workflow.infer import infer
 from .._workflow.infer_from import infer_from
 from .._workflow.stability import stability
+from .._workflow.validate import validate
 from .results import fields_of
 from .values import from_one, from_r
 from .wording import in_rs_words
@@ -40,7 +43,7 @@ def _as_selector(function: Callable[..., Any]) -> Callable[[Any, Any], Any]:
     return select
 
 
-def _reword_for_r(result: Inference | Discoveries, call: str) -> None:
+def _reword_for_r(result: Inference | Discoveries | Stability | Performance, call: str) -> None:
     """Give a result R's own call, and put its diagnostics in R's words, before it is pickled."""
     result.call = call
     result.diagnostics = tuple(replace(item, message=in_rs_words(item.message)) for item in result.diagnostics)
@@ -57,7 +60,8 @@ def _for_r(result: Inference, call: str) -> dict[str, Any]:
     names = {"selected": np.array(result.selected, dtype=object), "names": np.array(result.names or (), dtype=object)}
     if result.classes is not None:
         names["classes"] = np.array(list(map(str, result.classes)), dtype=object)
-    return fields | names | {"pickle": bytearray(pickle.dumps(result))}
+    contrasts = None if result.contrasts is None else result.contrasts.reset_index()
+    return fields | names | {"contrasts": contrasts, "pickle": bytearray(pickle.dumps(result))}
 
 
 def _with_selector(options: dict[str, Any]) -> dict[str, Any]:
@@ -77,9 +81,27 @@ def analyse(x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
 def analyse_stability(x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
     """Run `stability` for R, and return its fields with the text of its printout and of its plot's axis."""
     result = stability(x, y, **_with_selector(options))
+    _reword_for_r(result, call)
     result.term = list(map(str, result.term))
     texts = {"printout": "\n".join(result._lines()), "label": result._axis_label()}
-    return fields_of(result) | texts | {"term": np.array(result.term, dtype=object)}
+    return (
+        fields_of(result)
+        | texts
+        | {"term": np.array(result.term, dtype=object), "pickle": bytearray(pickle.dumps(result))}
+    )
+
+
+def analyse_performance(x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
+    """Run `validate` for R, and return its fields with its printout, its plotted quantity and its pickle."""
+    result = validate(x, y, **_with_selector(options))
+    _reword_for_r(result, call)
+    return fields_of(result) | {
+        "measure": np.array(result.measure, dtype=object),
+        "classes": None if result.classes is None else np.array(list(map(str, result.classes)), dtype=object),
+        "printout": "\n".join(result._lines()),
+        "quantity": result._quantity(),
+        "pickle": bytearray(pickle.dumps(result)),
+    }
 
 
 def analyse_discoveries(x: Any, y: Any, call: str, **options: Any) -> dict[str, Any]:
@@ -144,3 +166,20 @@ def table(out: dict[str, Any], of_terms: bool, **options: Any) -> Any:
     """Return a result's summary or its table of terms, for R."""
     result = opened(out)
     return (result.terms if of_terms else result.summary)(**options).reset_index()
+
+
+def predictions(out: dict[str, Any], **options: Any) -> dict[str, Any]:
+    """Return a result's predictions for R, with the names of their columns if they are a table."""
+    for name in {"offset", "strata"} & options.keys():
+        options[name] = None if options[name] is None else np.atleast_1d(options[name])
+    found = opened(out).predict(**options)
+    if isinstance(found, np.ndarray):
+        return {"values": found}
+    names = [f"{name:g}" if isinstance(name, float) else str(name) for name in found.columns]
+    return {"values": found.to_numpy(), "columns": np.array(names, dtype=object)}
+
+
+def report(out: dict[str, Any], stability: Any = None, validation: Any = None, **options: Any) -> None:
+    """Write a result's report, with any results of `stability` and `validate` that R sends as pickles."""
+    stability, validation = (None if stored is None else pickle.loads(stored) for stored in (stability, validation))
+    opened(out).report(stability=stability, validation=validation, **options)

@@ -31,7 +31,7 @@ from .results import fields_of, restored
 from .values import from_one, from_r, to_r, whole
 from .wording import in_rs_words
 
-PROTOCOL = 3
+PROTOCOL = 4
 """The version of the exchange with the R package, which checks it. Raise both when either needs more of the other."""
 
 _POSITIONS = {"add_targets", "rows", "unpenalized", "treatment"}
@@ -74,7 +74,12 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "table": analyses.table,
     "inference_printout": analyses.printout,
     "confint": lambda out, alpha: analyses.opened(out).confint(alpha).reset_index(drop=True),
-    "report": lambda out, **options: analyses.opened(out).report(**options),
+    "report": analyses.report,
+    "validate": analyses.analyse_performance,
+    "predictions": analyses.predictions,
+    "refitted": lambda out: analyses.opened(out).coef(refit=True).reset_index(),
+    "vcov": lambda out: analyses.opened(out).vcov().to_numpy(),
+    "proportional_hazards": lambda out: analyses.opened(out).proportional_hazards().reset_index(),
 }
 
 

@@ -19,17 +19,17 @@ from .._r.graphical_lasso import GraphicalLassoInference, graphicalLassoInf
 from .._results.discoveries import Discoveries
 from .._results.inference import Inference
 from .._results.result import families_with_ratios
-from .._results.stability import Stability
 from .._runtime.deferred import pd
 from .._workflow.analysis import chosen_method
 from .._workflow.discover import ALPHA, discoveries_of_table, require_discovery_options
 from .._workflow.imputed_fits import require_imputation_options
 from .._workflow.infer import analyse_table
 from .._workflow.stability import stability_of_table
+from .._workflow.validate import performance_of_table
 from .columns import Columns
 from .messages import as_options, tell
 from .options import flag_of, parser
-from .output import GRAPHICAL, Output, check_destinations
+from .output import GRAPHICAL, Analysis, Output, check_destinations
 from .own_selector import load_selector
 
 _FOR_GRAPHS = {
@@ -37,7 +37,7 @@ _FOR_GRAPHS = {
     *("encoding", "separator", "decimal", "sheet", "missing_codes"),
     *("format", "output", "plot", "report", "adjust", "corrected"),
 }
-_FOR_COEFFICIENTS = ("exponentiate", "corrected", "adjust", "terms")
+_FOR_COEFFICIENTS = ("exponentiate", "corrected", "adjust", "terms", "all")
 
 
 def _given(options: Namespace) -> dict[str, Any]:
@@ -57,18 +57,25 @@ def _refuse_any(options: Namespace, names: Sequence[str], method: str) -> None:
 
 def _check_method(options: Namespace, settings: Options) -> None:
     """Refuse options that do not go together."""
+    if options.risk_time is not None and options.validate is None:
+        raise InputError("--risk-time belongs to --validate")
+    if options.all:
+        _refuse_any(options, ["terms"], "--all")
     if options.discover is not None:
-        _refuse_any(options, (*_FOR_COEFFICIENTS, "stability"), "--discover")
+        _refuse_any(options, (*_FOR_COEFFICIENTS, "stability", "validate"), "--discover")
         require_discovery_options(settings)
-    elif options.stability is not None:
-        _refuse_any(options, (*_FOR_COEFFICIENTS, "report"), "--stability")
+    elif options.stability is not None and options.report is None:
+        _refuse_any(options, (*_FOR_COEFFICIENTS, "contrasts", "validate"), "--stability without --report")
+    elif options.validate is not None and options.report is None:
+        _refuse_any(options, (*_FOR_COEFFICIENTS, "contrasts"), "--validate without --report")
     elif settings.imputes:
         require_imputation_options(settings)
     else:
         chosen_method(settings)
 
 
-def _regression(options: Namespace, columns: Callable[[], Columns]) -> Inference | Stability | Discoveries:
+def _regression(options: Namespace, columns: Callable[[], Columns]) -> tuple[Analysis, dict[str, Any]]:
+    """Return the result that the options ask for, and any others that its report is to hold."""
     if options.formula is not None and not (options.response is None and options.predictors is None):
         raise InputError("--formula names the response and the predictors, so leave out --response and --predictors")
     if options.response is None and options.formula is None:
@@ -86,10 +93,16 @@ def _regression(options: Namespace, columns: Callable[[], Columns]) -> Inference
     settings = replace(settings, **data)
     if options.discover is not None:
         settings = replace(settings, alpha=ALPHA if options.alpha is None else options.alpha)
-        return discoveries_of_table(x, y, settings, options.discover)
-    if options.stability is None:
-        return analyse_table(x, y, settings)
-    return stability_of_table(x, y, settings, scalars.integer(options.stability, "--stability", 4))
+        return discoveries_of_table(x, y, settings, options.discover), {}
+    others: dict[str, Any] = {}
+    if options.stability is not None:
+        others["stability"] = stability_of_table(x, y, settings, scalars.integer(options.stability, "--stability", 4))
+    if options.validate is not None:
+        repeats = scalars.integer(options.validate, "--validate", 1)
+        others["validation"] = performance_of_table(x, y, settings, n_repeats=repeats, time=options.risk_time)
+    if others and options.report is None:
+        return others.popitem()[1], {}
+    return analyse_table(x, y, settings), others
 
 
 def _graph(options: Namespace, columns: Callable[[], Columns], notes: Notes) -> GraphicalLassoInference:
@@ -119,7 +132,7 @@ class _Run:
         self.names = columns.names
         return columns
 
-    def _regression(self) -> Inference | Stability | Discoveries:
+    def _regression(self) -> tuple[Analysis, dict[str, Any]]:
         try:
             return _regression(self._options, self._columns)
         except SelectiveInferenceError:
@@ -131,12 +144,13 @@ class _Run:
     def __call__(self) -> None:
         self._options = options = parser().parse_args(self._arguments)
         check_destinations(options)
-        result: Inference | Stability | Discoveries | GraphicalLassoInference
+        result: Analysis | GraphicalLassoInference
+        reported_too: dict[str, Any] = {}
         if options.family == GRAPHICAL:
             result = _graph(options, self._columns, self.notes)
             seed = []
         else:
-            result = self._regression()
+            result, reported_too = self._regression()
             if isinstance(result, Inference):
                 _check_ratios(options, result.family)
             drawn_seed = None if isinstance(result, Discoveries) or options.seed is not None else result.seed
@@ -144,7 +158,9 @@ class _Run:
         result.call = shlex.join(["selectiveinference", *self._arguments, *seed])
         found = (*self.notes, *result.diagnostics)
         result.diagnostics = tuple(replace(item, message=as_options(item.message, self.names)) for item in found)
-        output = Output(result, options)
+        for other in reported_too.values():
+            other.call = result.call
+        output = Output(result, options, reported_too)
         for line in output.heading:
             tell(line)
         for item in result.diagnostics:

@@ -12,6 +12,7 @@ from .._messages.diagnostics import InputError
 from .._version import VERSION
 from .._workflow.described import REGISTRIES
 from .._workflow.discover import ERRORS
+from .._workflow.validate import REPEATS
 from .output import GRAPHICAL, to_standard_output
 
 _EXAMPLES = """examples:
@@ -93,7 +94,19 @@ def parser() -> argparse.ArgumentParser:
         nargs="?",
         const=100,
         type=int,
-        help="instead, give how often each term is selected from COUNT halves or, if carved, seeds (default: 100)",
+        help="instead, or in --report, give how often each term is selected from COUNT halves or, if carved, seeds "
+        "(default: 100)",
+    )
+    groups["inference"].add_argument(
+        "--validate",
+        metavar="COUNT",
+        nargs="?",
+        const=REPEATS,
+        type=int,
+        help=f"instead, or in --report, give the performance in COUNT ten-fold cross-validations (default: {REPEATS})",
+    )
+    groups["inference"].add_argument(
+        "--risk-time", metavar="TIME", type=float, help="for --validate, the time of the Brier score (default: median)"
     )
     groups["inference"].add_argument(
         "--discover",
@@ -121,7 +134,12 @@ def parser() -> argparse.ArgumentParser:
     adjust = "add adjusted p-values; bh assumes that they are independent or positively dependent"
     add("--adjust", metavar="{holm,bonferroni,by,bh}", help=adjust)
     add("--terms", action="store_true", default=None, help="give one joint p-value for each factor, spline or column")
+    add("--all", action="store_true", default=None, help="also list the unselected candidates and reference levels")
     add("--output", metavar="FILE", help="write the table here, as .txt, .csv, .tsv, .json or .xlsx")
-    add("--report", metavar="FILE", help="write a report with a methods paragraph, as .html, .md, .tex or .xlsx")
-    add("--plot", metavar="FILE", help="draw the forest plot, frequencies, sets or network, as .png, .svg or .pdf")
+    add("--report", metavar="FILE", help="write a report with a methods paragraph, as .docx, .html, .md, .tex or .xlsx")
+    add(
+        "--plot",
+        metavar="FILE",
+        help="draw the forest plot, frequencies, calibration, sets or network, as .png, .svg or .pdf",
+    )
     return made

@@ -15,15 +15,20 @@ from .._inputs.arrays import labels
 from .._messages.diagnostics import InputError, listing
 from .._pivots.multiplicity import adjustment
 from .._r.graphical_lasso import GraphicalLassoInference
+from .._results.contrasts import contrasts_given
 from .._results.discoveries import Discoveries
-from .._results.inference import NAIVE_STD_ERROR, Inference, table_text
+from .._results.inference import NAIVE_STD_ERROR, Inference
+from .._results.performance import Performance
 from .._results.report_tables import exact_rows
+from .._results.result import table_text
 from .._results.stability import Stability
 from .._runtime.deferred import pd
 from .._runtime.saving import write_files
 
 GRAPHICAL = "graphical"
 """The --family that has no response, and goes to `graphicalLassoInf` instead of `infer`."""
+
+Analysis = Inference | Stability | Performance | Discoveries
 
 _OF_THE_DESIGN = (
     *("formula", "n_clusters", "sampling_weights", "start_times", "theta", "n_imputations"),
@@ -82,16 +87,24 @@ class Output:
     """A result, as the options ask for it. `heading` has the lines that say what the table is."""
 
     def __init__(
-        self, result: Inference | Stability | Discoveries | GraphicalLassoInference, options: Namespace
+        self, result: Analysis | GraphicalLassoInference, options: Namespace, reported_too: dict[str, Any]
     ) -> None:
         self._result = result
         self._options = options
+        self._reported_too = reported_too
+        self._contrasts: pd.DataFrame | None = None
         self.heading = result._heading()
         self._shown: dict[str, Any] = {} if options.corrected is None else {"corrected": options.corrected}
         self._settings: dict[str, Any] = {"family": GRAPHICAL}
         self._terms: pd.DataFrame | None = None
         if isinstance(result, Stability):
             self._settings = {name: result[name] for name in ("n_resamples", "n_models", "varies", "version")}
+            self._table = result.summary()
+            return
+        if isinstance(result, Performance):
+            self._settings = {
+                name: result[name] for name in ("n_folds", "n_repeats", "time", "n_imputations", "version")
+            }
             self._table = result.summary()
             return
         if isinstance(result, Discoveries):
@@ -101,6 +114,8 @@ class Output:
         if isinstance(result, Inference):
             self._shown["exponentiate"] = bool(options.exponentiate)
             self._terms = result.terms(adjust=options.adjust)
+            self._contrasts = result._contrast_table(**self._shown)
+            self.heading += [] if self._contrasts is None else [contrasts_given(result)]
             treatment = None if result.treatment is None else labels(result.names, result.treatment)
             self._settings = {"exponentiate": bool(options.exponentiate), "treatment": treatment}
             self._settings |= {name: result[name] for name in _OF_THE_DESIGN}
@@ -115,7 +130,8 @@ class Output:
                 self.heading.append(NAIVE_STD_ERROR)
         if options.adjust is not None:
             self.heading.append(str(adjustment(options.adjust)))
-        self._table = result.summary(adjust=options.adjust, **self._shown)
+        every_candidate = {"all": True} if options.all else {}
+        self._table = result.summary(adjust=options.adjust, **self._shown, **every_candidate)
 
     def _picture(self) -> bytes:
         """Return the bytes of the plot."""
@@ -132,23 +148,30 @@ class Output:
 
     def _report(self, path: str) -> bytes:
         """Return the bytes of a report, in the format that the path's ending names."""
-        if isinstance(self._result, Stability):
-            raise InputError("--stability has no report; write its table as .txt, .csv, .tsv, .json or .xlsx")
+        if isinstance(self._result, Stability | Performance):
+            raise InputError(
+                "--output takes this table as .txt, .csv, .tsv, .json or .xlsx; for a report, give --report"
+            )
         if isinstance(self._result, Discoveries):
             return writer_for(path, "--report")(self._result._document())
         corrected = {name: value for name, value in self._shown.items() if name == "corrected"}
-        return writer_for(path, "--report")(self._result._document(adjust=self._options.adjust, **corrected))
+        return writer_for(path, "--report")(
+            self._result._document(adjust=self._options.adjust, **corrected, **self._reported_too)
+        )
 
     def _results(self) -> bytes:
         """Return the bytes of the table, in the format that was asked for."""
         kind = _format(self._options)
         shown = self._terms if self._options.terms else self._table
+        if self._contrasts is not None and not self._options.terms:
+            marked = pd.concat([self._table.assign(contrast=False), self._contrasts.assign(contrast=True)])
+            shown = marked.rename_axis("variable")
         if kind in WRITERS:
             return workbook.of_table(exact_rows(shown)) if kind == ".xlsx" else self._report(self._options.output)
         sets = self._result if isinstance(self._result, Discoveries) else None
         if kind == "json":
             table = self._table if sets is None else self._table.assign(members=sets.members)
-            return export.as_json(self._result, table, self._terms, **self._settings).encode()
+            return export.as_json(self._result, table, self._terms, self._contrasts, **self._settings).encode()
         if kind == "table" and sets is not None:
             return f"{sets._table_text()}\n".encode()
         separator = {"csv": ",", "tsv": "\t"}.get(kind)

@@ -107,6 +107,13 @@ class Condition(Part, ABC):
         for the coefficients themselves. One selection can be asked for any number of laws.
         """
 
+    def contrast_law(self, run: Run, selection: Selection, columns: Array, weights: Array) -> Law:
+        """Return the law of combinations of any fitted `columns`, of which each combination has a selected one.
+
+        `weights` has a row for each column. One that was not selected has no coefficient in the selected model.
+        """
+        return self.law(run, selection, (selection.columns[:, None] == columns) @ weights)
+
 
 class LassoCondition(Condition):
     """A condition whose event follows from the KKT conditions of a lasso that saw all the data."""

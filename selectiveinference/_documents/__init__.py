@@ -7,10 +7,11 @@ from collections.abc import Callable
 from typing import Any
 
 from .._messages.diagnostics import InputError
-from . import latex, markdown, web_page, workbook
+from . import latex, markdown, web_page, word, workbook
 from .blocks import Document
 
 WRITERS: dict[str, Callable[[Document], bytes]] = {
+    ".docx": word.written,
     ".html": web_page.written,
     ".htm": web_page.written,
     ".md": markdown.written,
@@ -25,7 +26,7 @@ def writer_for(path: Any, argument: str) -> Callable[[Document], bytes]:
         raise InputError(f"{argument} must be the name of a file; got {type(path).__name__}")
     ending = os.path.splitext(path)[1].lower()
     if ending not in WRITERS:
-        raise InputError(f"{argument} must end in .html, .md, .tex or .xlsx; got {os.fspath(path)!r}")
+        raise InputError(f"{argument} must end in .docx, .html, .md, .tex or .xlsx; got {os.fspath(path)!r}")
     if WRITERS[ending] is workbook.written:
         workbook.library()  # before any work is done
     return WRITERS[ending]

@@ -30,7 +30,7 @@ class Table(NamedTuple):
 
 
 class Figure(NamedTuple):
-    """A picture, which `draw` makes on matplotlib axes of this `size` in inches. Only a web page has figures."""
+    """A picture, which `draw` makes on matplotlib axes of this `size` in inches. Only HTML and Word have figures."""
 
     draw: Callable[[Any], Any]
     size: tuple[float, float]

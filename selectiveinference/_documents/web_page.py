@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import base64
 import html
-import io
 
-from .._messages.diagnostics import ignoring_other_libraries
 from .._messages.text import printable
 from .blocks import Block, Code, Document, Figure, Items, Paragraph, Table
+from .pictures import image_of
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -49,16 +48,7 @@ def _words(text: str) -> str:
 
 def _picture(figure: Figure) -> str:
     """Return a figure as an SVG image, which can run nothing. The browser sets its text, in any script."""
-    import matplotlib
-    from matplotlib.figure import Figure as Canvas
-
-    settings = {"svg.fonttype": "none", "svg.hashsalt": "report", "text.usetex": False}
-    with ignoring_other_libraries(), matplotlib.rc_context(settings):  # type: ignore[arg-type]
-        canvas = Canvas(figure.size, layout="constrained")
-        drawn = io.BytesIO()
-        figure.draw(canvas.subplots())
-        canvas.savefig(drawn, format="svg", bbox_inches="tight", metadata={"Date": None})
-    return f"data:image/svg+xml;base64,{base64.b64encode(drawn.getvalue()).decode()}"
+    return f"data:image/svg+xml;base64,{base64.b64encode(image_of(figure, 'svg')).decode()}"
 
 
 def _table(table: Table) -> str:

@@ -59,3 +59,13 @@ class HasClasses(Family, HasLevels):
     @abstractmethod
     def intercepts(self, linear_predictors: Array) -> Array:
         """Return the best intercepts, given x times the slopes. That has a column for each slope of a column of x."""
+
+    @staticmethod
+    @abstractmethod
+    def link(linear_predictors: Array, intercepts: Array) -> Array:
+        """Return the predictions on the scale of the coefficients, from x times the slopes and the `intercepts`."""
+
+    @classmethod
+    @abstractmethod
+    def probabilities(cls, linear_predictors: Array, intercepts: Array) -> Array:
+        """Return a column of probabilities for each class, from the same."""

@@ -55,3 +55,16 @@ def _weight_below(risks: Array, weights: Array, events: Array, ends: Array) -> A
             start, lower, not_higher = (running[np.searchsorted(keys, block + at)] for at in (0, own, own + 1))
             total[:, uses] += (lower + not_higher) / 2 - start
     return total
+
+
+def concordance_within(groups: Array, time: Array, status: Array, weights: Array, risk: Array) -> float:
+    """Return C over the pairs whose rows are in one group, or NaN if there are none.
+
+    Both the times and the risks of each group are placed above those of the last, so that no other pair is concordant.
+    Counting the concordant pairs for the risks and for their opposites then counts each comparable pair once.
+    """
+    above = len(time) * np.unique(groups, return_inverse=True)[1]
+    time_ranks, risk_ranks = (np.unique(values, return_inverse=True)[1] for values in (time, risk))
+    ranked = ranking_validation(time_ranks + above, status, weights)
+    concordant, discordant = -ranked.errors(np.array([risk_ranks + above, above - risk_ranks + len(time) - 1]))[:, 0]
+    return float(concordant / (concordant + discordant)) if concordant + discordant > 1e-12 else np.nan

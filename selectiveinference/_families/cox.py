@@ -223,6 +223,22 @@ class Cox(Family, Compiled, Simulated, Validated, HasEventLevel, HasSmallSampleB
     def outcomes(self) -> list[Array]:
         return [self.status]
 
+    def baseline_hazards(self, eta: Array) -> list[dict[str, Any]]:
+        likelihood = self._likelihood
+        denominators = likelihood.denominators(self.counts * np.exp(np.clip(self._with_offset(eta), -300, 300)))
+        increments = likelihood.sum_over_steps(likelihood.step_weight / denominators)
+        strata = baseline_codes(self)
+        times = likelihood.risk_sets.of_any_death(self.y)
+        follow_up = np.full(strata.max() + 1, -np.inf)
+        np.maximum.at(follow_up, strata, np.where(self.counts > 0, self.y, -np.inf))
+        ends = np.searchsorted(likelihood.risk_sets.of_any_death(strata), np.arange(1, len(follow_up)))
+        return [
+            {"times": own_times[::-1].copy(), "hazard": np.cumsum(own_increments[::-1]), "follow_up": float(longest)}
+            for own_times, own_increments, longest in zip(
+                np.split(times, ends), np.split(increments, ends), follow_up, strict=True
+            )
+        ]
+
     def response_columns(self) -> Array:
         return np.column_stack([column for column in (self.start, self.y, self.status) if column is not None])
 

@@ -194,6 +194,10 @@ class HasSurvivalTimes(ABC):
         """Return the same data, weighted and cross-validated as in glmnet 5.0 rather than 4.1."""
 
     @abstractmethod
+    def baseline_hazards(self, eta: Array) -> list[dict[str, Any]]:
+        """Return each stratum's event "times", cumulative "hazard" where eta is zero, and longest "follow_up"."""
+
+    @abstractmethod
     def response_columns(self) -> Array:
         """Return a column for any start time, one for the stop time, and one for the status."""
 

@@ -101,8 +101,20 @@ class MultinomialDerivatives(NonDiagonalDerivatives):
         return (centred - fitted).reshape(residuals.shape)
 
 
+class _HasLogits(HasClasses):
+    """Classes of which each after the first has a logit against that one."""
+
+    @staticmethod
+    def link(linear_predictors: Array, intercepts: Array) -> Array:
+        return linear_predictors + intercepts
+
+    @classmethod
+    def probabilities(cls, linear_predictors: Array, intercepts: Array) -> Array:
+        return cls.mean(np.pad(cls.link(linear_predictors, intercepts), ((0, 0), (1, 0))))
+
+
 @dataclass(eq=False, kw_only=True)
-class LongMultinomial(HasClasses, Compiled, Validated):
+class LongMultinomial(_HasLogits, Compiled, Validated):
     """The long form. Unless it `profiles_intercepts`, the design must have columns for any that are wanted."""
 
     profiles_intercepts: bool = True
@@ -221,7 +233,7 @@ class LongMultinomial(HasClasses, Compiled, Validated):
 
 
 @dataclass(eq=False, kw_only=True)
-class Multinomial(HasClasses, Simulated, HasLongForm):
+class Multinomial(_HasLogits, Simulated, HasLongForm):
     """Classes that y numbers from 0. Its eta has an entry for each row of the long form."""
 
     name = "multinomial"

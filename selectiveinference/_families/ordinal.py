@@ -182,7 +182,17 @@ class Ordinal(HasClasses, Compiled, Simulated, Validated, HasCutpoints):
         return OrdinalDerivatives(self._point(eta))
 
     def intercepts(self, linear_predictors: Array) -> Array:
-        return self._point(linear_predictors[:, 0]).cutpoints
+        """Return the cutpoints. A grade that these rows lack has no room between its two."""
+        bounds = np.concatenate([[-np.inf], self._point(linear_predictors[:, 0]).cutpoints, [np.inf]])
+        return np.asarray(bounds[np.cumsum(self.class_counts() > 0)[:-1]])
+
+    @staticmethod
+    def link(linear_predictors: Array, intercepts: Array) -> Array:
+        return linear_predictors
+
+    @classmethod
+    def probabilities(cls, linear_predictors: Array, intercepts: Array) -> Array:
+        return np.diff(expit(intercepts - linear_predictors), prepend=0.0, append=1.0)
 
     @staticmethod
     def mean(eta: Array) -> Array:

@@ -11,6 +11,7 @@ Therneau and Grambsch (2000, Modeling Survival Data, section 7.2).
 
 from __future__ import annotations
 
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -93,6 +94,7 @@ class CoxDerivatives(NonDiagonalDerivatives):
 
     def __init__(self, likelihood: PartialLikelihood, eta: Array) -> None:
         self._likelihood = likelihood
+        self._eta = eta
         self._risk_sets = likelihood.risk_sets
         self._risk = likelihood.weights * np.exp(likelihood.bounded(eta))
         self._denominators = likelihood.denominators(self._risk)
@@ -102,6 +104,14 @@ class CoxDerivatives(NonDiagonalDerivatives):
         self._observed = likelihood.weights * self._risk_sets.is_death
         expected = self._risk * self._exposure(self._hazard, self._hazard_after_death)
         super().__init__(self._observed - expected, np.maximum(expected, 0.0), self._risk_sets.strata)
+
+    def weighted_by_time(self, factors: Array) -> CoxDerivatives:
+        """Return the residual and W when each death's term is multiplied by its factor, which depends on its time."""
+        likelihood = copy(self._likelihood)
+        likelihood.step_weight = likelihood.step_weight * self._risk_sets.of_any_death(factors)[likelihood.step_time]
+        weighted = CoxDerivatives(likelihood, self._eta)
+        weighted.residual += (factors - 1) * self._observed
+        return weighted
 
     def _exposure(self, by_time: Array, after_death: Array) -> Array:
         """Return each row's sum of `by_time` while at risk. A tied death misses `after_death` of its own time."""

@@ -67,6 +67,12 @@ class RiskSets:
         """Return, for each row, the sum over the times of its stratum that are after its stop."""
         return self._cumulative(by_time, direction=1).take(self._followed_by, axis=0)
 
+    def of_any_death(self, values: Array) -> Array:
+        """Return, for each time, a value that all the rows which die then share."""
+        by_time = np.zeros(self._time_count + 1, dtype=values.dtype)
+        by_time[self._dies_at] = values
+        return by_time[:-1]
+
     def at_own_death(self, by_time: Array) -> Array:
         """Return, for each row, the value at its time of death, or zero if it is censored."""
         return _with_zero_row(by_time).take(self._dies_at, axis=0)

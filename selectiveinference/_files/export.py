@@ -45,7 +45,7 @@ def _strict(value: Any) -> Any:
     return value
 
 
-def as_json(result: Result, table: Any, terms: Any = None, **settings: Any) -> str:
+def as_json(result: Result, table: Any, terms: Any = None, contrasts: Any = None, **settings: Any) -> str:
     """Return a result as a JSON document, with its settings, its table and its diagnostics."""
     fields = result.keys()
     document = {
@@ -55,6 +55,7 @@ def as_json(result: Result, table: Any, terms: Any = None, **settings: Any) -> s
         "settings": {name.rstrip("_"): result[name] for name in _SETTINGS if name in fields} | settings,
         "results": table.reset_index().to_dict("records"),
         **({} if terms is None else {"terms": terms.reset_index().to_dict("records")}),
+        **({} if contrasts is None else {"contrasts": contrasts.reset_index().to_dict("records")}),
         "diagnostics": [asdict(item) for item in result.diagnostics],
     }
     return json.dumps(_strict(document), indent=2, allow_nan=False) + "\n"

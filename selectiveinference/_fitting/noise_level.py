@@ -29,6 +29,8 @@ from .scaled_lasso import scaled_lasso
 _MOST_FOR_LEAST_SQUARES = 5000
 _FROM_LEAST_SQUARES = "from least squares on all the columns"
 
+NO_NOISE = "sigma cannot be estimated, because y is constant or fitted exactly; give sigma"
+
 
 class NoiseLevel(NamedTuple):
     """Sigma, its degrees of freedom, and a phrase that says where it came from."""
@@ -47,7 +49,7 @@ def sigma_from_loss(family: Family, loss: float, df: float) -> float:
     """Return the sigma that half a sum of squares on `df` degrees of freedom implies, or refuse if it is zero."""
     sigma = float(np.sqrt(2 * loss / df)) if df > 0 else 0.0
     if is_rounding_error(sigma, family):
-        raise InputError("sigma cannot be estimated, because y is constant or fitted exactly; give sigma")
+        raise InputError(NO_NOISE)
     return sigma
 
 

@@ -161,6 +161,15 @@ class SamplingDesign:
         held = self._held_out_weights(share, rng)
         return replace(self.family, weights=self.family.counts - held), replace(self.family, weights=held)
 
+    def stratified_folds(self, count: int, rng: np.random.Generator) -> list[Array]:
+        """Return the weights that each of `count` folds holds out. Each is a `split` of what the earlier ones left."""
+        folds = []
+        rest = self.family
+        for folds_left in range(count, 1, -1):
+            rest, held = replace(self, family=rest).split(1 / folds_left, rng)
+            folds.append(held.counts)
+        return [*folds, rest.counts]
+
     def _held_out_weights(self, share: float, rng: np.random.Generator) -> Array:
         family = self.family
         counts = family.counts

@@ -39,13 +39,14 @@ class Formula:
 
         labels = {name: value for name, value in options.per_row().items() if isinstance(value, str)}
         self._columns = list(arrays.column_names(frame) or ())
+        self.named = labels
         self._reserved = list(labels.values())
         self._specification = Specification(text, self._columns, self._reserved)
         named = {name: by_column.named(frame, name, label) for name, label in labels.items()}
         counts = _counts(named.get("weights", options.weights), len(frame))
         evaluator = Evaluator(frame, self._specification.positions, Rows(counts), self.notes)
 
-        found = per_row_arguments(self._specification, evaluator)
+        found, self._learnt_by_role = per_row_arguments(self._specification, evaluator)
         self.y = found.pop("y")
         if twice := found.keys() & options.per_row().keys():
             raise InputError(f"{listing(sorted(twice))} is given both in the formula and as an argument")
@@ -72,6 +73,7 @@ class Formula:
             "reserved": self._reserved,
             "with_level": with_level,
             "learnt": self._frame.learnt,
+            "learnt_by_role": self._learnt_by_role,
             "variables": {position: describe(variable) for position, variable in variables.items()},
         }
         return replace(predictors, formula=encoding)

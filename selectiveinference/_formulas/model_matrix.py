@@ -80,11 +80,22 @@ def model_matrix(variables: dict[int, Variable], terms: list[Term], intercept: b
     note_reference_levels(list(levels.values()), notes)
     main_effects = {at: term[0] for at, term in enumerate(terms) if len(term) == 1 and not codings[at][term[0]]}
     references = {at: levels[position] for at, position in main_effects.items() if position in levels}
+    reference_names = {at: variables[main_effects[at]].names(with_first_level=True)[0] for at in references}
     labels = _term_labels(variables, terms)
     contained = subsets_among([frozenset(term) for term in terms])
     margins = {at: contained[at] for at, term in enumerate(terms) if len(term) > 1}
     sources = [frozenset().union(*(variables[position].sources for position in term)) for term in terms]
-    return Predictors(x, names, labels, source, len(terms), margins, references, related=subsets_among(sources))
+    return Predictors(
+        x,
+        names,
+        labels,
+        source,
+        len(terms),
+        margins,
+        references,
+        related=subsets_among(sources),
+        reference_names=reference_names,
+    )
 
 
 def _codings(variables: dict[int, Variable], terms: list[Term], intercept: bool) -> list[Coding]:

@@ -16,23 +16,28 @@ from .tree import Call, Name, Node
 from .values import Numeric, as_column, as_numbers
 
 
-def per_row_arguments(specification: Specification, evaluator: Evaluator) -> dict[str, Any]:
-    """Return the values of `y`, and of each other argument of `infer` that the formula sets."""
+def per_row_arguments(specification: Specification, evaluator: Evaluator) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return `y` and each other argument that the formula sets, and what each role's functions learnt of the rows."""
     found = _response(specification.response, evaluator)
+    learnt = {}
     for role, calls in specification.roles.items():
-        nodes = [node for call in calls for node in _role_arguments(call)]
-        if role == "offset":
-            found[role] = sum(_numbers(node, evaluator) for node in nodes)
-        elif role == "cluster" and len(nodes) > 1:
-            raise InputError(
-                "the formula may have one cluster() of one column; give a second grouping as second_cluster"
-            )
-        else:
-            columns = {node.text: _column(node, evaluator) for node in nodes}
-            if any(column.ndim > 1 for column in columns.values()):
-                raise calls[0].error(f"{role}() must hold labels, not a spline or polynomial")
-            found[role] = pd.DataFrame({name: column.array for name, column in columns.items()}, evaluator.frame.index)
-    return found
+        learnt_before = len(evaluator.rows.learnt)
+        found[role] = role_values(role, calls, evaluator)
+        learnt[role] = evaluator.rows.learnt[learnt_before:]
+    return found, learnt
+
+
+def role_values(role: str, calls: list[Call], evaluator: Evaluator) -> Any:
+    """Return the sum of the offsets, or a column for each label of the strata or the clusters."""
+    nodes = [node for call in calls for node in _role_arguments(call)]
+    if role == "offset":
+        return sum(_numbers(node, evaluator) for node in nodes)
+    if role == "cluster" and len(nodes) > 1:
+        raise InputError("the formula may have one cluster() of one column; give a second grouping as second_cluster")
+    columns = {node.text: _column(node, evaluator) for node in nodes}
+    if any(column.ndim > 1 for column in columns.values()):
+        raise calls[0].error(f"{role}() must hold labels, not a spline or polynomial")
+    return pd.DataFrame({name: column.array for name, column in columns.items()}, evaluator.frame.index)
 
 
 def _role_arguments(call: Call) -> tuple[Node, ...]:

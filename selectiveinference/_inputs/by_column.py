@@ -96,7 +96,7 @@ def per_column(value: Any, name: str, count: int, names: Names = None, finite: b
     return result
 
 
-def new_rows(newx: Any, count: int, names: Names) -> Any:
+def new_rows(newx: Any, count: int, names: Names, finite: bool = True) -> Any:
     """Return rows to predict at, with the training columns. A vector is one row; a frame is matched by name."""
     newx = as_pandas(newx)
     if names is not None and column_names(newx, "newx") is not None:
@@ -105,8 +105,8 @@ def new_rows(newx: Any, count: int, names: Names) -> Any:
             raise InputError(f"newx lacks the column {listing(absent)}")
         newx = newx[list(names)]
     elif len(shape_of(newx, "newx")) == 1:
-        newx = vector(newx, "newx").reshape((-1, 1) if count == 1 else (1, -1))
-    rows = matrix(newx, "newx", keep_sparse=True)[0]
+        newx = vector(newx, "newx", finite=finite).reshape((-1, 1) if count == 1 else (1, -1))
+    rows = matrix(newx, "newx", finite=finite, keep_sparse=True)[0]
     if rows.shape[1] != count:
         raise InputError(f"newx has {rows.shape[1]} columns, but the fit has {count}")
     return rows

@@ -12,6 +12,7 @@ from typing import Any
 
 from .._runtime.parallel import check_jobs
 from . import scalars
+from .contrasts import checked_contrasts, contrasts_from_text
 from .declarations import Declared, Flag, Unstated, column, option
 
 ALTERNATIVES = ("two-sided", "greater", "less", "one-sided")
@@ -252,6 +253,20 @@ class Options(Declared):
         "be dependent.",
         "a second grouping that crosses --cluster, for two-way clusters",
         labels=True,
+        after_fit=True,
+    )
+
+    contrasts: Any = option(
+        None,
+        'linear combinations of coefficients to test too, such as {"B - C": {"arm_B": 1, "arm_C": -1}}. The result has '
+        "them in its table `contrasts`.",
+        Flag(
+            "inference",
+            """also test these, as in '{"B - C": {"arm_B": 1, "arm_C": -1}}'""",
+            "JSON",
+            contrasts_from_text,
+        ),
+        checked_contrasts,
         after_fit=True,
     )
 

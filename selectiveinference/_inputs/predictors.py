@@ -19,13 +19,14 @@ class Terms(NamedTuple):
     """The terms behind the columns. Column j belongs to the term `names[source[j]]`.
 
     An interaction's `margins` are the terms that it contains. `references` has the reference level of each term that is
-    a factor with one, in the words of a message.
+    a factor with one, in the words of a message, and `reference_names` the name that its indicator would have.
     """
 
     source: Array
     names: list[Any]
     margins: dict[int, list[int]]
     references: dict[int, str]
+    reference_names: dict[int, str]
 
 
 @dataclass(eq=False)
@@ -44,12 +45,13 @@ class Predictors:
     factors: dict[Any, Any] | None = None
     formula: dict[str, Any] | None = None
     """What it takes to make the same columns from new rows of a table with factors, or by a formula."""
+    reference_names: dict[int, str] = field(default_factory=dict)
 
     def terms(self) -> Terms | None:
         """Return the terms, or None if every column is a term of the same name and contains no other."""
         if self.names == self.given and not self.margins:
             return None
-        return Terms(self.source, list(self.given or ()), self.margins, self.references)
+        return Terms(self.source, list(self.given or ()), self.margins, self.references, self.reference_names)
 
     def columns(self, value: Any, argument: str) -> Array:
         """Return the columns meant by names or positions in the user's x. A factor stands for all its indicators."""
@@ -87,6 +89,7 @@ def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes, repeats: A
     blocks = []
     lone = []
     references = {}
+    reference_names = {}
     factors: dict[Any, Any] = dict.fromkeys(frame.columns)
     for j, (label, column) in enumerate(frame.items()):
         made = [label]
@@ -98,6 +101,7 @@ def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes, repeats: A
             indicated = np.flatnonzero(sizes > 0)
             if not keep_first_level and len(indicated) > 1:
                 references[j] = f"{label} = {level_text(levels[indicated[0]])}"
+                reference_names[j] = f"{label}_{levels[indicated[0]]}"
                 indicated = indicated[1:]
             made = [f"{label}_{level}" for level in levels[indicated]]
             values = codes[:, None] == indicated
@@ -117,24 +121,31 @@ def expand(frame: pd.DataFrame, keep_first_level: bool, notes: Notes, repeats: A
     note_reference_levels(list(references.values()), notes)
     x = np.hstack(blocks, dtype=float)
     return Predictors(
-        x, names, list(frame.columns), np.array(source), frame.shape[1], references=references, factors=factors
+        x,
+        names,
+        list(frame.columns),
+        np.array(source),
+        frame.shape[1],
+        references=references,
+        factors=factors,
+        reference_names=reference_names,
     )
 
 
 def encode_factors(factors: dict[Any, Any], new: Any) -> Array:
-    """Return the columns that `expand` made of a table with these `factors`, for new rows of it."""
+    """Return the columns that `expand` made of a table with these `factors`, for new rows of it. A hole gives NaN."""
     new = frame_with(new, list(factors))
     blocks = []
     for label, factor in factors.items():
         name = f"column {label!r} of the new rows"
-        if new[label].isna().any():
-            raise InputError(f"{name} has missing values")
         if factor is None:
             blocks.append(np.asarray(as_numbers(new[label], name, required=True))[:, None])
             continue
+        is_missing = new[label].isna().to_numpy()
         text = new[label].astype(object).map(str).to_numpy()
-        require_known_levels(text, factor["levels"], name)
-        blocks.append(text[:, None] == np.array(factor["indicated"], dtype=object))
+        require_known_levels(text[~is_missing], factor["levels"], name)
+        indicators = text[:, None] == np.array(factor["indicated"], dtype=object)
+        blocks.append(np.where(is_missing[:, None], np.nan, indicators))
     return np.hstack(blocks, dtype=float)
 
 
@@ -145,7 +156,7 @@ def frame_with(new: Any, needed: list[Any]) -> pd.DataFrame:
     if names is None:
         raise InputError("the new rows must be a data frame, as the original ones were")
     if absent := [label for label in needed if label not in new.columns]:
-        raise InputError(f"the new rows lack the column {listing(absent)}")
+        raise InputError(f"the new rows lack the column {listing(absent)}. One that was not selected may be left empty")
     return new
 
 

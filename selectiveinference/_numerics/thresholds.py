@@ -124,3 +124,7 @@ LEAST_IMPUTATIONS = 20
 IMPUTATIONS_PER_UNIT_FRACTION = 200
 """The first few copies estimate the largest fraction of missing information, and this many times that are drawn in all.
 Each estimate's Monte Carlo error is then at most about 0.07 of its standard error."""
+
+LEAST_EVENTS_FOR_VALIDATION = 20
+"""With fewer, most of ten folds hold one event or none, and `validate` warns. `benchmarks/after_the_table.py` has a
+cell on each side."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from .._messages.diagnostics import InputError
-from .._runtime.deferred import Array
 
 
 def _dispatch(fit: Any, method: str, *args: Any, **options: Any) -> Any:
@@ -15,12 +14,12 @@ def _dispatch(fit: Any, method: str, *args: Any, **options: Any) -> Any:
     return getattr(fit, method)(*args, **options)
 
 
-def coef(object: Any, *args: Any, **options: Any) -> Array:
+def coef(object: Any, *args: Any, **options: Any) -> Any:
     """Give a fit's coefficients, as R's generic does. `coef_lar` and `coef_fs` are other names for it.
 
     Parameters
     ----------
-    object : GlmnetFit, CVGlmnetFit, StepwisePath or GroupPath
+    object : Inference, GlmnetFit, CVGlmnetFit, StepwisePath or GroupPath
         The fit.
     *args, **options : any
         Those of its `coef` method, such as `s`.
@@ -28,7 +27,7 @@ def coef(object: Any, *args: Any, **options: Any) -> Array:
     Returns
     -------
     ndarray
-        A vector for one `s`, and otherwise a column for each.
+        A vector for one `s`, and otherwise a column for each. An `Inference` gives what its own method does.
 
     References
     ----------
@@ -55,7 +54,7 @@ def predict(object: Any, *args: Any, **options: Any) -> Any:
 
     Parameters
     ----------
-    object : GlmnetFit, CVGlmnetFit, StepwisePath or GroupPath
+    object : Inference, GlmnetFit, CVGlmnetFit, StepwisePath or GroupPath
         The fit.
     *args, **options : any
         Those of its `predict` method, such as `newx` and `s`.
@@ -63,7 +62,7 @@ def predict(object: Any, *args: Any, **options: Any) -> Any:
     Returns
     -------
     ndarray
-        A vector for one `s`, and otherwise a column for each.
+        A vector for one `s`, and otherwise a column for each. An `Inference` gives what its own method does.
 
     References
     ----------

@@ -18,9 +18,8 @@ from .._messages.diagnostics import InputError, Notes, listing
 from .._numerics.design import column_moments
 from .._results import plots
 from .._results.graph_report import graph_report
-from .._results.inference import direction
 from .._results.report import write_report
-from .._results.result import Result, flag_near_limits, result_type, summary_table, with_adjusted
+from .._results.result import Result, direction, flag_near_limits, result_type, summary_table, with_adjusted
 from .._results.truncation_sets import law_from_sets, stored_too_little
 from .._runtime.deferred import Array, pd
 from .._version import VERSION

@@ -20,6 +20,7 @@ from .._numerics.design import Design
 from .._pivots.normal import TruncatedNormal
 from .._pivots.pivot import Pivot
 from .._pivots.stored import as_plain_data
+from .._prediction.refitted import class_intercepts
 from .._runtime.deferred import Array
 from .._selectors.base import Selection, Selector
 from .._selectors.named_rules import lambda_rule
@@ -27,14 +28,16 @@ from .._study.repeats import share_of_table_rows
 from .._study.run import Run
 from .._study.study import Study
 from .._version import VERSION
-from .inference import Inference, direction
-from .result import flag_near_limits
+from .inference import Inference
+from .result import direction, flag_near_limits
 
 _MOST_DISCRETE_VALUES = 10
 
 
-def assemble(run: Run, selector: Selector, condition: Condition, selection: Selection, law: Law) -> Inference:
-    """Return the result. It keeps the `law` of the selected coefficients, but none of the rows."""
+def assemble(
+    run: Run, selector: Selector, condition: Condition, selection: Selection, law: Law, kept: dict[str, Any]
+) -> Inference:
+    """Return the result. It keeps the `law` of the selected coefficients and whatever else is `kept`, but no rows."""
     study = run.study
     options = run.options
     design = study.model.design
@@ -54,7 +57,7 @@ def assemble(run: Run, selector: Selector, condition: Condition, selection: Sele
     assert selection.beta is not None
     beta = np.zeros(len(study.layout.column_sd))
     beta[study.layout.kept], intercept = design.original(selection.beta)
-    intercepts = _intercepts(study, beta)
+    intercepts = class_intercepts(study, beta)
     has_criterion = "criterion" in (selection.curve or {})
     return Inference(
         # The method
@@ -105,6 +108,8 @@ def assemble(run: Run, selector: Selector, condition: Condition, selection: Sele
             "covariance": consistent_covariance(law.covariance, pivot.sd) * np.outer(unit, unit),
             "term_df": {name: test.df for name, test in term_tests.items()},
             "encoder": vars(study.layout.encoder).copy(),
+            "reference_levels": study.layout.reference_levels(),
+            **kept,
         },
     )
 
@@ -136,15 +141,6 @@ def _set_count(family: Family) -> int | None:
     if not isinstance(family, HasMatchedSets) or family.matched_sets is None:
         return None
     return len(np.unique(family.matched_sets[family.is_informative & (family.counts > 0)]))
-
-
-def _intercepts(study: Study, beta: Array) -> Array | None:
-    """Return the several intercepts of a family with classes, at the slopes `beta` of all the candidates."""
-    family = study.model.family
-    if not isinstance(family, HasClasses):
-        return None
-    slopes = np.nan_to_num(beta).reshape(-1, study.layout.slopes_per_column)
-    return family.intercepts(np.asarray(study.x @ slopes))
 
 
 def data_facts(run: Run) -> dict[str, Any]:

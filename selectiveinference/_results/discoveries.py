@@ -12,9 +12,8 @@ from .._messages.text import printable
 from .._runtime.deferred import Array, pd
 from . import plots
 from .discovery_report import EMPTY_LIST, MEANING, discovery_report, guarantee
-from .inference import table_text
 from .report import write_report
-from .result import Result, by_variable, result_type
+from .result import Result, by_variable, result_type, table_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -13,6 +13,7 @@ from .methods import add_inference_from_estimates
 from .references import Methods
 from .regression_report import estimates_legend, not_selected, term_section
 from .report import FIGURE_WIDTH, Report
+from .report_additions import contrasts_section
 from .result import result_type
 
 
@@ -66,7 +67,11 @@ class InferenceFromEstimates(Inference):
         corrected: bool | None = None,
         exponentiate: bool | None = None,
         per_sd: bool = False,
+        stability: object = None,
+        validation: object = None,
     ) -> Document:
+        if stability is not None or validation is not None:
+            raise InputError("stability and validation need rows, and this result has only their coefficients")
         what = "Ratio" if exponentiate else "Coefficient"
         methods = Methods()
         rows = "" if self.nobs is None else f", fitted to {self.nobs:,} observations"
@@ -83,7 +88,10 @@ class InferenceFromEstimates(Inference):
             are_ratios=bool(exponentiate),
             estimates=estimates_legend(self, what, bool(corrected), per_sd=False),
             figures=[Figure(draw, (FIGURE_WIDTH, plots.height_for(len(self.vars))), caption)] * bool(len(self.vars)),
-            further=term_section(self, adjust),
+            further=[
+                *term_section(self, adjust),
+                *contrasts_section(self, what, bool(exponentiate), bool(corrected), methods),
+            ],
             left_out=not_selected(self),
             methods=methods,
             adjust=adjust,

@@ -14,26 +14,32 @@ from .._documents.blocks import Document
 from .._families import FAMILIES
 from .._inputs import scalars
 from .._inputs.arrays import labels
-from .._messages.text import padding, printable, screen_width
+from .._messages.diagnostics import InputError
 from .._pivots.pivot import Pivot
 from .._pivots.stored import from_plain_data
 from .._runtime.deferred import Array, pd
 from .._selectors import SELECTORS
 from .._study.encoder import Encoder
 from . import plots
+from .candidates import with_every_candidate
+from .contrasts import TestedContrasts, contrasts_given
 from .described_data import family_title, groups_of_rows, slopes_per_column
+from .performance import Performance
+from .predictions import predictions, refitted_coefficients
 from .regression_report import regression_report
 from .report import write_report
 from .result import (
-    NOTHING_SELECTED,
     Result,
     as_ratios,
     by_variable,
+    direction,
     ratio_of,
     result_type,
     summary_columns,
+    table_text,
     with_adjusted,
 )
+from .stability import Stability
 from .truncation_sets import law_from_sets, stored_too_little
 
 if TYPE_CHECKING:
@@ -61,6 +67,8 @@ class Inference(Result):
     ----------
     selected : list
         The variables' names, or their positions if x has no names.
+    contrasts : DataFrame or None
+        The table of any `contrasts`, with the columns of `summary`.
     estimate : ndarray
         Each coefficient. It is median-unbiased after carving, and is otherwise `naive_estimate`.
     std_error : ndarray
@@ -212,7 +220,8 @@ class Inference(Result):
     class_counts: Array | None = None
     intercepts: Array | None = None
     _kept: dict[str, Any] | None = None
-    """The pivot, the covariance of the estimates and the encoder, as plain data. Releases before 1.2.0 kept none."""
+    """The pivot, the covariance of the estimates, the encoder, the refit and any contrasts, as plain data.
+    Releases before 1.2.0 kept none."""
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"_kept": self._kept}
@@ -228,6 +237,7 @@ class Inference(Result):
         per_sd: bool = False,
         adjust: str | None = None,
         corrected: bool | None = None,
+        all: bool = False,
     ) -> pd.DataFrame:
         """Give the table.
 
@@ -245,6 +255,9 @@ class Inference(Result):
         corrected : bool, optional
             Give median-unbiased estimates, which allow for the selection and lie within their intervals. By default
             they are so only after carving.
+        all : bool, default False
+            Add a row for every other candidate and for each factor's reference level, with the columns `selected` and
+            `reference` to mark them. They were not tested, so their numbers are NaN.
 
         Returns
         -------
@@ -257,7 +270,85 @@ class Inference(Result):
         if exponentiate:
             self._ratio()  # which refuses a family that has no ratios
             table = as_ratios(table)
-        return with_adjusted(table, adjust)
+        table = with_adjusted(table, adjust)
+        return with_every_candidate(self, table, float(exponentiate)) if scalars.flag(all, "all") else table
+
+    @property
+    def contrasts(self) -> pd.DataFrame | None:
+        """The table of the `contrasts` that were asked for, with the columns of `summary`, or None if none were."""
+        return self._contrast_table()
+
+    def _contrast_table(self, exponentiate: bool = False, corrected: bool | None = None) -> pd.DataFrame | None:
+        kept = (self._kept or {}).get("contrasts")
+        if kept is None:
+            return None
+        corrected = CONDITIONS[self.condition].reports_corrected if corrected is None else corrected
+        table = TestedContrasts(**kept).table(self, corrected)
+        return as_ratios(table) if exponentiate else table
+
+    def coef(self, *, refit: bool = False) -> pd.Series:
+        """Give the estimates of the table, or the equation that `predict` uses.
+
+        Parameters
+        ----------
+        refit : bool, default False
+            Give the coefficients of the unpenalised refit of the selected variables, after its intercepts or
+            cutpoints. They differ from the table's if that is of the full model, or corrects its estimates.
+
+        Returns
+        -------
+        Series
+            The coefficients, by name.
+        """
+        return refitted_coefficients(self) if scalars.flag(refit, "refit") else self.summary()["estimate"]
+
+    def predict(
+        self, new: Any, type: str = "link", *, times: Any = None, offset: Any = None, strata: Any = None
+    ) -> Array | pd.DataFrame:
+        """Predict from the unpenalised refit of the selected variables to all the real data.
+
+        There are no intervals, since the usual ones would ignore the selection. `validate` says how good the
+        predictions are.
+
+        Parameters
+        ----------
+        new : data frame, array or sparse matrix
+            Rows with the original columns, which are matched by name. One that was not selected may have holes.
+        type : {"link", "response", "survival", "cumulative_incidence"}, default "link"
+            "link" is the linear predictor. "response" is the mean or probability, the probability of each grade or
+            class, or for survival times the hazard relative to a row of zeros. "survival" is for Cox's model and
+            "cumulative_incidence" for Fine and Gray's. Matched sets have only "link".
+        times : float or array_like, optional
+            For the last two types, the times. None may be after the longest follow-up.
+        offset, strata : array_like or str, optional
+            Those of the new rows, if the model has any. By default they come from the columns that gave the original
+            ones, where those were named.
+
+        Returns
+        -------
+        ndarray or DataFrame
+            A value for each row, or a table with a column for each class or time.
+        """
+        return predictions(self, new, type, times, offset, strata)
+
+    def proportional_hazards(self) -> pd.DataFrame:
+        """Test whether each hazard ratio of the selected Cox model is constant in time, as R's `cox.zph` does.
+
+        It is a diagnostic, and ignores the selection. After imputation each statistic is the median over the copies.
+
+        Returns
+        -------
+        DataFrame
+            The `chi_squared`, `df` and `p_value` of each term, and in a last row, "GLOBAL", those of them all.
+        """
+        if self._kept is None:
+            raise stored_too_little("proportional_hazards", self.version)
+        if "proportional_hazards" not in self._kept:
+            raise InputError(
+                "proportional_hazards needs family='cox', with some selected variables that can be refitted"
+            )
+        columns = dict(self._kept["proportional_hazards"])
+        return by_variable(columns.pop("term"), columns).rename_axis("term")
 
     def _ratio(self) -> str:
         """Return the name of the exponential of a coefficient, or refuse a family for which that means nothing."""
@@ -411,7 +502,9 @@ class Inference(Result):
         return [_RECOMMENDATION] if is_default else []
 
     def _lines(self) -> list[str]:
-        return [*self._heading(), "", table_text(self.summary())]
+        lines = [*self._heading(), "", table_text(self.summary())]
+        contrasts = self.contrasts
+        return lines if contrasts is None else [*lines, "", contrasts_given(self), "", table_text(contrasts)]
 
     def plot(
         self, ax: Axes | None = None, *, exponentiate: bool = False, per_sd: bool = False, corrected: bool | None = None
@@ -445,22 +538,26 @@ class Inference(Result):
         corrected: bool | None = None,
         exponentiate: bool | None = None,
         per_sd: bool = False,
+        stability: Stability | None = None,
+        validation: Performance | None = None,
     ) -> None:
         """Write a report. An existing file is replaced only once the new one is whole.
 
-        It has the table, what was left out, the diagnostics, a methods paragraph with its references, and the call,
-        seed and version. HTML also has the forest plot and any curve by which lambda was chosen.
+        It has the tables, the counts of rows, events and missing values, the candidates, the diagnostics, a methods
+        paragraph with its references, and the call, seed and version. Word and HTML also have the figures.
 
         Parameters
         ----------
         path : str or path
-            The file, which ends in .html, .md, .tex or .xlsx.
+            The file, which ends in .docx, .html, .md, .tex or .xlsx.
         title : str, optional
             The heading. By default it names the model.
         adjust, corrected, exponentiate, per_sd : str or bool
             As in `summary`, but ratios are the default where the family has them.
+        stability, validation : Stability and Performance, optional
+            The results of `stability` and `validate` for the same data and options, to be reported too.
         """
-        write_report(path, self._document(title, adjust, corrected, exponentiate, per_sd))
+        write_report(path, self._document(title, adjust, corrected, exponentiate, per_sd, stability, validation))
 
     def _document(
         self,
@@ -469,22 +566,9 @@ class Inference(Result):
         corrected: bool | None = None,
         exponentiate: bool | None = None,
         per_sd: bool = False,
+        stability: Stability | None = None,
+        validation: Performance | None = None,
     ) -> Document:
         corrected = CONDITIONS[self.condition].reports_corrected if corrected is None else corrected
         exponentiate = FAMILIES[self.family].ratio is not None if exponentiate is None else exponentiate
-        return regression_report(self, title, adjust, corrected, exponentiate, per_sd)
-
-
-def direction(alternative: str, sign: Array) -> Array | float:
-    """Return the side that each test looks to: 1, -1, or 0 for both."""
-    return sign if alternative == "one-sided" else {"two-sided": 0.0, "greater": 1.0, "less": -1.0}[alternative]
-
-
-def table_text(table: pd.DataFrame) -> str:
-    """Return a table as text. pandas counts letters rather than their width on screen, so names are laid out here."""
-    if table.empty:
-        return NOTHING_SELECTED
-    names = ["", *map(printable, table.index)]
-    width = max(map(screen_width, names))
-    lines = table.set_axis(["."] * len(table)).to_string(float_format="{:.4g}".format).splitlines()
-    return "\n".join(name + padding(name, width) + line[1:] for name, line in zip(names, lines, strict=True))
+        return regression_report(self, title, adjust, corrected, exponentiate, per_sd, stability, validation)

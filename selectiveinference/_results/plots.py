@@ -117,6 +117,23 @@ def frequencies(table: pd.DataFrame, ax: Axes | None, label: str) -> Axes:
     return ax
 
 
+def calibration(curve: Mapping[str, Array], classes: Sequence[Any] | None, quantity: str, ax: Axes | None) -> Axes:
+    """Draw the "observed" outcome against the "predicted" one, with a line for each class and one for agreement."""
+    ax = _axes(ax, 4.8, 4.6)
+    lines = []
+    for predicted, observed, colour in zip(curve["predicted"].T, curve["observed"].T, cycle(_PALETTE), strict=False):
+        is_known = np.isfinite(observed)
+        lines += ax.plot(predicted[is_known], observed[is_known], "o-", color=colour)
+    values = np.append(curve["predicted"], curve["observed"])
+    ends = [np.nanmin(values), np.nanmax(values)]
+    ax.plot(ends, ends, "--", color=GREY, zorder=0)
+    ax.set(xlabel=f"Predicted {quantity}", ylabel=f"Observed {quantity}")
+    if classes is not None:
+        for text in ax.legend(lines, [_label(level) for level in classes], frameon=False).get_texts():
+            text.set_parse_math(False)
+    return ax
+
+
 def correlated_sets(members: pd.DataFrame, ax: Axes | None) -> Axes:
     """Draw a bar for each member's `correlation` with the first of its `set`, and lines between the sets."""
     ax = _rows(members, ax)

@@ -38,6 +38,8 @@ REFERENCES = {
     "graphical lasso. Biostatistics 9, 432-441.",
     "genovese2006": "Genovese CR, Roeder K, Wasserman L (2006). False discovery control with p-value weighting. "
     "Biometrika 93, 509-524.",
+    "grambsch1994": "Grambsch PM, Therneau TM (1994). Proportional hazards tests and diagnostics based on weighted "
+    "residuals. Biometrika 81, 515-526.",
     "holm1979": "Holm S (1979). A simple sequentially rejective multiple test procedure. "
     "Scandinavian Journal of Statistics 6, 65-70.",
     "leduy2022": "Le Duy VN, Takeuchi I (2022). More powerful conditional selective inference for generalized lasso by "
@@ -52,9 +54,15 @@ REFERENCES = {
     "mancl2001": "Mancl LA, DeRouen TA (2001). A covariance estimator for GEE with improved small-sample properties. "
     "Biometrics 57, 126-134.",
     "meinshausen2008": "Meinshausen N (2008). Hierarchical testing of variable importance. Biometrika 95, 265-278.",
+    "nadeau2003": "Nadeau C, Bengio Y (2003). Inference for the generalization error. Machine Learning 52, 239-281.",
     "panigrahi2024": "Panigrahi S, Fry K, Taylor J (2024). Exact selective inference with randomization. "
     "Biometrika 111, 1109-1127.",
     "rubin1987": "Rubin DB (1987). Multiple Imputation for Nonresponse in Surveys. Wiley, New York.",
+    "shah2013": "Shah RD, Samworth RJ (2013). Variable selection with error control: another look at stability "
+    f"selection. {_JRSS} 75, 55-80.",
+    "steyerberg2010": "Steyerberg EW, Vickers AJ, Cook NR, Gerds T, Gonen M, Obuchowski N, Pencina MJ, Kattan MW "
+    "(2010). Assessing the performance of prediction models: a framework for traditional and novel measures. "
+    "Epidemiology 21, 128-138.",
     "taylor2018": "Taylor J, Tibshirani R (2018). Post-selection inference for l1-penalized likelihood models. "
     "Canadian Journal of Statistics 46, 41-61.",
     "tian2018": f"Tian X, Taylor J (2018). Selective inference with a randomized response. {_ANNALS} 46, 679-710.",

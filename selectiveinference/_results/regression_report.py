@@ -15,6 +15,14 @@ from . import plots
 from .described_data import model_name, slopes_per_column
 from .methods import methods_of
 from .report import FIGURE_WIDTH, Report
+from .report_additions import (
+    candidates_section,
+    contrasts_section,
+    data_section,
+    hazards_section,
+    stability_section,
+    validation_section,
+)
 from .report_tables import missing_table, term_table
 
 _MOST_NAMED = 40
@@ -38,17 +46,24 @@ def not_selected(out: Any, never_offered: Collection[Any] = ()) -> list[str]:
     return [f"Not selected: {listing(others, _MOST_NAMED)}. {advice}"] if others else []
 
 
-def _left_out(out: Any) -> list[str]:
-    """Return sentences on the columns and rows that played no part."""
-    facts = out.method or {}
-    found = []
+def _never_offered(out: Any) -> tuple[set[Any], set[Any], list[Any]]:
+    """Return the names of the constant candidates, of the aliased ones, and of those that the user excluded."""
     constant = {name for item in out.diagnostics if item.code == "constant_columns" for name in item.variables}
     aliased = {name for item in out.diagnostics if item.code == "aliased_columns" for name in item.variables}
     if slopes_per_column(out) > 1:  # those notes name a column, and not each of its coefficients
         constant, aliased = (
             {f"{level}:{name}" for name in names for level in out.classes[1:]} for names in (constant, aliased)
         )
-    if excluded := [name for name in facts.get("left_out", ()) if name not in constant | aliased]:
+    excluded = [name for name in (out.method or {}).get("left_out", ()) if name not in constant | aliased]
+    return constant, aliased, excluded
+
+
+def _left_out(out: Any) -> list[str]:
+    """Return sentences on the columns and rows that played no part."""
+    facts = out.method or {}
+    found = []
+    constant, aliased, excluded = _never_offered(out)
+    if excluded:
         found.append(f"An infinite penalty factor left out {listing(excluded, _MOST_NAMED)}.")
     if facts.get("zero_weights"):
         found.append(f"{facts['zero_weights']} rows have a weight of zero, and so play no part.")
@@ -95,7 +110,14 @@ def _missing_values(out: Any) -> list[Section]:
 
 
 def regression_report(
-    out: Any, title: str | None, adjust: str | None, corrected: bool, exponentiate: bool, per_sd: bool
+    out: Any,
+    title: str | None,
+    adjust: str | None,
+    corrected: bool,
+    exponentiate: bool,
+    per_sd: bool,
+    stability: Any,
+    validation: Any,
 ) -> Document:
     """Return the report on a regression, ready for any of the writers."""
     family = FAMILIES[out.family]
@@ -110,6 +132,17 @@ def regression_report(
     )
     if (out.method or {}).get("is_seed_free"):
         seed = "the analysis depends on none"
+    methods = methods_of(out)
+    further = [
+        *term_section(out, adjust),
+        *contrasts_section(out, what, exponentiate, corrected, methods),
+        *data_section(out),
+        *_missing_values(out),
+        *candidates_section(out, set().union(*_never_offered(out))),
+        *hazards_section(out, methods),
+        *stability_section(out, stability, methods),
+        *validation_section(out, validation, methods),
+    ]
     return Report(
         title=title or f"{model[0].upper()}{model[1:]}, with inference after selection",
         overview=overview,
@@ -118,9 +151,9 @@ def regression_report(
         are_ratios=exponentiate,
         estimates=estimates_legend(out, what, corrected, per_sd),
         figures=_figures(out, what, exponentiate=exponentiate, per_sd=per_sd, corrected=corrected),
-        further=[*term_section(out, adjust), *_missing_values(out)],
+        further=further,
         left_out=_left_out(out),
-        methods=methods_of(out),
+        methods=methods,
         adjust=adjust,
         seed=f"Seed: {seed}.",
     ).document(out)

@@ -10,6 +10,14 @@ import numpy as np
 from .._documents.blocks import Table
 from .._runtime.deferred import pd
 
+_MEASURES = {
+    "auc": "Area under the ROC curve",
+    "c_index": "C-index",
+    "r2": "R-squared",
+    "brier": "Brier score",
+    "calibration_slope": "Calibration slope",
+}
+
 
 def _number(value: float, error: float) -> str:
     """Return a number to the second digit of its standard `error`, so that a ratio of 1.0003 is not shown as 1.00."""
@@ -52,6 +60,9 @@ def coefficient_table(table: pd.DataFrame, what: str, level: str, are_ratios: bo
         numbers = {
             key: _number(row[key], error) for key in ("estimate", "lower", "upper", "naive_lower", "naive_upper")
         }
+        if math.isnan(row["p_value"]) and first == "contrast":
+            shown.append([str(name), "not tested", *[""] * (len(shown[0]) - 2)])
+            continue
         shown.append(
             [
                 f"{name}{' (treatment)' * bool(row.get('treatment'))}",
@@ -90,6 +101,24 @@ def missing_table(counts: dict[Any, int], row_count: int, methods: dict[Any, str
     exact = [[str(name), count, count / row_count, *how[name]] for name, count in counts.items()]
     shown = [[str(name), f"{count:,}", f"{count / row_count:.1%}", *how[name]] for name, count in counts.items()]
     return Table([headings, *shown], [headings, *exact])
+
+
+def hazards_table(tests: pd.DataFrame) -> Table:
+    """Return a report's table of the tests of proportional hazards."""
+    headings = {"term": "Term", "chi_squared": "Chi-squared", "df": "Degrees of freedom", "p_value": "P-value"}
+    shown = [[str(name), f"{value:.2f}", str(df), _p_value(p_value)] for name, value, df, p_value in tests.itertuples()]
+    return Table([list(headings.values()), *shown], exact_rows(tests, headings))
+
+
+def performance_table(measures: pd.DataFrame, level: str) -> Table:
+    """Return a report's table of the measures of `validate`."""
+    shown = [["Measure", "Cross-validated", f"{level} interval", "Apparent"]]
+    for name, row in measures.iterrows():
+        estimate, lower, upper, apparent = (
+            _number(row[key], max(row["std_error"], 0.001)) for key in ("estimate", "lower", "upper", "apparent")
+        )
+        shown.append([_MEASURES[name], estimate, f"{lower} to {upper}", apparent])
+    return Table(shown, exact_rows(measures))
 
 
 def set_table(sets: pd.DataFrame) -> Table:

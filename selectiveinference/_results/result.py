@@ -12,6 +12,7 @@ from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from .._families import FAMILIES
 from .._messages.diagnostics import Diagnostic, InputError, Notes, in_words, listing
+from .._messages.text import padding, printable, screen_width
 from .._pivots.multiplicity import adjustment
 from .._runtime.deferred import Array, pd
 from . import plots
@@ -223,3 +224,18 @@ def flag_near_limits(margin: Array, names: Callable[[Array], list[Any]], notes: 
         )
         notes.warn("on_limit", message, found)
     return near
+
+
+def direction(alternative: str, sign: Array) -> Array | float:
+    """Return the side that each test looks to: 1, -1, or 0 for both."""
+    return sign if alternative == "one-sided" else {"two-sided": 0.0, "greater": 1.0, "less": -1.0}[alternative]
+
+
+def table_text(table: pd.DataFrame) -> str:
+    """Return a table as text. pandas counts letters rather than their width on screen, so names are laid out here."""
+    if table.empty:
+        return NOTHING_SELECTED
+    names = ["", *map(printable, table.index)]
+    width = max(map(screen_width, names))
+    lines = table.set_axis(["."] * len(table)).to_string(float_format="{:.4g}".format).splitlines()
+    return "\n".join(name + padding(name, width) + line[1:] for name, line in zip(names, lines, strict=True))

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._runtime.deferred import Array, pd
 from . import plots
-from .inference import table_text
-from .result import Result, by_variable, result_type
+from .result import Result, by_variable, result_type, table_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,6 +15,7 @@ from .._families.interfaces import (
     HasLongForm,
     HasMatchedSets,
     HasShape,
+    HasSurvivalTimes,
     event_argument,
     has_independent_trials,
 )
@@ -29,11 +30,11 @@ from .._inputs.other_frames import as_pandas
 from .._inputs.predictors import Predictors, expand
 from .._lasso.cautions import note_learnt_factors
 from .._messages.diagnostics import InputError, Notes
-from .._runtime.deferred import Array, is_pandas, is_sparse
+from .._runtime.deferred import Array, is_pandas, is_sparse, pd
 from .aliasing import aliased_columns
 from .columns import fitted_columns
 from .design_checks import check_design, sampling_design, scaled_sampling_weights
-from .encoder import Encoder
+from .encoder import Encoder, label_texts
 from .matched import without_matched_columns
 from .rows import observations_in_rows, read_rows, take_named_columns, with_levels_read
 from .study import Study
@@ -49,7 +50,7 @@ class _Table:
 
     `rows` holds y and the other per-row arguments, and `called` the name of the column that each came from. Row i
     stands for `repeats[i]` observations. `lines` is the index of a table that was read from a file, and `levels`
-    are the labels of a y that holds classes.
+    are the labels of a y that holds classes. `strata` are the labels of any strata, as they were given.
     """
 
     x: Any
@@ -59,6 +60,7 @@ class _Table:
     repeats: Array
     lines: Index | None
     levels: list[Any] | None
+    strata: Any
 
 
 def study_from_table(
@@ -109,7 +111,9 @@ def study_from_table(
         standardize=options.standardize,
         centered=with_level,
     )
-    encoder = Encoder(len(columns.source), columns.names, columns.factors, columns.formula)
+    named = table.called if formula is None else formula.named
+    strata = _stratum_labels(family, table, complete)
+    encoder = Encoder(len(columns.source), columns.names, columns.factors, columns.formula, named, strata)
     sampling = sampling_design(family, table.rows, notes, complete)
     check_design(sampling, options, notes)
     taken = {"y", "cluster", "second_cluster", "sampling_weights", "sampling_strata", *family_arguments()}
@@ -157,7 +161,15 @@ def _typed(x: Any, y: Any, options: Options, notes: Notes, is_formula: bool) -> 
     if _has_text(x):
         x, names = typed_table(x, notes, repeats)
     notes += row_notes
-    return _Table(x, names, rows, called, repeats, lines, levels)
+    return _Table(x, names, rows, called, repeats, lines, levels, given.get("strata"))
+
+
+def _stratum_labels(family: Family, table: _Table, complete: Array) -> list[tuple[str, ...]] | None:
+    """Return the labels of each stratum that has a baseline hazard, in the order of the family's codes."""
+    if not isinstance(family, HasSurvivalTimes) or family.baseline_groups is None:
+        return None
+    first_rows = np.unique(family.baseline_groups, return_index=True)[1]
+    return label_texts(pd.DataFrame(table.strata).iloc[np.flatnonzero(complete)[first_rows]])
 
 
 def _has_text(x: Any) -> bool:

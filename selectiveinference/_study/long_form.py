@@ -35,7 +35,7 @@ def _long_layout(layout: Layout, levels: tuple[object, ...]) -> Layout:
     """Return the layout with a candidate for each class after the first, which is named class:column as in R."""
     width = len(levels) - 1
     column_names = labels(layout.names, range(len(layout.column_sd)))
-    terms = layout.terms or Terms(layout.term_of_candidate, column_names, {}, {})
+    terms = layout.terms or Terms(layout.term_of_candidate, column_names, {}, {}, {})
     return replace(
         layout,
         names=[f"{level}:{name}" for name in column_names for level in levels[1:]],
@@ -45,6 +45,7 @@ def _long_layout(layout: Layout, levels: tuple[object, ...]) -> Layout:
         terms=terms._replace(source=np.repeat(terms.source, width)),
         slopes_per_column=width,
         is_by_class=True,
+        class_prefixes=tuple(f"{level}:" for level in levels[1:]),
     )
 
 

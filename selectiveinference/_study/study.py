@@ -44,6 +44,8 @@ class Layout:
         The number of consecutive candidates that each column of x gives: one for each class after the first.
     is_by_class : bool
         Whether each candidate belongs to one class. A term is then selected for all the classes at once.
+    class_prefixes : tuple of str
+        What goes before the name of a column in the names of the candidates that it gives.
     """
 
     names: arrays.Names
@@ -54,6 +56,7 @@ class Layout:
     terms: Terms | None = None
     slopes_per_column: int = 1
     is_by_class: bool = False
+    class_prefixes: tuple[str, ...] = ("",)
 
     def column_of(self, candidates: Array) -> Array:
         """Return the column of x that each of these candidates multiplies."""
@@ -68,6 +71,16 @@ class Layout:
     def term_names(self) -> arrays.Names:
         """The name of each term, or None if the columns have no names."""
         return self.names if self.terms is None else self.terms.names
+
+    def reference_levels(self) -> list[tuple[str, Array]]:
+        """Return the name of each factor's reference level, with the positions of the factor's indicators."""
+        if self.terms is None:
+            return []
+        return [
+            (prefix + name, np.flatnonzero(self.terms.source == term))
+            for term, name in self.terms.reference_names.items()
+            for prefix in self.class_prefixes
+        ]
 
     def kept_names(self) -> arrays.Names:
         """Return the names of the fitted columns, or their positions among the candidates if some are left out."""

@@ -32,7 +32,9 @@ from .._study.repeats import with_repeats_written_out
 from .._study.run import Run
 from .._study.study import Study
 from .assumptions import check_assumptions
+from .contrasts import contrasts_of, tested_contrasts
 from .pairings import paired_condition, paired_selector, with_family_defaults
+from .selected_model import kept_of_refit
 
 
 def chosen_method(options: Options) -> tuple[Selector, Condition]:
@@ -91,8 +93,12 @@ def selected(run: Run, selector: Selector, condition: Condition) -> tuple[Run, S
 
 def analyse(run: Run, selector: Selector, condition: Condition) -> Inference:
     """Return the result of one run. Neither its study nor the two parts are changed, so all can be used again."""
+    contrasts = contrasts_of(run)
     with noting_fallback(run.notes):
         run, selector, condition, selection = selected(run, selector, condition)
         law = condition.law(run, selection, np.eye(len(selection.columns)))
+        tested = None if contrasts is None else vars(tested_contrasts(run, condition, selection, contrasts))
+
     check_assumptions(run, condition, selection.columns)
-    return assemble(run, selector, condition, selection, law)
+    kept = kept_of_refit([run.study], selection.columns, run.notes) | {"contrasts": tested}
+    return assemble(run, selector, condition, selection, law, kept)

@@ -178,6 +178,9 @@ def simulate(scenario: Scenario, count: int, seed: int, n_jobs: int | None, prog
     """Return the scores of `count` analyses of data drawn from a scenario."""
     signals = np.count_nonzero(scenario.design(np.random.default_rng(seed))[2])
     draws, analysed, notes = _drawn(scenario, count, seed, n_jobs, progress)
+    if scenario.options.contrasts is not None:
+        signals = draws.loc[draws["signal"].astype(bool), "variable"].nunique()
+        notes.note("contrasts_scored", "The rates are those of the contrasts, and not of the coefficients.")
     if draws["truth"].isna().any():
         message = "Coverage leaves out the draws that missed a signal, since their true coefficients are not known."
         notes.note("truth_unknown", message, value=float(draws["truth"].isna().mean()))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from .._adapters.unpenalized import estimates_of
 from .._conditions import CONDITIONS
+from .._conditions.base import Condition
 from .._conditions.from_estimates import LawOfEstimates, study_of_estimates
 from .._conditions.signs import GivenSigns
 from .._fitting.penalty import Penalty, unit_penalty
@@ -23,8 +25,10 @@ from .._messages.diagnostics import InputError, Notes, listing
 from .._pivots.pivot import Pivot
 from .._results.assembly import assemble
 from .._results.from_estimates import InferenceFromEstimates
-from .._results.inference import Inference, direction
+from .._results.inference import Inference
+from .._results.result import direction
 from .._runtime.deferred import Array
+from .._selectors.base import Selection, Selector
 from .._selectors.controls import NoChoice
 from .._selectors.group import Group
 from .._selectors.information_criteria import AIC, InformationCriterion
@@ -32,8 +36,10 @@ from .._selectors.lasso import Lasso
 from .._selectors.named_rules import lambda_rule
 from .._study.encoder import Encoder
 from .._study.run import Run
-from .._study.study import Layout
+from .._study.study import Layout, Study
+from .contrasts import contrasts_of, tested_contrasts
 from .record import call_text
+from .selected_model import kept_of_refit
 
 _CONDITIONS = ("variable", "signs", "model")
 _MONTE_CARLO_ERRORS = 2
@@ -53,6 +59,7 @@ def infer_from_estimates(
     condition: str = "variable",
     alpha: float = 0.1,
     alternative: str = "two-sided",
+    contrasts: Any = None,
 ) -> InferenceFromEstimates:
     """Select among the coefficients of any fitted model, with p-values and intervals that allow for that selection.
 
@@ -89,6 +96,8 @@ def infer_from_estimates(
         Intervals are two-sided, with coverage 1 - alpha.
     alternative : str, default "two-sided"
         Or "greater", "less" or "one-sided", as in `infer`.
+    contrasts : dict, optional
+        Linear combinations of the coefficients to test too, as in `infer`.
 
     Returns
     -------
@@ -112,7 +121,7 @@ def infer_from_estimates(
     >>> si.infer_from_estimates([0.9, 0.1, -1.0], covariance, names=["dose", "age", "smoker"]).selected
     ['dose', 'smoker']
     """
-    options = options_for_estimates(lambda_, condition, alpha, alternative)
+    options = options_for_estimates(lambda_, condition, alpha, alternative, contrasts)
     nobs = None if nobs is None else scalars.integer(nobs, "nobs", 3)
     copies = [described(copy, names, df, terms, nobs) for copy in _read(estimate, covariance)]
     result = inference_from(copies, unpenalized, options)
@@ -122,11 +131,13 @@ def infer_from_estimates(
     return result
 
 
-def options_for_estimates(lambda_: float | str, condition: str, alpha: float, alternative: str) -> Options:
+def options_for_estimates(
+    lambda_: float | str, condition: str, alpha: float, alternative: str, contrasts: Any = None
+) -> Options:
     """Return the options of a selection from estimates, or refuse them."""
     require_rule_for_estimates(lambda_)
     condition = scalars.choice(condition, "condition", _CONDITIONS)
-    return Options(lambda_=lambda_, condition=condition, alpha=alpha, alternative=alternative)
+    return Options(lambda_=lambda_, condition=condition, alpha=alpha, alternative=alternative, contrasts=contrasts)
 
 
 def require_rule_for_estimates(lambda_: float | str) -> None:
@@ -202,21 +213,45 @@ def inference_from(copies: list[Estimates], unpenalized: Any, options: Options) 
     return InferenceFromEstimates(**values)
 
 
-def analyse_estimates(found: Pooled, penalty: Penalty, layout: Layout, options: Options, notes: Notes) -> Inference:
-    """Return the selection among these estimates, with its inference.
-
-    The result's fields about rows, such as `nobs` and `family`, describe the artificial study of the estimates. The
-    caller must replace them.
-    """
-    study = study_of_estimates(found.estimates, penalty, layout)
-    shared = {name: getattr(options, name) for name in ("lambda_", "alpha", "alternative", "n_jobs")}
+def selected_from_estimates(
+    estimates: Estimates, penalty: Penalty, layout: Layout, options: Options, notes: Notes
+) -> tuple[Run, Selector, Condition, Selection]:
+    """Return the selection among these estimates, with the run and the parts that made it."""
+    study = study_of_estimates(estimates, penalty, layout)
+    shared = {name: getattr(options, name) for name in ("lambda_", "alpha", "alternative", "n_jobs", "contrasts")}
     run = Run(study, Options(sigma=1.0, **shared), notes, avoids_folds=True)
     has_choice = not penalty.free.all()
     selector = (Group() if layout.is_by_class else Lasso()) if has_choice else NoChoice()
     condition = CONDITIONS[options.condition]() if has_choice else GivenSigns()
+    return run, selector, condition, condition.select(run, selector)
+
+
+def _tested_contrasts(found: Pooled, run: Run, condition: Condition, selection: Selection) -> dict[str, Any] | None:
+    """Return any contrasts as plain data. Each has its own degrees of freedom, and its own missing information."""
+    contrasts = contrasts_of(run)
+    if contrasts is None:
+        return None
+    of_contrasts = found.of_contrasts(np.searchsorted(run.study.layout.kept, contrasts.candidates), contrasts.weights)
+    tested = tested_contrasts(run, condition, selection, contrasts, of_contrasts.estimates.df)
+    if found.copy_count > 1:
+        fmi = of_contrasts.missing_information[tested.is_tested]
+        tested = replace(tested, fmi=fmi, mc_error=of_contrasts.monte_carlo_error[tested.is_tested])
+    return vars(tested)
+
+
+def analyse_estimates(
+    found: Pooled, penalty: Penalty, layout: Layout, options: Options, notes: Notes, copies: Sequence[Study] = ()
+) -> Inference:
+    """Return the selection among these estimates, with its inference, and its refit to any `copies` of the rows.
+
+    The result's fields about rows, such as `nobs` and `family`, describe the artificial study of the estimates. The
+    caller must replace them.
+    """
+    has_choice = not penalty.free.all()
     with noting_fallback(notes):
-        selection = condition.select(run, selector)
+        run, selector, condition, selection = selected_from_estimates(found.estimates, penalty, layout, options, notes)
         normal = condition.law(run, selection, np.eye(len(selection.columns)))
+        contrasts = _tested_contrasts(found, run, condition, selection)
     columns = selection.columns
     law = LawOfEstimates.of(normal, found.estimates.df, columns)
     if found.copy_count > 1:
@@ -224,7 +259,10 @@ def analyse_estimates(found: Pooled, penalty: Penalty, layout: Layout, options: 
         sides = direction(options.alternative, law.sign)
         _check_monte_carlo_error(run, law.pivot, sides, in_standard_errors, columns, found.copy_count)
 
-    result = assemble(run, selector, condition, selection, law)
+    kept = (
+        kept_of_refit(copies, columns, notes) if copies else {"refit": "the analysis had only estimates, and no rows"}
+    )
+    result = assemble(run, selector, condition, selection, law, kept | {"contrasts": contrasts})
     facts = (result.method or {}) | {"from_estimates": True, "no_intercept": False, "named_no_method": False}
     result = replace(result, intercept=np.nan, method=facts)
     if not has_choice:

@@ -161,6 +161,12 @@ def _check_study(run: Run, fits: list[FitOfCopy]) -> None:
     note_treatment_products(study, slopes, run.notes)
 
 
+def options_for_pooled(options: Options) -> Options:
+    """Return the options with which variables are selected from the pooled estimates."""
+    lambda_ = "aic" if isinstance(options.lambda_, Unstated) else options.lambda_
+    return replace(options, lambda_=lambda_, condition="variable")
+
+
 def analyse_imputed(x: Any, y: Any, options: Options) -> Inference:
     """Return the analysis of a user's imputed copies, or of a table whose holes are to be imputed."""
     require_imputation_options(options)
@@ -170,16 +176,16 @@ def analyse_imputed(x: Any, y: Any, options: Options) -> Inference:
         raise InputError("imputations is the number of copies for missing='impute', so give that too")
     imputed = _from_users_copies(data) if has_copies else _by_chained_equations(data)
 
-    study, in_full, fits = imputed.fitted
-    run = Run.start(study, in_full)
+    studies, in_full, fits = imputed.fitted
+    run = Run.start(studies[0], in_full)
     study = run.study
     found = imputed.fitted.pooled
     found = found._replace(estimates=found.estimates.checked())
     _note_imputation(imputed, found, run.notes)
     _check_study(run, fits)
-    lambda_ = "aic" if isinstance(options.lambda_, Unstated) else options.lambda_
-    selecting = replace(in_full, lambda_=lambda_, condition="variable")
-    result = analyse_estimates(found, study.penalty[study.model.parameters.slopes], study.layout, selecting, run.notes)
+    penalty = study.penalty[study.model.parameters.slopes]
+    copies = imputed.fitted.as_fitted()
+    result = analyse_estimates(found, penalty, study.layout, options_for_pooled(in_full), run.notes, copies)
 
     is_random = bool(imputed.facts and found.copy_count > 1) or run.covariance.is_random
     facts = (result.method or {}) | data_facts(run) | imputed.facts | {"is_seed_free": not is_random}

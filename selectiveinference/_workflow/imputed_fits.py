@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._conditions.variable.estimates import refitted_full_model
-from .._families.interfaces import HasLongForm, HasSurvivalTimes
+from .._families.interfaces import HasLongForm, HasShape, HasSurvivalTimes
 from .._imputation.pooling import Pooled, pooled
 from .._inputs.copies import Copies, Data
 from .._inputs.declarations import Unstated
@@ -119,11 +119,21 @@ def _complete_df(study: Study) -> float:
 
 
 class FittedCopies(NamedTuple):
-    """The `study` of the first copy, with its notes, the `options` in full, and the fit to each copy."""
+    """The study of each copy, of which the first has the notes, the `options` in full, and the fit to each."""
 
-    study: Study
+    studies: list[Study]
     options: Options
     fits: list[FitOfCopy]
+
+    def as_fitted(self) -> list[Study]:
+        """Return each copy's study in the form in which it was fitted, and with any shape that was estimated."""
+        studies = []
+        for study, fit in zip(self.studies, self.fits, strict=True):
+            family = study.model.family
+            if isinstance(family, HasShape) and fit.theta is not None:
+                study = study.with_family(family.with_shape(fit.theta))
+            studies.append(Run.start(study, self.options).study)
+        return studies
 
     @property
     def pooled(self) -> Pooled:
@@ -135,8 +145,8 @@ def study_of_data(data: Data) -> tuple[Study, Options]:
     return study_of_table(*data.arguments(), check=require_imputation_options)
 
 
-def fitted_copies(copies: Copies) -> FittedCopies:
-    """Return the fits. Their columns are made from all the copies together, so each means the same in every copy."""
+def studies_of_copies(copies: Copies) -> tuple[list[Study], Options]:
+    """Return each copy's study, and the options in full. Columns are made from all together, so each means the same."""
     first, options = study_of_data(copies.data.on_rows(np.arange(copies.row_count)))
     require_room_for_full_model(first)
     require_room_for_copies(first, copies.count)
@@ -145,9 +155,19 @@ def fitted_copies(copies: Copies) -> FittedCopies:
     copy_of_row = np.flatnonzero(stacked.complete) // copies.row_count
     ends = np.searchsorted(copy_of_row, np.arange(copies.count + 1))
     studies = [stacked.on_rows(np.arange(ends[at], ends[at + 1])) for at in range(copies.count)]
-    work = _Fitting(replace(options, n_jobs=None))
+    studies[0] = replace(studies[0], diagnostics=first.diagnostics, n_dropped=first.n_dropped)
+    return studies, options
+
+
+def fits_to(studies: list[Study], options: Options) -> list[FitOfCopy]:
+    """Return the fit of the model with every column to each of these copies."""
     try:
-        fits = in_groups(work, studies, purpose="fitting", n_jobs=options.n_jobs)
+        return in_groups(_Fitting(replace(options, n_jobs=None)), studies, purpose="fitting", n_jobs=options.n_jobs)
     except SelectiveInferenceError as error:
         raise type(error)(f"the model with every column could not be fitted to each imputed copy: {error}") from None
-    return FittedCopies(replace(studies[0], diagnostics=first.diagnostics, n_dropped=first.n_dropped), options, fits)
+
+
+def fitted_copies(copies: Copies) -> FittedCopies:
+    """Return the copies' studies with their fits."""
+    studies, options = studies_of_copies(copies)
+    return FittedCopies(studies, options, fits_to(studies, options))

@@ -132,6 +132,8 @@ def infer_from(
     tuning, caveat = _allowance(objective.validation, run, condition)
     chosen = ChosenLambda(lambda_, source, curve, tuning, caveat=caveat)
     result = analyse(run, FittedLasso(solution, chosen), condition)
+    if objective.has_made_columns and result._kept is not None:
+        result._kept["refit"] = "the result does not keep the steps by which the pipeline made its columns"
     result.call = call_text("infer_from", {"model": model, "x": x, "y": y}, options, result.seed, s=s)
     return result
 

@@ -23,6 +23,7 @@ from .._inputs.options import Options
 from .._inputs.other_frames import as_pandas
 from .._messages.diagnostics import InputError, Notes, SelectiveInferenceError, quietly
 from .._numerics.design import Design
+from .._results.contrasts import TestedContrasts
 from .._results.inference import Inference
 from .._runtime.deferred import Array
 from .._study.from_table import predictors, typed_table
@@ -183,6 +184,10 @@ class Scenario:
         if result.vars.size and not full:
             truth = self.truth(matrix, beta, result.vars, result.held_out)
         screened = signal.sum() == np.count_nonzero(beta)
+        if result.contrasts is not None:
+            coefficients = beta.copy() if full else np.zeros(len(beta))
+            coefficients[result.vars] = truth
+            return _contrasts_table(result, beta, coefficients, may_be_null=full or screened)
         known = {"truth": truth, "signal": signal, "null": ~signal & (full or screened)}
         return {"variable": result.selected, **result._columns(), **known}
 
@@ -211,6 +216,19 @@ class Scenario:
             except SelectiveInferenceError as error:
                 outcomes.append(str(error))
         return outcomes
+
+
+def _contrasts_table(result: Inference, beta: Array, coefficients: Array, may_be_null: bool) -> Scored:
+    """Return the columns of the tested contrasts, whose truth comes from the `coefficients` of the target model."""
+    assert result._kept is not None and result.contrasts is not None
+    contrasts = TestedContrasts(**result._kept["contrasts"])
+    weights = contrasts.weights[:, contrasts.is_tested]
+    truth = coefficients[contrasts.candidates] @ weights
+    is_zero = np.abs(truth) <= 1e-12 * (np.abs(beta[contrasts.candidates]) @ np.abs(weights))
+    table = result.contrasts[contrasts.is_tested]
+    columns = {str(name): values.to_numpy() for name, values in table.items()}
+    known = {"truth": truth, "signal": ~is_zero & may_be_null, "null": is_zero & may_be_null}
+    return {"variable": list(table.index), **columns, **known}
 
 
 @dataclass(eq=False)

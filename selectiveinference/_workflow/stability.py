@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -29,6 +28,7 @@ from .._version import VERSION
 from .analysis import chosen_method, selected, started, study_of_table
 from .pairings import paired_selector
 from .record import call_text
+from .refusals import report_refusals
 
 _MOST_RESAMPLES = 100_000
 
@@ -133,15 +133,9 @@ def _usable(groups: list[list[Outcome]], run: Run) -> list[list[Array]]:
         for group in groups
         if not any(isinstance(outcome, str) for outcome in group)
     ]
-    refusals = Counter(outcome for group in groups for outcome in group if isinstance(outcome, str))
-    if not refusals:
-        return usable
+    reasons = [outcome for group in groups for outcome in group if isinstance(outcome, str)]
     total = sum(map(len, groups))
-    lost = total - sum(map(len, usable))
-    reason = refusals.most_common(1)[0][0]
-    if 2 * lost > total:
-        raise InputError(f"the selection could not be repeated in {lost} of {total} runs, most often because {reason}")
-    run.notes.warn("draws_refused", f"{lost} of {total} runs were left out, most often because {reason}.", value=lost)
+    report_refusals(reasons, total - sum(map(len, usable)), total, run.notes)
     return usable
 
 

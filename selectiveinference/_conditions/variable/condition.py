@@ -115,26 +115,42 @@ class GivenVariable(Condition):
         are_coefficients = np.array_equal(contrasts, np.eye(len(contrasts)))
         require_full_model(run, selection.columns)
         signs = selected_signs(selection, contrasts)
-        is_fixed_lasso = isinstance(selection, LassoSelection) and selection.tuning is None
-        note_debiasing(run, is_fixed_lasso)
-        has_closed_form = is_fixed_lasso and run.covariance.model_based
+        note_debiasing(run, _is_fixed_lasso(selection))
+        has_closed_form = _is_fixed_lasso(selection) and run.covariance.model_based
         if not selection.columns.size or (has_closed_form and are_coefficients):
             return _closed_form(one_step_model(run, selection), selection, signs)
+        return _searched_law(run, selection, selection.columns, contrasts, signs)
 
-        full = one_step_model(run, selection) if has_closed_form else full_model(run, selection)
-        targets = full.targets(selection.columns, contrasts, run.notes)
-        check_full_model(full, selection.columns)
-        z = targets.estimate / targets.sd
-        lines = [
-            Line(z[at], selection.columns[contrast != 0], targets.moves[:, at], targets.scores[:, at])
-            for at, contrast in enumerate(contrasts.T)
-        ]
-        check_outliers(full, targets, [line.watched for line in lines])
-        finder = _finder(full, selection)
-        pivot = TruncatedNormal.on_sets(targets.estimate, targets.sd, _sets(run, finder, lines))
-        is_tuned = not is_fixed_lasso and (isinstance(selection, LassoSelection) or selection.curve is not None)
-        law = with_students_t(pivot, targets.df)
-        return VariableLaw(law, targets.covariance, signs, run.noise_level, full, finder, is_tuned)
+    def contrast_law(self, run: Run, selection: Selection, columns: Array, weights: Array) -> Law:
+        """Return the law of combinations in the full model, where a column that was not selected has a coefficient."""
+        is_single = np.count_nonzero(weights, axis=0) == 1
+        signs = selected_signs(selection, (selection.columns[:, None] == columns) @ weights) * is_single
+        return _searched_law(run, selection, columns, weights, signs)
+
+
+def _is_fixed_lasso(selection: Selection) -> bool:
+    return isinstance(selection, LassoSelection) and selection.tuning is None
+
+
+def _searched_law(run: Run, selection: Selection, columns: Array, contrasts: Array, signs: Array) -> VariableLaw:
+    """Return the law of combinations of these columns' coefficients, each given that any of its own was selected."""
+    is_fixed_lasso = _is_fixed_lasso(selection)
+    has_closed_form = is_fixed_lasso and run.covariance.model_based
+    full = one_step_model(run, selection) if has_closed_form else full_model(run, selection)
+    targets = full.targets(columns, contrasts, run.notes)
+    check_full_model(full, columns)
+    z = targets.estimate / targets.sd
+    lines = [
+        Line(z[at], columns[contrast != 0], targets.moves[:, at], targets.scores[:, at])
+        for at, contrast in enumerate(contrasts.T)
+    ]
+    check_outliers(full, targets, [line.watched for line in lines])
+    finder = _finder(full, selection, columns)
+    pivot = TruncatedNormal.on_sets(targets.estimate, targets.sd, _sets(run, finder, lines))
+    is_tuned = not is_fixed_lasso and (isinstance(selection, LassoSelection) or selection.curve is not None)
+    takes_sigma_as_known = has_closed_form and run.study.model.quadratic  # as the closed form does
+    law = with_students_t(pivot, None if takes_sigma_as_known else targets.df)
+    return VariableLaw(law, targets.covariance, signs, run.noise_level, full, finder, is_tuned)
 
 
 def _has_closed_form(run: Run, selector: Selector) -> bool:
@@ -179,13 +195,13 @@ def _closed_form(full: FullModel, selection: Selection, signs: Array) -> Law:
     return Law(with_students_t(gaps.law(), df), gaps.covariance, signs, run.noise_level)
 
 
-def _finder(full: FullModel, selection: Selection) -> SetFinder:
-    """Return the way to find truncation sets that suits this selection."""
+def _finder(full: FullModel, selection: Selection, columns: Array) -> SetFinder:
+    """Return the way to find the truncation sets of these columns that suits this selection."""
     if isinstance(selection, SearchedSelection):
         return BySearch(selection.procedure, full)
     assert isinstance(selection, LassoSelection)
     run = full.run
-    watched = run.study.whole_terms(selection.columns)
+    watched = run.study.whole_terms(columns)
     if isinstance(selection.tuning, ByValidation):
         return ByFollowing(ValidationCandidates(selection, watched, run.score_dispersion()), full)
     return ByFollowing(CriterionCandidates(selection, watched), full)
