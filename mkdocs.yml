@@ -58,6 +58,8 @@ nav:
       - Which variables matter: how-to/which-variables-matter.md
       - Wide omics data: how-to/wide-data.md
       - A treatment effect: how-to/treatment-effect.md
+      - Contrasts: how-to/contrasts.md
+      - Predictions: how-to/predictions.md
       - Formulas, factors and splines: how-to/formulas.md
       - Your own selector: how-to/your-own-selector.md
       - A model that is already fitted: how-to/fitted-models.md

@@ -25,7 +25,7 @@ from selectiveinference._inputs.options import Options
 from selectiveinference._workflow.scenario import DiscoveryScenario, Scenario
 
 SEED = int(os.environ.get("SEED", 2027))
-DRAWS = int(os.environ.get("DRAWS", 500))
+DRAWS = int(os.environ.get("DRAWS", 400))
 METHODS = {"AICc": {"lambda_": "aicc"}, "default": {}, "carved": {"lambda_": "cv", "condition": "carved"}}
 SHARE = {"AICc": 1, "default": 3, "carved": 1}
 SHARE_IF_MULTINOMIAL = {"AICc": 1, "default": 1.5, "carved": 0.4}

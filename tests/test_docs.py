@@ -1,6 +1,5 @@
 """Every example in the docs runs, every link leads somewhere, and the vignettes run at a small size."""
 
-import html
 import os
 import re
 import shlex
@@ -8,6 +7,7 @@ import shutil
 import subprocess
 import sys
 
+import docx
 import pytest
 
 import selectiveinference as si
@@ -43,7 +43,7 @@ def test_examples_run_and_print_what_is_shown(page, command, capsys, tmp_path, m
         shown = [text for text in shown if text != done.out]
     assert words(printed) == words("".join(shown))
     if quoted := " ".join(re.findall(r"^> (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)):
-        assert quoted in html.unescape((tmp_path / "heart.html").read_text(encoding="utf-8"))
+        assert quoted in " ".join(paragraph.text for paragraph in docx.Document(tmp_path / "liver.docx").paragraphs)
 
 
 def test_every_diagnostic_is_explained():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,9 +26,11 @@ from .._study.run import Run
 from .._study.study import Study
 from .._version import VERSION
 from .analysis import chosen_method, selected, started, study_of_table
+from .imputed import analyse_imputed, has_imputation
 from .pairings import paired_selector
 from .record import call_text
 from .refusals import report_refusals
+from .training import WithImputation
 
 _MOST_RESAMPLES = 100_000
 
@@ -45,7 +47,7 @@ def stability(x: Any, y: Any, *, n_resamples: int = 100, **options: Any) -> Stab
     so even a true effect may be selected only now and then.
 
     With `condition="carved"`, "split" or "randomized", each run has all the data and another seed. The frequencies then
-    show how much the seed matters.
+    show how much the seed matters. With `missing="impute"`, each half is imputed on its own.
 
     Parameters
     ----------
@@ -126,6 +128,53 @@ class _Reruns:
         return run.study.candidates_of(selection.columns)
 
 
+@dataclass(frozen=True, eq=False)
+class _ImputedReruns:
+    """The imputation and the selection on other halves, as a task that a worker can be given."""
+
+    training: WithImputation
+    options: Options
+
+    def __call__(self, generators: Iterator[np.random.Generator]) -> list[list[Outcome]]:
+        sampling = self.training.study.sampling
+        with quietly():
+            return [[self._on_half(half, rng) for half in sampling.split(0.5, rng)] for rng in generators]
+
+    def _on_half(self, half: Family, rng: np.random.Generator) -> Outcome:
+        try:  # a number for lambda is in standard errors here, and so is the same for a half
+            copies, columns, _ = self.training.selection(half.counts, self.options, rng)
+        except SelectiveInferenceError as error:
+            return str(error)
+        return copies[0].candidates_of(columns)
+
+
+class _Prepared(NamedTuple):
+    """A `run` on the whole sample, the `candidates` that it selects, and the task that `reruns` the selection."""
+
+    run: Run
+    candidates: Array
+    reruns: _Reruns | _ImputedReruns
+    varies_seed: bool
+
+
+def _prepared(x: Any, y: Any, options: Options) -> _Prepared:
+    """Return what it takes to repeat the selection from a user's table."""
+    if has_imputation(x, y, options):
+        training, in_full = WithImputation.of(x, y, options, "stability")
+        with quietly():
+            candidates = analyse_imputed(x, y, options).vars
+        reruns = _ImputedReruns(training, replace(in_full, n_jobs=None))
+        return _Prepared(Run.start(training.study, in_full), candidates, reruns, varies_seed=False)
+    study, in_full = study_of_table(x, y, options, check=_method)
+    selector, condition = _method(in_full)
+    study = with_repeats_written_out(study, needs_folds=True)
+    run = started(study, in_full)
+    with noting_fallback(run.notes), quietly():  # the selection's own notes are about inference, and there is none here
+        *_, selection = selected(replace(run, notes=Notes()), selector, condition)
+    on_others = _Reruns(study, replace(in_full, n_jobs=None), selector, condition)
+    return _Prepared(run, run.study.candidates_of(selection.columns), on_others, condition.is_random)
+
+
 def _usable(groups: list[list[Outcome]], run: Run) -> list[list[Array]]:
     """Return the groups of which no run was refused, with a warning if any was, or an error if too few are left."""
     usable = [
@@ -142,23 +191,14 @@ def _usable(groups: list[list[Outcome]], run: Run) -> list[list[Array]]:
 def stability_of_table(x: Any, y: Any, options: Options, n_resamples: int) -> Stability:
     """Return the stability of the selection from a user's table. If x is a formula, y is the data frame."""
     count = scalars.integer(n_resamples, "n_resamples", 4, _MOST_RESAMPLES)
-    study, in_full = study_of_table(x, y, options, check=_method)
-    selector, condition = _method(in_full)
-    runs_per_draw = 1 if condition.is_random else 2
+    run, candidates, reruns, varies_seed = _prepared(x, y, options)
+    in_full = run.options
+    runs_per_draw = 1 if varies_seed else 2
     if count % runs_per_draw:
         raise InputError(f"n_resamples must be even, since the halves come in pairs; got {count}")
-    study = with_repeats_written_out(study, needs_folds=True)
-
-    run = started(study, in_full)
-    reruns = _Reruns(study, replace(in_full, n_jobs=None), selector, condition)
-    with noting_fallback(run.notes):
-        with quietly():  # the selection's own notes are about inference, and there is none here
-            *_, selection = selected(replace(run, notes=Notes()), selector, condition)
-        seed = in_full.seed or 0
-        batches = in_batches(
-            reruns, count // runs_per_draw, batch=5, seed=seed, purpose="stability", n_jobs=in_full.n_jobs
-        )
-        groups = _usable([group for batch in batches for group in batch], run)
+    seed = in_full.seed or 0
+    batches = in_batches(reruns, count // runs_per_draw, batch=5, seed=seed, purpose="stability", n_jobs=in_full.n_jobs)
+    groups = _usable([group for batch in batches for group in batch], run)
 
     layout = run.study.layout
     source = layout.term_of_candidate
@@ -169,10 +209,10 @@ def stability_of_table(x: Any, y: Any, options: Options, n_resamples: int) -> St
         term=labels(layout.term_names, terms),
         frequency=by_draw.mean(axis=0),
         std_error=by_draw.std(axis=0, ddof=1) / np.sqrt(len(groups)),
-        selected=np.isin(terms, source[run.study.candidates_of(selection.columns)]),
+        selected=np.isin(terms, source[candidates]),
         n_resamples=len(groups) * runs_per_draw,
         n_models=len(np.unique(is_selected.reshape(-1, len(terms)), axis=0)),
-        varies="seed" if condition.is_random else "sample",
+        varies="seed" if varies_seed else "sample",
         seed=in_full.seed,
         call=call_text(
             "stability",

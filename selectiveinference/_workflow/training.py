@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .._conditions.base import Condition
-from .._imputation.chained import Chains
+from .._imputation.chained import Chains, Draws
 from .._imputation.incomplete import Incomplete
+from .._inputs.copies import Data
 from .._inputs.options import Options
 from .._messages.diagnostics import InputError, Notes
+from .._numerics.linalg import divide_or_zero
 from .._prediction.refitted import RefittedModel, averaged, refit_for_prediction, refitted_model
 from .._runtime.deferred import Array
 from .._selectors.base import Selector
@@ -20,7 +23,14 @@ from .._study.study import Study
 from .analysis import selected, started
 from .from_estimates import selected_from_estimates
 from .imputed import options_for_pooled
-from .imputed_fits import FittedCopies, fits_to, studies_of_copies
+from .imputed_fits import (
+    FittedCopies,
+    fits_to,
+    require_imputation_options,
+    require_room_for_full_model,
+    studies_of_copies,
+    study_of_data,
+)
 
 COPIES_FOR_TRAINING = 10
 """The number of imputed copies of each training part, unless `imputations` is given."""
@@ -78,21 +88,43 @@ class WithImputation(Training):
     incomplete: Incomplete
     chains: Chains
 
-    def trained(self, weights: Array, options: Options, rng: np.random.Generator) -> tuple[RefittedModel, list[Any]]:
-        share_kept = weights / np.maximum(self.study.model.family.counts, 1e-300)
-        with_outcome = replace(self.chains, frequencies=self.chains.frequencies * share_kept)
-        without_outcome = replace(with_outcome, fixed=with_outcome.fixed[:, :0])
+    @classmethod
+    def of(cls, x: Any, y: Any, options: Options, function: str) -> tuple[WithImputation, Options]:
+        """Return the means to impute a table for this `function`, and the options with any that a formula sets."""
+        if options.missing != "impute" or options.imputation is not None:
+            raise InputError(
+                f"{function} must impute within each resample, since imputed copies carry the outcomes of the rows "
+                "that are left out. Give the rows with their holes, and missing='impute'"
+            )
+        require_imputation_options(options)
+        incomplete = Incomplete(Data.of_call(x, y, replace(options, imputations=None)))
+        rough, in_full = study_of_data(incomplete.roughly_filled())
+        require_room_for_full_model(rough)
+        return cls(rough, incomplete, incomplete.model(rough)), replace(in_full, imputations=options.imputations)
+
+    def _chains_fitted_to(self, weights: Array) -> Chains:
+        share_kept = divide_or_zero(weights, self.study.model.family.counts)
+        return replace(self.chains, frequencies=self.chains.frequencies * share_kept)
+
+    def selection(
+        self, weights: Array, options: Options, rng: np.random.Generator, more_draws: Sequence[Draws] = ()
+    ) -> tuple[list[Study], Array, list[Any]]:
+        """Return the imputed copies of the training part, the columns that they select, and x for any `more_draws`."""
         count = options.imputations or COPIES_FOR_TRAINING
-        draws = with_outcome(iter([rng] * count)) + without_outcome(iter([rng] * COPIES_FOR_PREDICTION))
-        studies, _ = studies_of_copies(self.incomplete.copies(self.study, self.chains, draws))
+        draws = self._chains_fitted_to(weights)(iter([rng] * count))
+        studies, _ = studies_of_copies(self.incomplete.copies(self.study, self.chains, [*draws, *more_draws]))
         parts = [_on_weights(study, weights) for study in studies[:count]]
         fitted = FittedCopies(parts, options, fits_to(parts, options))
-
         copies = fitted.as_fitted()
         penalty = copies[0].penalty[copies[0].model.parameters.slopes]
         estimates = fitted.pooled.estimates.checked()
         *_, selection = selected_from_estimates(
             estimates, penalty, copies[0].layout, options_for_pooled(options), Notes()
         )
-        model = averaged([_refitted(copy, selection.columns) for copy in copies])
-        return model, [study.x for study in studies[count:]]
+        return copies, selection.columns, [study.x for study in studies[count:]]
+
+    def trained(self, weights: Array, options: Options, rng: np.random.Generator) -> tuple[RefittedModel, list[Any]]:
+        without_outcome = replace(self._chains_fitted_to(weights), fixed=self.chains.fixed[:, :0])
+        draws = without_outcome(iter([rng] * COPIES_FOR_PREDICTION))
+        copies, columns, to_predict_from = self.selection(weights, options, rng, draws)
+        return averaged([_refitted(copy, columns) for copy in copies]), to_predict_from

@@ -10,9 +10,7 @@ import numpy as np
 
 from .._families.classes import HasClasses
 from .._families.interfaces import HasSurvivalTimes
-from .._imputation.incomplete import Incomplete
 from .._inputs import scalars
-from .._inputs.copies import Data
 from .._inputs.levels import OF_INTEREST
 from .._inputs.options import Options
 from .._messages.diagnostics import InputError, Notes, SelectiveInferenceError, listing, quietly
@@ -27,7 +25,6 @@ from .._study.study import Study
 from .._version import VERSION
 from .analysis import chosen_method, started, study_of_table
 from .imputed import has_imputation
-from .imputed_fits import require_imputation_options, require_room_for_full_model, study_of_data
 from .record import call_text
 from .refusals import report_refusals
 from .training import COPIES_FOR_TRAINING, OnCompleteRows, Training, WithImputation
@@ -89,19 +86,10 @@ def validate(
 
 def _training(x: Any, y: Any, options: Options) -> tuple[Training, Options]:
     """Return the means to repeat the analysis of a user's table, and the options with any that a formula sets."""
-    if not has_imputation(x, y, options):
-        study, in_full = study_of_table(x, y, options, check=chosen_method)
-        return OnCompleteRows(with_repeats_written_out(study, needs_folds=True), *chosen_method(in_full)), in_full
-    if options.missing != "impute" or options.imputation is not None:
-        raise InputError(
-            "validate must impute within each fold, since imputed copies carry the outcomes of the rows that are left "
-            "out. Give the rows with their holes, and missing='impute'"
-        )
-    require_imputation_options(options)
-    incomplete = Incomplete(Data.of_call(x, y, replace(options, imputations=None)))
-    rough, in_full = study_of_data(incomplete.roughly_filled())
-    require_room_for_full_model(rough)
-    return WithImputation(rough, incomplete, incomplete.model(rough)), replace(in_full, imputations=options.imputations)
+    if has_imputation(x, y, options):
+        return WithImputation.of(x, y, options, "validate")
+    study, in_full = study_of_table(x, y, options, check=chosen_method)
+    return OnCompleteRows(with_repeats_written_out(study, needs_folds=True), *chosen_method(in_full)), in_full
 
 
 def _time_of_risk(study: Study, time: float | None) -> float | None:

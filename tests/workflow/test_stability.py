@@ -123,3 +123,12 @@ def test_the_command_gives_the_same_table(command, tmp_path):
     done = command(*arguments, "--format", "json", "--plot", tmp_path / "bars.png")
     assert json.loads(done.out)["settings"]["n_resamples"] == 10 and (tmp_path / "bars.png").exists()
     assert "--terms does not apply to --stability" in command(*arguments, "--terms").err
+
+
+def test_each_half_of_a_table_with_holes_is_imputed_on_its_own():
+    x, response = sample("gaussian", n=300, p=5)
+    x[::5, 0] = np.nan
+    options = {"missing": "impute", "imputations": 3, "lambda_": "bic", **response}
+    found = si.stability(x, n_resamples=10, **options)
+    assert found.frequency[0] == 1 and found.frequency[4] < 0.5
+    assert np.flatnonzero(found.selected).tolist() == si.infer(x, **options).selected

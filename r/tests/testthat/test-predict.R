@@ -61,7 +61,7 @@ test_that("a whole study goes from a table with holes to a Word report", {
   on.exit(dev.off())
   expect_no_error(plot(performance))
   path <- tempfile(fileext = ".docx")
-  report(out, path, validation = performance, stability = stability(formula, pbc, missing = "drop", n_resamples = 4))
+  report(out, path, validation = performance, stability = stability(formula, pbc, missing = "impute", n_resamples = 4))
   text <- paste(readLines(unzip(path, "word/document.xml", exdir = tempfile()), warn = FALSE), collapse = "")
   for (heading in c("Contrasts", "Validation", "Stability")) expect_match(text, heading)
 })
