@@ -1,6 +1,6 @@
 """Measure calibration for competing risks, grades, classes, amounts, matched sets, survey strata and two-way clusters.
 
-python benchmarks/outcomes.py [inference] [discovery] [proportional_odds]
+python benchmarks/outcomes.py [inference] [without_warnings] [discovery] [proportional_odds]
 
 Each cell has the columns and the design of a real data set, and a simulated response with two effects of about four
 standard errors each. Every other draw has no effect at all. The methods were developed with seed 1, on the cells that
@@ -154,6 +154,18 @@ def inference():
             table.row(name, title, share(covered, intervals), share(rejected, nulls), f"{warned.mean():.0%}")
 
 
+def without_warnings():
+    """The default analysis in the cells where it falls short, on further draws, with and without those that warn."""
+    table = Table("Cell", "Warned", "Nulls rejected at 5%", "With no warning", "Coverage of 90%, with no warning")
+    for name, cell in cells().items():
+        if name.startswith("gamma") or "infert" in name:
+            draws = range(20 * DRAWS, 25 * DRAWS)
+            runs = np.array(joblib.Parallel(-1)(joblib.delayed(analysed)(cell, {}, draw) for draw in draws))
+            intervals, covered, nulls, rejected, _ = runs[runs[:, 4] == 0].T
+            rates = share(runs[:, 3], runs[:, 2]), share(rejected, nulls), share(covered, intervals)
+            table.row(name, f"{runs[:, 4].mean():.0%}", *rates)
+
+
 def discovered(cell, draw):
     """Whether any set of one draw is false, and the number of true ones."""
     scenario = cell.scenario(DiscoveryScenario, draw % 2, alpha=0.05)
@@ -195,4 +207,4 @@ def proportional_odds():
 
 
 if __name__ == "__main__":
-    run_parts(inference, discovery, proportional_odds)
+    run_parts(inference, without_warnings, discovery, proportional_odds)

@@ -24,13 +24,13 @@ LAYERS = [
     {"_lasso"},
     {"_covariances"},
     {"_study"},
-    {"_selectors", "_discovery", "_imputation"},
+    {"_selectors", "_discovery", "_imputation", "_prediction"},
     {"_conditions"},
     {"_results"},
     {"_r", "_files"},
     {"_adapters"},
     {"_workflow"},
-    {"_cli", "_bridge"},
+    {"_cli", "_bridge", "_estimators"},
     {"__init__", "__main__"},
 ]
 PARTS = {"_families": FAMILIES, "_covariances": COVARIANCES, "_selectors": SELECTORS, "_conditions": CONDITIONS}

@@ -8,6 +8,9 @@ import numpy as np
 from sklearn.base import ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 
+from .._families import FAMILIES
+from .._families.classes import HasClasses
+from .._families.interfaces import HasCutpoints
 from .._inputs import scalars
 from .._messages.diagnostics import InputError
 from .._runtime.deferred import Array, pd
@@ -77,10 +80,10 @@ class SelectiveClassifier(ClassifierMixin, SelectiveEstimator):
             raise InputError("y has only one class")
         allowed = ("binomial", "multinomial", "ordinal")[len(classes) > 2 :]
         family = scalars.choice(self.family or allowed[0], "family", allowed)
-        if family == "ordinal" and classes.dtype.kind not in "iuf":
+        if issubclass(FAMILIES[family], HasCutpoints) and classes.dtype.kind not in "iuf":
             raise InputError("family='ordinal' needs y as numbers, since scikit-learn sorts the classes")
         named = pd.Series(pd.Categorical.from_codes(codes, classes.tolist(), ordered=True))
-        self._infer(X, codes if family == "binomial" else named, family, per_row)
+        self._infer(X, named if issubclass(FAMILIES[family], HasClasses) else codes, family, per_row)
         self.classes_ = classes
         return self
 

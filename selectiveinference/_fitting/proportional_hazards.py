@@ -10,7 +10,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._families.cox import Cox
+from .._families.base import Family
+from .._families.interfaces import HasSurvivalTimes
 from .._families.partial_likelihood import CoxDerivatives
 from .._families.risk_sets import RiskSets
 from .._families.sample import SampleSize
@@ -19,10 +20,12 @@ from .._runtime.deferred import Array
 from .refit import Refit
 
 
-def _share_dead_before(family: Cox) -> Array:
+def _share_dead_before(family: Family) -> Array:
     """Return g at the time of each row that has an event. It takes no account of strata or of sampling weights."""
     frequencies = SampleSize(family).frequencies
-    risk_sets = RiskSets(family.start, family.y, family.status * frequencies > 0, np.zeros(len(family.y), dtype=int))
+    assert isinstance(family, HasSurvivalTimes)
+    *_, stop, status = family.response_columns().T
+    risk_sets = RiskSets(family.settings().get("start"), stop, status * frequencies > 0, np.zeros(len(stop), dtype=int))
     hazard = risk_sets.sum_over_deaths(frequencies) / risk_sets.sum_over_risk_sets(frequencies)
     surviving = np.cumprod(1 - hazard[::-1])
     return risk_sets.at_own_death(1 - np.append(1.0, surviving[:-1])[::-1])
@@ -32,7 +35,7 @@ def proportional_hazards_statistics(fit: Refit, terms: list[Array]) -> Array:
     """Return the chi-squared statistic of each term, given as the places of its columns, and then that of them all."""
     family = fit.problem.model.family
     derivatives = fit.point.derivatives
-    assert isinstance(family, Cox) and isinstance(derivatives, CoxDerivatives)
+    assert isinstance(derivatives, CoxDerivatives)
     columns = fit.point.block.array()
     transformed_time = _share_dead_before(family)
     by_time = derivatives.weighted_by_time(transformed_time)

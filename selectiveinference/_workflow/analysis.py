@@ -54,7 +54,7 @@ def study_of_table(
     check(options)
     table = as_pandas(y if isinstance(x, str) else x)
     if options.imputes or is_list_of_tables(table):
-        raise InputError("only infer imputes, or pools imputed copies; here, give one table, and missing='drop'")
+        raise InputError("this analysis does not impute, or pool imputed copies; give one table, and missing='drop'")
     notes = Notes(notes_from_reading(table))
     warn_of_stacked_imputations(table, notes)
     if not isinstance(x, str):
@@ -99,6 +99,6 @@ def analyse(run: Run, selector: Selector, condition: Condition) -> Inference:
         law = condition.law(run, selection, np.eye(len(selection.columns)))
         tested = None if contrasts is None else vars(tested_contrasts(run, condition, selection, contrasts))
 
-    check_assumptions(run, condition, selection.columns)
+    check_assumptions(run, condition, selection)
     kept = kept_of_refit([run.study], selection.columns, run.notes) | {"contrasts": tested}
     return assemble(run, selector, condition, selection, law, kept)

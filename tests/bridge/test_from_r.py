@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -69,5 +70,6 @@ def test_both_sides_have_one_version_and_protocol():
 def test_the_manuals_examples_run(tmp_path):
     pages = "".join(page.read_text(encoding="utf-8") for page in sorted((ROOT / "docs").rglob("*.md")))
     code = "".join(re.findall(r"^```r\n(.*?)^```", pages, re.MULTILINE | re.DOTALL))
+    shutil.copytree(ROOT / "data", tmp_path / "data")
     (tmp_path / "manual.R").write_text(f"setwd({json.dumps(str(tmp_path))})\n{code}")
-    assert "adjusted_p_value" in run_r(tmp_path / "manual.R") and (tmp_path / "births.html").exists()
+    assert "adjusted_p_value" in run_r(tmp_path / "manual.R") and (tmp_path / "liver.docx").exists()

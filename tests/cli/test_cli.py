@@ -162,7 +162,7 @@ def test_output_is_replaced_whole_or_not_at_all(command, tmp_path, monkeypatch):
         ([*HEART, "--output", "absent/out.csv"], "folder does not exist"),
         ([*HEART, "--plot", "plot.gif"], "--plot must end"),
         ([*HEART, "--report", "r.pdf"], "--report must end"),
-        ([*HEART, "--output", "r.docx"], "--output ends in '.docx'"),
+        ([*HEART, "--output", "r.doc"], "--output ends in '.doc'"),
         ([*HEART, "--output", "r.xlsx", "--format", "csv"], "cannot end in .xlsx"),
         ([*HEART, "--adjust", "sidak"], "adjust must be one of"),
         ([*PBC, "--missing", "drop"], "values '0', '1', '2'; say which is the event"),

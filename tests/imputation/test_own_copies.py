@@ -142,8 +142,9 @@ def test_bad_input_is_refused_by_name(data, options, message):
         si.infer(FORMULA, data, **options)
 
 
-@pytest.mark.parametrize("function", [si.discover, si.stability])
-def test_other_analyses_refuse_imputation(function):
+def test_other_analyses_refuse_what_they_cannot_impute():
     for data, options in (COPIES, {}), (LONG, {"imputation": ".imp"}), (COPIES[0], {"missing": "impute"}):
-        with pytest.raises(si.InputError, match="only infer imputes"):
-            function(FORMULA, data, **options)
+        with pytest.raises(si.InputError, match="does not impute"):
+            si.discover(FORMULA, data, **options)
+    with pytest.raises(si.InputError, match="impute within each resample"):
+        si.stability(FORMULA, COPIES)

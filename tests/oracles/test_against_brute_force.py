@@ -232,8 +232,8 @@ def shrink_the_covariance(monkeypatch):
 
 
 def change_the_pivot(monkeypatch, change):
-    def assemble(run, selector, condition, selection, law, right=analysis.assemble):
-        return right(run, selector, condition, selection, replace(law, pivot=change(law.pivot)))
+    def assemble(run, selector, condition, selection, law, kept, right=analysis.assemble):
+        return right(run, selector, condition, selection, replace(law, pivot=change(law.pivot)), kept)
 
     monkeypatch.setattr(analysis, "assemble", assemble)
 

@@ -150,7 +150,7 @@ def test_what_cannot_be_validated_is_refused_by_name():
         (x, {"cluster": rows // 4, "second_cluster": rows % 7}, "second_cluster"),
         (x, {"time": 1e9}, "time must be"),
         (x, {"n_folds": 1}, "n_folds"),
-        ([x, x], {}, "impute within each fold"),
+        ([x, x], {}, "impute within each resample"),
     ]:
         with pytest.raises(si.InputError, match=message):
             si.validate(data, **response, **options)

@@ -237,7 +237,7 @@ def test_a_failure_leaves_an_existing_report(tmp_path):
     out, path = heart(), tmp_path / "r.html"
     path.write_text("precious")
     for target, options, message in (
-        (tmp_path / "r.docx", {}, "must end in .html"),
+        (tmp_path / "r.pdf", {}, "must end in .docx, .html"),
         (tmp_path / "no/r.md", {}, "cannot write"),
         (path, {"adjust": "none"}, "adjust must be"),
     ):
