@@ -142,11 +142,18 @@ def encode_factors(factors: dict[Any, Any], new: Any) -> Array:
             blocks.append(np.asarray(as_numbers(new[label], name, required=True))[:, None])
             continue
         is_missing = new[label].isna().to_numpy()
-        text = new[label].astype(object).map(str).to_numpy()
+        text = _spelt_as(new[label].astype(object).map(str), factor["levels"])
         require_known_levels(text[~is_missing], factor["levels"], name)
         indicators = text[:, None] == np.array(factor["indicated"], dtype=object)
         blocks.append(np.where(is_missing[:, None], np.nan, indicators))
     return np.hstack(blocks, dtype=float)
+
+
+def _spelt_as(text: pd.Series, levels: list[str]) -> Array:
+    """Return new rows' levels with 4.0 as 4, or the reverse, if that is how the original `levels` have it."""
+    spelling = {f"{level}.0": level for level in levels} | {level.removesuffix(".0"): level for level in levels}
+    spelling |= {level: level for level in levels}
+    return np.asarray(text.map(lambda level: spelling.get(level, level)), dtype=object)
 
 
 def frame_with(new: Any, needed: list[Any]) -> pd.DataFrame:
@@ -155,6 +162,8 @@ def frame_with(new: Any, needed: list[Any]) -> pd.DataFrame:
     names = arrays.column_names(new, "the new rows")
     if names is None:
         raise InputError("the new rows must be a data frame, as the original ones were")
+    if not len(new):
+        raise InputError("the data frame of new rows is empty")
     if absent := [label for label in needed if label not in new.columns]:
         raise InputError(f"the new rows lack the column {listing(absent)}. One that was not selected may be left empty")
     return new

@@ -71,8 +71,11 @@ class RefittedModel:
             return kind.mean(self.link(linear_predictors))
 
     def cumulative_hazard(self, linear_predictors: Array, strata: Array, times: Array) -> Array:
-        """Return each row's cumulative hazard at each of these times."""
-        by_stratum = np.array([_hazard_at(baseline, times) for baseline in self.baselines])
+        """Return each row's cumulative hazard at each of these times, or NaN if the fit had no row of its stratum."""
+        by_stratum = np.full((max(strata.max() + 1, len(self.baselines)), len(times)), np.nan)
+        for stratum, baseline in enumerate(self.baselines):
+            if np.isfinite(baseline["follow_up"]):
+                by_stratum[stratum] = _hazard_at(baseline, times)
         with np.errstate(over="ignore", divide="ignore"):
             return np.asarray(np.exp(np.log(by_stratum[strata]) + linear_predictors - self.baseline_level))
 

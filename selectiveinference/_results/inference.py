@@ -501,6 +501,9 @@ class Inference(Result):
         is_default = (self.method or {}).get("named_no_method") and not np.isnan(self.lambda_)
         return [_RECOMMENDATION] if is_default else []
 
+    def _tables(self) -> list[pd.DataFrame]:
+        return [table for table in (self.summary(), self.contrasts) if table is not None]
+
     def _lines(self) -> list[str]:
         lines = [*self._heading(), "", table_text(self.summary())]
         contrasts = self.contrasts

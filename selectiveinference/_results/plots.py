@@ -122,10 +122,11 @@ def calibration(curve: Mapping[str, Array], classes: Sequence[Any] | None, quant
     ax = _axes(ax, 4.8, 4.6)
     lines = []
     for predicted, observed, colour in zip(curve["predicted"].T, curve["observed"].T, cycle(_PALETTE), strict=False):
-        is_known = np.isfinite(observed)
+        is_known = np.isfinite(predicted + observed)
         lines += ax.plot(predicted[is_known], observed[is_known], "o-", color=colour)
     values = np.append(curve["predicted"], curve["observed"])
-    ends = [np.nanmin(values), np.nanmax(values)]
+    known = values[np.isfinite(values)]
+    ends = [known.min(), known.max()] if known.size else [0.0, 1.0]
     ax.plot(ends, ends, "--", color=GREY, zorder=0)
     ax.set(xlabel=f"Predicted {quantity}", ylabel=f"Observed {quantity}")
     if classes is not None:

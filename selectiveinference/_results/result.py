@@ -105,10 +105,14 @@ class Result:
     def __repr__(self) -> str:
         return self._with_notes(self._lines())
 
+    def _tables(self) -> list[pd.DataFrame]:
+        """Return the tables that a notebook shows."""
+        return [self.summary()]
+
     def _repr_html_(self) -> str:
         import html
 
-        table = self.summary().to_html(escape=True, max_rows=200, float_format="{:.4g}".format)
+        table = "".join(one.to_html(escape=True, max_rows=200, float_format="{:.4g}".format) for one in self._tables())
         above, below = (
             "".join(f"<p>{html.escape(str(line))}</p>" for line in lines)
             for lines in (self._heading(), [*self.diagnostics, *self._closing()])

@@ -227,7 +227,8 @@ def _check_measures(study: Study, names: list[str], values: Array, notes: Notes)
     if unknown := [name for name, value in zip(names, values, strict=True) if np.isnan(value)]:
         message = (
             f"There is no estimate of {listing(unknown)}. A slope needs predictions that vary and do not separate the "
-            "outcomes, and a rank measure needs rows with different outcomes in one fold."
+            "outcomes. A rank measure needs rows with different outcomes in one fold, and a risk needs its stratum's "
+            "baseline hazard, which a small stratum that is left out whole does not have."
         )
         notes.note("measure_unknown", message, unknown)
     events = study.sampling.size.events

@@ -352,4 +352,4 @@ def test_a_gamma_response_warns_of_rare_indicators_and_not_of_a_symmetric_column
     x = np.column_stack([np.arange(200) < 10, np.arange(200) >= 190, rng.normal(size=200)])
     out = si.infer(x, rng.exponential(np.exp(x @ [2, -3, 0.6])), family="gamma", lambda_=3)
     assert out.selected == [0, 1, 2]
-    assert [item.variables for item in out.diagnostics if item.code == "skewed_score"] == [(0,)]
+    assert [item.variables for item in out.diagnostics if item.code == "skewed_score"] == [(0, 1)]

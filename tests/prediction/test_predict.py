@@ -108,10 +108,17 @@ def test_new_rows_are_checked_by_name(by_formula):
         (heart.drop(columns="age"), "lack the column 'age'"),
         (heart.assign(famhist="Unknown"), "the level 'Unknown'"),
         (heart.assign(age=heart.age.mask(heart.index < 2)), "'age' is missing or infinite in 2 of"),
+        (heart.head(0), "is empty"),
         (heart.assign(famhist=None), "'famhist_Present' is missing"),
     ]:
         with pytest.raises(si.InputError, match=message):
             out.predict(new)
+
+
+def test_a_level_that_is_a_number_may_come_back_as_a_float():
+    data = real("birthwt")[["bwt", "race"]]
+    out = si.infer(data.astype({"race": "category"}), "bwt", lambda_=1)
+    assert_allclose(out.predict(data.astype(float)), data.groupby("race").bwt.transform("mean"))
 
 
 def test_what_a_model_cannot_predict_is_refused():

@@ -142,6 +142,12 @@ def test_an_empty_model_has_no_slope_and_few_events_are_warned_of():
     assert {"measure_unknown", "few_events"} <= set(codes(found))
 
 
+def test_small_strata_that_are_left_out_whole_have_a_c_index_but_no_risks():
+    found = si.validate("Surv(futime, status) ~ trt + risk + strata(id)", real("retinopathy"), lambda_=2, **QUICK)
+    assert found.estimate[0] > 0.6 and np.isnan(found.estimate[1]) and "measure_unknown" in codes(found)
+    assert not len(found.plot().lines[0].get_xdata())
+
+
 def test_what_cannot_be_validated_is_refused_by_name():
     x, response = sample("cox")
     rows = np.arange(120)

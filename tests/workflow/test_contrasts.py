@@ -84,7 +84,7 @@ def test_an_unselected_column_is_zero_in_the_selected_model_but_not_in_the_full_
     full = si.infer(x, lambda_=30, condition="variable", contrasts=contrasts, **response)
     least_squares = np.linalg.lstsq(np.column_stack([x, np.ones(120)]), response["y"], rcond=None)[0]
     assert_allclose(full.contrasts.estimate["mixed"], least_squares[0] - least_squares[7])
-    assert "given that any of its own columns was selected" in str(full)
+    assert "given that any of its own columns was selected" in str(full) and "mixed" in full._repr_html_()
     assert si.infer(x, lambda_=1e4, contrasts=contrasts, **response).contrasts.isna().all(axis=None)
 
 
