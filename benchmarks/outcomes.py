@@ -155,11 +155,11 @@ def inference():
 
 
 def without_warnings():
-    """The default analysis in the cells where it falls short, on further draws, with and without those that warn."""
+    """The default analysis in the cell where it falls short, on further draws, with and without those that warn."""
     table = Table("Cell", "Warned", "Nulls rejected at 5%", "With no warning", "Coverage of 90%, with no warning")
     for name, cell in cells().items():
-        if name.startswith("gamma") or "infert" in name:
-            draws = range(20 * DRAWS, 25 * DRAWS)
+        if "infert" in name:
+            draws = range(10 * DRAWS, 16 * DRAWS)
             runs = np.array(joblib.Parallel(-1)(joblib.delayed(analysed)(cell, {}, draw) for draw in draws))
             intervals, covered, nulls, rejected, _ = runs[runs[:, 4] == 0].T
             rates = share(runs[:, 3], runs[:, 2]), share(rejected, nulls), share(covered, intervals)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from .._families.interfaces import HasProportionalErrors
 from .._fitting.noise_level import NoiseLevel
 from .._inputs.parts import Part
 from .._lasso.cautions import check_events
@@ -169,4 +170,21 @@ def selected_targets(
 ) -> Targets:
     """Return the contrasts' estimates under the run's covariance. By default they are centred as the run asks."""
     tested = tested or centred(tested_model(run, selection), run.options.estimate, run.notes)
-    return run.covariance.targets(tested, tested.contrasts_of(selection.columns, contrasts), run.covariance_setting())
+    targets = run.covariance.targets(
+        tested, tested.contrasts_of(selection.columns, contrasts), run.covariance_setting()
+    )
+    df = _df_of_gamma_dispersion(run)
+    return targets if df is None else replace(targets, df=np.full(len(targets.sd), df))
+
+
+def _df_of_gamma_dispersion(run: Run) -> float | None:
+    """Return Satterthwaite's degrees of freedom for a gamma response's estimated sigma, if a selection rests on it.
+
+    Its residuals have the kurtosis 3 + 6 sigma^2, so Pearson's estimate has 1 + 3 sigma^2 times the variance that it
+    would with normal ones. In the tail where a variable is selected, that error is too large to ignore.
+    """
+    noise = run.noise_level
+    is_gamma = isinstance(run.study.model.family, HasProportionalErrors) and run.covariance.model_based
+    if not is_gamma or noise is None or np.isinf(noise.df) or run.study.penalty.free.all():
+        return None
+    return max(noise.df / (1 + 3 * noise.sigma**2), 1.0)

@@ -128,7 +128,3 @@ Each estimate's Monte Carlo error is then at most about 0.07 of its standard err
 LEAST_EVENTS_FOR_VALIDATION = 20
 """With fewer, most of ten folds hold one event or none, and `validate` warns. `benchmarks/after_the_table.py` has a
 cell on each side."""
-
-MOST_SKEWNESS_OF_SCORE = 0.25
-"""Beyond this, a gamma response's polyhedral tests can reject over 7% of nulls at 5%. The rates with and without the
-warning come from `benchmarks/outcomes.py without_warnings`."""

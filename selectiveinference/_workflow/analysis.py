@@ -99,6 +99,6 @@ def analyse(run: Run, selector: Selector, condition: Condition) -> Inference:
         law = condition.law(run, selection, np.eye(len(selection.columns)))
         tested = None if contrasts is None else vars(tested_contrasts(run, condition, selection, contrasts))
 
-    check_assumptions(run, condition, selection)
+    check_assumptions(run, condition, selection.columns)
     kept = kept_of_refit([run.study], selection.columns, run.notes) | {"contrasts": tested}
     return assemble(run, selector, condition, selection, law, kept)

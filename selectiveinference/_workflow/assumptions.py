@@ -4,26 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._conditions.base import Condition, LassoCondition
-from .._families.interfaces import HasProportionalErrors
+from .._conditions.base import Condition
 from .._fitting.dispersion import check_dispersion
 from .._fitting.proportional_odds import check_proportional_odds
 from .._inputs.arrays import labels
 from .._lasso.cautions import note_kept_columns
 from .._lasso.collinearity import check_identified
 from .._messages.diagnostics import Notes, listing
-from .._numerics import thresholds
 from .._runtime.deferred import Array
-from .._selectors.base import Selection
 from .._study.run import Run
 from .._study.study import Study
 
 _MOST_FACTORS_NAMED = 20
 
 
-def check_assumptions(run: Run, condition: Condition, selection: Selection) -> None:
-    """Add to the run's notes whatever the reader of a table of this selection must know."""
-    columns = selection.columns
+def check_assumptions(run: Run, condition: Condition, columns: Array) -> None:
+    """Add to the run's notes whatever the reader of a table of these columns must know."""
     study = run.study
     design = study.model.design
     sd = study.layout.column_sd[study.layout.kept] * (1.0 if design.factor is None else design.factor)
@@ -31,8 +27,6 @@ def check_assumptions(run: Run, condition: Condition, selection: Selection) -> N
     if run.covariance.trusts_variance(study.sampling):
         check_dispersion(study.table_model, columns, run.notes)
     check_proportional_odds(study.model, columns, study.sampling, study.labels, run.notes)
-    if isinstance(condition, LassoCondition):
-        _warn_of_skewed_scores(run, selection)
     if condition.target != "selected":
         note_treatment_products(study, study.model.parameters.slopes, run.notes)
         return
@@ -40,28 +34,6 @@ def check_assumptions(run: Run, condition: Condition, selection: Selection) -> N
         note_kept_columns(study.problem(), columns, run.notes)
     _note_merged_levels(study, columns, run.notes)
     note_treatment_products(study, columns, run.notes)
-
-
-def _warn_of_skewed_scores(run: Run, selection: Selection) -> None:
-    """Warn of the selected columns whose scores are skewed under a gamma response, as a rare indicator's is.
-
-    A gamma residual has the skewness 2 sigma. So a centred column's score has 2 sigma sum(x^3) / sum(x^2)^(3/2). The
-    score then has a long tail on one side, and the refit, which is on the log scale, has one on the other.
-    """
-    study = run.study
-    family = study.model.family
-    if not (isinstance(family, HasProportionalErrors) and run.covariance.model_based and selection.columns.size):
-        return
-    values = study.model.design.take(selection.columns).array()
-    skewness = 2 * run.sigma() * (family.counts @ values**3) / (family.counts @ values**2) ** 1.5
-    if names := study.labels(
-        selection.columns[(selection.sign != 0) & (np.abs(skewness) > thresholds.MOST_SKEWNESS_OF_SCORE)]
-    ):
-        message = (
-            f"Both y and {listing(names)} are skewed, so its estimate rests on a few rows, and its p-value may be "
-            "too small. Use lambda_='aicc' or condition='carved'."
-        )
-        run.notes.warn("skewed_score", message, names)
 
 
 def _note_merged_levels(study: Study, columns: Array, notes: Notes) -> None:

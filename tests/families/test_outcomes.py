@@ -346,10 +346,8 @@ def test_each_simulated_response_has_the_coefficients_that_it_was_given():
         assert draws.signal.all() and (np.abs(draws.estimate - draws.truth) < 4 * draws.std_error).all()
 
 
-@pytest.mark.filterwarnings("ignore::selectiveinference.SelectiveInferenceWarning")
-def test_a_gamma_response_warns_of_rare_indicators_and_not_of_a_symmetric_column():
-    rng = np.random.default_rng(0)
-    x = np.column_stack([np.arange(200) < 10, np.arange(200) >= 190, rng.normal(size=200)])
-    out = si.infer(x, rng.exponential(np.exp(x @ [2, -3, 0.6])), family="gamma", lambda_=3)
-    assert out.selected == [0, 1, 2]
-    assert [item.variables for item in out.diagnostics if item.code == "skewed_score"] == [(0, 1)]
+def test_a_gamma_selection_allows_for_the_error_in_its_estimated_dispersion():
+    x, response = sample("gamma")
+    out = si.infer(x, **response)
+    assert_allclose(out.df, (120 - 9) / (1 + 3 * out.sigma**2))
+    assert si.infer(x, sigma=out.sigma, **response).df is None
