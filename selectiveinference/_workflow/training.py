@@ -45,6 +45,10 @@ class Training(ABC):
 
     study: Study
 
+    def for_share(self, options: Options, share: float) -> Options:
+        """Return the options for a training part with this share of the rows."""
+        return options
+
     @abstractmethod
     def trained(self, weights: Array, options: Options, rng: np.random.Generator) -> tuple[RefittedModel, list[Any]]:
         """Return the model that the rows give with these weights, and copies of x for all the rows, to predict from."""
@@ -70,6 +74,10 @@ class OnCompleteRows(Training):
 
     selector: Selector
     condition: Condition
+
+    def for_share(self, options: Options, share: float) -> Options:
+        """Return the options with any number for lambda in proportion to the noise in the part's scores."""
+        return options if isinstance(options.lambda_, str) else replace(options, lambda_=options.lambda_ * share**0.5)
 
     def trained(self, weights: Array, options: Options, rng: np.random.Generator) -> tuple[RefittedModel, list[Any]]:
         run = started(_on_weights(self.study, weights), options)

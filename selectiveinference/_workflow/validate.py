@@ -13,6 +13,7 @@ from .._families.interfaces import HasSurvivalTimes
 from .._inputs import scalars
 from .._inputs.levels import OF_INTEREST
 from .._inputs.options import Options
+from .._kernels.jit import noting_fallback
 from .._messages.diagnostics import InputError, Notes, SelectiveInferenceError, listing, quietly
 from .._numerics.thresholds import LEAST_EVENTS_FOR_VALIDATION
 from .._prediction.intervals import estimates, jackknifed
@@ -135,9 +136,7 @@ class _Repeats:
     def _fold(self, number: int, held: Array, rng: np.random.Generator) -> Predicted | str:
         if not held.any():
             return "a fold had no rows"
-        options = replace(self.options, seed=int(rng.integers(2**31)))
-        if not isinstance(options.lambda_, str):  # it is in proportion to the noise in the scores
-            options = replace(options, lambda_=options.lambda_ * np.sqrt(1 - 1 / self.fold_count))
+        options = replace(self.training.for_share(self.options, 1 - 1 / self.fold_count), seed=int(rng.integers(2**31)))
         kept = (self.outcomes.family.counts - held).round(12)
         try:
             return self.predicted(kept, held, options, rng)._replace(fold=np.full(np.count_nonzero(held), number))
@@ -190,7 +189,7 @@ def performance_of_table(
     outcomes = Outcomes.of(family, _time_of_risk(study, time))
     work = _Repeats(training, replace(in_full, n_jobs=None), outcomes, fold_count)
     seed = in_full.seed or 0
-    with quietly():  # the selection's own notes are about inference, and there is none here
+    with noting_fallback(notes), quietly():  # the selection's own notes are about inference
         apparent = outcomes.measures(work.predicted(family.counts, family.counts, in_full, generator(seed, "apparent")))
     batches = in_batches(work, n_repeats, batch=1, seed=seed, purpose="validation", n_jobs=in_full.n_jobs)
     held_out = _usable([repeat for batch in batches for repeat in batch], notes)
