@@ -66,7 +66,8 @@ def test_strong_effects_are_found_beside_each_other_feature(name, options):
     x, response = strong(name)
     out = si.infer(x, **response, **options)
     first = [str(variable) for variable in out.selected].index("1:0" if name == "multinomial" else "0")
-    assert selected_columns(out) >= {0, 1} and out.p_value[first] < (0.2 if "split" in options.values() else 0.01)
+    may_have_half_the_information = out.holdout is not None
+    assert selected_columns(out) >= {0, 1} and out.p_value[first] < (0.2 if may_have_half_the_information else 0.01)
     assert abs(out.naive_estimate[first] - 1.2) < 4 * out.std_error[first]
 
 
