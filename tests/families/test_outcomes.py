@@ -66,8 +66,9 @@ def test_strong_effects_are_found_beside_each_other_feature(name, options):
     x, response = strong(name)
     out = si.infer(x, **response, **options)
     first = [str(variable) for variable in out.selected].index("1:0" if name == "multinomial" else "0")
-    may_have_half_the_information = out.holdout is not None
-    assert selected_columns(out) >= {0, 1} and out.p_value[first] < (0.2 if may_have_half_the_information else 0.01)
+    # Half of the information, or the few degrees of freedom of 10 to 50 clusters, can show less than all the rows do.
+    level = 0.2 if out.holdout is not None else 0.01 if out.n_clusters is None else out.alpha
+    assert selected_columns(out) >= {0, 1} and out.p_value[first] < level
     assert abs(out.naive_estimate[first] - 1.2) < 4 * out.std_error[first]
 
 

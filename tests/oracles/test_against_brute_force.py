@@ -265,7 +265,10 @@ def test_every_part_has_a_case():
         assert {result[field] for result in results} == set(parts)
 
 
-@pytest.mark.parametrize("name", CASES)
+LONGEST = ("tuning", "lambda.min", "finegray-model", "ordinal-model")
+
+
+@pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.slow] * (name in LONGEST)) for name in CASES])
 def test_the_package_agrees_with_brute_force_and_would_not_with_a_fault(name):
     tolerance = case(name).tolerance
     assert largest_error(name) < tolerance
