@@ -113,7 +113,7 @@ class Condition(Part, ABC):
 
         `weights` has a row for each column. One that was not selected has no coefficient in the selected model.
         """
-        return self.law(run, selection, (selection.columns[:, None] == columns) @ weights)
+        return self.law(run, selection, weights_of_selected(selection, columns, weights))
 
 
 class LassoCondition(Condition):
@@ -146,6 +146,12 @@ def note_tuning(run: Run, selection: LassoSelection, is_allowed_for: bool) -> No
     """Note a lambda that was tuned on the same data, unless the inference allows for that."""
     if selection.caveat is not None and not is_allowed_for:
         run.notes.note(*selection.caveat)
+
+
+def weights_of_selected(selection: Selection, columns: Array, weights: Array) -> Array:
+    """Return contrasts with a row of weights for each selected column, from those with a row for each of `columns`."""
+    is_same_column = selection.columns[:, None] == columns
+    return is_same_column @ weights
 
 
 def selected_signs(selection: Selection, contrasts: Array) -> Array:

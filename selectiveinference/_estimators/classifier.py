@@ -78,7 +78,8 @@ class SelectiveClassifier(ClassifierMixin, SelectiveEstimator):
         classes, codes = np.unique(y, return_inverse=True)
         if len(classes) < 2:
             raise InputError("y has only one class")
-        allowed = ("binomial", "multinomial", "ordinal")[len(classes) > 2 :]
+        for_any_classes = ("multinomial", "ordinal")
+        allowed = ("binomial", *for_any_classes) if len(classes) == 2 else for_any_classes
         family = scalars.choice(self.family or allowed[0], "family", allowed)
         if issubclass(FAMILIES[family], HasCutpoints) and classes.dtype.kind not in "iuf":
             raise InputError("family='ordinal' needs y as numbers, since scikit-learn sorts the classes")

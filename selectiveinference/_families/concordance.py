@@ -63,8 +63,10 @@ def concordance_within(groups: Array, time: Array, status: Array, weights: Array
     Both the times and the risks of each group are placed above those of the last, so that no other pair is concordant.
     Counting the concordant pairs for the risks and for their opposites then counts each comparable pair once.
     """
-    above = len(time) * np.unique(groups, return_inverse=True)[1]
+    group_offset = len(time) * np.unique(groups, return_inverse=True)[1]
     time_ranks, risk_ranks = (np.unique(values, return_inverse=True)[1] for values in (time, risk))
-    ranked = ranking_validation(time_ranks + above, status, weights)
-    concordant, discordant = -ranked.errors(np.array([risk_ranks + above, above - risk_ranks + len(time) - 1]))[:, 0]
+    ranked = ranking_validation(time_ranks + group_offset, status, weights)
+    reversed_ranks = len(time) - 1 - risk_ranks
+    both_orders = group_offset + np.array([risk_ranks, reversed_ranks])
+    concordant, discordant = -ranked.errors(both_orders)[:, 0]
     return float(concordant / (concordant + discordant)) if concordant + discordant > 1e-12 else np.nan

@@ -27,7 +27,7 @@ from .base import Derivatives, Family, baseline_codes
 from .compiled import Compiled, make_loss, validation_by_difference
 from .concordance import RANKING_MEASURES, ranking_validation
 from .interfaces import HasEventLevel, HasSmallSampleBias, HasSurvivalTimes
-from .partial_likelihood import CoxDerivatives, PartialLikelihood, saturated_log_likelihood
+from .partial_likelihood import MOST_LOG_RISK, CoxDerivatives, PartialLikelihood, saturated_log_likelihood
 from .risk_sets import RiskSets
 from .simulation import Simulated, refuse_weights
 from .validation import PathEnd, Validated, Validation
@@ -225,7 +225,8 @@ class Cox(Family, Compiled, Simulated, Validated, HasEventLevel, HasSmallSampleB
 
     def baseline_hazards(self, eta: Array) -> list[dict[str, Any]]:
         likelihood = self._likelihood
-        denominators = likelihood.denominators(self.counts * np.exp(np.clip(self._with_offset(eta), -300, 300)))
+        log_risks = np.clip(self._with_offset(eta), -MOST_LOG_RISK, MOST_LOG_RISK)
+        denominators = likelihood.denominators(self.counts * np.exp(log_risks))
         increments = likelihood.sum_over_steps(likelihood.step_weight / denominators)
         strata = baseline_codes(self)
         times = likelihood.risk_sets.of_any_death(self.y)

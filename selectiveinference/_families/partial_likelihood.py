@@ -22,7 +22,7 @@ from .._runtime.deferred import Array
 from .base import NonDiagonalDerivatives
 from .risk_sets import RiskSets
 
-_MOST_LOG_RISK = 300.0
+MOST_LOG_RISK = 300.0
 """The squares of risks within exp(-300) and exp(300) neither overflow nor vanish."""
 
 
@@ -59,12 +59,12 @@ class PartialLikelihood:
         """Return eta less a constant in each stratum, which changes nothing and keeps the risks finite."""
         highest = eta.max()
         lowest = eta.min()
-        if highest - lowest <= 2 * _MOST_LOG_RISK:
+        if highest - lowest <= 2 * MOST_LOG_RISK:
             return eta - (highest + lowest) / 2
         strata = self.risk_sets.strata
         highest_in_stratum = np.full(strata.max() + 1, lowest)
         np.maximum.at(highest_in_stratum, strata, np.where(self.weights > 0, eta, lowest))
-        return np.clip(eta - highest_in_stratum[strata] + _MOST_LOG_RISK, -_MOST_LOG_RISK, _MOST_LOG_RISK)
+        return np.clip(eta - highest_in_stratum[strata] + MOST_LOG_RISK, -MOST_LOG_RISK, MOST_LOG_RISK)
 
     def denominators(self, risk: Array) -> Array:
         """Return S - f E for each step."""

@@ -40,8 +40,7 @@ class Formula:
         labels = {name: value for name, value in options.per_row().items() if isinstance(value, str)}
         self._columns = list(arrays.column_names(frame) or ())
         self.named = labels
-        self._reserved = list(labels.values())
-        self._specification = Specification(text, self._columns, self._reserved)
+        self._specification = Specification(text, self._columns, labels.values())
         named = {name: by_column.named(frame, name, label) for name, label in labels.items()}
         counts = _counts(named.get("weights", options.weights), len(frame))
         evaluator = Evaluator(frame, self._specification.positions, Rows(counts), self.notes)
@@ -70,7 +69,7 @@ class Formula:
         encoding = {
             "text": self.text,
             "columns": self._columns,
-            "reserved": self._reserved,
+            "reserved": list(self.named.values()),
             "with_level": with_level,
             "learnt": self._frame.learnt,
             "learnt_by_role": self._learnt_by_role,

@@ -25,19 +25,25 @@ from .._runtime.deferred import Array
 
 
 class Pooled(NamedTuple):
-    """The pooled `estimates` of `copy_count` copies.
+    """The pooled `estimates` of some imputed `copies`.
 
     Each has its fraction of `missing_information`, and the `monte_carlo_error` that more copies would reduce.
     """
 
     estimates: Estimates
-    copy_count: int
     missing_information: Array
     monte_carlo_error: Array
     copies: Sequence[Estimates]
 
+    @property
+    def copy_count(self) -> int:
+        return len(self.copies)
+
     def of_contrasts(self, columns: Array, weights: Array) -> Pooled:
-        """Return the pooled combinations of these coefficients. In each copy, one has the fewest df of its own."""
+        """Return the pooled contrasts of these coefficients.
+
+        Within a copy, a contrast has the fewest degrees of freedom of any coefficient in it.
+        """
         contrasts = []
         for copy in self.copies:
             covariance = weights.T @ copy.covariance[np.ix_(columns, columns)] @ weights
@@ -53,7 +59,7 @@ def pooled(copies: Sequence[Estimates]) -> Pooled:
     if any(copy.names != first.names or len(copy.estimate) != len(first.estimate) for copy in copies):
         raise InputError("the fits to the imputed copies must all have the same coefficients, in the same order")
     if count == 1:
-        return Pooled(first, 1, 0 * first.estimate, 0 * first.estimate, copies)
+        return Pooled(first, 0 * first.estimate, 0 * first.estimate, copies)
     values = np.array([copy.estimate for copy in copies])
     between = np.atleast_2d(np.cov(values, rowvar=False))
     covariance = np.mean([copy.covariance for copy in copies], axis=0) + (1 + 1 / count) * between
@@ -64,4 +70,4 @@ def pooled(copies: Sequence[Estimates]) -> Pooled:
     with np.errstate(divide="ignore"):
         df = 1 / (share**2 / (count - 1) + inverse_observed_df)
     estimates = replace(first, estimate=values.mean(axis=0), covariance=covariance, df=df)
-    return Pooled(estimates, count, share + 2 * (1 - share) / (df + 3), np.sqrt(between.diagonal() / count), copies)
+    return Pooled(estimates, share + 2 * (1 - share) / (df + 3), np.sqrt(between.diagonal() / count), copies)

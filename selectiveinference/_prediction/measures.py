@@ -119,22 +119,29 @@ class Outcomes:
 
     def calibration_curve(self, predicted: Predicted, group_count: int = 10) -> dict[str, Array]:
         """Return the mean prediction and outcome in groups of equal weight, with a column for each class."""
-        weights = predicted.weights * self.for_censoring[predicted.rows]
-        points = []
+        outcome_weights = predicted.weights * self.for_censoring[predicted.rows]
+        mean_predicted = []
+        mean_observed = []
         for response, observed in zip(predicted.response.T, self.observed[predicted.rows].T, strict=True):
-            limits = np.linspace(0, 1, group_count + 1)[1:-1]
-            order = np.argsort(response)
-            below = np.cumsum(predicted.weights[order]) / predicted.weights.sum()
-            groups = np.searchsorted(response[order][np.searchsorted(below, limits)], response)
-            with np.errstate(invalid="ignore"):
-                points.append(
-                    [
-                        np.bincount(groups, own * values, group_count) / np.bincount(groups, own, group_count)
-                        for own, values in ((predicted.weights, response), (weights, observed))
-                    ]
-                )
-        by_kind = np.transpose(points, (1, 2, 0))
-        return {"predicted": by_kind[0], "observed": by_kind[1]}
+            groups = _quantile_groups(response, predicted.weights, group_count)
+            mean_predicted.append(_group_means(response, predicted.weights, groups, group_count))
+            mean_observed.append(_group_means(observed, outcome_weights, groups, group_count))
+        return {"predicted": np.column_stack(mean_predicted), "observed": np.column_stack(mean_observed)}
+
+
+def _quantile_groups(values: Array, weights: Array, group_count: int) -> Array:
+    """Return the group of each value, among groups of about equal weight. Equal values share a group."""
+    order = np.argsort(values)
+    share_below = np.cumsum(weights[order]) / weights.sum()
+    levels = np.linspace(0, 1, group_count + 1)[1:-1]
+    quantiles = values[order][np.searchsorted(share_below, levels)]
+    return np.searchsorted(quantiles, values)
+
+
+def _group_means(values: Array, weights: Array, groups: Array, group_count: int) -> Array:
+    """Return the weighted mean of the values in each group, or NaN for a group with no weight."""
+    with np.errstate(invalid="ignore"):
+        return np.bincount(groups, weights * values, group_count) / np.bincount(groups, weights, group_count)
 
 
 def _offset(family: Family) -> Array:
@@ -143,7 +150,7 @@ def _offset(family: Family) -> Array:
 
 def _discrimination(family: Family, observed: Array, predicted: Predicted) -> dict[str, float]:
     """Return the AUC or the C-index, within folds and within any strata. For classes it is their mean AUC."""
-    strata = family.matched_sets if family.matched_sets is not None else baseline_codes(family)
+    strata = baseline_codes(family)  # a matched set is a stratum too
     groups = predicted.fold * (strata.max() + 1) + strata
     risk = predicted.link[:, 0] + _offset(family)
     weights = predicted.weights

@@ -30,7 +30,9 @@ def add_data(text: Methods, out: Any, facts: dict[str, Any], candidates: int) ->
     if facts.get("competing_events") is not None:
         events += f" of interest and {facts['competing_events']:,.12g} competing events"
     groups = groups_of_rows(out)
-    clusters = f" in {groups}" + "," * ("," in groups and bool(events)) if groups else ""
+    clusters = f" in {groups}" if groups else ""
+    if "," in groups and events:  # the last phrase on the groups needs a closing comma
+        clusters += ","
     dropped = f", after leaving out {out.n_dropped:,} with missing values" if out.n_dropped else ""
     model = model_name(out)
     text.add(f"We analysed {out.nobs:,} rows{clusters}{events}{dropped}.")

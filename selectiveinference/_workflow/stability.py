@@ -30,7 +30,7 @@ from .imputed import analyse_imputed, has_imputation
 from .pairings import paired_selector
 from .record import call_text
 from .refusals import report_refusals
-from .training import WithImputation
+from .training import WithImputation, with_lambda_for_share
 
 _MOST_RESAMPLES = 100_000
 
@@ -109,9 +109,7 @@ class _Reruns:
 
     def _on_halves(self, rng: np.random.Generator) -> list[Outcome]:
         halves = self.study.sampling.split(0.5, rng)
-        options = replace(self.options, seed=int(rng.integers(2**31)))
-        if not isinstance(options.lambda_, str):
-            options = replace(options, lambda_=options.lambda_ / np.sqrt(2))
+        options = replace(with_lambda_for_share(self.options, 0.5), seed=int(rng.integers(2**31)))
         return [self._on_half(half, options) for half in halves]
 
     def _on_half(self, half: Family, options: Options) -> Outcome:

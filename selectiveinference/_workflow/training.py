@@ -54,6 +54,13 @@ class Training(ABC):
         """Return the model that the rows give with these weights, and copies of x for all the rows, to predict from."""
 
 
+def with_lambda_for_share(options: Options, share: float) -> Options:
+    """Return the options for a share of the rows. A fixed lambda shrinks as the noise in the scores does."""
+    if isinstance(options.lambda_, str):
+        return options
+    return replace(options, lambda_=options.lambda_ * np.sqrt(share))
+
+
 def _on_weights(study: Study, weights: Array) -> Study:
     """Return the study of the rows that have any of these weights. A part may have one unit of a sampling stratum."""
     if np.array_equal(weights, study.model.family.counts):
@@ -76,8 +83,7 @@ class OnCompleteRows(Training):
     condition: Condition
 
     def for_share(self, options: Options, share: float) -> Options:
-        """Return the options with any number for lambda in proportion to the noise in the part's scores."""
-        return options if isinstance(options.lambda_, str) else replace(options, lambda_=options.lambda_ * share**0.5)
+        return with_lambda_for_share(options, share)
 
     def trained(self, weights: Array, options: Options, rng: np.random.Generator) -> tuple[RefittedModel, list[Any]]:
         run = started(_on_weights(self.study, weights), options)

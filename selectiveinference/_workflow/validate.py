@@ -197,7 +197,11 @@ def performance_of_table(
     found = estimates(list(apparent), scores, fold_count, in_full.alpha)
     _check_measures(study, list(apparent), found["estimate"], notes)
 
-    changed = {"n_folds": n_folds != FOLDS and n_folds, "n_repeats": n_repeats != REPEATS and n_repeats, "time": time}
+    not_default = {
+        "n_folds": None if n_folds == FOLDS else n_folds,
+        "n_repeats": None if n_repeats == REPEATS else n_repeats,
+        "time": time,
+    }
     data = {"x": x, "frame" if isinstance(x, str) else "y": y}
     return Performance(
         measure=list(apparent),
@@ -213,9 +217,7 @@ def performance_of_table(
         n_repeats=len(held_out),
         n_imputations=(in_full.imputations or COPIES_FOR_TRAINING) if options.missing == "impute" else None,
         seed=in_full.seed,
-        call=call_text(
-            "validate", data, options, in_full.seed, **{key: value or None for key, value in changed.items()}
-        ),
+        call=call_text("validate", data, options, in_full.seed, **not_default),
         version=VERSION,
         diagnostics=tuple(notes),
     )

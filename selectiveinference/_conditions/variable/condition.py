@@ -32,7 +32,7 @@ from ..._selectors.base import Procedure, Selection, Selector, Share
 from ..._selectors.lasso import Lasso, LassoSelection
 from ..._selectors.tuning import ByValidation
 from ..._study.run import Run
-from ..base import Condition, Law, TermTest, note_tuning, selected_signs
+from ..base import Condition, Law, TermTest, note_tuning, selected_signs, weights_of_selected
 from ..holdout import another_answer, most_columns, refit_selected, require_rows_to_refit, with_beta
 from ..needs import NOISY_SCORE
 from .candidates import CriterionCandidates
@@ -124,7 +124,7 @@ class GivenVariable(Condition):
     def contrast_law(self, run: Run, selection: Selection, columns: Array, weights: Array) -> Law:
         """Return the law of combinations in the full model, where a column that was not selected has a coefficient."""
         is_single = np.count_nonzero(weights, axis=0) == 1
-        signs = selected_signs(selection, (selection.columns[:, None] == columns) @ weights) * is_single
+        signs = selected_signs(selection, weights_of_selected(selection, columns, weights)) * is_single
         return _searched_law(run, selection, columns, weights, signs)
 
 
